@@ -1,0 +1,1 @@
+"""MQTT, Redis, HTTP, files, the simulator and the command line. Internal."""

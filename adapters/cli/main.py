@@ -1,0 +1,40 @@
+"""The `dockd` command: gathers the commands and turns errors into exit statuses."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from dockd.adapters.cli import files, operate, plans, studies
+from dockd.solvers.errors import BadInput, DockdError
+
+app = typer.Typer(
+    help="A real-time scheduler for cross-dock terminals.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for group in operate, plans, files, studies:
+    app.add_typer(group.app)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dockd {version('dockd')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version and stop.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app()
+    except DockdError as error:
+        print(f"dockd: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, BadInput) else 1)

@@ -1,0 +1,1 @@
+"""The terminal: its state, events, dispatch and re-planning. Internal."""

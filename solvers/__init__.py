@@ -1,0 +1,1 @@
+"""Problem in, plan out. No I/O and no asyncio. Internal: import from `dockd`."""

@@ -1,0 +1,47 @@
+"""When a search stops."""
+
+import math
+import time
+from dataclasses import dataclass
+from threading import Event
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    """A search stops at whichever limit comes first. With `iterations` alone, a seed always gives the same plan."""
+
+    seconds: float = math.inf
+    iterations: int | None = None
+    cancel: Event | None = None
+    """Set it from any thread to get the best plan so far."""
+    workers: int = 1
+    """Threads that the search may use."""
+
+
+class Deadline:
+    """A budget that has started to run."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._began = time.perf_counter()
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def left_s(self) -> float:
+        if self.budget.cancel is not None and self.budget.cancel.is_set():
+            return 0
+        return max(0, self.budget.seconds - self.elapsed_s)
+
+    def over(self, iterations: int = 0) -> bool:
+        limit = self.budget.iterations
+        return self.left_s <= 0 or (limit is not None and iterations >= limit)
+
+    def share(self, fraction: float, *, less_s: float = 0) -> "Deadline":
+        """A deadline for one phase: this fraction of the time that is left, and of the iterations."""
+        limit = self.budget.iterations
+        iterations = None if limit is None else int(limit * fraction)
+        seconds = max(0, self.left_s - less_s) * fraction
+        return Deadline(Budget(seconds, iterations, self.budget.cancel, self.budget.workers))

@@ -1,0 +1,68 @@
+"""Compiles the search's inner loops with numba, and keeps the result on disk."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It runs without the GIL and may not allocate: with no reference counts
+    to keep, passing named arrays costs nothing."""
+    return _compile(function, cached=True, _nrt=False)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small or very hot function into each kernel that calls it."""
+    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that makes arrays of its own."""
+    return _compile(function, cached=True)
+
+
+@cache
+def cache_dir(package: str) -> Path:
+    """Where one package's compiled code is kept. numba notices a change only in a kernel's own file, so the folder
+    is named after all the sources that its kernels may call."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.joinpath(*package.split(".")[2:]).glob("*.py")):
+        if b"dockd.solvers.kernel import" in (text := source.read_bytes()):
+            digest.update(text)
+    digest.update(Path(__file__).read_bytes())
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "dockd"
+    for root in Path(os.environ.get("NUMBA_CACHE_DIR") or home), home:
+        folder = root / digest.hexdigest()[:16]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(folder, os.W_OK):
+            return folder
+    return Path(tempfile.mkdtemp(prefix="dockd-kernels-"))
+
+
+def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
+    # numba reads the folder when it decorates; other users of numba in this process keep theirs.
+    theirs = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_dir(function.__module__.rpartition(".")[0]))
+    try:
+        decorate = numba.njit(cache=cached, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        return cast(Function, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = theirs

@@ -1,0 +1,78 @@
+"""A plan: the steps that work a problem, and what they add up to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+Op = Literal["dock", "transfer", "store", "retrieve", "release"]
+
+STEP_FIELDS: Mapping[Op, tuple[str, ...]] = {
+    "dock": ("truck", "door"),
+    "transfer": ("inbound", "outbound", "quantity"),
+    "store": ("inbound", "destination", "quantity"),
+    "retrieve": ("outbound", "quantity"),
+    "release": ("truck",),
+}
+"""The fields that each kind of step must have."""
+
+
+class Step(NamedTuple):
+    """One step. In a timed plan a `dock` runs from the call until the truck is docked, and a move is the unbroken
+    work of one forklift."""
+
+    op: Op
+    truck: str | None = None
+    door: str | None = None
+    inbound: str | None = None
+    outbound: str | None = None
+    destination: str | None = None
+    quantity: int = 0
+    start_s: float | None = None
+    end_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plan:
+    steps: tuple[Step, ...]
+    direct: int
+    total: int
+    solver: str = ""
+    elapsed_s: float = 0
+    optimal: bool = False
+    """True only when proved."""
+    bound: int | None = None
+    """No plan moves more units directly. Set by the solvers that prove."""
+    metres: float | None = None
+    """Forklift travel, when the doors have positions."""
+    left_behind: Mapping[str, int] = field(default_factory=dict)
+    """Units on the floor at the end, by destination."""
+    short: Mapping[str, int] = field(default_factory=dict)
+    """Trucks that miss their load at their cut-off, and by how many units."""
+    operators: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    """Tries and successes of each search operator."""
+
+    @property
+    def rate(self) -> float:
+        """The share of arriving units that move directly."""
+        return self.direct / self.total if self.total else 1.0
+
+    @property
+    def moves(self) -> int:
+        return sum(step.quantity for step in self.steps)
+
+    @property
+    def shift_s(self) -> float | None:
+        """When the last step ends, in a timed plan."""
+        return max((step.end_s for step in self.steps if step.end_s is not None), default=None)
+
+    @property
+    def sequences(self) -> int:
+        """Rounds of departures when an inbound and an outbound truck in a row may leave together (thesis 6.2.5)."""
+        inbound = {step.inbound for step in self.steps}
+        rounds, alone = 0, None
+        for step in self.steps:
+            if step.op == "release":
+                side = step.truck in inbound
+                joins = alone is not None and alone != side
+                rounds, alone = rounds + (not joins), None if joins else side
+        return rounds

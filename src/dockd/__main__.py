@@ -1,0 +1,3 @@
+from dockd.adapters.cli.main import main
+
+main()
