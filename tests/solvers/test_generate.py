@@ -1,0 +1,79 @@
+from collections import Counter
+
+import pytest
+
+from dockd.solvers.errors import BadInput
+from dockd.solvers.generate import SHAPES, generate
+
+
+def arriving(problem):
+    return sum((Counter(truck.freight) for truck in problem.inbound), Counter())
+
+
+def room(problem):
+    return sum((Counter({truck.destination: truck.capacity}) for truck in problem.outbound), Counter())
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_defaults_make_the_shape_and_the_freight_fills_every_truck(shape):
+    problem, usual = generate(shape, 3), SHAPES[shape]
+    assert (len(problem.trucks), len(problem.doors)) == (usual.trucks, usual.doors)
+    assert len(room(problem)) == usual.destinations
+    assert arriving(problem) == room(problem)
+    assert (problem.timing is not None) == (shape == "shift")
+    assert (problem.inbound_order == "fcfs") == (shape == "satellite")
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_seed_decides_the_problem(shape):
+    assert generate(shape, 1) == generate(shape, 1) != generate(shape, 2)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("trucks", [2, 3, 9])
+def test_tiny_and_odd_fleets(shape, trucks):
+    problem = generate(shape, trucks=trucks, capacity=3, outbound_order="fcfs")
+    assert len(problem.trucks) == trucks
+    assert arriving(problem) == room(problem)
+
+
+def test_inbound_trucks_are_full():
+    assert {sum(truck.freight.values()) for truck in generate(capacity=33).inbound} == {33}
+
+
+def test_balance_spreads_trucks_over_destinations():
+    def fleet(balanced):
+        return sorted(room(generate(trucks=40, destinations=5, capacity=1, balanced=balanced)).values())
+
+    assert fleet(True) == [4] * 5
+    assert fleet(False)[-1] >= 3 * fleet(False)[0]
+
+
+def test_sparse_trucks_are_unequal_and_serve_few_destinations():
+    problem = generate("sparse")
+    assert len({truck.capacity for truck in problem.outbound}) > 10
+    assert max(len(truck.freight) for truck in problem.inbound) < len(problem.outbound) / 2
+
+
+def test_a_shift_takes_its_crew_and_order():
+    problem = generate("shift", forklifts=9, inbound_order="fcfs")
+    assert (problem.timing.forklifts, problem.inbound_order) == (9, "fcfs")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"shape": "round"},
+        {"trucks": 1},
+        {"trucks": 4.5},
+        {"doors": 1},
+        {"doors": 4, "shape": "single"},
+        {"destinations": 6, "trucks": 10},
+        {"capacity": 0},
+        {"forklifts": 0},
+        {"inbound_order": "lifo"},
+    ],
+)
+def test_a_bad_argument_is_named(arguments):
+    with pytest.raises(BadInput, match=f"^{next(iter(arguments))}:"):
+        generate(**arguments)
