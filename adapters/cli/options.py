@@ -1,0 +1,53 @@
+"""Options that several commands share, each with its DOCKD_* variable."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dockd.solvers.errors import BadInput
+
+DEFAULT_MQTT = "mqtt://127.0.0.1:1883"
+DEFAULT_DATA_DIR = Path("dockd-data")
+
+_config = typer.Option("--config", envvar="DOCKD_CONFIG", metavar="FILE", help="The terminal file.")
+Config = Annotated[Path, _config]
+OptionalConfig = Annotated[Path | None, _config]
+Terminal = Annotated[
+    str | None,
+    typer.Option("--terminal", envvar="DOCKD_TERMINAL", metavar="ID", help="The terminal, in place of --config."),
+]
+Mqtt = Annotated[str, typer.Option("--mqtt", envvar="DOCKD_MQTT", metavar="URL", help="The daemon's broker.")]
+Redis = Annotated[
+    str | None,
+    typer.Option("--redis", envvar="DOCKD_REDIS", metavar="URL", help="Your Redis. Default: the embedded store."),
+]
+DataDir = Annotated[
+    Path,
+    typer.Option("--data-dir", envvar="DOCKD_DATA_DIR", metavar="DIR", help="Where embedded servers keep their data."),
+]
+Source = Annotated[
+    str, typer.Option("--source", envvar="DOCKD_SOURCE", metavar="ID", help="The name that events are sent under.")
+]
+Timeout = Annotated[
+    float,
+    typer.Option(
+        "--timeout", envvar="DOCKD_TIMEOUT", metavar="SECONDS", min=0.1, help="The longest wait for an answer."
+    ),
+]
+
+
+def terminal_id(terminal: str | None, config: Path | None) -> str:
+    """The terminal that --terminal names, or else the terminal file."""
+    from dockd.daemon.fields import to_id
+
+    if terminal is not None:
+        try:
+            return to_id(terminal)
+        except ValueError as error:
+            raise BadInput(f"--terminal: {error}") from None
+    if config is None:
+        raise BadInput("name the terminal with --terminal ID or --config FILE")
+    from dockd.adapters.files.terminal_file import load_terminal
+
+    return load_terminal(config).terminal

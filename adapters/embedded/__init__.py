@@ -1,0 +1,1 @@
+"""A broker and a store that the daemon starts for itself."""

@@ -1,0 +1,1 @@
+"""MQTT: topics, and the daemon's link to its broker."""

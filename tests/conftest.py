@@ -1,0 +1,43 @@
+"""Fixtures for real servers and a real daemon. Each stops what it started."""
+
+import itertools
+from contextlib import ExitStack
+
+import pytest
+
+from tests.servers import Daemon, Mosquitto, Redis
+
+TERMINAL = """
+terminal = "yul"
+doors = [{id = "I1", role = "inbound"}, {id = "O1", role = "outbound"}]
+"""
+
+
+@pytest.fixture
+def started():
+    """`started(x)` enters a process or a device, and ends it with the test."""
+    with ExitStack() as stack:
+        yield stack.enter_context
+
+
+@pytest.fixture
+def mosquitto(started, tmp_path):
+    return started(Mosquitto(tmp_path / "mosquitto"))
+
+
+@pytest.fixture
+def redis_server(started, tmp_path):
+    return started(Redis(tmp_path / "redis"))
+
+
+@pytest.fixture
+def start_daemon(started, tmp_path):
+    """`start_daemon(toml, mqtt=URL, redis=URL).ready()`. Without URLs its servers are embedded and need no install."""
+    numbers = itertools.count(1)
+    return lambda config=TERMINAL, **how: started(Daemon(tmp_path / f"daemon-{next(numbers)}", config, **how))
+
+
+@pytest.fixture
+def daemon(start_daemon):
+    """Terminal "yul" with doors I1 and O1, ready, on embedded servers: see its `mqtt_url` and `http_url`."""
+    return start_daemon().ready()
