@@ -1,0 +1,1 @@
+"""Files in and out: problems, plans, terminal settings, manifests and reports."""
