@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from itertools import islice
@@ -39,7 +40,16 @@ class Sheet:
     """Row 1 first, with empty rows kept so that row numbers are the spreadsheet's."""
 
 
-def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(paths: Sequence[Path], titles: Sequence[str] = (), encoding: str | None = None) -> list[Sheet]:
+    """With `titles`, only those sheets of the workbooks. A CSV file is always read."""
+    sheets = [(sheet, sheet.name == str(path)) for path in paths for sheet in _read(path, encoding)]
+    wanted = {title.strip().casefold(): title for title in titles}
+    for missing in sorted(wanted.keys() - {sheet.title.strip().casefold() for sheet, _ in sheets}):
+        raise BadInput(f"--sheet {wanted[missing]}: the sheets are {', '.join(repr(s.title) for s, _ in sheets)}")
+    return [sheet for sheet, is_csv in sheets if is_csv or not wanted or sheet.title.strip().casefold() in wanted]
+
+
+def _read(path: Path, encoding: str | None) -> list[Sheet]:
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data, path)
@@ -117,6 +127,13 @@ def _sheet(results: Any, formulas: Any, name: str) -> Sheet:
     if results.max_row * results.max_column > MAX_CELLS:
         raise BadInput(f"{name}: it spans more than {MAX_CELLS:,} cells; delete the unused rows and columns")
     rows = [[*map(_value, row, written)] for row, written in zip(results.rows, formulas.rows, strict=False)]
+    for merged in results.merged_cells.ranges:
+        if merged.min_col == merged.max_col and merged.max_row <= len(rows):
+            first, *below = rows[merged.min_row - 1 : merged.max_row]
+            label = first[merged.min_col - 1]
+            if isinstance(label, str) and any(map(str.isalpha, label)):  # a count must not be multiplied
+                for row in below:
+                    row[merged.min_col - 1] = label
     return Sheet(name, results.title, rows)
 
 
