@@ -1,0 +1,99 @@
+"""Proves one-door problems in free order: a depth-first search with a memory, under the Lagrangian bound."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from dockd.solvers.budget import Deadline
+from dockd.solvers.exact.bounds import Proof
+from dockd.solvers.exact.descent import EXHAUSTED, FOUND, Memo, Stack, descend
+from dockd.solvers.exact.outlook import ROUNDING
+from dockd.solvers.exact.pricing import Pricing
+from dockd.solvers.exact.schedule import Path, plan_of
+from dockd.solvers.exact.visits import DESTINATION, KIND, PROGRESS, ROOM, most_moves, visits_of
+from dockd.solvers.exact.yard import Yard
+
+_MOST_MEMO_BITS = 23
+_WORK_PER_CALL = 2_000_000
+_PRICING_STEPS = 15, 15, 20, 30, 50
+
+
+def prove(yard: Yard, proof: Proof, deadline: Deadline) -> None:
+    """Close the proof, or narrow it until the deadline. An iteration is one state expanded."""
+    _Search(yard, proof, deadline).run()
+
+
+class _Search:
+    def __init__(self, yard: Yard, proof: Proof, deadline: Deadline) -> None:
+        self.yard, self.proof, self.deadline = yard, proof, deadline
+        self.visits = visits = visits_of(yard)
+        self.pricing = Pricing(visits)
+        place_value = np.cumprod([1, *(visits.copies + 1)])
+        slots = 1 << min(_MOST_MEMO_BITS, (int(place_value[-1]) * len(visits.sent)).bit_length() + 2)
+        self.memo = Memo(np.zeros(slots, np.int64), np.zeros((slots, 3), np.int32), place_value)
+        self.expanded = 0
+
+    def run(self) -> None:
+        """Better fees shrink the search but cost time, so the two take turns, with like and growing effort."""
+        proof, pricing = self.proof, self.pricing
+        for steps in _PRICING_STEPS:
+            if proof.closed or self.deadline.over(self.expanded):
+                return
+            priced = pricing.improve(steps, proof.direct, self.deadline)
+            if pricing.bound < math.inf:
+                proof.tighten(math.floor(pricing.bound + ROUNDING))
+            if not priced or proof.closed or not pricing.narrow(proof.direct, self.deadline):
+                return
+            effort = 2 * steps * int(self.visits.reachable.sum()) * len(self.visits.fleet)
+            self._close_in(math.inf if steps == _PRICING_STEPS[-1] else self.expanded + effort)
+
+    def _close_in(self, until: float) -> None:
+        """Aim near the bound first: such searches are short, and each failure lowers the bound."""
+        proof = self.proof
+        while not proof.closed:
+            target = proof.bound - (proof.bound - proof.direct) // 4
+            stack = self._openings()
+            outcome = self._descend(stack, target, until)
+            if outcome == FOUND:
+                proof.offer(plan_of(self.yard, self._path(stack).events()))
+            elif outcome == EXHAUSTED:
+                proof.tighten(target - 1)
+            else:
+                return
+
+    def _descend(self, stack: Stack, target: int, until: float) -> int | None:
+        limit = self.deadline.budget.iterations
+        until = until if limit is None else min(until, limit)
+        while self.expanded < until and self.deadline.left_s:
+            nodes = int(min(until - self.expanded, max(1, _WORK_PER_CALL // stack.moves.shape[1])))
+            outcome, expanded = descend(self.visits, self.pricing.outlook, self.memo, stack, target, nodes)
+            self.expanded += expanded
+            if outcome in (FOUND, EXHAUSTED):
+                return outcome
+        return None
+
+    def _openings(self) -> Stack:
+        visits, turns, places = self.visits, self.pricing.turns, len(self.visits.fleet)
+        moves = np.zeros((turns + 1, most_moves(visits) * len(visits.copies), KIND + 1), np.int64)
+        moves[0, :places, DESTINATION] = range(places)
+        moves[0, :places, ROOM] = visits.capacity
+        count = np.array([places] + [0] * turns)
+        arrived, may_leave = np.zeros((2, places), np.int64)
+        listed = np.zeros((most_moves(visits), KIND), np.int64)
+        return Stack(moves, count, np.zeros(1, np.int64), visits.copies.copy(), arrived, may_leave, listed)
+
+    def _path(self, stack: Stack) -> Path:
+        yard, sent = self.yard, self.visits.sent
+        states = [stack.moves[turn, count - 1] for turn, count in enumerate(stack.count)]
+        twins, fleets = [iter(twins) for twins in yard.inbound_twins], [iter(fleet) for fleet in yard.fleets]
+        outbound, leaves_at = [next(fleets[states[0][DESTINATION]])], []
+        for place, (before, after) in enumerate(pairwise(states)):
+            leaving = sent[after[PROGRESS]] - sent[before[PROGRESS]]
+            if leaving.any():
+                leaves_at += [place] * int(leaving.sum())
+                leaving[before[DESTINATION]] -= 1
+                called = [*np.repeat(yard.destinations, leaving), after[DESTINATION]]
+                outbound += (next(fleets[destination]) for destination in called)
+        inbound = [next(twins[state[KIND]]) for state in states[1:]]
+        return Path(inbound, outbound, [*leaves_at, len(inbound) - 1])

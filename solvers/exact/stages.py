@@ -1,0 +1,57 @@
+"""A schedule as each truck's first and last stage.
+
+Inbound doors may as well never stand empty, so a stage is the time between two inbound departures. The same inbound
+trucks are docked all through it; outbound trucks may come and go.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dockd.solvers.exact.schedule import Event
+from dockd.solvers.exact.yard import Yard
+
+
+class Stay(NamedTuple):
+    first: int
+    last: int
+
+
+class Stays(NamedTuple):
+    inbound: dict[int, Stay]
+    outbound: dict[int, Stay]
+    """Without the trucks that never dock."""
+
+
+def stage_count(yard: Yard) -> int:
+    return len(yard.inbound) - yard.inbound_doors + 1
+
+
+def stays_of(yard: Yard, events: Sequence[Event]) -> Stays:
+    """Inbound trucks dock as early as the events allow, which loses no meeting."""
+    stays, final, stage = Stays({}, {}), stage_count(yard) - 1, 0
+    for side, truck in events:
+        known = stays.inbound if side == "inbound" else stays.outbound
+        if truck in known:
+            known[truck] = Stay(known[truck].first, stage)
+            stage = min(final, stage + (side == "inbound"))
+        else:
+            first = max(0, len(known) - yard.inbound_doors + 1) if side == "inbound" else stage
+            known[truck] = Stay(first, final)
+    return stays
+
+
+def events_in(yard: Yard, stays: Stays) -> list[Event]:
+    events: list[Event] = []
+    for stage in range(stage_count(yard)):
+        events += (Event("inbound", truck) for truck, stay in stays.inbound.items() if stay.first == stage)
+        events += (
+            Event("outbound", truck) for truck, stay in stays.outbound.items() if stay.first < stay.last == stage
+        )
+        called = [truck for truck, stay in stays.outbound.items() if stay.first == stage]
+        if not yard.outbound_fcfs:
+            # Trucks that come and go within the stage need the doors before those that stay.
+            called.sort(key=lambda truck: stays.outbound[truck].last)
+        for truck in called:
+            events += [Event("outbound", truck)] * (2 if stays.outbound[truck].last == stage else 1)
+        events += (Event("inbound", truck) for truck, stay in stays.inbound.items() if stay.last == stage)
+    return events
