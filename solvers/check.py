@@ -88,7 +88,9 @@ class _Dock:
         _require(type(units) is int and units > 0, "the quantity must be a whole number above 0")
         destination = str(step.destination)
         if step.op != "store":
-            _require(step.outbound in self.outbound and step.outbound in self.docked, "no such outbound truck is docked")
+            _require(
+                step.outbound in self.outbound and step.outbound in self.docked, "no such outbound truck is docked"
+            )
             target = self.outbound[str(step.outbound)]
             destination = target.destination
             self.load[target.id] += units
@@ -115,7 +117,8 @@ class _Dock:
         else:
             spec, load = self.outbound[truck], self.load[truck]
             _require(load or truck in self.found_docked, "an outbound truck does not leave empty")
-            last_load = not self.unshipped[spec.destination] and not self.problem.open_ended
+            more_to_come = self.problem.open_ended or spec.destination in self.problem.awaited
+            last_load = not self.unshipped[spec.destination] and not (more_to_come and load)
             _require(
                 load >= spec.least_load or last_load or _cut_off(spec, time_s),
                 f"it leaves with {load} of at least {spec.least_load} units while freight for it is still to come",
@@ -126,14 +129,16 @@ class _Dock:
     def finish(self) -> None:
         for truck in self.aboard:
             _require(truck in self.gone, f"at the end, inbound truck {truck} has not been unloaded and released")
-        if self.problem.open_ended:
+        if self.problem.open_ended or self.problem.awaited:
             return
         for truck in self.docked:
             raise BrokenRule(f"at the end, truck {truck} is still docked")
         for truck, spec in self.outbound.items():
             had_room = spec.depart_by_s is None and self.load[truck] < spec.capacity
             left = self.floor[spec.destination]
-            _require(not (had_room and left), f"{left} units for {spec.destination} stay behind though {truck} had room")
+            _require(
+                not (had_room and left), f"{left} units for {spec.destination} stay behind though {truck} had room"
+            )
 
 
 def _cut_off(truck: Outbound, time_s: float | None) -> bool:

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import cgutils
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -23,17 +25,30 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True)
+    return _once(_compile(function, cached=False, _nrt=False, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small or very hot function into each kernel that calls it."""
-    return _compile(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return _once(_compile(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True))
 
 
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that makes arrays of its own."""
     return _compile(function, cached=True)
+
+
+def _copy_array(_typing: Any, source: Any, target: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        here, there = (context.make_array(source)(context, builder, value) for value in values)
+        cgutils.raw_memcpy(builder, there.data, here.data, here.nitems, here.itemsize)
+        return context.get_dummy_value()
+
+    return (numba.types.none(source, target), emit) if source == target and source.layout == "C" else None
+
+
+copy_array: Callable[[Array, Array], None] = intrinsic(_copy_array)
+"""In a kernel, copy one contiguous array over another of the same shape. numba's own slice assignment allocates."""
 
 
 @cache
@@ -66,3 +81,16 @@ def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
         return cast(Function, decorate(function))
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def _once(function: Function) -> Function:
+    """numba would compile a function anew for each constant and each width of signed integer that it is given."""
+    dispatcher = cast(Any, function)
+    resolve = dispatcher.get_call_template
+
+    def widened(given: Any) -> Any:
+        plain = numba.types.unliteral(given)
+        return numba.types.int64 if isinstance(plain, numba.types.Integer) and plain.signed else plain
+
+    dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(widened, args)), keywords)
+    return function

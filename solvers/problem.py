@@ -32,6 +32,8 @@ class Door:
     """When that truck can be worked; with no truck, when one can be called."""
     vacated_by: str | None = None
     """The truck that left last. The empty door takes its place in a warm start."""
+    held: bool = False
+    """Its truck is not to be released, so no other can use the door."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +100,10 @@ class Problem:
     """A truck that has waited this long in the yard is not overtaken again."""
     open_ended: bool = False
     """More freight will come, so a truck that cannot be filled yet stays at its door."""
+    awaited: frozenset[str] = frozenset()
+    """The same, for these destinations alone."""
+    cut_off_margin_s: float = 0
+    """Loading is planned to end this long before a cut-off, or a quarter of the time until it if that is less."""
     underway: tuple[Underway, ...] = ()
 
     @property

@@ -1,3 +1,120 @@
+"""`dockd solve` and `dockd check`."""
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from dockd.solvers.budget import Budget
+from dockd.solvers.check import check as check_plan
+from dockd.solvers.errors import BadInput
+from dockd.solvers.plan import Plan
+from dockd.solvers.problem import Problem
+
 app = typer.Typer()
+
+ProblemFile = Annotated[Path, typer.Argument(metavar="PROBLEM", help="A problem file (JSON).")]
+Seconds = Annotated[float, typer.Option("--budget", envvar="DOCKD_BUDGET", min=0, help="Seconds for each search.")]
+Seed = Annotated[int, typer.Option("--seed", envvar="DOCKD_SEED", help="Seeds the random choices.")]
+Workers = Annotated[
+    int | None, typer.Option(envvar="DOCKD_WORKERS", min=1, help="Threads. Default: the cores, up to 4.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON.")]
+
+
+def budget_of(seconds: float, workers: int | None) -> Budget:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return Budget(seconds, workers=workers or min(4, cores))
+
+
+def say_if_compiling() -> None:
+    from dockd.solvers.heuristics import is_compiled
+
+    if not is_compiled():
+        print("dockd: compiling the search. This happens once, and takes about half a minute.", file=sys.stderr)
+
+
+@app.command()
+def solve(
+    problem_file: ProblemFile,
+    solver: Annotated[
+        str,
+        typer.Option(
+            envvar="DOCKD_SOLVER",
+            help="auto, vns, satellite, fifo, exact, cp-sat; for one door a side also lua, sioa, sioga, path-branching.",
+        ),
+    ] = "auto",
+    budget: Seconds = 1.0,
+    seed: Seed = 0,
+    workers: Workers = None,
+    warm_start: Annotated[Path | None, typer.Option(help="A plan file to start from.")] = None,
+    as_json: AsJson = False,
+    html: Annotated[Path | None, typer.Option(help="Also write a printable timeline here.")] = None,
+    csv: Annotated[Path | None, typer.Option(help="Also write a work list here.")] = None,
+) -> None:
+    """Make one plan for a problem file."""
+    from dockd.adapters.files.plan_file import load_plan, plan_to_json
+    from dockd.adapters.files.problem_file import load_problem
+
+    problem, warm = load_problem(problem_file), warm_start and load_plan(warm_start)
+    from dockd.solvers import api
+
+    say_if_compiling()
+    plan = api.solve(problem, budget_of(budget, workers), seed, warm, solver=solver.strip().lower())
+    check_plan(problem, plan)
+    print(json.dumps(plan_to_json(plan, problem)) if as_json else summary(problem, plan))
+    if html:
+        from dockd.adapters.files.timeline import timeline_html
+
+        _write(html, timeline_html(problem, plan))
+    if csv:
+        from dockd.adapters.files.work_list import work_list_csv
+
+        _write(csv, work_list_csv(problem, plan))
+
+
+@app.command()
+def check(problem_file: ProblemFile, plan_file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
+    """Replay a plan and name the first rule that it breaks."""
+    from dockd.adapters.files.plan_file import load_plan
+    from dockd.adapters.files.problem_file import load_problem
+
+    problem, plan = load_problem(problem_file), load_plan(plan_file)
+    check_plan(problem, plan)
+    print(f"valid: {plan.direct} of {plan.total} units direct ({plan.rate:.2%})")
+    if problem.clock and plan.steps and plan.shift_s is None:
+        print("The plan has no times, so arrivals, cut-offs and the crew were not checked.")
+
+
+def duration(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def summary(problem: Problem, plan: Plan) -> str:
+    proof = "proved optimal" if plan.optimal else f"at most {plan.bound} can" if plan.bound is not None else None
+    lines = {
+        "Direct": f"{plan.direct} of {plan.total} units ({plan.rate:.1%})" + (f"; {proof}" if proof else ""),
+        "Moves": plan.moves,
+        "Shift": plan.shift_s and duration(plan.shift_s),
+        "Sequences": None if problem.clock else f"{plan.sequences} rounds of departures",
+        "Travel": plan.metres and f"{plan.metres:,.0f} m",
+        "Short at cut-off": ", ".join(f"{truck} by {units}" for truck, units in plan.short.items()),
+        "Left behind": ", ".join(f"{units} for {to}" for to, units in plan.left_behind.items()),
+        "Solver": f"{plan.solver}, {plan.elapsed_s:.3f} s",
+    }
+    for door in problem.doors:
+        queue = [str(step.truck) for step in plan.steps if step.op == "dock" and step.door == door.id]
+        lines[f"Door {door.id}"] = ", ".join(queue[:8]) + (f" and {len(queue) - 8} more" if len(queue) > 8 else "")
+    width = max(len(name) for name, value in lines.items() if value)
+    return "\n".join(f"{name:<{width}}  {value}" for name, value in lines.items() if value)
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8", newline="")
+    except OSError as error:
+        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,74 @@
+"""The one way in to every solver."""
+
+import math
+from dataclasses import replace
+from difflib import get_close_matches
+
+from dockd.solvers import heuristics
+from dockd.solvers.budget import Budget, Deadline
+from dockd.solvers.errors import BadInput
+from dockd.solvers.order import order_of
+from dockd.solvers.plan import Plan
+from dockd.solvers.problem import Problem, validate
+from dockd.solvers.steps import to_plan
+
+SOLVERS = (*heuristics.NAMES, "exact", "cp-sat", "lua", "sioa", "sioga", "path-branching")
+MAX_TIMED_UNITS = 2_000_000
+"""A timed plan books every unit's move."""
+
+
+def solve(
+    problem: Problem,
+    budget: float | Budget = 1.0,
+    seed: int = 0,
+    warm_start: Plan | None = None,
+    *,
+    solver: str = "auto",
+) -> Plan:
+    """Plan a problem within a budget, given in seconds or as a Budget.
+
+    `auto` and `vns` start from the order of trucks in `warm_start`, which may be a plan for an earlier state of the
+    problem. Raises BadInput for a faulty problem, Unsupported if the solver cannot honour it, and NoPlan if it finds
+    no valid plan.
+    """
+    budget = budget if isinstance(budget, Budget) else Budget(budget)
+    if not budget.seconds >= 0 or budget.workers < 1:
+        raise BadInput("budget: needs 0 seconds or more, and at least one worker")
+    if math.isinf(budget.seconds) and budget.iterations is None and budget.cancel is None:
+        raise BadInput("budget: needs a limit in seconds or in iterations, or a way to cancel")
+    prepare(solver)
+    deadline = Deadline(budget)
+    validate(problem)
+    if problem.clock and problem.total + sum(problem.floor.values()) > MAX_TIMED_UNITS:
+        raise BadInput(f"a timed problem may have at most {MAX_TIMED_UNITS:,} units; count in larger ones")
+    warm = None if warm_start is None else order_of(warm_start)
+
+    def heuristic(within: Deadline, name: str = "auto") -> Plan:
+        return to_plan(heuristics.search(problem, name, within, seed, warm))
+
+    if solver in heuristics.NAMES:
+        plan = heuristic(deadline, solver)
+        plan = replace(plan, optimal=problem.clock is None and plan.direct == plan.total)
+    else:
+        from dockd.solvers.exact import METHODS
+
+        plan = METHODS[solver](problem, deadline, seed, heuristic)
+    return replace(plan, solver=solver, elapsed_s=deadline.elapsed_s)
+
+
+_prepared: set[str] = set()
+
+
+def prepare(solver: str) -> None:
+    """Compile or load what a solver needs, so that none of it comes out of a budget."""
+    if solver not in SOLVERS:
+        close = get_close_matches(solver, SOLVERS, n=1)
+        hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(SOLVERS)}"
+        raise BadInput(f"solver: there is no {solver!r}; {hint}")
+    if not _prepared:
+        heuristics.warm_up()
+    if solver not in _prepared and solver not in heuristics.NAMES:
+        from dockd.solvers import exact
+
+        exact.prepare(solver)
+    _prepared.add(solver)

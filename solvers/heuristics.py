@@ -1,0 +1,109 @@
+"""The solvers that keep every rule of a real terminal, for files and for the live terminal alike."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from dockd.solvers.budget import Budget, Deadline
+from dockd.solvers.draft import Draft, best, by_fifo, by_priority, from_numbers, from_order, from_turns
+from dockd.solvers.kernel import cache_dir
+from dockd.solvers.order import Order
+from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
+from dockd.solvers.search import vns as annealing
+from dockd.solvers.search.beam import Weights, beam
+from dockd.solvers.search.pack import Packed, pack
+
+NAMES = ("auto", "vns", "satellite", "fifo")
+
+
+def search(problem: Problem, solver: str, budget: Budget | Deadline, seed: int, warm: Order | None = None) -> Draft:
+    """The best plan that the solver finds in the budget. It may have faults, if it finds none without."""
+    deadline = budget if isinstance(budget, Deadline) else Deadline(budget)
+    if solver == "fifo":
+        return by_fifo(pack(problem, _fifo_timing(problem)))
+    packed = pack(problem)
+    clocked = problem.clock is not None
+    if solver == "satellite":
+        return by_priority(packed, clocked=clocked)
+    start = _first_plan(packed, warm, clocked)
+    if not start.has_choices:
+        return start
+    # Writing the plan out takes about as long as reading the problem in did.
+    deadline = deadline.share(1, less_s=min(deadline.elapsed_s, 0.1) + 2e-5 * len(start.log) ** 0.8)
+    improve = _auto if solver == "auto" else _vns
+    workers = deadline.budget.workers
+    if workers == 1:
+        return improve(start, deadline, seed, 0, warm is not None)
+    with ThreadPoolExecutor(workers) as pool:
+        return best(pool.map(lambda n: improve(start, deadline, seed, n, warm is not None), range(workers)))
+
+
+def follow(problem: Problem, solver: str, order: Order | None) -> Draft:
+    """A timed plan at once, with no search: the rule's, or the earlier order repaired."""
+    packed = pack(problem)
+    if solver == "fifo":
+        return by_fifo(packed)
+    if solver == "satellite":
+        return by_priority(packed, clocked=True)
+    return _first_plan(packed, order, clocked=True)
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from disk."""
+    problem = Problem(
+        doors=(Door("in", "inbound"), Door("out", "outbound")),
+        inbound=(Inbound("a", {"x": 1, "y": 1}), Inbound("b", {"x": 1, "y": 1})),
+        outbound=(Outbound("c", "x", 2), Outbound("d", "y", 2)),
+    )
+    start = search(problem, "vns", Budget(iterations=1), 0)
+    by_fifo(start.packed)
+    beam(start.packed, Deadline(Budget()), Weights(), 1)
+
+
+def is_compiled() -> bool:
+    return any(cache_dir("dockd.solvers.search").glob("*/branching.advance*.nbi"))
+
+
+def _fifo_timing(problem: Problem) -> Timing:
+    """FIFO needs a clock even where the problem has none. A huge problem gets a crew to match."""
+    scale = 1 + (problem.total + sum(problem.floor.values())) // 100_000
+    return Timing(forklifts=4 * scale, forklifts_per_door=2 * scale, shift_weight=0)
+
+
+def _first_plan(packed: Packed, warm: Order | None, clocked: bool) -> Draft:
+    followed = [] if warm is None else [from_order(packed, warm, clocked=clocked)]
+    if followed and not followed[0].faults and _covers(packed, warm):
+        return followed[0]
+    rule = by_priority(packed, clocked=clocked)
+    starts = [*followed, from_order(packed, rule.order, clocked=clocked), rule]
+    if packed.clock_matters or rule.faults:
+        # The best plans by count are slow on a clock, so also start from one that keeps the crew busy.
+        starts.append(from_order(packed, by_fifo(packed).order, clocked=clocked))
+    return best(starts)
+
+
+def _covers(packed: Packed, warm: Order | None) -> bool:
+    """Whether an order knows most of the trucks, so that it is worth more than a fresh start."""
+    return warm is not None and 2 * len(warm.docks) >= len(packed.waiting)
+
+
+def _vns(start: Draft, deadline: Deadline, seed: int, worker: int, warm: bool) -> Draft:
+    assert start.turns is not None
+    found = annealing.vns(start.packed, *start.turns, deadline, seed * 64 + worker, _heat(start, deadline, warm))
+    clocked = bool(start.end.tally["clocked"][0])
+    return replace(
+        best((start, from_turns(start.packed, found.leaves, found.docks, clocked=clocked))), counts=found.counts
+    )
+
+
+def _heat(start: Draft, deadline: Deadline, warm: bool) -> float:
+    return annealing.WARM if warm else annealing.HOT
+
+
+def _auto(start: Draft, deadline: Deadline, seed: int, worker: int, warm: bool) -> Draft:
+    packed = start.packed
+    if not packed.clock_matters and packed.problem.inbound_order == "fcfs" and packed.problem.outbound_order == "free":
+        limit = deadline.budget.iterations
+        width = None if limit is None else 1 + limit // (2 * len(packed.waiting) + 1)
+        if turns := beam(packed, deadline.share(0.8), Weights(), width):
+            start, warm = best((start, from_numbers(packed, *turns, clocked=bool(start.end.tally["clocked"][0])))), True
+    return _vns(start, deadline, seed, worker, warm)

@@ -1,0 +1,1 @@
+"""The compiled search: one evaluator, and the methods that drive it."""

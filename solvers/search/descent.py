@@ -1,0 +1,150 @@
+"""The inner loop of the variable neighbourhood search.
+
+The state before every turn is kept. A trial is worked from the first turn that it can affect, and only until the
+dock is again as it was, so its cost does not grow with the length of the plan.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
+from dockd.solvers.search.arrays import NOBODY, Dock, Yard, copy_dock, fingerprint, shelved
+from dockd.solvers.search.operators import PERTURBATION, Turns, below, propose
+from dockd.solvers.search.turns import door_of, finish, fits, handling_cost, time_cost, turn
+
+POINT = np.dtype([("cost", "f8"), ("time", "f8"), ("mark", "i8"), ("faults", "i8")])
+"""What one turn adds in cost and faults, and the time's cost and the dock's fingerprint after it."""
+SCORE = np.dtype([("cost", "f8"), ("faults", "i8")])
+HOPELESS = 1e18
+
+
+class Walk(NamedTuple):
+    turns: Turns
+    kept: Turns
+    """The current plan, while `turns` holds a trial."""
+    best: Turns
+    before: Dock
+    """A shelf: the state before each turn."""
+    dock: Dock
+    points: Array
+    scores: Array
+    """The current plan's and the best plan's."""
+    random: Array
+    mix: Array
+    """Operators, each as often as it should be tried."""
+    counts: Array
+    """Tries and successes by operator."""
+    no_log: Array
+
+
+@inlined
+def _index(turns: Turns, first: int, last: int) -> bool:
+    """Note when each truck docks and leaves. False if one would leave before it docks."""
+    for place in range(first, last + 1):
+        turns.leave_at[turns.leaves[place]] = place
+        if turns.docks[place] != NOBODY:
+            turns.dock_at[turns.docks[place]] = place
+    in_order = True
+    for place in range(first, last + 1):
+        in_order &= turns.dock_at[turns.leaves[place]] < place
+        in_order &= turns.docks[place] == NOBODY or turns.leave_at[turns.docks[place]] > place
+    return in_order
+
+
+@inlined
+def _copy_turns(source: Turns, target: Turns, first: int, last: int) -> None:
+    for place in range(first, last + 1):
+        target.leaves[place], target.docks[place] = source.leaves[place], source.docks[place]
+
+
+@inner
+def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked: bool, keep: bool) -> float:
+    """What the trial costs more than the current plan, or HOPELESS once it seems sure to pass `limit`. With `keep`
+    it becomes the current plan."""
+    turns, dock, points = walk.turns, walk.dock, walk.points
+    tally, rules = dock.tally[0], yard.rules[0]
+    copy_dock(shelved(walk.before, restart), dock)
+    tally.clocked = clocked
+    cost, faults, change = handling_cost(yard, dock), tally.faults, 0.0
+    slack = rules.typical_load * rules.slack
+    for place in range(restart, len(turns.leaves)):
+        door, newcomer, point = door_of(dock, turns.leaves[place]), turns.docks[place], points[place]
+        if newcomer != NOBODY and not fits(yard, newcomer, door):
+            return HOPELESS
+        turn(yard, dock, walk.no_log, turns.leave_at, door, newcomer)
+        added = handling_cost(yard, dock) - cost
+        cost, change = cost + added, change + added - point.cost
+        if place < last and not keep:
+            continue
+        mark = fingerprint(yard, dock)
+        rejoined = place >= last and mark == point.mark
+        if keep:
+            walk.scores[0].faults += tally.faults - faults - point.faults
+            point.cost, point.faults, point.mark, faults = added, tally.faults - faults, mark, tally.faults
+            point.time = time_cost(yard, dock) if clocked else 0
+            copy_dock(dock, shelved(walk.before, place + 1))
+        elif clocked:
+            later = time_cost(yard, dock) - point.time
+            doubt = rules.time_slack * rules.slot_cost * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
+            if change + later > limit + doubt + (0 if rejoined else slack):
+                return HOPELESS
+        elif not rejoined and change > limit + slack:
+            return HOPELESS
+        if rejoined and not clocked:
+            return change
+    end = points[len(turns.leaves)]
+    total = finish(yard, dock, walk.no_log)
+    handling = handling_cost(yard, dock)
+    change += handling - cost - end.cost + (total - handling - end.time if clocked else 0)
+    if keep:
+        end.cost, end.time = handling - cost, total - handling
+    return change
+
+
+@inlined
+def _remember(walk: Walk) -> None:
+    now, best = walk.scores[0], walk.scores[1]
+    if now.faults < best.faults or (now.faults == best.faults and now.cost < best.cost - 1e-9):
+        best.cost, best.faults = now.cost, now.faults
+        copy_array(walk.turns.leaves, walk.best.leaves)
+        copy_array(walk.turns.docks, walk.best.docks)
+
+
+@kernel
+def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes: int, afresh: bool) -> None:
+    """Try moves on the first `focus` turns, and take a worse one with a chance that falls with its loss over `heat`.
+    The first `shakes` valid moves are taken whatever they cost: the perturbation of thesis O6."""
+    turns, rules, last_turn = walk.turns, yard.rules[0], len(walk.turns.leaves) - 1
+    clocked = walk.before.tally[0, 0].clocked != 0
+    # Without cut-offs and waits the clock does not change what moves, so the freight alone can rule a trial out.
+    screens = clocked and not rules.has_cut_offs and not rules.has_waits
+    if afresh:
+        _index(turns, 0, last_turn)
+        _copy_turns(turns, walk.kept, 0, last_turn)
+        walk.scores[0].cost += _work(yard, walk, 0, last_turn + 1, HOPELESS, clocked, True)
+        _remember(walk)
+    for _ in range(trials):
+        operator = walk.mix[below(walk.random, len(walk.mix))]
+        first, last, restart = propose(yard, turns, walk.random, operator, below(walk.random, focus))
+        if first < 0:
+            continue
+        operator, restart = (PERTURBATION if shakes else operator), max(0, restart)
+        limit = 0.5 * HOPELESS if shakes else -heat * math.log((1 + below(walk.random, 1 << 30)) / (1 << 30))
+        change = 0.0 if _index(turns, first, last) else HOPELESS
+        if change < HOPELESS and screens:
+            most = (limit + rules.screen_slack * rules.slot_cost) / (1 + rules.slot_cost / rules.forklifts)
+            change = HOPELESS if _work(yard, walk, restart, last, most, False, False) > most else 0.0
+        if change < HOPELESS:
+            change = _work(yard, walk, restart, last, limit, clocked, False)
+        walk.counts[operator, 0] += 1
+        if change <= limit:
+            walk.counts[operator, 1] += change < -1e-9
+            walk.scores[0].cost += _work(yard, walk, restart, last, HOPELESS, clocked, True)
+            _copy_turns(turns, walk.kept, first, last)
+            _remember(walk)
+            shakes -= shakes > 0
+        else:
+            _copy_turns(walk.kept, turns, first, last)
+            _index(turns, first, last)

@@ -1,0 +1,76 @@
+"""Forklift travel, and the choice of physical doors that shortens it (thesis 6.2.1)."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from dockd.solvers.draft import Draft
+from dockd.solvers.kernel import Array
+from dockd.solvers.problem import Door
+from dockd.solvers.search.arrays import NOBODY
+
+Position = tuple[float | None, float | None]
+
+
+@lru_cache(maxsize=8)
+def distances(positions: tuple[Position, ...]) -> Array | None:
+    """Metres between doors along the aisles, which run both ways at right angles. The last row and column are the
+    floor, taken to lie in the middle. None unless every door has a position."""
+    if not positions or any(x is None or y is None for x, y in positions):
+        return None
+    doors = np.array(positions, float)
+    places = np.vstack((doors, doors.mean(axis=0)))
+    metres: Array = np.abs(places[:, None] - places[None]).sum(axis=2)
+    return metres
+
+
+def door_distances(doors: Sequence[Door]) -> Array | None:
+    return distances(tuple((door.x, door.y) for door in doors))
+
+
+def flows(draft: Draft, half_life: float | None = None) -> Array:
+    """Units moved between the doors' queues, and the floor, either way. With `half_life`, in slots, later moves
+    count for less, since their doors will be chosen again."""
+    bays, moves = draft.packed.start.bays, draft.moves
+    door_of = np.full(len(draft.packed.yard.trucks), len(bays))
+    door_of[bays["truck"]] = np.arange(len(bays))
+    door_of[draft.calls["source"]] = draft.calls["target"]
+    door_of[NOBODY] = len(bays)
+    units = moves["slots"] * moves["crew"] * (1.0 if half_life is None else 0.5 ** (moves["start"] / half_life))
+    size = len(bays) + 1
+    one_way = np.bincount(door_of[moves["source"]] * size + door_of[moves["target"]], units, size * size)
+    both: Array = one_way.reshape(size, size) + one_way.reshape(size, size).T
+    return both
+
+
+def choose_doors(flow: Array, metres: Array, kinds: Sequence[object], doors: Array | None = None) -> Array:
+    """A door for each queue, by exchanging pairs while that shortens travel. Queues exchange only with their own
+    kind, and one whose kind is None stays where it is."""
+    doors = np.arange(len(flow)) if doors is None else doors.copy()
+    codes = {kind: code for code, kind in enumerate(dict.fromkeys(kinds))}
+    kind = np.array([-1 - place if name is None else codes[name] for place, name in enumerate([*kinds, None])])
+    allowed = kind[:, None] == kind[None]
+    for _ in range(4 * len(flow)):
+        apart = metres[np.ix_(doors, doors)]
+        at = np.einsum("ab,bc->ac", flow, apart)
+        own = np.diag(at)
+        change = np.where(allowed, at + at.T - own[:, None] - own[None] + 2 * flow * apart, 0)
+        one, other = np.unravel_index(change.argmin(), change.shape)
+        if change[one, other] > -1e-6:
+            break
+        doors[[one, other]] = doors[[other, one]]
+    return doors
+
+
+def place_queues(draft: Draft) -> tuple[list[int], float | None]:
+    """The physical door for each of a plan's queues, and the metres driven, each unit being one trip there and back."""
+    doors = draft.problem.doors
+    metres = door_distances(doors)
+    if metres is None:
+        return list(range(len(doors))), None
+    pinned = {truck.door for truck in draft.problem.trucks}
+    kinds = [None if door.truck or door.ready_s or door.id in pinned else door.role for door in doors]
+    flow = flows(draft)
+    placed = choose_doors(flow, metres, kinds)
+    return placed[:-1].tolist(), float((flow * metres[np.ix_(placed, placed)]).sum())
