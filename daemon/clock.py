@@ -30,10 +30,17 @@ def overdue(terminal: Terminal, truck: Truck) -> bool:
     return truck.status == "expected" and due is not None and terminal.now >= due
 
 
+def release_unanswered(terminal: Terminal, truck: Truck) -> bool:
+    """The call to leave stands, but the plan no longer counts on the door."""
+    return truck.status == "releasing" and terminal.now > truck.since + terminal.config.timeouts.call_s
+
+
 def expire(terminal: Terminal) -> None:
     """Withdraw the calls and tasks that nobody answered, and count the cut-offs that have come."""
     now, config = terminal.now, terminal.config
-    for task in [task for task in terminal.tasks.values() if now > expected_end(terminal, task) + config.timeouts.task_s]:
+    for task in [
+        task for task in terminal.tasks.values() if now > expected_end(terminal, task) + config.timeouts.task_s
+    ]:
         withdraw(terminal, task, "its forklift is silent")
         terminal.forklifts.edit(task.forklift, status="silent")
     for truck in list(terminal.at_doors()):
@@ -52,7 +59,9 @@ def _cut_off(terminal: Terminal, truck: Truck) -> None:
     if truck.status == "called":
         withdraw_call(terminal, truck, "its cut-off has come")
     destination = truck.destination
-    behind = terminal.on_floor(destination) + sum(other.freight.get(destination, 0) for other in terminal.trucks.values())
+    behind = terminal.on_floor(destination) + sum(
+        other.freight.get(destination, 0) for other in terminal.trucks.values()
+    )
     late = any(task.outbound == truck.id for task in terminal.tasks.values())
     if truck.status != "releasing" and (late or (behind and truck.load < truck.least_load)):
         terminal.edit_shift(missed_cut_offs=terminal.shift.missed_cut_offs + 1)

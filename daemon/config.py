@@ -39,6 +39,7 @@ class TimeoutConfig(Settings):
 class LimitConfig(Settings):
     event_bytes: Positive = Field(65_536, description="The largest event.")
     trucks: Positive = Field(5000, description="Trucks known at once: expected, in the yard or at a door.")
+    truck_units: Positive = Field(10_000, description="Units on one truck.")
     forklifts: Positive = Field(1000, description="Forklifts known at once.")
     source_rate: Positive = Field(2000, description="Events a second from one source, sustained.")
     source_burst: Positive = Field(20_000, description="Events that one source may send at once.")
@@ -59,6 +60,9 @@ class TerminalConfig(Settings):
     )
     floor_capacity: Count | None = Field(None, description="The most units that the floor holds.")
     max_wait_s: Seconds | None = Field(None, description="A truck that has waited this long is not overtaken again.")
+    cut_off_margin_s: Seconds = Field(
+        1200, description="Loading is planned to end this long before a cut-off; less as the cut-off nears."
+    )
     horizon_trucks: Positive = Field(300, description="The most waiting inbound trucks that one plan covers.")
     door_choice: Annotated[Literal["nearest", "first"], Word] = Field(
         "nearest", description='Among free doors with positions: the least forklift travel, or the "first" listed.'

@@ -9,7 +9,7 @@ from dockd.daemon.access import SUPERVISOR, Grant
 from dockd.daemon.apply import apply
 from dockd.daemon.clock import expire, forget
 from dockd.daemon.config import TerminalConfig
-from dockd.daemon.dispatch import dispatch
+from dockd.daemon.dispatch import dispatch, end_pauses
 from dockd.daemon.events import Event
 from dockd.daemon.forecast import Forecast, forecast
 from dockd.daemon.snapshot import Snapshots
@@ -82,6 +82,9 @@ class Engine:
             self._changed()
         mark = terminal.mark()
         dispatch(terminal, self._current, revision)
+        if end_pauses(terminal):
+            self._changed()
+            dispatch(terminal, self._current, revision)
         if terminal.mark() != mark:
             self._changed()
 

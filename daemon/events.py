@@ -170,7 +170,7 @@ class ShiftClosed(Event):
 
 
 def _by_type(model: type[Event]) -> dict[str, type[Event]]:
-    found = {name: model for name in get_args(model.__annotations__.get("type"))}
+    found = dict.fromkeys(get_args(model.__annotations__.get("type")), model)
     for kind in model.__subclasses__():
         found |= _by_type(kind)
     return found

@@ -117,7 +117,9 @@ class Lenient(BaseModel):
             name = str(key).strip().lower()
             if name not in known and cls.refuses_unknown:
                 close = get_close_matches(name, known, n=1)
-                raise ValueError(f"unknown field {str(key)[:40]!r}" + (f"; did you mean {close[0]!r}?" if close else ""))
+                raise ValueError(
+                    f"unknown field {str(key)[:40]!r}" + (f"; did you mean {close[0]!r}?" if close else "")
+                )
             if name in known and value is not None:
                 if name in tidy:
                     raise ValueError(f"{name!r} is given twice")

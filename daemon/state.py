@@ -214,6 +214,10 @@ class Terminal:
         """The trucks that are at a door or called to one."""
         return (self.trucks[door.truck] for door in self.doors.values() if door.truck is not None)
 
+    def at_a_standstill(self) -> bool:
+        """No task and no call is open."""
+        return not self.tasks and all(truck.status == "docked" for truck in self.at_doors())
+
     def mark(self) -> tuple[int, int]:
         return len(self.journal), len(self.notices)
 

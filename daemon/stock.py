@@ -27,7 +27,9 @@ class Stock:
 
     def freight(self, inbound: str | None, destination: str) -> int:
         terminal = self._terminal
-        units = terminal.on_floor(destination) if inbound is None else terminal.trucks[inbound].freight.get(destination, 0)
+        units = (
+            terminal.on_floor(destination) if inbound is None else terminal.trucks[inbound].freight.get(destination, 0)
+        )
         return units - self.taken[inbound, destination]
 
     def room(self, outbound: str | None) -> int:

@@ -56,6 +56,8 @@ def correct(terminal: Terminal, event: events.FreightCorrected) -> None:
         raise Rejected(f"truck {event.truck!r} is unknown, has gone, or has no details yet")
     elif truck.direction == "inbound":
         was = truck.freight.get(destination, 0)
+        if sum(truck.freight.values()) - was + units > (most := terminal.config.limits.truck_units):
+            raise Rejected(f"quantity: truck {truck.id!r} would have more than {most} units, which is the limit")
         truck = terminal.trucks.edit(truck.id, freight=_with_units(truck, destination, units))
     elif destination != truck.destination:
         raise Rejected(f"destination: truck {truck.id!r} goes to {truck.destination!r}")
@@ -158,8 +160,12 @@ def _close(terminal: Terminal, task: Task) -> None:
 
 
 def _refuse(terminal: Terminal, task: Task) -> None:
-    refused = {route: until for route, until in terminal.forklifts[task.forklift].refused.items() if until > terminal.now}
-    terminal.forklifts.edit(task.forklift, refused=refused | {task.route: terminal.now + terminal.config.timeouts.retry_s})
+    refused = {
+        route: until for route, until in terminal.forklifts[task.forklift].refused.items() if until > terminal.now
+    }
+    terminal.forklifts.edit(
+        task.forklift, refused=refused | {task.route: terminal.now + terminal.config.timeouts.retry_s}
+    )
 
 
 def _hear_from(terminal: Terminal, id_: str) -> None:

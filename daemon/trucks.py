@@ -15,7 +15,9 @@ def announce(terminal: Terminal, event: events.TruckAnnounced) -> None:
     if truck.at_door and truck.direction is not None:
         for name in "freight", "destination", "capacity":
             if details.get(name, getattr(truck, name)) != getattr(truck, name):
-                raise Rejected(f"truck {truck.id!r} has docked, so its {name} stands; send freight.corrected for a count")
+                raise Rejected(
+                    f"truck {truck.id!r} has docked, so its {name} stands; send freight.corrected for a count"
+                )
     _describe(terminal, truck, details)
 
 
@@ -173,6 +175,8 @@ def _describe(terminal: Terminal, truck: Truck, details: dict[str, Any]) -> Truc
     new = replace(truck, **details)
     if new.least_load > new.capacity:
         raise Rejected(f"min_load: {new.least_load} is more than the capacity of {new.capacity}")
+    if max(new.capacity, sum(new.freight.values())) > (most := terminal.config.limits.truck_units):
+        raise Rejected(f"truck {new.id!r} has more than {most} units, which is the limit")
     if new.depart_by != truck.depart_by:
         new = replace(new, cut_off=False)
     if truck.direction is None and new.direction == "inbound" and terminal.shift.closed:

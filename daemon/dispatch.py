@@ -1,0 +1,36 @@
+"""Turns the plan into commitments: calls to leave, calls to dock, and tasks."""
+
+from collections.abc import Callable
+
+from dockd.daemon.calls import call_trucks, release_as_planned, release_finished
+from dockd.daemon.state import Terminal
+from dockd.daemon.stock import Stock
+from dockd.daemon.work import give_tasks
+from dockd.solvers.draft import Draft
+
+
+def dispatch(terminal: Terminal, plan: Callable[[], Draft], revision: int) -> None:
+    """Issue all that can be done now. `plan` is called only if there is a choice to make."""
+    if terminal.shift.paused or not terminal.trucks:
+        return
+    stock = Stock(terminal)
+    release_finished(terminal, stock)
+    call_trucks(terminal, plan)
+    release_as_planned(terminal, stock, plan)
+    give_tasks(terminal, stock, plan, revision)
+
+
+def end_pauses(terminal: Terminal) -> bool:
+    """An event clock stands still while nothing is under way, so it would never reach the time to try a lapsed call
+    or a rejected task again. Once any time has passed, they may be tried. Returns whether any was waiting."""
+    config, mark = terminal.config, terminal.mark()
+    if config.clock != "events" or terminal.shift.paused or not terminal.at_a_standstill():
+        return False
+    now, fresh = terminal.now, terminal.now + config.timeouts.retry_s
+    for truck in list(terminal.trucks.values()):
+        if truck.retry_at is not None and now < truck.retry_at < fresh:
+            terminal.trucks.edit(truck.id, retry_at=None)
+    for forklift in list(terminal.forklifts.values()):
+        if any(now < until < fresh for until in forklift.refused.values()):
+            terminal.forklifts.edit(forklift.id, refused={})
+    return terminal.mark() != mark
