@@ -1,6 +1,8 @@
 """Where a server is and how to be let in: a URL, and DOCKD_MQTT_* or DOCKD_REDIS_* for secrets and TLS."""
 
 import ipaddress
+import os
+import socket
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,6 +44,14 @@ def parse_address(text: str, default_port: int | None = None) -> Address:
         raise ValueError(text)
     parts.hostname.encode("idna")  # what the resolver would choke on
     return Address(parts.hostname, port)
+
+
+def listen(address: Address, server: str, remedy: str) -> socket.socket:
+    try:
+        return socket.create_server(address, family=socket.AF_INET6 if ":" in address.host else socket.AF_INET)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
+        raise BadInput(f"{server} cannot listen on {address}: {cause.lower()}. {remedy}") from None
 
 
 class Credentials(BaseSettings):

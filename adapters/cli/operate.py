@@ -1,3 +1,226 @@
+"""Commands for a running terminal and its stored data."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
 import typer
 
+from dockd.adapters.cli import options
+from dockd.adapters.cli.options import DEFAULT_DATA_DIR, DEFAULT_MQTT, terminal_id
+from dockd.solvers.errors import BadInput, DockdError
+
+if TYPE_CHECKING:
+    from dockd.adapters.runtime import DaemonOptions
+    from dockd.daemon.config import TerminalConfig
+
 app = typer.Typer()
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+@app.command()
+def run(
+    config: options.OptionalConfig = None,
+    mqtt: Annotated[
+        str | None, typer.Option(envvar="DOCKD_MQTT", metavar="URL", help="Your broker. Default: an embedded one.")
+    ] = None,
+    redis: options.Redis = None,
+    http: Annotated[
+        str | None, typer.Option(envvar="DOCKD_HTTP", metavar="HOST:PORT", help="Default: 127.0.0.1:8080, if free.")
+    ] = None,
+    data_dir: options.DataDir = DEFAULT_DATA_DIR,
+    mqtt_host: Annotated[
+        str, typer.Option(envvar="DOCKD_MQTT_HOST", metavar="HOST", help="Where the embedded broker listens.")
+    ] = "127.0.0.1",
+    mqtt_port: Annotated[
+        int,
+        typer.Option(envvar="DOCKD_MQTT_PORT", min=0, max=65535, metavar="PORT", help="Its port; 0 for a free one."),
+    ] = 1883,
+    redis_port: Annotated[
+        int,
+        typer.Option(envvar="DOCKD_REDIS_PORT", min=0, max=65535, metavar="PORT", help="The embedded store's port."),
+    ] = 0,
+    redis_replicas: Annotated[
+        int, typer.Option(envvar="DOCKD_REDIS_REPLICAS", min=0, metavar="N", help="Replicas that each write waits for.")
+    ] = 0,
+    log_format: Annotated[
+        Literal["auto", "json", "text"],
+        typer.Option(envvar="DOCKD_LOG_FORMAT", case_sensitive=False, help="auto: text on a terminal."),
+    ] = "auto",
+    log_level: Annotated[
+        Literal["info", "warning", "error"],
+        typer.Option(envvar="DOCKD_LOG_LEVEL", case_sensitive=False, help="info logs every event."),
+    ] = "info",
+) -> None:
+    """Run a terminal: events in, door calls and forklift tasks out."""
+    import asyncio
+
+    from dockd.adapters.endpoints import parse_address
+    from dockd.adapters.files.terminal_file import load_terminal
+    from dockd.adapters.logs import configure_logs
+
+    terminal = load_terminal(config)
+    try:
+        address = None if http is None else parse_address(http)
+    except ValueError:
+        raise BadInput(f"--http: {http!r} must be HOST:PORT, such as 127.0.0.1:8080") from None
+    configure_logs(terminal.terminal, log_format, log_level)
+
+    from dockd.adapters.runtime import DaemonOptions
+
+    chosen = DaemonOptions(
+        data_dir=data_dir,
+        mqtt=mqtt,
+        mqtt_host=mqtt_host,
+        mqtt_port=mqtt_port,
+        redis=redis,
+        redis_port=redis_port,
+        redis_replicas=redis_replicas,
+        http=address,
+    )
+    asyncio.run(_run_until_signalled(terminal, chosen))
+
+
+async def _run_until_signalled(config: "TerminalConfig", chosen: "DaemonOptions") -> None:
+    import asyncio
+    import signal
+
+    from dockd.adapters.runtime import running_daemon
+
+    loop = asyncio.get_running_loop()
+    signalled: asyncio.Future[None] = loop.create_future()
+    for number in signal.SIGINT, signal.SIGTERM:
+        loop.add_signal_handler(number, lambda: None if signalled.done() else signalled.set_result(None))
+    async with running_daemon(config, chosen) as daemon:
+        await asyncio.wait([signalled, daemon.ended], return_when=asyncio.FIRST_COMPLETED)
+        if daemon.ended.done():
+            await daemon.ended
+
+
+@app.command()
+def send(
+    event: Annotated[
+        list[str], typer.Argument(metavar="TYPE [NAME=VALUE]...", help="Or the event as JSON, or - for standard input.")
+    ],
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    mqtt: options.Mqtt = DEFAULT_MQTT,
+    source: options.Source = "cli",
+    timeout: options.Timeout = 10,
+) -> None:
+    """Send an event and print its receipt.
+
+    dockd send truck.arrived truck=T1 direction=inbound freight.YUL=6 freight.YYZ=4
+    """
+    from dockd.adapters.cli.event_words import read_events
+    from dockd.adapters.client import send_events
+
+    name = terminal_id(terminal, config)
+    receipts = send_events(mqtt, name, source, read_events(event, sys.stdin), timeout)
+    for receipt in receipts:
+        print(json.dumps(receipt))
+    if rejected := [receipt for receipt in receipts if receipt["status"] == "rejected"]:
+        raise DockdError(f"event {rejected[0]['id']!r} was rejected: {rejected[0]['reason']}")
+
+
+@app.command()
+def status(
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    mqtt: options.Mqtt = DEFAULT_MQTT,
+    timeout: options.Timeout = 10,
+    as_json: AsJson = False,
+) -> None:
+    """Show the doors, the forklifts and the outlook. Exits with 1 if the terminal is offline."""
+    from dockd.adapters.cli.terminal_tables import show_status
+    from dockd.adapters.client import read_retained
+
+    name = terminal_id(terminal, config)
+    messages = read_retained(mqtt, name, timeout)
+    if as_json:
+        print(json.dumps(messages, indent=2, sort_keys=True))
+    else:
+        show_status(name, messages)
+    if messages["status"].get("state") != "online":
+        raise DockdError(f"terminal {name!r} is offline; this is what it last published")
+
+
+@app.command()
+def backup(
+    file: Annotated[Path, typer.Argument(help="The file to write; gzipped if it ends in .gz.")],
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    redis: options.Redis = None,
+    data_dir: options.DataDir = DEFAULT_DATA_DIR,
+) -> None:
+    """Copy a terminal's stored data to a file. The daemon can keep running."""
+    import asyncio
+
+    from dockd.adapters import stored
+
+    name = terminal_id(terminal, config)
+    _log_only_trouble(name)
+    revision = asyncio.run(stored.backup(stored.Place(redis, data_dir), name, file))
+    print(f"Wrote terminal {name!r} to {file}, at revision {revision}.")
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, typer.Argument(help="A file that `dockd backup` wrote.")],
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    redis: options.Redis = None,
+    data_dir: options.DataDir = DEFAULT_DATA_DIR,
+    force: Annotated[bool, typer.Option("--force", help="Replace the data that the terminal has now.")] = False,
+) -> None:
+    """Put a backup into the store. The daemon must be stopped."""
+    import asyncio
+
+    from dockd.adapters import stored
+
+    wanted = terminal_id(terminal, config) if terminal or config else None
+    _log_only_trouble(wanted or "")
+    name, revision = asyncio.run(stored.restore(stored.Place(redis, data_dir), wanted, file, replace=force))
+    print(f"Restored terminal {name!r} to revision {revision}.")
+
+
+@app.command()
+def replay(
+    file: Annotated[Path | None, typer.Argument(help="A backup to read in place of the store.")] = None,
+    revision: Annotated[int | None, typer.Option(min=0, metavar="N", help="Default: the latest.")] = None,
+    truck: Annotated[str | None, typer.Option(metavar="ID", help="Show what happened to this truck, and why.")] = None,
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    redis: options.Redis = None,
+    data_dir: options.DataDir = DEFAULT_DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Rebuild the terminal as it was at a revision, or show why a truck went to its door."""
+    import asyncio
+
+    from dockd.adapters import stored
+    from dockd.adapters.cli.terminal_tables import show_replay, show_story
+
+    if file is not None:
+        found = asyncio.run(stored.replay_backup(file, revision, truck))
+    else:
+        name = terminal_id(terminal, config)
+        _log_only_trouble(name)
+        found = asyncio.run(stored.replay_store(stored.Place(redis, data_dir), name, revision, truck))
+    if truck is not None and not found.story:
+        raise BadInput(f"--truck: the log has nothing on {truck!r} up to revision {found.revision}")
+    if as_json:
+        facts = {"revision": found.revision, "oldest": found.oldest, "state": found.tables()}
+        print(json.dumps(facts | ({"story": found.story} if truck else {}), indent=2))
+    elif truck is not None:
+        show_story(found)
+    else:
+        show_replay(found)
+
+
+def _log_only_trouble(terminal: str) -> None:
+    from dockd.adapters.logs import configure_logs
+
+    configure_logs(terminal, level="warning")

@@ -3,7 +3,6 @@
 import asyncio
 import os
 import signal
-import socket
 import sys
 import time
 from collections import deque
@@ -12,8 +11,7 @@ from contextlib import asynccontextmanager, suppress
 
 import structlog
 
-from dockd.adapters.endpoints import Address
-from dockd.solvers.errors import BadInput, DockdError
+from dockd.solvers.errors import DockdError
 
 START_S = 120
 """A store reads all its data before it is ready."""
@@ -23,16 +21,6 @@ STOP_S = 10
 _WATCHED = 'exec 3<&0; (read _ <&3; kill -KILL 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
 
 log = structlog.get_logger()
-
-
-def claim_port(address: Address, server: str, remedy: str) -> Address:
-    """The address if it can be listened on, with port 0 replaced by a free one."""
-    try:
-        with socket.create_server(address, family=socket.AF_INET6 if ":" in address.host else socket.AF_INET) as probe:
-            return Address(address.host, probe.getsockname()[1])
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
-        raise BadInput(f"{server} cannot listen on {address}: {cause}. {remedy}") from None
 
 
 class Child:
