@@ -68,7 +68,9 @@ def _read_toml(path: Path) -> dict[str, Any]:
         if not found:
             raise BadInput(f"{path}: not valid TOML: {error}") from None
         cause, line = found[1][0].lower() + found[1][1:], text.split("\n")[int(found[2]) - 1]
-        if cause == "invalid value":
+        if "\xa0" in line:
+            cause += "; the line has a no-break space, as text pasted from a web page often does"
+        elif cause == "invalid value":
             cause += '; text goes in straight quotes ("), and true and false are lower case'
         elif cause.startswith("cannot overwrite"):
             cause = "this setting is given twice"

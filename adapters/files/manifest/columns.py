@@ -49,7 +49,8 @@ _HEADERS = {
     "total": ("total, totals, grand total, row total, sum, summe, gesamt", ""),
     "ignore": (
         "weight, gross weight, kg, lbs, poids, gewicht, volume, cube, carrier, driver, seal, phone, order, po, pro, "
-        "bol, shipment, origin, note, notes, comment, comments, remarks, description, row, line",
+        "bol, shipment, origin, note, notes, comment, comments, remarks, description, row, line, door, dock, "
+        "dock door, bay, priority",
         "",
     ),
 }

@@ -13,6 +13,7 @@ from dockd.solvers.errors import BadInput
 
 _TOTAL = r"(?:grand |sub[ -]?|sous-)?totals?(?: general| pallets| units)?|sum|summe|gesamt|gesamtergebnis"
 _TOTALS_LABEL = re.compile(rf"(?:{_TOTAL})\W*(?P<after>.*)|(?P<before>.+?)\W+(?:{_TOTAL})\W*", re.IGNORECASE)
+_UNIT = re.compile(r"-|\(.*\)|\[.*\]|kg|lbs?|m3|pcs|pallets|plts?|units|hh:mm", re.IGNORECASE)
 _REMARK = re.compile(r"#.*|[-=_*\s]+|.*\S\s+\S.*", re.DOTALL)
 
 
@@ -21,7 +22,15 @@ def matrix_columns(table: Table) -> list[int]:
     columns = table.columns.keys()
     if {"truck", "destination"} <= columns or table.side == "outbound" or "pallet" in columns:
         return []
-    return [index for index in table.unknown if any(is_numeral(_raw(row, index)) for row in table.rows)]
+    counts = [index for index in table.unknown if any(is_numeral(_raw(row, index)) for row in table.rows)]
+    if "quantity" in columns and ("truck" not in columns or len(counts) < 2):
+        return []
+    if len(counts) == 1 and (texts := [index for index in table.unknown if index not in counts and table.has(index)]):
+        raise BadInput(
+            f"{table.place(texts[0])}: the table could be a list or a matrix of one column; say what this column and "
+            f"{table.header[counts[0]]!r} hold, with --column FIELD=HEADER"
+        )
+    return counts
 
 
 def check_list(table: Table) -> None:
@@ -82,7 +91,7 @@ def data_rows(table: Table, counts: list[int]) -> Iterator[tuple[Row, str | None
             and _raw(below, "truck") is None
             and _raw(below, "destination") is not None
         )
-        if _is_total(row, counts, sums, names) or (not heads_group and _is_remark(row, filled, names)):
+        if (not heads_group and _is_remark(row, filled, names)) or _is_total(row, counts, sums, names):
             continue
         _check_width(row, filled)
         if row.cell("truck") is not None:
@@ -90,6 +99,8 @@ def data_rows(table: Table, counts: list[int]) -> Iterator[tuple[Row, str | None
         elif "truck" in table.columns and not (is_list and above and not has_repeats):
             # Only a list that names each truck once, at the head of its rows, may leave it out below.
             raise row.fault("truck", "the truck is missing")
+        elif is_list:
+            warnings.warn(f"{table.sheet.name}: rows with no truck are taken as the truck's above", stacklevel=2)
         truck = None if above is None else above.id("truck")
         names.update(name.casefold() for name in (truck, row.id("destination")) if name)
         sums.update({index: row.count(index) or 0 for index in counts})
@@ -127,11 +138,13 @@ def _compare_totals(row: Row, counts: list[int], sums: Counter[int]) -> None:
 
 
 def _is_remark(row: Row, filled: list[int], names: set[str]) -> bool:
-    """A line of text on its own, such as "Printed on Monday"."""
+    """A line of text on its own, such as "Printed on Monday", or of units below the header."""
     text = row.cells[filled[0]]
     if not isinstance(text, str) or text.casefold() in names:
         return False
     if all(re.fullmatch(r"[-=_*+ ]{2,}", str(row.cells[index])) for index in filled):
+        return True
+    if row is row.table.rows[0] and all(_UNIT.fullmatch(str(row.cells[index])) for index in filled):
         return True
     if (len(filled) == 1 and _REMARK.fullmatch(text)) or text.startswith("# "):
         warnings.warn(f"{row.place(filled[0])}: {text[:60]!r} is taken as a remark and left out", stacklevel=2)

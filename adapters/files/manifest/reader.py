@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from dockd.adapters.files.manifest.columns import Headers, unit_s
+from dockd.adapters.files.manifest.columns import Headers, unit_s, words
 from dockd.adapters.files.manifest.layout import check_list, data_rows, matrix_columns
 from dockd.adapters.files.manifest.schedule import Calendar, Entry, read_entry, settle
 from dockd.adapters.files.manifest.sheets import Sheet
@@ -97,12 +97,15 @@ class _Gathered:
             heads = Row(table, table.number, table.header)
             for row, truck in data_rows(table, counts):
                 self.matrix_row(row, truck, heads, counts)
+            kind = "destinations" if "truck" in table.columns else "trucks"
+            names = ", ".join(str(heads.id(index)) for index in counts)
+            warnings.warn(f"{table.sheet.name}: read as a matrix, with these columns as {kind}: {names}", stacklevel=2)
         else:
             check_list(table)
             counts = [table.columns["quantity"]] if "quantity" in table.columns else []
             for row, truck in data_rows(table, counts):
                 self.list_row(row, truck)
-        if unread := [repr(table.header[index]) for index in table.unknown if index not in counts]:
+        if unread := [repr(table.header[index]) for index in table.unknown if index not in counts and table.has(index)]:
             warnings.warn(f"{table.sheet.name}: columns not read: {', '.join(unread[:20])}; see --column", stacklevel=2)
 
     def matrix_row(self, row: Row, name: str | None, heads: Row, counts: list[int]) -> None:
@@ -186,8 +189,11 @@ class _Gathered:
         return self.destinations[name]
 
     def spell(self, kind: str, name: str, place: str) -> None:
-        """Ids are case-sensitive, so a slip of the shift key would make a second truck or destination."""
-        first, where = self.spellings.setdefault((kind, " ".join(name.casefold().split())), (name, place))
+        """Ids are case-sensitive, so a slip of the keys would make a second truck or destination."""
+        gist = "".join(words(name))
+        if not (kind == "destination" and gist.isascii() and gist.isalpha()):  # 1-12 and 11-2 are not the same
+            gist = " ".join(name.casefold().split())
+        first, where = self.spellings.setdefault((kind, gist), (name, place))
         if first != name:
             raise BadInput(f"{place}: the {kind} {name!r} is spelt {first!r} at {where}; spell them alike")
 
@@ -220,7 +226,7 @@ class _Gathered:
     def time(self, row: Row, name: str) -> Entry | None:
         own_date = "eta_date" if name == "eta" else "depart_date"
         column = name if name in row.table.columns else own_date
-        if (cell := row.cell(column)) is None:
+        if (cell := row.cell(column)) is None or words(cell) in (["tbd"], ["tba"], ["unknown"]):
             return None
         entry = read_entry(row.place(column), cell, unit_s(row.table.header[row.table.columns[column]]))
         if column == own_date and entry.spelt.clock is None:

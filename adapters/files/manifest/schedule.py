@@ -50,7 +50,10 @@ def read_entry(place: str, cell: Cell, unit_s: int | None = None) -> Entry:
     try:
         return Entry(place, str(cell), read_time(cell, unit_s))
     except ValueError as error:
-        raise Entry(place, str(cell), Spelt()).fault(str(error)) from None
+        cause = str(error)
+    except OverflowError:
+        cause = "is not a day of the calendar"
+    raise Entry(place, str(cell), Spelt()).fault(cause)
 
 
 def settle(entries: Sequence[Entry], calendar: Calendar, now: datetime) -> datetime | None:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -19,6 +20,7 @@ from dockd.solvers.errors import BadInput
 MAX_CELLS = 5_000_000
 MAX_UNPACKED_BYTES = 256 * 2**20
 _SEPARATORS = ",;\t|"
+_UNSEEN = str.maketrans("\xa0", " ", "\xad\u200b\u200e\u200f\u2060\ufeff")
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def _clean(value: Any) -> Cell:
         return str(value).upper()
     if not isinstance(value, str):
         return value  # type: ignore[no-any-return]
-    text = value.replace("\u200b", "").replace("\ufeff", "").replace("\xa0", " ").strip()
+    text = unicodedata.normalize("NFC", value).translate(_UNSEEN).strip()
     if kept_as_text := re.fullmatch(r'="(.*)"', text):  # how exports stop Excel dropping leading zeros
         text = kept_as_text[1].strip()
     return text or None

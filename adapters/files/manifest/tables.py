@@ -1,6 +1,7 @@
 """Finds the tables in a sheet, below any title, and reads their cells with messages that say where."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -15,7 +16,7 @@ from dockd.solvers.problem import MAX_UNITS, Side
 
 _KEYS = frozenset({"truck", "trailer", "outbound", "destination"})
 _TITLE_ROWS = 50
-_NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "null", "none", "nan", "tbd", "tba", "\\n"})
+_NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "null", "none", "nan", "\\n"})
 _NUMERAL = re.compile(r"[+-]?\d[\d.,' ]*")
 _SIDES: dict[Side, set[str]] = {
     "inbound": {"inbound", "in", "i", "ib", "inb", "incoming", "arrival", "arrivals", "unload", "entree", "eingang"},
@@ -37,6 +38,10 @@ class Table:
     side: Side | None
     """The side that the title or the sheet's name gives to all its trucks."""
     rows: list["Row"] = field(default_factory=list)
+
+    def has(self, column: int) -> bool:
+        """Whether anything is written below this header."""
+        return any(column < len(row.cells) and not is_blank(row.cells[column]) for row in self.rows)
 
     def place(self, column: int, row: int | None = None) -> str:
         header = self.header[column] if column < len(self.header) else None
@@ -67,7 +72,7 @@ class Row:
             raise self.fault(column, f"{cell.formula} has no saved result; open the file in a spreadsheet and save it")
         if isinstance(cell, str) and re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|##+)", cell):
             raise self.fault(column, f"the spreadsheet shows the error {cell}")
-        return None if isinstance(cell, str) and cell.lower() in _NOTHING else cell
+        return None if is_blank(cell) else cell
 
     def id(self, column: str | int) -> str | None:
         if (cell := self.cell(column)) is None:
@@ -84,8 +89,10 @@ class Row:
             return None
         number = cell
         if isinstance(cell, str):
-            number = re.sub(r"(?i)^'|\s*(pallets?|plts?|skids?|units?)$|,00?$", "", cell)
-            if re.fullmatch(r"\d{1,3}([ \u202f'\u2019]\d{3})+", number):
+            number = re.sub(r"(?i)^'|\s*(pallets?|plts?|skids?|units?)$|,00?$", "", unicodedata.normalize("NFKC", cell))
+            if re.fullmatch(r"\d(\.\d+)?E\+0\d", number):
+                number = float(number)
+            elif re.fullmatch(r"\d{1,3}([ \u202f'\u2019]\d{3})+", number):
                 number = re.sub(r"\D", "", number)
         try:
             count = to_whole(number)
@@ -111,6 +118,10 @@ class Row:
         return side
 
 
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.lower() in _NOTHING)
+
+
 def is_numeral(cell: Cell) -> bool:
     return isinstance(cell, int | float | Uncalculated) or (isinstance(cell, str) and bool(_NUMERAL.fullmatch(cell)))
 
@@ -118,7 +129,7 @@ def is_numeral(cell: Cell) -> bool:
 def find_tables(sheet: Sheet, headers: Headers) -> list[Table]:
     """Every header row starts a table, so inbound and outbound lists may share a sheet."""
     meaning = cache(headers.meaning)
-    rows = [(number, cells) for number, cells in enumerate(sheet.rows, 1) if any(c is not None for c in cells)]
+    rows = [(number, cells) for number, cells in enumerate(sheet.rows, 1) if not all(map(is_blank, cells))]
 
     def is_header(cells: list[Cell]) -> bool:
         # Words that a data row may hold too, such as "Inbound" and "Arrival", are no proof of a header.
@@ -157,7 +168,7 @@ def _matrix_header(rows: list[tuple[int, list[Cell]]], headers: Headers, more_be
         if not any(map(is_numeral, below[first + 1 :])) or all(cell is None for cell in cells[first + 1 :]):
             continue
         named = any(found[0] in _KEYS for cell in cells if (found := headers.meaning(cell)))
-        only_numbers = all(cell is None or is_numeral(cell) or cell in _NOTHING for cell in below[first + 1 :])
+        only_numbers = all(is_blank(cell) or is_numeral(cell) for cell in below[first + 1 :])
         if named or (only_numbers and not more_below and all(cell is None for cell in cells[: first + 1])):
             yield at
             return

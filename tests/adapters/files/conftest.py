@@ -1,0 +1,40 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from dockd.adapters.cli.files import app
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """Files have short names in messages, and nothing of the user's is read or written."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    for name in [name for name in os.environ if name.startswith("DOCKD_")]:
+        monkeypatch.delenv(name)
+
+
+def dockd(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def save(content, name="m.csv"):
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return Path(name)
+
+
+def run_import(*arguments):
+    return dockd("import", "--inbound-doors=1", "--outbound-doors=1", "--timezone=UTC", "--capacity=26", *arguments)
+
+
+def imported(content, *arguments):
+    return json.loads(run_import(save(content), *arguments).stdout)
+
+
+def freight(problem):
+    return {truck["id"]: truck["freight"] for truck in problem["inbound"]}

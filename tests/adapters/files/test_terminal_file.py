@@ -1,0 +1,87 @@
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from dockd.adapters.files.terminal_file import load_terminal, sections
+from dockd.daemon.config import TerminalConfig
+from dockd.solvers.errors import BadInput
+from tests.adapters.files.conftest import EXAMPLES, dockd, save
+
+TEXT = 'terminal = "yul"\ndoors = [{id = 1, role = "Flex"}]\nSolver = "fifo"\n[Timing]\nMove_S = 90\nswap_s = 30\n'
+
+
+def load(text=TEXT, **environ):
+    return load_terminal(save(text, "t.toml"), environ)
+
+
+def test_variables_outrank_the_file_and_leave_the_rest():
+    config = load(DOCKD_SOLVER="VNS", DOCKD_MOVE_S="45", DOCKD_FLOOR_CAPACITY="7", DOCKD_CLOCK="")
+    assert (config.solver, config.floor_capacity, config.clock) == ("vns", 7, "wall")
+    assert (config.timing.move_s, config.timing.swap_s) == (45, 30)
+    assert load(DOCKD_TIMING__MOVE_S="1", DOCKD_MOVE_S="2").timing.move_s == 1
+    assert load(DOCKD_TIMING='{"move_s": 3}').timing == load(DOCKD_MOVE_S="3").timing
+
+
+def test_variables_alone_make_a_terminal():
+    doors = '[{"id": "D1", "role": "flex"}]'
+    config = load_terminal(None, {"DOCKD_TERMINAL": "007", "DOCKD_DOORS": doors, "DOCKD_ROLES": '{"g": "gate"}'})
+    assert (config.terminal, config.doors[0].id, config.roles) == ("007", "D1", {"g": "gate"})
+    with pytest.raises(BadInput, match=r"doors: is missing; .*--config.*DOCKD_DOORS"):
+        load_terminal(None, {"DOCKD_TERMINAL": "yul"})
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_commands_own_variables_are_left_alone():
+    names = "MQTT", "REDIS", "HTTP", "CONFIG", "DATA_DIR", "SOURCE", "TIMEOUT", "SEED", "BUDGET", "WORKERS"
+    assert load(**{f"DOCKD_{name}": "x" for name in names}) == load()
+
+
+def test_a_misspelt_variable_is_noted():
+    with pytest.warns(UserWarning, match="did you mean DOCKD_SOLVER"):
+        load(DOCKD_SOLVR="vns")
+
+
+@pytest.mark.parametrize(
+    ("text", "environ", "message"),
+    [
+        (TEXT.replace("90", "-1"), {"DOCKD_SWAP_S": "5"}, "t.toml: timing.move_s: must be greater than"),
+        (TEXT, {"DOCKD_MOVE_S": "soon"}, "DOCKD_MOVE_S: timing.move_s: must be a valid number"),
+        (TEXT, {"DOCKD_DOORS": "I1,O1"}, "DOCKD_DOORS: must be JSON"),
+        (TEXT, {"DOCKD_DOORS": '[{"id": 1, "role": "inbound"}]'}, "DOCKD_DOORS: doors: none takes outbound"),
+        (TEXT, {"DOCKD_TIMING__MOV_S": "1"}, "DOCKD_TIMING__MOV_S: there is no such setting; did you mean"),
+        (TEXT.replace("Solver", "solvr"), {}, "t.toml: unknown field 'solvr'; did you mean 'solver'?"),
+        (TEXT + "floor_capacity = 9", {}, "t.toml: timing.floor_capacity: floor_capacity belongs at the top"),
+        ("move_s = 9\n" + TEXT, {}, "t.toml: move_s: move_s belongs under [timing]"),
+        (TEXT.replace('"yul"', "yul"), {}, "t.toml: line 1, column 12: invalid value; text goes in straight quotes"),
+        (TEXT + "swap_s = 1\n", {}, "t.toml: line 7, column 11: this setting is given twice"),
+    ],
+)
+def test_a_fault_names_the_file_or_the_variable(text, environ, message):
+    with pytest.raises(BadInput, match="^" + re.escape(message)):
+        load(text, **environ)
+
+
+def test_init_writes_a_terminal_and_shows_every_setting_at_its_default():
+    dockd("init", "--terminal", 'Québec "Nord"', "--inbound-doors=1", "--flex-doors=1")
+    config = load_terminal(Path("terminal.toml"))
+    assert (config.terminal, [door.id for door in config.doors]) == ('Québec "Nord"', ["I1", "O1", "O2", "F1"])
+    text = re.sub(r"(?m)^# (?=\w+ = )", "", Path("terminal.toml").read_text(encoding="utf-8"))
+    shown = tomllib.loads(text)
+    assert shown.keys() == TerminalConfig.model_fields.keys()
+    assert all(shown[name].keys() == model.model_fields.keys() for name, model in sections().items())
+    assert all(value == getattr(config, name) for name, value in load(text) if getattr(config, name) not in (None, {}))
+
+
+def test_init_overwrites_only_by_force():
+    mine = save("mine", "terminal.toml")
+    with pytest.raises(BadInput, match="--force"):
+        dockd("init")
+    assert mine.read_text() == "mine"
+    dockd("init", "--force")
+    assert load_terminal(mine).terminal == "main"
+
+
+def test_the_example_loads():
+    assert [door.id for door in load_terminal(EXAMPLES / "terminal.toml").doors] == ["I1", "I2", "O1", "O2"]
