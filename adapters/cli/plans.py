@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from dockd.adapters.tables import duration
 from dockd.solvers.budget import Budget
 from dockd.solvers.check import check as check_plan
 from dockd.solvers.errors import BadInput
@@ -87,11 +88,6 @@ def check(problem_file: ProblemFile, plan_file: Annotated[Path, typer.Argument(m
     print(f"valid: {plan.direct} of {plan.total} units direct ({plan.rate:.2%})")
     if problem.clock and plan.steps and plan.shift_s is None:
         print("The plan has no times, so arrivals, cut-offs and the crew were not checked.")
-
-
-def duration(seconds: float) -> str:
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 def summary(problem: Problem, plan: Plan) -> str:

@@ -1,3 +1,166 @@
+"""Commands that compare: `dockd demo`, `simulate`, `compare` and `bench`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from dockd.adapters.cli.plans import AsJson, ProblemFile, Seconds, Seed, Workers, budget_of, say_if_compiling
+from dockd.adapters.tables import duration, score_table, table
+from dockd.solvers.errors import BadInput
+
 app = typer.Typer()
+
+Solvers = Annotated[list[str] | None, typer.Option("--solver", metavar="NAME", help="Repeat it, or use commas.")]
+Seeds = Annotated[int, typer.Option(min=1, help="How many seeds, from --seed on.")]
+
+
+def _names(given: list[str] | None, default: str) -> list[str]:
+    return list(dict.fromkeys(name.strip().lower() for names in given or [default] for name in names.split(",")))
+
+
+@app.command()
+def demo(
+    slow: Annotated[bool, typer.Option("--slow", help="About ten minutes, to watch and take part in.")] = False,
+    seed: Seed = 0,
+    http: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Default: 127.0.0.1:8080, if free.")] = None,
+) -> None:
+    """Run a simulated shift on embedded servers, and compare it with FIFO."""
+    import asyncio
+    import signal
+
+    from dockd.adapters.demo import TERMINAL, run_demo
+    from dockd.adapters.endpoints import parse_address
+    from dockd.adapters.logs import configure_logs
+
+    try:
+        address = None if http is None else parse_address(http)
+    except ValueError:
+        raise BadInput(f"--http: {http!r} must be HOST:PORT, such as 127.0.0.1:8080") from None
+    configure_logs(TERMINAL, "text", "error")
+    say_if_compiling()
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    asyncio.run(run_demo(seed, slow, address))
+
+
+@app.command()
+def simulate(
+    problem_file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PROBLEM]", help="Default: a generated night with cut-offs, for each seed."),
+    ] = None,
+    solver: Solvers = None,
+    what_if: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CHANGE", help="Also try this, such as doors+2, forklifts-1 or shift_weight=0.5."),
+    ] = None,
+    late: Annotated[float, typer.Option(min=0, metavar="MINUTES", help="Arrivals are off by up to this.")] = 0,
+    noise: Annotated[
+        float, typer.Option(min=0, max=0.9, metavar="SHARE", help="Move times are off by up to this.")
+    ] = 0,
+    unannounced: Annotated[
+        float, typer.Option(min=0, max=1, metavar="SHARE", help="Inbound trucks unknown until they arrive.")
+    ] = 0,
+    lookahead: Annotated[int | None, typer.Option(min=1, metavar="N", help="Inbound trucks known ahead.")] = None,
+    mishaps: Annotated[
+        float, typer.Option(min=0, max=0.5, metavar="CHANCE", help="That a truck, a call or a task goes wrong.")
+    ] = 0,
+    effort: Annotated[int, typer.Option(min=0, help="Search iterations after each change.")] = 3000,
+    seed: Seed = 0,
+    seeds: Seeds = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Work a shift on a simulated clock under several policies (default: fifo and auto)."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from dockd.adapters.files.problem_file import load_problem
+    from dockd.adapters.simulator import shift
+    from dockd.adapters.simulator.ledger import Score
+    from dockd.adapters.simulator.nights import night
+    from dockd.adapters.simulator.scenario import Conditions, config_for
+    from dockd.adapters.simulator.what_if import changed
+
+    conditions = Conditions(
+        late_s=60 * late, move_noise=noise, unannounced=unannounced, lookahead=lookahead, mishaps=mishaps
+    )
+    solvers, given = _names(solver, "fifo,auto"), problem_file and load_problem(problem_file)
+    runs = []
+    for number in range(seed, seed + seeds):
+        problem = given or night(number)
+        runs += [(name, name, problem, number) for name in solvers]
+        runs += [(f"{solvers[-1]}, {ask}", solvers[-1], changed(problem, ask), number) for ask in what_if or ()]
+    for _, name, problem, _ in runs:
+        config_for(problem, solver=name)
+    say_if_compiling()
+    scores: dict[str, list[Score]] = {}
+    stderr = Console(stderr=True)
+    for label, name, problem, number in track(runs, "Simulating", console=stderr, disable=not stderr.is_terminal):
+        scores.setdefault(label, []).append(shift.simulate(problem, conditions, number, effort=effort, solver=name))
+    if as_json:
+        print(json.dumps({label: [asdict(score) for score in column] for label, column in scores.items()}))
+    else:
+        Console().print(score_table(scores))
+
+
+@app.command()
+def compare(
+    problem_file: ProblemFile, budget: Seconds = 1.0, seed: Seed = 0, workers: Workers = None, as_json: AsJson = False
+) -> None:
+    """Show what each freedom is worth: the transfers, the outbound order, and both orders."""
+    from rich.console import Console
+
+    from dockd.adapters.files.problem_file import load_problem
+    from dockd.solvers.freedoms import compare_freedoms
+
+    problem = load_problem(problem_file)
+    say_if_compiling()
+    plans = compare_freedoms(problem, budget_of(budget, workers), seed)
+    if as_json:
+        figures = ("direct", "total", "moves", "shift_s")
+        print(json.dumps({name: {key: getattr(plan, key) for key in figures} for name, plan in plans.items()}))
+        return
+    fifo, timed = plans["FIFO"], problem.clock is not None
+    rows = [
+        [name, f"{plan.rate:.1%}", f"{100 * (plan.rate - fifo.rate):+.1f}", str(plan.moves)]
+        + [duration(plan.shift_s or 0)] * timed
+        for name, plan in plans.items()
+    ]
+    Console().print(table(["Freedom", "Direct rate", "Points over FIFO", "Moves"] + ["Shift"] * timed, rows))
+
+
+@app.command()
+def bench(
+    folder: Annotated[Path, typer.Argument(help="Problem files, with best known results in a reference.csv.")],
+    solver: Solvers = None,
+    budget: Seconds = 1.0,
+    seed: Seed = 0,
+    seeds: Seeds = 1,
+    workers: Workers = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run solvers side by side on a folder of problems (default: fifo, satellite, vns and auto)."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from dockd.adapters.bench import problem_files, run_all, summary
+    from dockd.solvers.api import prepare
+
+    files, solvers = problem_files(folder), _names(solver, "fifo,satellite,vns,auto")
+    say_if_compiling()
+    for name in solvers:
+        prepare(name)
+    stderr = Console(stderr=True)
+    running = run_all(files, solvers, budget_of(budget, workers), range(seed, seed + seeds))
+    total = len(files) * len(solvers) * seeds
+    # Redrawn between runs only, so that the bar takes nothing from a search.
+    runs = list(track(running, "Solving", total, auto_refresh=False, console=stderr, disable=not stderr.is_terminal))
+    if as_json:
+        print(json.dumps([run._asdict() for run in runs]))
+        return
+    heads = ["Solver", "Solved", "Direct rate", "Gap, points", "Proved", "Mean s", "Longest s"]
+    Console().print(table(heads, summary(runs)))
+    for name, failure in {run.solver: run.failure for run in reversed(runs) if run.failure}.items():
+        print(f"{name}: {failure}")

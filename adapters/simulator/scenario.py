@@ -1,0 +1,55 @@
+"""A shift to simulate: the problem as it was planned, and how real life departs from it."""
+
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from pydantic import ValidationError
+
+from dockd.daemon.config import TerminalConfig
+from dockd.daemon.fields import explain
+from dockd.solvers.errors import BadInput
+from dockd.solvers.problem import Problem, Timing
+
+START = datetime(2027, 1, 4, 18, tzinfo=UTC)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    late_s: float = 0
+    """Trucks with an eta come up to this much before or after it."""
+    move_noise: float = 0
+    """Each task takes up to this share more or less than planned."""
+    unannounced: float = 0
+    """The share of inbound trucks whose manifest is unknown until they arrive."""
+    lookahead: int | None = None
+    """The most inbound trucks in the yard. The others queue outside, unknown."""
+    mishaps: float = 0
+    """The chance that a truck, a call or a task goes wrong."""
+
+
+def timing_of(problem: Problem) -> Timing:
+    return problem.timing or Timing()
+
+
+def start_of(problem: Problem) -> float:
+    return (problem.start or START).timestamp()
+
+
+def config_for(problem: Problem, **settings: Any) -> TerminalConfig:
+    """The terminal that works this problem, on the events' clock unless the settings say otherwise."""
+    timing = {name: value for name, value in asdict(timing_of(problem)).items() if name != "forklifts"}
+    described = {
+        "terminal": "simulated",
+        "clock": "events",
+        "doors": [{"id": door.id, "role": door.role, "x": door.x, "y": door.y} for door in problem.doors],
+        "inbound_order": problem.inbound_order,
+        "outbound_order": problem.outbound_order,
+        "floor_capacity": problem.floor_capacity,
+        "max_wait_s": problem.max_wait_s,
+        "timing": timing,
+    }
+    try:
+        return TerminalConfig.model_validate(described | settings)
+    except ValidationError as error:
+        raise BadInput(f"this terminal cannot be simulated: {explain(error)}") from None
