@@ -143,7 +143,13 @@ def _bar(visit: _Visit, axis: _Axis, begin: float, span: float) -> str:
     cargo = f"to {truck.destination}" if isinstance(truck, Outbound) else f"{visit.units.total()} units"
     title = f"{truck.id}, {cargo}: {visit.units['direct']} direct, {visit.units['floor']} by the floor"
     parts = [
-        box(f"visit {visit.side}", visit.docked, visit.left, f"<b>{escape(truck.id)}</b>{escape(cargo)}", title),
+        box(
+            f"visit {visit.side}",
+            visit.docked,
+            visit.left,
+            f"<b>{escape(truck.id)}</b><span>{escape(cargo)}</span>",
+            title,
+        ),
         *(box(f"work {way}", start, end) for way, start, end in visit.work),
     ]
     if visit.docked > visit.called:
