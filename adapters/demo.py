@@ -17,6 +17,7 @@ from dockd.adapters.simulator.scenario import Conditions, config_for, timing_of
 from dockd.adapters.simulator.shift import simulate
 from dockd.adapters.simulator.world import World
 from dockd.adapters.tables import duration, score_table
+from dockd.daemon.state import Shift
 from dockd.solvers.errors import DockdError
 from dockd.solvers.generate import generate
 from dockd.solvers.problem import Problem
@@ -32,7 +33,7 @@ SLOW_SPEED = 30
 
 async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
     problem = with_positions(generate("shift", seed, trucks=48, doors=8, destinations=8, forklifts=5))
-    timing, console = timing_of(problem), Console(highlight=False)
+    timing, console = timing_of(problem), Console(highlight=False, soft_wrap=True)
     console.print(
         f"A shift of {len(problem.inbound)} inbound and {len(problem.outbound)} outbound trucks, {problem.total} "
         f"pallets, {len(problem.doors)} doors and {timing.forklifts} forklifts."
@@ -50,7 +51,7 @@ async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
             await daemon.ready()
             world = World(worked, Conditions(), seed, strict=not slow)
             await _work(daemon, world, slow, console)
-            shift = daemon.service.engine.terminal.shift
+            shift, _ = await _look(daemon)
     if not world.finished and not slow:
         raise DockdError("the simulated shift stalled")
     baseline = simulate(problem, Conditions(), seed, solver="fifo")
@@ -67,6 +68,14 @@ async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
     )
 
 
+async def _look(daemon: Daemon) -> tuple[Shift, int]:
+    """The shift so far, and the number of trucks that have not left."""
+    while not (seen := await daemon.service.read(lambda engine: (engine.terminal.shift, len(engine.terminal.trucks)))):
+        await daemon.ready()
+        await asyncio.sleep(0.05)
+    return seen
+
+
 async def _work(daemon: Daemon, world: World, slow: bool, console: Console) -> None:
     problem: Problem = world.problem
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
@@ -74,8 +83,7 @@ async def _work(daemon: Daemon, world: World, slow: bool, console: Console) -> N
 
     async def pace(world: World) -> bool:
         nonlocal thought, tenths
-        terminal = daemon.service.engine.terminal
-        shift = terminal.shift
+        shift, trucks = await _look(daemon)
         unloaded = shift.direct + shift.stored
         elapsed = duration(world.now * (SLOW_SPEED if slow else 1))
         text = f"{elapsed} in: {unloaded} pallets unloaded, {shift.direct} of them direct"
@@ -91,7 +99,7 @@ async def _work(daemon: Daemon, world: World, slow: bool, console: Console) -> N
             await asyncio.sleep(min(wait_s, 0.1))
             world.now = min(world.next_s, time.monotonic() - began) if wait_s > 0.1 else world.now
         await asyncio.sleep(0 if slow else PACE_S)
-        return not (shift.closed and not terminal.trucks)
+        return not (shift.closed and not trucks)
 
     with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
         bar = progress.add_task("Checking trucks in", total=problem.total)

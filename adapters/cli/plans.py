@@ -11,7 +11,6 @@ import typer
 from dockd.adapters.tables import duration
 from dockd.solvers.budget import Budget
 from dockd.solvers.check import check as check_plan
-from dockd.solvers.errors import BadInput
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Problem
 
@@ -59,6 +58,7 @@ def solve(
     """Make one plan for a problem file."""
     from dockd.adapters.files.plan_file import load_plan, plan_to_json
     from dockd.adapters.files.problem_file import load_problem
+    from dockd.adapters.files.text import write_text
 
     problem, warm = load_problem(problem_file), warm_start and load_plan(warm_start)
     from dockd.solvers import api
@@ -70,11 +70,11 @@ def solve(
     if html:
         from dockd.adapters.files.timeline import timeline_html
 
-        _write(html, timeline_html(problem, plan))
+        write_text(html, timeline_html(problem, plan))
     if csv:
         from dockd.adapters.files.work_list import work_list_csv
 
-        _write(csv, work_list_csv(problem, plan))
+        write_text(csv, work_list_csv(problem, plan))
 
 
 @app.command()
@@ -107,10 +107,3 @@ def summary(problem: Problem, plan: Plan) -> str:
         lines[f"Door {door.id}"] = ", ".join(queue[:8]) + (f" and {len(queue) - 8} more" if len(queue) > 8 else "")
     width = max(len(name) for name, value in lines.items() if value)
     return "\n".join(f"{name:<{width}}  {value}" for name, value in lines.items() if value)
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8", newline="")
-    except OSError as error:
-        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
