@@ -1,4 +1,4 @@
-"""The HTTP server: health, readiness and metrics."""
+"""The HTTP server: the pages and their API, health, readiness and metrics."""
 
 import socket
 from collections.abc import AsyncIterator
@@ -8,6 +8,10 @@ import structlog
 from aiohttp import web
 
 from dockd.adapters.endpoints import Address, listen
+from dockd.adapters.http.api import Api
+from dockd.adapters.http.guard import LOGINS, add_headers, guard
+from dockd.adapters.http.logins import Logins, variable
+from dockd.adapters.http.pages import Pages
 from dockd.adapters.metrics import Metrics
 from dockd.daemon.service import Service
 from dockd.solvers.errors import BadInput
@@ -19,17 +23,28 @@ log = structlog.get_logger()
 
 
 def make_app(service: Service, metrics: Metrics) -> web.Application:
-    app = web.Application()
-    app[SERVICE], app[METRICS] = service, metrics
+    # Above the limit on events, so that one which is too large gets a receipt that says so.
+    app = web.Application(middlewares=[guard], client_max_size=service.config.limits.event_bytes + 2**20)
+    app[SERVICE], app[METRICS], app[LOGINS] = service, metrics, Logins.from_environment(service.config.terminal)
+    api = Api(service)
     app.add_routes([web.get("/healthz", _health), web.get("/readyz", _readiness), web.get("/metrics", _metrics)])
+    app.add_routes([*Pages().routes(), *api.routes()])
+    app.on_response_prepare.append(add_headers)
+    app.on_shutdown.append(api.close)
     return app
 
 
 @asynccontextmanager
 async def serving(app: web.Application, address: Address | None) -> AsyncIterator[Address]:
     """Yields where it listens. With no address, that is the default one, or a free port if the default is taken."""
+    if address is not None and not address.is_loopback and not (LOGINS in app and app[LOGINS].required):
+        raise BadInput(
+            f"--http: anyone who can reach {address.host} could run the terminal; "
+            f"set {variable('supervisor')}, or listen on 127.0.0.1"
+        )
     with _listen(address) as listener:
-        runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+        # With cancellation, a page that is closed stops being watched for at once.
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=1, handler_cancellation=True)
         await runner.setup()
         try:
             await web.SockSite(runner, listener).start()

@@ -1,0 +1,86 @@
+"""What the pages' scripts call: two streams of server-sent events, and one way in for events."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import aclosing, suppress
+
+from aiohttp import web
+
+from dockd.adapters.http import board, handheld
+from dockd.adapters.http.feed import Feed, View
+from dockd.adapters.http.guard import LOGINS, logged_in, refusal
+from dockd.daemon.access import SUPERVISOR, Grant
+from dockd.daemon.fields import MAX_ID_LENGTH, to_id
+from dockd.daemon.publisher import encode
+from dockd.daemon.service import Service
+
+BOARD_EVERY_S, HANDHELD_EVERY_S = 0.5, 0.1
+BEAT_AFTER_S = 2
+STUCK_S = 30
+"""A client that takes nothing for this long has gone."""
+
+_STATUSES = {"accepted": 200, "duplicate": 200, "rejected": 422, "busy": 503}
+_STREAM_HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
+
+
+class Api:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._board = Feed(service, board.look, BOARD_EVERY_S)
+        self._crew = Feed(service, handheld.look, HANDHELD_EVERY_S)
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get("/api/board", self._watch_board, allow_head=False),
+            web.get("/api/handheld", self._watch_forklift, allow_head=False),
+            web.post("/api/events", self._take_event),
+        ]
+
+    async def close(self, _app: web.Application) -> None:
+        self._board.close()
+        self._crew.close()
+
+    async def _take_event(self, request: web.Request) -> web.Response:
+        """The source does not depend on the login, so a repeat is still known as one after a change of role."""
+        role, forklift = logged_in(request), _forklift(request)
+        if forklift is not None:
+            source, grant = f"handheld:{forklift}"[:MAX_ID_LENGTH], Grant("handheld", forklift)
+        elif role == "supervisor":
+            source, grant = "board", SUPERVISOR
+        else:
+            raise refusal(web.HTTPForbidden, "only a supervisor may do this")
+        receipt = await self._service.submit(source, await request.read(), grant)
+        return web.json_response(receipt, status=_STATUSES[receipt["status"]])
+
+    async def _watch_board(self, request: web.Request) -> web.StreamResponse:
+        return await self._stream(request, self._board, str)
+
+    async def _watch_forklift(self, request: web.Request) -> web.StreamResponse:
+        forklift = _forklift(request)
+        return await self._stream(request, self._crew, lambda crew: encode(crew.seen_by(forklift)))
+
+    async def _stream(self, request: web.Request, feed: Feed[View], write: Callable[[View], str]) -> web.StreamResponse:
+        """Ends when this daemon stops leading, so that the page's next try can reach the one that took over."""
+        login = encode({"role": logged_in(request), "required": request.app[LOGINS].required})
+        if not self._service.leading:
+            raise refusal(web.HTTPServiceUnavailable, self._service.fault or "starting")
+        response, clock = web.StreamResponse(headers=_STREAM_HEADERS), asyncio.get_running_loop().time
+        shown, sent_at = None, clock()
+        with suppress(ConnectionError, TimeoutError):
+            await response.prepare(request)
+            await response.write(f"event: login\ndata: {login}\n\n".encode())
+            async with aclosing(feed.watch()) as views:
+                async for view in views:
+                    text = write(view)
+                    if text != shown or clock() >= sent_at + BEAT_AFTER_S:
+                        async with asyncio.timeout(STUCK_S):
+                            await response.write(b":\n\n" if text == shown else f"data: {text}\n\n".encode())
+                        shown, sent_at = text, clock()
+        return response
+
+
+def _forklift(request: web.Request) -> str | None:
+    try:
+        return to_id(request.query["forklift"]) if "forklift" in request.query else None
+    except ValueError as error:
+        raise refusal(web.HTTPBadRequest, f"forklift: {error}") from None

@@ -1,0 +1,75 @@
+// The page's link to dockd: a stream of views that reconnects by itself.
+
+const SILENCE_MS = 12000; // Wi-Fi that fades away closes nothing, and dockd says something every few seconds
+const RETRY_MS = 1000;
+
+export class Link {
+  view = null;
+  login = { role: null, required: false };
+  /** Why there is no link, or null while there is one. */
+  trouble = null;
+  #address = null;
+  #attempt = null;
+  #changed;
+
+  constructor(changed) {
+    this.#changed = changed;
+    addEventListener("offline", () => this.#attempt?.abort());
+  }
+
+  /** Follow this address, or with null, none. */
+  async watch(address) {
+    this.#attempt?.abort();
+    const mine = (this.#address = { address });
+    while (address && this.#address === mine) {
+      const trouble = await this.#listen(address).catch(() => "No connection");
+      if (this.#address !== mine) return;
+      this.trouble = trouble;
+      this.#changed();
+      await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    }
+  }
+
+  // Not EventSource, which tells neither a lapsed login from a dead link, nor when it last heard anything.
+  async #listen(address) {
+    const attempt = (this.#attempt = new AbortController());
+    let watchdog;
+    const heard = () => {
+      clearTimeout(watchdog);
+      watchdog = setTimeout(() => attempt.abort(), SILENCE_MS);
+    };
+    heard();
+    const response = await fetch(address, { signal: attempt.signal, cache: "no-store" });
+    if (response.status === 401) location.reload(); // which brings up the login
+    if (!response.ok) return `dockd is not ready: ${(await response.json()).reason}`;
+    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    let text = "";
+    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+      heard();
+      const messages = (text + chunk.value).split("\n\n");
+      text = messages.pop();
+      for (const message of messages) this.#take(message);
+    }
+    return "No connection";
+  }
+
+  #take(message) {
+    const body = () => JSON.parse(message.slice(message.indexOf("{")));
+    if (message.startsWith("event: login")) this.login = body();
+    else if (message.startsWith("data:")) {
+      this.view = body();
+      this.trouble = null;
+      queueMicrotask(this.#changed); // so that a fault in drawing is reported, and not taken for a lost link
+    }
+  }
+}
+
+export function post(address, body, signal) {
+  const headers = { "Content-Type": "application/json" };
+  return fetch(address, { method: "POST", headers, body: JSON.stringify(body), signal });
+}
+
+export async function logOut() {
+  await post("logout", {});
+  location.reload();
+}

@@ -1,0 +1,40 @@
+// Numbers, times and names as people read them. Times are seconds on the terminal's clock, shown in the local zone.
+
+const two = (number) => String(number).padStart(2, "0");
+
+export const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+export const count = (number, thing) => `${number} ${thing}${number === 1 ? "" : "s"}`;
+export const percent = (part, whole) => (whole ? `${Math.round((100 * part) / whole)}%` : "–");
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+export function timeOfDay(time) {
+  const date = new Date(time * 1000);
+  return `${two(date.getHours())}:${two(date.getMinutes())}`;
+}
+
+/** An event clock reads 0 until an event gives a time, and all times are then counted from the start. */
+export function when(time, now) {
+  if (!now && time < 365 * 86400) return `+${Math.floor(time / 3600)}:${two(Math.floor(time / 60) % 60)}`;
+  if (Math.abs(time - now) < 18 * 3600) return timeOfDay(time);
+  return `${day(time)} ${timeOfDay(time)}`;
+}
+
+export const day = (time) =>
+  new Date(time * 1000).toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short" });
+
+export function span(seconds) {
+  const minutes = Math.max(0, Math.round(seconds / 60));
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${two(minutes % 60)}`;
+}
+
+export const until = (time, now) => (time >= now ? `in ${span(time - now)}` : `${span(now - time)} ago`);
+
+/** The next time that the clock reads "HH:MM", or the last if that was within the hour. */
+export function nextAt(text, now) {
+  const earliest = (now - 3600) * 1000;
+  const date = new Date(earliest);
+  const [hours, minutes] = text.split(":").map(Number);
+  if (date.setHours(hours, minutes, 0, 0) < earliest) date.setDate(date.getDate() + 1);
+  return date.setHours(hours, minutes, 0, 0) / 1000;
+}
