@@ -31,7 +31,7 @@ def prove(yard: Yard, proof: Proof, deadline: Deadline, seed: int) -> None:
         return
     stages.aim(proof.plan, proof.bound)
     # CP-SAT sees the time only between its passes over the model, and one takes about as long as building did.
-    answer = sat.run(stages.model, deadline.share(1, less_s=deadline.elapsed_s - began_s), seed, linearization=2)
+    answer = sat.run(stages.model, deadline.share(1, less_s=deadline.elapsed_s - began_s), seed)
     if answer.found:
         proof.offer(stages.plan(answer.solver))
         proof.tighten(math.floor(answer.solver.best_objective_bound + 0.5))

@@ -23,7 +23,7 @@ class Memo(NamedTuple):
 
 class Stack(NamedTuple):
     moves: Array  # [turn, row, column]: states still to try; GAIN counts from the start
-    count: Array  # [turn]: the last of them is being searched
+    height: Array  # [turn]: how many; the last of them is being searched
     turn: Array  # [1]
     left: Array  # [kind]: trucks still in the yard
     arrived: Array  # [destination]
@@ -112,23 +112,23 @@ def descend(visits: Visits, outlook: Outlook, memo: Memo, stack: Stack, target: 
     When one is FOUND, it is the last state of each turn on the stack."""
     turn, expanded = stack.turn[0], 0
     while expanded < nodes:
-        if not stack.count[turn]:
+        if not stack.height[turn]:
             if not turn:
                 return EXHAUSTED, expanded
             turn -= 1
-            state = stack.moves[turn, stack.count[turn] - 1]
+            state = stack.moves[turn, stack.height[turn] - 1]
             _remember(memo, _key(visits, memo, stack, state), state[ROOM], target - 1 - state[GAIN], turn)
         else:
-            state = stack.moves[turn, stack.count[turn] - 1]
+            state = stack.moves[turn, stack.height[turn] - 1]
             _call(visits, stack, state[KIND], np.sign(turn))
-            if turn == len(stack.count) - 1:
+            if turn == len(stack.height) - 1:
                 if state[GAIN] >= target:
                     return FOUND, expanded
             elif not _hopeless(memo, _key(visits, memo, stack, state), state[ROOM], target - state[GAIN]):
-                stack.count[turn + 1] = _expand(visits, outlook, stack, turn, state, target - ROUNDING)
+                stack.height[turn + 1] = _expand(visits, outlook, stack, turn, state, target - ROUNDING)
                 turn, expanded = turn + 1, expanded + 1
                 continue
         _call(visits, stack, state[KIND], -np.sign(turn))
-        stack.count[turn] -= 1
+        stack.height[turn] -= 1
     stack.turn[0] = turn
     return PAUSED, expanded

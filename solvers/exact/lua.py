@@ -71,7 +71,7 @@ def dominates(option: Option, other: Option) -> bool:
     """Whether `option` ends at least as well as `other`, whatever follows.
 
     At an earlier inbound truck it can catch up by storing. At the same one, each unit that only `other` still has
-    aboard is worth one at most: comparing the totals aboard, as the thesis does, can lose the optimum.
+    aboard is worth one at most. Both of the thesis's rules are cases of this.
     """
     if option.place != other.place:
         return option.place < other.place and option.direct >= other.direct
@@ -82,11 +82,11 @@ def dominates(option: Option, other: Option) -> bool:
 def _undominated(options: Iterable[Option]) -> list[Option]:
     kept: list[Option] = []
     rivals: list[Option] = []
-    earlier = -1
+    earlier: list[Option] = []  # the best at any earlier inbound truck
     for option in sorted(options, key=lambda option: (option.place, -option.direct)):
         if rivals and rivals[0].place < option.place:
-            earlier, rivals = rivals[0].direct, []
-        if option.direct > earlier and not any(dominates(rival, option) for rival in rivals):
+            earlier, rivals = rivals[:1], []
+        if not any(dominates(rival, option) for rival in (*earlier, *rivals)):
             rivals.append(option)
             kept.append(option)
     return kept

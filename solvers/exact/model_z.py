@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact.path_rules import departure_limits, longest_stay, most_departures, windows
@@ -31,15 +31,16 @@ class Relaxed(NamedTuple):
 
     @property
     def bound(self) -> float:
-        return math.floor(self.value + 1e-3) if math.isfinite(self.value) else self.value
+        """In whole units, with a margin for GLOP's rounding."""
+        return math.floor(self.value * (1 + 1e-6) + 1e-3) if math.isfinite(self.value) else self.value
 
 
 class ModelZ:
     def __init__(self, yard: Yard) -> None:
         self.yard, self.windows = yard, windows(yard)
-        self.lp: Any = pywraplp.Solver.CreateSolver("GLOP")  # type: ignore[no-untyped-call]
-        # With no presolve the basis carries over, and a change of bounds takes few dual pivots.
-        self.lp.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
+        self.lp: Any = pywraplp.Solver.CreateSolver("GLOP")
+        # With no presolve, the basis carries over from one solve to the next.
+        self.lp.SetSolverSpecificParametersAsString("use_preprocessing: false")
         self.order: dict[tuple[int, int], Any] = {}  # by (inbound place, truck)
         self.stay: dict[State, dict[int, Any]] = defaultdict(dict)  # by state, then kind
         self.leave: dict[State, dict[int, Any]] = defaultdict(dict)

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from dockd.solvers.budget import Deadline
+from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.exact.bounds import Proof
 from dockd.solvers.exact.descent import EXHAUSTED, FOUND, Memo, Stack, descend
 from dockd.solvers.exact.outlook import ROUNDING
 from dockd.solvers.exact.pricing import Pricing
-from dockd.solvers.exact.schedule import Path, plan_of
+from dockd.solvers.exact.schedule import Path, listed_plan, plan_of
 from dockd.solvers.exact.visits import DESTINATION, KIND, PROGRESS, ROOM, most_moves, visits_of
 from dockd.solvers.exact.yard import Yard
 
@@ -24,10 +24,19 @@ def prove(yard: Yard, proof: Proof, deadline: Deadline) -> None:
     _Search(yard, proof, deadline).run()
 
 
+def warm_up(yard: Yard) -> None:
+    """Run every kernel once. A proof alone may end before it needs them all."""
+    deadline = Deadline(Budget())
+    search = _Search(yard, Proof(listed_plan(yard), yard.problem.total), deadline)
+    search.pricing.improve(1, -1, deadline)
+    search.pricing.narrow(-1, deadline)
+    search.close_in(math.inf)
+
+
 class _Search:
     def __init__(self, yard: Yard, proof: Proof, deadline: Deadline) -> None:
         self.yard, self.proof, self.deadline = yard, proof, deadline
-        self.visits = visits = visits_of(yard)
+        self.visits = visits = visits_of(yard, deadline)
         self.pricing = Pricing(visits)
         place_value = np.cumprod([1, *(visits.copies + 1)])
         slots = 1 << min(_MOST_MEMO_BITS, (int(place_value[-1]) * len(visits.sent)).bit_length() + 2)
@@ -46,9 +55,9 @@ class _Search:
             if not priced or proof.closed or not pricing.narrow(proof.direct, self.deadline):
                 return
             effort = 2 * steps * int(self.visits.reachable.sum()) * len(self.visits.fleet)
-            self._close_in(math.inf if steps == _PRICING_STEPS[-1] else self.expanded + effort)
+            self.close_in(math.inf if steps == _PRICING_STEPS[-1] else self.expanded + effort)
 
-    def _close_in(self, until: float) -> None:
+    def close_in(self, until: float) -> None:
         """Aim near the bound first: such searches are short, and each failure lowers the bound."""
         proof = self.proof
         while not proof.closed:
@@ -78,14 +87,14 @@ class _Search:
         moves = np.zeros((turns + 1, most_moves(visits) * len(visits.copies), KIND + 1), np.int64)
         moves[0, :places, DESTINATION] = range(places)
         moves[0, :places, ROOM] = visits.capacity
-        count = np.array([places] + [0] * turns)
+        height = np.array([places] + [0] * turns)
         arrived, may_leave = np.zeros((2, places), np.int64)
         listed = np.zeros((most_moves(visits), KIND), np.int64)
-        return Stack(moves, count, np.zeros(1, np.int64), visits.copies.copy(), arrived, may_leave, listed)
+        return Stack(moves, height, np.zeros(1, np.int64), visits.copies.copy(), arrived, may_leave, listed)
 
     def _path(self, stack: Stack) -> Path:
         yard, sent = self.yard, self.visits.sent
-        states = [stack.moves[turn, count - 1] for turn, count in enumerate(stack.count)]
+        states = [stack.moves[turn, count - 1] for turn, count in enumerate(stack.height)]
         twins, fleets = [iter(twins) for twins in yard.inbound_twins], [iter(fleet) for fleet in yard.fleets]
         outbound, leaves_at = [next(fleets[states[0][DESTINATION]])], []
         for place, (before, after) in enumerate(pairwise(states)):

@@ -80,12 +80,23 @@ class PathBranching:
                 self._sequence(fixed)
                 dives += 1
                 continue
-            children = [{**fixed, len(fixed): turn} for turn in self._turns(fixed, len(fixed))]
-            rated = [(self._relax(child), child) for child in children if self.feasible(child)]
-            rated = [(relaxed, child) for relaxed, child in rated if relaxed.bound > self.proof.direct]
-            best = max((relaxed.value for relaxed, _ in rated), default=0)
-            stack += (child for relaxed, child in reversed(rated) if relaxed.value >= best - _TIE)
-            dives += not rated
+            ties = self._best_next(fixed)
+            stack += reversed(ties)
+            dives += not ties
+
+    def _best_next(self, fixed: Fixed) -> list[Fixed]:
+        """The relaxation tends to rise and then fall as a departure is put off, so the first fall ends the scan."""
+        best, ties = self.proof.direct + 1.0, list[Fixed]()
+        for turn in self._turns(fixed, len(fixed)):
+            child = {**fixed, len(fixed): turn}
+            value = self._relax(child).value
+            if value < best - _TIE:
+                if ties:
+                    break
+            elif self.feasible(child):
+                ties = [child] if value > best + _TIE else [*ties, child]
+                best = max(best, value)
+        return ties
 
     def strike_states(self) -> None:
         """The remark in 3.4.1: drop each departure whose relaxation cannot beat the best plan."""
@@ -134,7 +145,7 @@ class PathBranching:
             return
         sequencing = Sequencing(self.yard, path)
         sequencing.maximise_direct(self.proof.direct + 1)
-        answer = sat.run(sequencing.model, self.deadline, self.seed, linearization=2)
+        answer = sat.run(sequencing.model, self.deadline, self.seed)
         if answer.found:
             self.proof.offer(plan_of(self.yard, sequencing.path(answer.solver).events()))
         if not answer.settled:

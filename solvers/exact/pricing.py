@@ -25,7 +25,7 @@ class Pricing:
         self.visits = visits
         self.turns = int(visits.copies.sum())
         shape = self.turns + 1, len(visits.sent), len(visits.fleet), visits.capacity.max() + 1
-        self.outlook = Outlook(np.full(shape, NEVER), np.zeros(len(visits.copies)))
+        self.outlook = Outlook(np.empty(shape), np.zeros(len(visits.copies)))
         self.bound = math.inf
         self._fees: Array = visits.lots.sum(axis=1) / 2
         self._best_fees = self._fees
@@ -72,6 +72,9 @@ class Pricing:
     def _evaluate(self, fees: Array, deadline: Deadline) -> float | None:
         self.outlook.fees[:] = fees
         for turn in range(self.turns, -1, -1):
+            if self.bound == math.inf:
+                # A turn at a time, since clearing a large table at once could outlast a short budget.
+                self.outlook.future[turn] = NEVER
             for first, last in self._slices(1):
                 if not deadline.left_s:
                     return None

@@ -20,14 +20,14 @@ class Answer(NamedTuple):
     """The search ran to its end: what it found is optimal, or there is nothing to find."""
 
 
-def run(model: cp_model.CpModel, deadline: Deadline, seed: int, *, linearization: int = 1) -> Answer:
+def run(model: cp_model.CpModel, deadline: Deadline, seed: int) -> Answer:
     """An iteration is one conflict."""
     solver, budget = cp_model.CpSolver(), deadline.budget
     if deadline.over():
         return Answer(solver, False, False)
     solver.parameters.catch_sigint_signal = False
     solver.parameters.random_seed = seed % 2**31
-    solver.parameters.linearization_level = linearization
+    solver.parameters.linearization_level = 2
     # Several workers race each other, and a count of iterations promises the same plan every time.
     solver.parameters.num_workers = budget.workers if budget.iterations is None else 1
     if budget.iterations is not None:

@@ -24,7 +24,7 @@ class _Truck:
                 model.add_implication(earlier, later)
         model.add(self.left[-1] == 1)
 
-    def stays_on(self, stage: int) -> LinearExprT:
+    def stays_on(self, stage: int) -> LinearExpr:
         return self.came[stage] - self.left[stage]
 
     def precede(self, model: CpModel, other: "_Truck", *, leaving_too: bool) -> None:
@@ -157,7 +157,7 @@ class StageModel:
         for number, (truck, lots) in enumerate(zip(self.inbound, yard.lots, strict=True)):
             if lot := lots.get(destination):
                 earliest = max(0, number - yard.inbound_doors + 1) if yard.inbound_fcfs else 0
-                given.append(self._flows(truck, lot, earliest))
+                given.append((lot, self._flows(truck, lot, earliest)))
                 yield
         for number in yard.fleets[destination]:
             self.taken[number] = self._flows(self.outbound[number], yard.capacity[number], 0)
@@ -166,15 +166,15 @@ class StageModel:
                 for stage in self.stages:
                     model.add(self.outbound[number].stays_on(stage) + self.skipped[number] <= 1)
             yield
-        lots = sorted((lots.get(destination, 0) for lots in yard.lots), reverse=True)
+        most = sum(sorted((lot for lot, _ in given), reverse=True)[: yard.inbound_doors])
         for stage in self.stages:
             taken = [self.taken[number][stage] for number in yard.fleets[destination]]
-            model.add(LinearExpr.sum(taken) == LinearExpr.sum([flows[stage] for flows in given]))
+            model.add(LinearExpr.sum(taken) == LinearExpr.sum([flows[stage] for _, flows in given]))
             # Implied, but without it the relaxation serves a whole lot from a fraction of a truck.
             served = LinearExpr.sum([self.outbound[number].there[stage] for number in yard.fleets[destination]])
-            for flows in given:
-                model.add(flows[stage] <= max(flows[stage].proto.domain) * served)
-            model.add(LinearExpr.sum(taken) <= sum(lots[: yard.inbound_doors]) * served)
+            for lot, flows in given:
+                model.add(flows[stage] <= lot * served)
+            model.add(LinearExpr.sum(taken) <= most * served)
             yield
 
     def _flows(self, truck: _Truck, most: int, earliest: int) -> list[IntVar]:

@@ -46,7 +46,7 @@ def solve(problem: Problem, deadline: Deadline, seed: int, heuristic: Heuristic)
 
 
 def warm_up() -> None:
-    """Load or compile every kernel, by proving a problem too awkward for the bounds alone."""
-    yard = Yard(generate("single", trucks=10, destinations=3))
-    for programme in one_door.prove, many_doors.prove:
-        programme(yard, Proof(listed_plan(yard), yard.problem.total), Deadline(Budget()))
+    """Load or compile every kernel."""
+    yard = Yard(generate("single", trucks=8))
+    one_door.warm_up(yard)
+    many_doors.prove(yard, Proof(listed_plan(yard), yard.problem.total), Deadline(Budget()))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dockd.solvers.budget import Deadline
 from dockd.solvers.exact.yard import Yard
 from dockd.solvers.kernel import Array, inlined, inner
 
@@ -44,7 +45,8 @@ def fits(yard: Yard) -> bool:
     return (len(yard.inbound) + 1) * progress * len(yard.destinations) * (max(yard.capacity) + 1) <= _MOST_STATES
 
 
-def visits_of(yard: Yard) -> Visits:
+def visits_of(yard: Yard, deadline: Deadline) -> Visits:
+    """Out of time, it leaves some states marked as reachable that are not."""
     places = yard.destinations
     lots = np.array([[yard.lots[twins[0]].get(place, 0) for place in places] for twins in yard.inbound_twins])
     copies = np.array([len(twins) for twins in yard.inbound_twins])
@@ -62,6 +64,8 @@ def visits_of(yard: Yard) -> Visits:
     reachable[0, 1:] = False
     wanted = needed[np.array(places), sent]
     for members, brought in zip(sets, most.T, strict=True):
+        if not deadline.left_s:
+            break
         reachable[1:] &= wanted @ members <= brought[:, None]
     return Visits(lots, copies, carried, np.array(capacity), fleet, sets @ strides[:-1], sent, needed, reachable)
 
