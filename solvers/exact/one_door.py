@@ -13,8 +13,10 @@ from dockd.solvers.exact.pricing import Pricing
 from dockd.solvers.exact.schedule import Path, listed_plan, plan_of
 from dockd.solvers.exact.visits import DESTINATION, KIND, PROGRESS, ROOM, most_moves, visits_of
 from dockd.solvers.exact.yard import Yard
+from dockd.solvers.kernel import Array
 
-_MOST_MEMO_BITS = 23
+_FIRST_MEMO_BITS, _MOST_MEMO_BITS = 15, 23
+_SLOTS_PER_TOUCH = 1 << 16
 _WORK_PER_CALL = 2_000_000
 _PRICING_STEPS = 15, 15, 20, 30, 50
 
@@ -33,14 +35,16 @@ def warm_up(yard: Yard) -> None:
     search.close_in(math.inf)
 
 
+def _memo(slots: int, place_value: Array) -> Memo:
+    return Memo(np.zeros(slots, np.int64), np.zeros((slots, 3), np.int32), place_value)
+
+
 class _Search:
     def __init__(self, yard: Yard, proof: Proof, deadline: Deadline) -> None:
         self.yard, self.proof, self.deadline = yard, proof, deadline
         self.visits = visits = visits_of(yard, deadline)
         self.pricing = Pricing(visits)
-        place_value = np.cumprod([1, *(visits.copies + 1)])
-        slots = 1 << min(_MOST_MEMO_BITS, (int(place_value[-1]) * len(visits.sent)).bit_length() + 2)
-        self.memo = Memo(np.zeros(slots, np.int64), np.zeros((slots, 3), np.int32), place_value)
+        self.memo = _memo(1 << min(_FIRST_MEMO_BITS, _MOST_MEMO_BITS), np.cumprod([1, *(visits.copies + 1)]))
         self.expanded = 0
 
     def run(self) -> None:
@@ -80,7 +84,17 @@ class _Search:
             self.expanded += expanded
             if outcome in (FOUND, EXHAUSTED):
                 return outcome
+            if len(self.memo.key) < min(2 * self.expanded, 1 << _MOST_MEMO_BITS):
+                self._grow_memo()
         return None
+
+    def _grow_memo(self) -> None:
+        """Start afresh with a larger one. Its pages are touched here, in steps: scattered over the next kernel call,
+        the faults could outlast the deadline."""
+        self.memo = _memo(4 * len(self.memo.key), self.memo.place_value)
+        for first in range(0, len(self.memo.key), _SLOTS_PER_TOUCH):
+            if self.deadline.left_s:
+                self.memo.key[first : first + _SLOTS_PER_TOUCH] = self.memo.facts[first : first + _SLOTS_PER_TOUCH] = 0
 
     def _openings(self) -> Stack:
         visits, turns, places = self.visits, self.pricing.turns, len(self.visits.fleet)
