@@ -13,7 +13,7 @@ from dockd.adapters.http.guard import LOGINS, add_headers, guard
 from dockd.adapters.http.logins import Logins, variable
 from dockd.adapters.http.pages import Pages
 from dockd.adapters.metrics import Metrics
-from dockd.daemon.service import Service
+from dockd.daemon.service import STANDING_BY, Service
 from dockd.solvers.errors import BadInput
 
 DEFAULT_ADDRESS = Address("127.0.0.1", 8080)
@@ -69,8 +69,10 @@ async def _health(_request: web.Request) -> web.Response:
 
 
 async def _readiness(request: web.Request) -> web.Response:
+    """With `?standby=ok`, a daemon that could take over passes too, which is what a rollout waits for."""
     if fault := request.app[SERVICE].fault:
-        return web.json_response({"ready": False, "reason": fault}, status=503)
+        will_do = fault == STANDING_BY and request.query.get("standby") == "ok"
+        return web.json_response({"ready": False, "reason": fault}, status=200 if will_do else 503)
     return web.json_response({"ready": True})
 
 

@@ -91,7 +91,8 @@ function banners() {
   return [
     trouble && h("p.banner.warn", `${trouble}. The board is not live. `, kept > 0 && `${count(kept, "action")} kept.`),
     !trouble && link.view?.fault && h("p.banner.warn", `Only these pages are working: ${link.view.fault}`),
-    refusal && h("p.banner.bad", { "data-key": "no" }, `Not taken: ${refusal}`, h("button", { onclick: dismiss }, "OK")),
+    refusal &&
+      h("p.banner.bad", { "data-key": "no" }, `Not taken: ${refusal}`, h("button", { onclick: dismiss }, "OK")),
   ];
 }
 
@@ -104,8 +105,8 @@ function render() {
   draw($("top"), header(now));
   draw(
     $("board"),
-    h("div.dock", figures(now), doors(now), timeline(now), h("div.pair", forklifts(now), floor(now))),
-    h("aside", attention(now), yard(now)),
+    h("div.column", figures(now), doors(now), timeline(now), forklifts(now)),
+    h("aside", attention(now), floor(now), yard(now)),
   );
 }
 

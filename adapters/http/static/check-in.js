@@ -11,7 +11,11 @@ export const UNITS = { type: "number", min: 0, step: 1 };
 export function destinations(board) {
   const names = board.trucks.flatMap((truck) => truck.destination ?? Object.keys(truck.freight));
   const all = new Set([...names, ...board.floor.map((pile) => pile.destination)]);
-  return h("datalist", { id: "destinations" }, [...all].sort(byName).map((value) => h("option", { value })));
+  return h(
+    "datalist",
+    { id: "destinations" },
+    [...all].sort(byName).map((value) => h("option", { value })),
+  );
 }
 
 export function checkIn(board, { direction, id }) {
@@ -40,7 +44,11 @@ export function checkIn(board, { direction, id }) {
       submitted,
       h(
         "div.fields",
-        field("Truck", { ...ID, name: "truck", value: id, required: true, readonly: Boolean(known) }, hint("New for each visit")),
+        field(
+          "Truck",
+          { ...ID, name: "truck", value: id, required: true, readonly: Boolean(known) },
+          hint("New for each visit"),
+        ),
         field("Trailer", { ...ID, name: "trailer", value: truck.trailer }, hint("Optional")),
         !inbound && outboundFields(board, truck),
         expected && timeField(board, "Due at", "eta", truck.eta, "Empty if it is here"),
@@ -55,7 +63,13 @@ const hint = (text) => h("small.muted", text);
 
 function outboundFields(board, truck) {
   return [
-    field("Destination", { ...ID, name: "destination", value: truck.destination, list: "destinations", required: true }),
+    field("Destination", {
+      ...ID,
+      name: "destination",
+      value: truck.destination,
+      list: "destinations",
+      required: true,
+    }),
     field("Capacity", { ...UNITS, min: 1, name: "capacity", value: truck.capacity, required: true }),
     field("Least load", { ...UNITS, name: "min_load", value: truck.min_load }, hint("Empty: it leaves full")),
     timeField(board, "Cut-off", "depart_by", truck.depart_by, "Optional"),

@@ -15,6 +15,8 @@ async function keepScreenOn() {
   if (!awake || awake.released) awake = await navigator.wakeLock?.request("screen").catch(() => null);
 }
 
+export const audible = () => audio !== null;
+
 export const NEW_TASK = { notes: [880, 1320], buzz: [200, 80, 200] };
 export const WARNING = { notes: [660, 440, 440], buzz: [600, 120, 600] };
 

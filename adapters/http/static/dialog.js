@@ -71,5 +71,13 @@ export function form(label, submitted, ...fields) {
 /** For what cannot be undone. */
 export function confirm(title, text, label, event) {
   const keep = button("Back", () => $("dialog").close());
-  open(title, h("p", text), h("div.choices", keep, button(label, () => send(event), "danger")));
+  open(
+    title,
+    h("p", text),
+    h(
+      "div.choices",
+      keep,
+      button(label, () => send(event), "danger"),
+    ),
+  );
 }

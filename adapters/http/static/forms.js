@@ -12,9 +12,11 @@ export function truck(board, id) {
   const truck = board.truck(id);
   if (!truck) return;
   const does = (label, type, more, style) => button(label, () => send({ type, truck: id, ...more }), style);
-  const asks = (label, type, text) => button(label, () => confirm(`${label}: ${id}?`, text, label, { type, truck: id }));
+  const asks = (label, type, text) =>
+    button(label, () => confirm(`${label}: ${id}?`, text, label, { type, truck: id }));
   const describes = (label, direction) => button(label, () => checkIn(board, { direction, id }));
-  const load = truck.direction === "inbound" ? count(aboard(truck), "unit") : `${truck.load ?? 0} of ${truck.capacity ?? 0}`;
+  const load =
+    truck.direction === "inbound" ? count(aboard(truck), "unit") : `${truck.load ?? 0} of ${truck.capacity ?? 0}`;
   const where = {
     expected: "Expected",
     yard: "In the yard",
@@ -25,7 +27,13 @@ export function truck(board, id) {
   const docked = atDoor(truck);
   open(
     `Truck ${id}`,
-    h("p", `${where}. `, truck.trailer && `Trailer ${truck.trailer}. `, `${cargo(truck)} (${load}). `, tags(board, truck)),
+    h(
+      "p",
+      `${where}. `,
+      truck.trailer && `Trailer ${truck.trailer}. `,
+      `${cargo(truck)} (${load}). `,
+      tags(board, truck),
+    ),
     h(
       "div.choices",
       truck.status === "expected" && does("It has arrived", "truck.arrived", {}, "primary"),
@@ -34,7 +42,9 @@ export function truck(board, id) {
       truck.held ? does("Lift the hold", "truck.unheld") : does("Hold", "truck.held"),
       !docked && does(truck.urgent ? "Not urgent" : "Urgent", "truck.expedited", { urgent: !truck.urgent }),
       truck.pin && does("Unpin", "truck.unpinned"),
-      truck.direction && (docked || truck.direction === "inbound") && button("Correct a count", () => correct(board, { id })),
+      truck.direction &&
+        (docked || truck.direction === "inbound") &&
+        button("Correct a count", () => correct(board, { id })),
       truck.direction && !docked && describes("Change details", truck.direction),
       truck.status === "docked" &&
         asks("Release now", "truck.released", `It leaves as it is (${load} aboard) once its open tasks are done.`),
@@ -66,7 +76,10 @@ export function door(board, id) {
   open(
     `Door ${id}`,
     h("p", blocked ? "It is blocked." : "Blocking it takes back its call and its tasks, and no truck is sent to it."),
-    h("div.choices", button(blocked ? "Unblock" : "Block", () => send(event), blocked ? "primary" : "danger")),
+    h(
+      "div.choices",
+      button(blocked ? "Unblock" : "Block", () => send(event), blocked ? "primary" : "danger"),
+    ),
   );
 }
 
@@ -86,7 +99,12 @@ export function correct(board, { id, destination }) {
   const oninput = ({ target }) => (note.textContent = believed(target.value.trim()));
   const fixed = Boolean(destination) || truck?.direction === "outbound";
   const submitted = (data) =>
-    send({ type: "freight.corrected", truck: id, destination: data.get("destination"), quantity: Number(data.get("units")) });
+    send({
+      type: "freight.corrected",
+      truck: id,
+      destination: data.get("destination"),
+      quantity: Number(data.get("units")),
+    });
   open(
     truck ? `Correct the count on ${id}` : "Correct the count on the floor",
     h("p.muted", "Count the units of an open task where they came from."),
@@ -95,7 +113,15 @@ export function correct(board, { id, destination }) {
       submitted,
       h(
         "div.fields",
-        field("Destination", { ...ID, name: "destination", value: first, list: "destinations", required: true, readonly: fixed, oninput }),
+        field("Destination", {
+          ...ID,
+          name: "destination",
+          value: first,
+          list: "destinations",
+          required: true,
+          readonly: fixed,
+          oninput,
+        }),
         field("True count", { ...UNITS, name: "units", required: true }, note),
       ),
       destinations(board),
@@ -106,7 +132,8 @@ export function correct(board, { id, destination }) {
 export function forklift(board, id) {
   const { status, task } = board.forklifts.find((one) => one.forklift === id);
   const sets = (label, status) => button(label, () => send({ type: "forklift.status", forklift: id, status }));
-  const moving = task && `${count(task.quantity, "unit")} from ${task.from_door ?? "the floor"} to ${task.to_door ?? "the floor"}`;
+  const moving =
+    task && `${count(task.quantity, "unit")} from ${task.from_door ?? "the floor"} to ${task.to_door ?? "the floor"}`;
   open(
     `Forklift ${id}`,
     h("p", task ? `It is moving ${moving}.` : "It has no task."),

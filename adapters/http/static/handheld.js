@@ -8,14 +8,18 @@ import { Outbox } from "./outbox.js";
 import * as screens from "./screens.js";
 import { count } from "./words.js";
 
+const ECHO_MS = 15000;
 const chosen = remembered("localStorage", "forklift", null);
-/** The task last shown, and whether it has had its answer. */
-const latest = remembered("localStorage", "task", null);
 
 let forklift = new URLSearchParams(location.search).get("forklift")?.trim() || chosen.get();
+/** The task last shown, and whether it has had its answer. */
+let latest = remembered("localStorage", `task.${forklift}`, null);
 /** A question on top of the task: {kind, task, units}. It lapses with its task. */
 let asking = null;
+let changing = false;
 let refusal = null;
+/** For a moment after a receipt, the view may be from before that event: {event, timer}. */
+let echo = null;
 let rung = null;
 
 const redraw = betweenClicks(render);
@@ -23,6 +27,7 @@ const link = new Link(redraw);
 const outbox = new Outbox(remembered("localStorage", "handheld-outbox", []), redraw, answered);
 
 const query = () => (forklift ? `?forklift=${encodeURIComponent(forklift)}` : "");
+const follow = () => link.watch(`api/handheld${query()}`);
 
 function send(event) {
   refusal = asking = null;
@@ -30,6 +35,12 @@ function send(event) {
 }
 
 function answered(event, receipt) {
+  clearTimeout(echo?.timer);
+  const timer = setTimeout(() => {
+    echo = null;
+    redraw();
+  }, ECHO_MS);
+  echo = receipt.status === "rejected" ? null : { event, timer };
   if (receipt.status !== "rejected") return;
   refusal = receipt.reason;
   const shown = latest.get();
@@ -38,7 +49,7 @@ function answered(event, receipt) {
 }
 
 function answer(task, event) {
-  latest.set({ forklift, task, answered: true });
+  latest.set({ task, answered: true });
   send(event);
 }
 
@@ -46,12 +57,18 @@ const status = (status) => ({ type: "forklift.status", forklift, status });
 
 const actions = {
   pick(name) {
+    changing = false;
+    if (name === forklift) return redraw();
     forklift = name;
     chosen.set(name);
+    latest = remembered("localStorage", `task.${name}`, null);
     history.replaceState(null, "", location.pathname + query());
-    link.view = refusal = asking = null;
-    link.watch(`api/handheld${query()}`);
-    if (name) actions.start();
+    link.view = null;
+    follow();
+    actions.start();
+  },
+  change() {
+    changing = !changing;
     redraw();
   },
   ask(question) {
@@ -66,10 +83,12 @@ const actions = {
 
 /** The task to show. One that dockd took back stays up until the driver has said how far it got. */
 function currentTask(own) {
-  const shown = latest.get()?.forklift === forklift ? latest.get() : null;
+  const shown = latest.get();
   if (shown && !shown.answered && own.taken_back.includes(shown.task.id)) return { ...shown.task, takenBack: true };
-  if (!own.task || shown?.task.id === own.task.id) return shown?.answered ? null : own.task;
-  latest.set({ forklift, task: own.task, answered: false });
+  if (!own.task) return null;
+  // An answered task that dockd still has once the echo is over was lost with its store, and is asked for again.
+  if (shown?.task.id === own.task.id && shown.answered && (echo || link.trouble)) return null;
+  latest.set({ task: own.task, answered: false });
   return own.task;
 }
 
@@ -80,7 +99,10 @@ function screen() {
     return outbox.stuck ? screens.saved(resting, actions) : screens.message("sending", "Sending…");
   }
   if (!view) return screens.message("connecting", "Connecting…");
-  if (!forklift) return screens.picker(view.forklifts, actions);
+  if (!forklift || changing) return screens.picker(view.forklifts, actions);
+  // A task issued just before a break is gone already, and must not flash up.
+  if (view.own?.status === "offline" && echo?.event.status === "offline") echo.event = {};
+  if (echo?.event.status === "offline") return screens.away("offline", actions);
   const task = view.own && currentTask(view.own);
   if (task) {
     const news = `${task.id} ${task.takenBack}`;
@@ -99,8 +121,8 @@ function render() {
     $("top"),
     h("strong", forklift ?? "dockd"),
     h("span.muted", link.view?.terminal),
-    forklift && h("button", { "data-key": "change", onclick: () => actions.pick(null) }, "Change"),
-    !forklift && link.login.required && h("button", { "data-key": "out", onclick: logOut }, "Log out"),
+    (changing || !forklift) && link.login.required && h("button", { "data-key": "out", onclick: logOut }, "Log out"),
+    forklift && h("button", { "data-key": "change", onclick: actions.change }, changing ? "Back" : "Change"),
   );
   draw(
     $("banners"),
@@ -110,5 +132,13 @@ function render() {
   draw($("screen"), screen());
 }
 
-link.watch(`api/handheld${query()}`);
+addEventListener("click", redraw, { once: true }); // the first touch turns the sound on
+// A hidden page listens on, for the sound. But a browser makes only six connections to dockd, so it gives way when
+// another tab is the handheld in use.
+addEventListener("storage", () => {
+  if (document.hidden) link.watch(null);
+  redraw();
+});
+document.addEventListener("visibilitychange", () => document.hidden || follow());
+follow();
 render();

@@ -38,7 +38,7 @@ export class Outbox {
   async #drain() {
     if (this.#sending) return;
     this.#sending = true;
-    for (let item; (item = this.#saved.get()[0]); ) {
+    for (let item; (item = this.#saved.get()[0]);) {
       const receipt = await deliver(item).catch(() => null);
       this.stuck = !receipt;
       if (receipt) {

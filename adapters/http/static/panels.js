@@ -24,8 +24,18 @@ export function figures(board) {
   const room = board.floor_capacity === null ? "units" : `of ${count(board.floor_capacity, "unit")}`;
   return h(
     "section.figures",
-    figure("rate", "Direct rate", percent(done.direct, done.unloaded), plan.planned ? `heading for ${outlook}` : "so far"),
-    figure("end", "Expected end", plan.end ? when(plan.end, now) : "–", plan.end ? until(plan.end, now) : "no work planned"),
+    figure(
+      "rate",
+      "Direct rate",
+      percent(done.direct, done.unloaded),
+      plan.planned ? `heading for ${outlook}` : "so far",
+    ),
+    figure(
+      "end",
+      "Expected end",
+      plan.end ? when(plan.end, now) : "–",
+      plan.end ? until(plan.end, now) : "no work planned",
+    ),
     figure("left", "To unload", plan.total, `${count(done.unloaded, "unit")} done`),
     figure("stored", "On the floor", onFloor(board), room),
     figure("crew", "Forklifts busy", crew.filter((forklift) => forklift.task).length, `of ${crew.length} at work`),
@@ -35,7 +45,11 @@ export function figures(board) {
 export function attention(board) {
   const grave = (alert) => GRAVE.includes(alert.kind);
   const row = (key, tone, truck, ...text) =>
-    h("li", { "data-key": key, class: tone }, truck ? board.opener("row", forms.truck, truck.id, text) : h("span.row", text));
+    h(
+      "li",
+      { "data-key": key, class: tone },
+      truck ? board.opener("row", forms.truck, truck.id, text) : h("span.row", text),
+    );
   const cutOff = (truck) => `Cut-off ${when(truck.depart_by, board.now)}, ${until(truck.depart_by, board.now)}`;
   const alerts = [...board.alerts]
     .sort((a, b) => grave(b) - grave(a))
@@ -46,12 +60,12 @@ export function attention(board) {
       return row(`${alert.kind} ${alert.subject}`, grave(alert) ? "bad" : "warn", truck, h("span", text), note);
     });
   const safe = board.trucks
-    .filter((truck) => truck.depart_by && !truck.cut_off && truck.status !== "releasing" && !board.cutOffAlert(truck.id))
+    .filter(
+      (truck) => truck.depart_by && !truck.cut_off && truck.status !== "releasing" && !board.cutOffAlert(truck.id),
+    )
     .sort((a, b) => a.depart_by - b.depart_by)
     .slice(0, CUT_OFFS)
-    .map((truck) =>
-      row(truck.id, null, truck, h("span.line", h("b.clip", truck.id), h("span.muted", cutOff(truck)))),
-    );
+    .map((truck) => row(truck.id, null, truck, h("span.line", h("b.clip", truck.id), h("span.muted", cutOff(truck)))));
   return panel(
     "alerts",
     "Alerts and cut-offs",
@@ -63,10 +77,14 @@ export function attention(board) {
 export function yard(board) {
   const wanted = $("find")?.value.trim().toLowerCase() ?? "";
   const waiting = board.trucks.filter((truck) => !truck.door);
-  const found = waiting.filter((truck) => `${truck.id} ${truck.trailer ?? ""} ${cargo(truck)}`.toLowerCase().includes(wanted));
+  const found = waiting.filter((truck) =>
+    `${truck.id} ${truck.trailer ?? ""} ${cargo(truck)}`.toLowerCase().includes(wanted),
+  );
   // In order of arrival, not of the plan: rows that jump with every search cannot be clicked.
   const group = (status, title, order) => {
-    const trucks = found.filter((truck) => truck.status === status).sort((a, b) => order(a) - order(b) || byName(a.id, b.id));
+    const trucks = found
+      .filter((truck) => truck.status === status)
+      .sort((a, b) => order(a) - order(b) || byName(a.id, b.id));
     const rows = trucks.slice(0, MOST_TRUCKS).map((truck) => yardRow(board, truck));
     if (trucks.length > MOST_TRUCKS) rows.push(h("li.none", `and ${trucks.length - MOST_TRUCKS} more; use Find`));
     return rows.length > 0 && h("div", { "data-key": status }, h("h3", `${title} · ${trucks.length}`), h("ul", rows));
@@ -88,7 +106,8 @@ function yardRow(board, truck) {
   const { now } = board;
   const stay = board.stay(truck.id);
   const size = truck.direction === "inbound" ? count(aboard(truck), "unit") : `takes ${truck.capacity}`;
-  const status = truck.status === "yard" ? span(now - (truck.arrived_at ?? now)) : truck.eta && `due ${when(truck.eta, now)}`;
+  const status =
+    truck.status === "yard" ? span(now - (truck.arrived_at ?? now)) : truck.eta && `due ${when(truck.eta, now)}`;
   return h(
     "li",
     { "data-key": truck.id },

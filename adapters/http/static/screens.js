@@ -1,5 +1,6 @@
 // The handheld's screens. Each has its own key, so its buttons are new ones, and dead for a moment.
 
+import { audible } from "./chime.js";
 import { h } from "./dom.js";
 import { byName, count } from "./words.js";
 
@@ -106,8 +107,10 @@ export const leave = (task, actions) =>
 
 const rest = (actions) => key("wide", "Break", () => actions.rest(), NEW_TASK_MS);
 
-export const waiting = (paused, actions) =>
-  message("waiting", paused ? "Work is paused" : "No task yet", "You will hear the next one.", rest(actions));
+export function waiting(paused, actions) {
+  const text = audible() ? "You will hear the next one." : "Touch the screen to turn the sound on.";
+  return message("waiting", paused ? "Work is paused" : "No task yet", text, rest(actions));
+}
 
 export const saved = (resting, actions) =>
   message("saved", "Saved", "It will be sent when the connection is back.", !resting && rest(actions));

@@ -1,0 +1,90 @@
+"""Sets a terminal up and looks into it, from behind its pages."""
+
+import asyncio
+import json
+import time
+import uuid
+
+from playwright.async_api import expect
+
+from dockd.adapters.endpoints import Address
+from tests.servers import PATIENCE_S
+
+ANY_PORT = Address("127.0.0.1", 0)
+DOORS = [{"id": "I1", "role": "inbound"}, {"id": "O1", "role": "outbound"}]
+PASSWORDS = {"operator": "pallet jack", "supervisor": "clipboard-é"}
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+class Dock:
+    def __init__(self, daemon, client, stop):
+        self.daemon, self.service, self.http, self.stop = daemon, daemon.service, client, stop
+        self.url = f"http://{daemon.http}"
+
+    async def tell(self, type_, **fields):
+        event = {"id": uuid.uuid4().hex, "type": type_, **fields}
+        receipt = await self.service.submit("test", json.dumps(event).encode())
+        assert receipt["status"] == "accepted", receipt
+
+    async def dock_a_pair(self, units=12, inbound="T1", destination="YYZ", **more):
+        await self.tell("truck.arrived", truck=inbound, freight={destination: units}, **more)
+        await self.tell("truck.arrived", truck="L1", destination=destination, capacity=units)
+        await self.tell("truck.docked", truck=inbound, door="I1")
+        await self.tell("truck.docked", truck="L1", door="O1")
+
+    async def state(self, look):
+        return await self.service.read(lambda engine: look(engine.terminal))
+
+    async def until(self, look):
+        async with asyncio.timeout(PATIENCE_S):
+            while True:
+                version = self.service.version
+                if found := await self.state(look):
+                    return found
+                await self.service.next_change(version)
+
+
+async def press(scope, label):
+    """Click a button, without waiting out the moment for which a new one is dead."""
+    button = scope.get_by_role("button", name=label, exact=True)
+    await expect(button).to_be_visible()
+    if await button.is_disabled():
+        await button.page.clock.run_for(1600)
+    await button.click()
+
+
+async def stop_time(page):
+    """No timer fires from now on, so a test's two taps are a double tap however slow the machine is."""
+    while True:
+        try:
+            return await page.clock.pause_at(await page.evaluate("Date.now()") / 1000 + 1)
+        except Exception as error:
+            if "past" not in str(error):
+                raise
+
+
+async def middle(locator):
+    box = await locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def posted(page):
+    """The events that the page sends from now on."""
+    events = []
+    page.on("request", lambda request: "/api/events" in request.url and events.append(request.post_data_json))
+    return events
+
+
+async def next_view(stream):
+    async with asyncio.timeout(PATIENCE_S):
+        async for line in stream.content:
+            if line.startswith(b"data:") and "terminal" in (view := json.loads(line[5:])):
+                return view
+    return None
+
+
+async def eventually(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline
+        await asyncio.sleep(0.02)
