@@ -1,0 +1,30 @@
+FROM python:3.11-slim AS build
+WORKDIR /build
+# src/dockd/ holds links to the three folders that follow it.
+COPY pyproject.toml README.md ./
+COPY src src
+COPY adapters adapters
+COPY daemon daemon
+COPY solvers solvers
+RUN python -m venv /opt/dockd && /opt/dockd/bin/pip install --no-cache-dir .
+
+FROM python:3.11-slim
+RUN useradd --uid 10001 --user-group --no-create-home --home-dir /var/lib/dockd dockd \
+    && install -d -o dockd -g dockd /var/lib/dockd /var/cache/dockd
+COPY --from=build /opt/dockd /opt/dockd
+# Listening beyond loopback, dockd starts only once DOCKD_HTTP_SUPERVISOR_PASSWORD is set.
+ENV PATH=/opt/dockd/bin:$PATH \
+    NUMBA_CACHE_DIR=/var/cache/dockd \
+    DOCKD_DATA_DIR=/var/lib/dockd \
+    DOCKD_HTTP=0.0.0.0:8080
+USER 10001:10001
+WORKDIR /var/lib/dockd
+# Saves compiling the search at the first start. Another kind of CPU compiles again, so the cache stays writable.
+RUN python -c "from dockd.daemon.engine import Engine; Engine.warm_up()"
+VOLUME /var/lib/dockd
+EXPOSE 8080
+# Not /readyz: a standby is healthy, and a restart would not bring back a server that is away.
+HEALTHCHECK --interval=15s --timeout=5s --start-period=30s \
+    CMD ["python", "-c", "import http.client, os, sys; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['DOCKD_HTTP'].rpartition(':')[2])); c.request('GET', '/healthz'); sys.exit(c.getresponse().status != 200)"]
+ENTRYPOINT ["dockd"]
+CMD ["run", "--config", "/etc/dockd/terminal.toml"]
