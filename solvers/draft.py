@@ -48,6 +48,10 @@ class Draft:
         return self.packed.problem
 
     @property
+    def clocked(self) -> bool:
+        return bool(self.end.tally["clocked"][0])
+
+    @property
     def faults(self) -> int:
         return int(self.end.tally["faults"][0])
 
@@ -59,7 +63,9 @@ class Draft:
     @property
     def has_choices(self) -> bool:
         """Whether a search could find anything."""
-        return len(self.packed.waiting) > 0 or bool(self.packed.clock_matters and (self.log["op"] == MOVE).any())
+        if self.turns is None or len(self.turns[0]) < 2:
+            return False
+        return len(self.packed.waiting) > 0 or bool(self.packed.clock_matters and len(self.moves))
 
     @cached_property
     def calls(self) -> Array:
@@ -90,7 +96,7 @@ class Draft:
         return Order(tuple(names[n] for n in self.calls["source"].tolist()), tuple(names[n] for n in leaves))
 
     def reordered(self, order: Order) -> "Draft":
-        return from_order(self.packed, order, clocked=bool(self.end.tally["clocked"][0]))
+        return from_order(self.packed, order, clocked=self.clocked)
 
 
 def best(drafts: Iterable[Draft]) -> Draft:

@@ -1,14 +1,13 @@
 """The solvers that keep every rule of a real terminal, for files and for the live terminal alike."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
+from dockd.solvers.auto import improve_by_all, improve_by_vns
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.draft import Draft, best, by_fifo, by_priority, from_numbers, from_order, from_turns
+from dockd.solvers.draft import Draft, best, by_fifo, by_priority, from_order
 from dockd.solvers.kernel import cache_dir
 from dockd.solvers.order import Order
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
-from dockd.solvers.search import vns as annealing
 from dockd.solvers.search.beam import Weights, beam
 from dockd.solvers.search.pack import Packed, pack
 
@@ -29,12 +28,12 @@ def search(problem: Problem, solver: str, budget: Budget | Deadline, seed: int, 
         return start
     # Writing the plan out takes about as long as reading the problem in did.
     deadline = deadline.share(1, less_s=min(deadline.elapsed_s, 0.1) + 2e-5 * len(start.log) ** 0.8)
-    improve = _auto if solver == "auto" else _vns
-    workers = deadline.budget.workers
+    improve = improve_by_all if solver == "auto" else improve_by_vns
+    workers, is_warm = deadline.budget.workers, _covers(packed, warm)
     if workers == 1:
-        return improve(start, deadline, seed, 0, warm is not None)
+        return improve(start, deadline, seed, is_warm)
     with ThreadPoolExecutor(workers) as pool:
-        return best(pool.map(lambda n: improve(start, deadline, seed, n, warm is not None), range(workers)))
+        return best(pool.map(lambda worker: improve(start, deadline, seed + 7919 * worker, is_warm), range(workers)))
 
 
 def follow(problem: Problem, solver: str, order: Order | None) -> Draft:
@@ -84,26 +83,3 @@ def _first_plan(packed: Packed, warm: Order | None, clocked: bool) -> Draft:
 def _covers(packed: Packed, warm: Order | None) -> bool:
     """Whether an order knows most of the trucks, so that it is worth more than a fresh start."""
     return warm is not None and 2 * len(warm.docks) >= len(packed.waiting)
-
-
-def _vns(start: Draft, deadline: Deadline, seed: int, worker: int, warm: bool) -> Draft:
-    assert start.turns is not None
-    found = annealing.vns(start.packed, *start.turns, deadline, seed * 64 + worker, _heat(start, deadline, warm))
-    clocked = bool(start.end.tally["clocked"][0])
-    return replace(
-        best((start, from_turns(start.packed, found.leaves, found.docks, clocked=clocked))), counts=found.counts
-    )
-
-
-def _heat(start: Draft, deadline: Deadline, warm: bool) -> float:
-    return annealing.WARM if warm else annealing.HOT
-
-
-def _auto(start: Draft, deadline: Deadline, seed: int, worker: int, warm: bool) -> Draft:
-    packed = start.packed
-    if not packed.clock_matters and packed.problem.inbound_order == "fcfs" and packed.problem.outbound_order == "free":
-        limit = deadline.budget.iterations
-        width = None if limit is None else 1 + limit // (2 * len(packed.waiting) + 1)
-        if turns := beam(packed, deadline.share(0.8), Weights(), width):
-            start, warm = best((start, from_numbers(packed, *turns, clocked=bool(start.end.tally["clocked"][0])))), True
-    return _vns(start, deadline, seed, worker, warm)

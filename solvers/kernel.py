@@ -24,7 +24,7 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call."""
+    """Compile a function that only kernels call. Called from Python, it or an `inlined` one crashes the process."""
     return _once(_compile(function, cached=False, _nrt=False, no_cpython_wrapper=True))
 
 

@@ -27,7 +27,7 @@ def _record(ints: str, floats: str = "", wide: str = "") -> np.dtype[np.void]:
 
 RULES = _record(
     "inbound trucks forklifts per_door swap floor_capacity fcfs_in fcfs_out has_waits has_cut_offs has_flex open_ended",
-    floats="slot_cost dwell_cost fault_cost room_cost floor_cost end_share typical_load slack time_slack screen_slack",
+    floats="slot_cost fault_cost room_cost floor_cost end_share typical_load slack time_slack screen_slack early_slack",
 )
 TRUCK = _record(
     # units: an inbound truck's freight, or an outbound truck's capacity. last_slot: when its loading must end.
@@ -56,7 +56,7 @@ TALLY = _record(
     # base: the first slot in the window of `lanes`. passed_*: see `turns._mind_waits`.
     "clocked eager stored faults floor held freed_at stores_from base open_from end moves rows waiting_in "
     "last_call_in last_call_out passed_in passed_out",
-    floats="penalty dwell",
+    floats="penalty",
     wide="mix",
 )
 ROW = _record("op source target destination start slots crew")
@@ -112,12 +112,12 @@ def shelved(docks: Dock, place: int) -> Dock:
 
 
 @inlined
-def copy_dock(source: Dock, target: Dock) -> None:
+def copy_dock(source: Dock, target: Dock, clocked: bool) -> None:
     copy_array(source.tally, target.tally)
     copy_array(source.bays, target.bays)
     copy_array(source.cargo, target.cargo)
     copy_array(source.piles, target.piles)
-    if source.tally[0].clocked:
+    if clocked:
         copy_array(source.lanes, target.lanes)
 
 

@@ -1,4 +1,7 @@
-"""Beam search over the priority heuristic's choices: which truck leaves next, and which takes its door."""
+"""Beam search over the priority heuristic's choices: which truck leaves next, and which takes its door.
+
+It has no clock.
+"""
 
 import time
 from typing import NamedTuple
@@ -25,12 +28,11 @@ class Weights(NamedTuple):
     """A credit for freight dealt with, so that a plan cannot look good by putting off the inbound trucks."""
     floor: float = 0.0
     """A credit for freight on the floor, which lets a truck be filled and its door freed at will."""
-    time: float = 1.0
 
 
 def beam(packed: Packed, deadline: Deadline, weights: Weights, width: int | None = None) -> tuple[Array, Array] | None:
     """The turns of the best plan found, up to its last call. With no `width`, the beam is as wide as time allows."""
-    start = _start(packed)
+    start, yard = _start(packed), packed.yard
     size = sum(array.nbytes for array in start) + len(packed.yard.freight) + CHOICES_PER_STATE * 16
     levels = len(packed.waiting)
     # A state takes at least a quarter of a microsecond, so there is no use in room for more.
@@ -45,15 +47,15 @@ def beam(packed: Packed, deadline: Deadline, weights: Weights, width: int | None
     best, best_cost, count, state_s = None, np.inf, 1, 0.0
     while count:
         began = time.perf_counter()
-        choices, ended, cost = branch(packed.yard, here, count, scratch)
+        choices, ended, cost = branch(yard, here, count, scratch)
         if cost < best_cost:
             best, best_cost = (len(trail), ended), cost
         if deadline.left_s <= 0:
-            break
-        fair = most if width else int(deadline.left_s / max(1, levels - len(trail)) / state_s) if state_s else 8
+            return None
+        fair = most if width else int(0.97 * deadline.left_s / (1 + levels - len(trail)) / state_s) if state_s else 8
         wanted = max(1, min(most, fair, 16 * count + 16 if not width else most))
         ranked = _lowest(scratch.promise[:choices], 2 * wanted)
-        made = advance(packed.yard, here, there, scratch, ranked, wanted)
+        made = advance(yard, here, there, scratch, ranked, wanted)
         trail.append(scratch.choices[ranked[:made]])
         took = (time.perf_counter() - began) / max(1, (count + made) / 2)
         state_s = 0.6 * state_s + 0.4 * took if state_s else took
@@ -79,14 +81,13 @@ def _retrace(trail: list[Array], state: int) -> tuple[Array, Array]:
 def _start(packed: Packed) -> Dock:
     """The state at the start, with each destination's trucks chained in the order in which they are called."""
     start, trucks = duplicate(packed.start), packed.yard.trucks
-    start.tally["eager"], start.tally["clocked"] = True, packed.clock_matters
+    start.tally["eager"] = True
     start.piles["next_truck"] = NOBODY
     outbound = packed.waiting[trucks["side"][packed.waiting] == OUTBOUND]
-    by_cut_off = outbound[np.argsort(trucks["last_slot"][outbound], kind="stable")]
     heads, after = start.piles["next_truck"], trucks["queued_after"]
-    for truck, to in zip(by_cut_off[::-1].tolist(), trucks["destination"][by_cut_off[::-1]].tolist(), strict=True):
+    for truck, to in zip(outbound[::-1].tolist(), trucks["destination"][outbound[::-1]].tolist(), strict=True):
         after[truck], heads[to] = heads[to], truck
-    return start if packed.clock_matters else start._replace(lanes=start.lanes[:0].copy())
+    return start._replace(lanes=start.lanes[:0].copy())
 
 
 def _level(packed: Packed, start: Dock, size: int) -> Level:

@@ -7,10 +7,10 @@ import numpy as np
 from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
 from dockd.solvers.search.arrays import INBOUND, NOBODY, OUTBOUND, Dock, Yard, copy_dock, fingerprint, shelved
 from dockd.solvers.search.handling import exchange_all
-from dockd.solvers.search.turns import fits, handling_cost, lacks, time_cost, turn
+from dockd.solvers.search.turns import fits, handling_cost, lacks, turn
 
 CHOICE = np.dtype([("state", "i4"), ("door", "i4"), ("leaver", "i4"), ("newcomer", "i4")])
-WEIGHTS = np.dtype([("stuck", "f8"), ("arrived", "f8"), ("floor", "f8"), ("time", "f8")])
+WEIGHTS = np.dtype([("stuck", "f8"), ("arrived", "f8"), ("floor", "f8")])
 LOOK_AT = 64
 """The most waiting inbound trucks that a state compares."""
 FAULT = 1e6
@@ -47,9 +47,8 @@ def _offer(scratch: Scratch, count: int, state: int, door: int, leaver: int, new
 def _door_choices(yard: Yard, level: Level, state: int, scratch: Scratch, door: int, count: int) -> int:
     dock, weights = shelved(level.docks, state), scratch.weights[0]
     bay, promise = dock.bays[door], level.promise[state]
-    per_store = 1 + yard.rules[0].slot_cost / yard.rules[0].forklifts
     if bay.side == INBOUND:
-        promise += bay.left * (per_store - weights.stuck - weights.floor)
+        promise += bay.left * (1 - weights.stuck - weights.floor)
     elif bay.side == OUTBOUND and bay.left:
         on_floor = dock.piles[bay.destination].units
         if lacks(yard, dock, door) > on_floor:
@@ -105,20 +104,15 @@ def branch(yard: Yard, level: Level, states: int, scratch: Scratch) -> tuple[int
             break
         dock, before = shelved(level.docks, state), count
         aboard = _survey(dock, scratch)
-        # Priority i: a truck that is done leaves, and nothing else is worth trying. Of several, the first to be done.
-        done = NOBODY
+        # Priority i: a truck that is done leaves, and nothing else is worth trying.
         for door in range(len(dock.bays)):
-            bay = dock.bays[door]
-            if not bay.left and (done == NOBODY or bay.busy_until < dock.bays[done].busy_until):
-                offered = _door_choices(yard, level, state, scratch, door, before)
-                if offered > before:
-                    done, count = door, offered
-        for door in range(len(dock.bays) if done == NOBODY else 0):
+            if not dock.bays[door].left and count == before:
+                count = _door_choices(yard, level, state, scratch, door, count)
+        for door in range(len(dock.bays) if count == before else 0):
             count = _door_choices(yard, level, state, scratch, door, count)
         if count == before:
             tally = dock.tally[0]
             cost = handling_cost(yard, dock) + aboard + FAULT * (tally.faults + tally.waiting_in)
-            cost += yard.rules[0].slot_cost * tally.end + yard.rules[0].slot_cost / yard.rules[0].forklifts * 2 * aboard
             if cost < ended_cost:
                 ended, ended_cost = state, cost
     return count, ended, ended_cost
@@ -134,13 +128,6 @@ def _first_sight(seen: Array, mark: int) -> bool:
     return bool(new)
 
 
-@inlined
-def _idle_cost(yard: Yard, dock: Dock) -> float:
-    """What the crew's time has cost beyond the moves that it has made."""
-    rules, tally = yard.rules[0], dock.tally[0]
-    return time_cost(yard, dock) - rules.slot_cost / rules.forklifts * tally.moves if tally.clocked else 0.0
-
-
 @kernel
 def advance(yard: Yard, here: Level, there: Level, scratch: Scratch, ranked: Array, width: int) -> int:
     """Make the ranked choices until `width` different states stand. Their choices move to the front of `ranked`."""
@@ -151,9 +138,9 @@ def advance(yard: Yard, here: Level, there: Level, scratch: Scratch, ranked: Arr
     for place in ranked:
         choice = scratch.choices[place]
         parent, dock = shelved(here.docks, choice.state), shelved(there.docks, made)
-        copy_dock(parent, dock)
+        copy_dock(parent, dock, False)
         turn(yard, dock, scratch.no_log, scratch.ranks, choice.door, choice.newcomer)
-        if not _first_sight(seen, fingerprint(yard, dock) + dock.tally[0].end * 0x9E3779B97F4A7C1):
+        if not _first_sight(seen, fingerprint(yard, dock)):
             continue
         copy_array(here.waiting[choice.state], there.waiting[made])
         spec = yard.trucks[choice.newcomer]
@@ -161,11 +148,7 @@ def advance(yard: Yard, here: Level, there: Level, scratch: Scratch, ranked: Arr
             there.waiting[made, choice.newcomer] = False
         else:
             dock.piles[spec.destination].next_truck = spec.queued_after
-        idle = _idle_cost(yard, dock) - _idle_cost(yard, parent)
-        worse = (
-            FAULT * (dock.tally[0].faults - parent.tally[0].faults) + dock.tally[0].penalty - parent.tally[0].penalty
-        )
-        there.promise[made] = scratch.promise[place] + scratch.weights[0].time * idle + worse
+        there.promise[made] = scratch.promise[place] + FAULT * (dock.tally[0].faults - parent.tally[0].faults)
         ranked[made] = place
         made += 1
         if made == width:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
-from dockd.solvers.search.arrays import NOBODY, Dock, Yard, copy_dock, fingerprint, shelved
+from dockd.solvers.search.arrays import INBOUND, NOBODY, Dock, Yard, copy_dock, fingerprint, shelved
 from dockd.solvers.search.operators import PERTURBATION, Turns, below, propose
 from dockd.solvers.search.turns import door_of, finish, fits, handling_cost, time_cost, turn
 
@@ -59,13 +59,33 @@ def _copy_turns(source: Turns, target: Turns, first: int, last: int) -> None:
         target.leaves[place], target.docks[place] = source.leaves[place], source.docks[place]
 
 
+@inlined
+def _same_clock(yard: Yard, one: Dock, other: Dock) -> bool:
+    """Whether two states with the same trucks will very likely take the same time from here on."""
+    a, b = one.tally[0], other.tally[0]
+    if a.end != b.end or a.last_call_in != b.last_call_in or a.passed_in != b.passed_in or a.passed_out != b.passed_out:
+        return False
+    mark, since = 0, a.end
+    for door in range(len(one.bays)):
+        here, there = one.bays[door], other.bays[door]
+        mark += yard.trucks[here.label].key * (here.ready + 4099 * here.busy_until)
+        mark -= yard.trucks[there.label].key * (there.ready + 4099 * there.busy_until)
+        since = min(since, here.open_from if here.side == INBOUND else since)
+    if mark:
+        return False
+    crew, window = one.lanes.shape[1] - 1, len(one.lanes)
+    for slot in range(max(since, a.base, b.base), a.end):
+        mark |= one.lanes[slot & (window - 1), crew] != other.lanes[slot & (window - 1), crew]
+    return not mark
+
+
 @inner
 def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked: bool, keep: bool) -> float:
     """What the trial costs more than the current plan, or HOPELESS once it seems sure to pass `limit`. With `keep`
     it becomes the current plan."""
     turns, dock, points = walk.turns, walk.dock, walk.points
     tally, rules = dock.tally[0], yard.rules[0]
-    copy_dock(shelved(walk.before, restart), dock)
+    copy_dock(shelved(walk.before, restart), dock, clocked)
     tally.clocked = clocked
     cost, faults, change = handling_cost(yard, dock), tally.faults, 0.0
     slack = rules.typical_load * rules.slack
@@ -77,23 +97,27 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
         added = handling_cost(yard, dock) - cost
         cost, change = cost + added, change + added - point.cost
         if place < last and not keep:
+            if change > limit + rules.early_slack * (rules.typical_load + 4 * rules.slot_cost * clocked):
+                return HOPELESS
             continue
         mark = fingerprint(yard, dock)
-        rejoined = place >= last and mark == point.mark
+        same_freight = place >= last and mark == point.mark
+        rejoined = same_freight and (not clocked or _same_clock(yard, dock, shelved(walk.before, place + 1)))
         if keep:
             walk.scores[0].faults += tally.faults - faults - point.faults
             point.cost, point.faults, point.mark, faults = added, tally.faults - faults, mark, tally.faults
             point.time = time_cost(yard, dock) if clocked else 0
-            copy_dock(dock, shelved(walk.before, place + 1))
-        elif clocked:
-            later = time_cost(yard, dock) - point.time
-            doubt = rules.time_slack * rules.slot_cost * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
-            if change + later > limit + doubt + (0 if rejoined else slack):
-                return HOPELESS
-        elif not rejoined and change > limit + slack:
-            return HOPELESS
-        if rejoined and not clocked:
+            copy_dock(dock, shelved(walk.before, place + 1), clocked)
+        if rejoined:
             return change
+        if not keep:
+            guess = change - (0 if same_freight else slack)
+            if clocked:
+                # Doors' times are a rough guide just after a change, and a better one further on.
+                doubt = rules.time_slack * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
+                guess += time_cost(yard, dock) - point.time - doubt * rules.slot_cost
+            if guess > limit:
+                return HOPELESS
     end = points[len(turns.leaves)]
     total = finish(yard, dock, walk.no_log)
     handling = handling_cost(yard, dock)
@@ -104,27 +128,40 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
 
 
 @inlined
-def _remember(walk: Walk) -> None:
+def _beats_best(walk: Walk) -> bool:
     now, best = walk.scores[0], walk.scores[1]
-    if now.faults < best.faults or (now.faults == best.faults and now.cost < best.cost - 1e-9):
-        best.cost, best.faults = now.cost, now.faults
+    return bool(now.faults < best.faults or (now.faults == best.faults and now.cost < best.cost - 1e-6))
+
+
+@inner
+def _recount(yard: Yard, walk: Walk, clocked: bool) -> None:
+    """Work the current plan from the start, trusting nothing that was kept."""
+    for point in walk.points:
+        point.cost, point.time, point.faults = 0.0, 0.0, 0
+    walk.scores[0].faults = 0
+    walk.scores[0].cost = _work(yard, walk, 0, len(walk.turns.leaves), HOPELESS, clocked, True)
+
+
+@inlined
+def _remember(walk: Walk) -> None:
+    if _beats_best(walk):
+        walk.scores[1].cost, walk.scores[1].faults = walk.scores[0].cost, walk.scores[0].faults
         copy_array(walk.turns.leaves, walk.best.leaves)
         copy_array(walk.turns.docks, walk.best.docks)
 
 
 @kernel
-def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes: int, afresh: bool) -> None:
+def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes: int) -> None:
     """Try moves on the first `focus` turns, and take a worse one with a chance that falls with its loss over `heat`.
     The first `shakes` valid moves are taken whatever they cost: the perturbation of thesis O6."""
     turns, rules, last_turn = walk.turns, yard.rules[0], len(walk.turns.leaves) - 1
     clocked = walk.before.tally[0, 0].clocked != 0
     # Without cut-offs and waits the clock does not change what moves, so the freight alone can rule a trial out.
     screens = clocked and not rules.has_cut_offs and not rules.has_waits
-    if afresh:
-        _index(turns, 0, last_turn)
-        _copy_turns(turns, walk.kept, 0, last_turn)
-        walk.scores[0].cost += _work(yard, walk, 0, last_turn + 1, HOPELESS, clocked, True)
-        _remember(walk)
+    _index(turns, 0, last_turn)
+    _copy_turns(turns, walk.kept, 0, last_turn)
+    _recount(yard, walk, clocked)
+    _remember(walk)
     for _ in range(trials):
         operator = walk.mix[below(walk.random, len(walk.mix))]
         first, last, restart = propose(yard, turns, walk.random, operator, below(walk.random, focus))
@@ -143,6 +180,8 @@ def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes
             walk.counts[operator, 1] += change < -1e-9
             walk.scores[0].cost += _work(yard, walk, restart, last, HOPELESS, clocked, True)
             _copy_turns(turns, walk.kept, first, last)
+            if clocked and _beats_best(walk):
+                _recount(yard, walk, clocked)  # a clock that seemed to rejoin may not have
             _remember(walk)
             shakes -= shakes > 0
         else:

@@ -51,7 +51,7 @@ def _side(yard: Yard, turns: Turns, place: int) -> int:
 def _near(random: Array, turns: Turns, place: int, reach: int) -> int:
     low, high = max(0, place - reach), min(len(turns.docks) - 1, place + reach)
     other = low + below(random, high - low)
-    return other + (other >= place)
+    return min(high, other + (other >= place))
 
 
 @inner

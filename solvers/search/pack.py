@@ -13,15 +13,14 @@ from dockd.solvers.problem import Inbound, Outbound, Problem, Timing
 from dockd.solvers.search import arrays
 from dockd.solvers.search.arrays import INBOUND, NEITHER, NEVER, NOBODY, OUTBOUND, Dock, Yard
 
-DWELL_SHARE = 0.15
-"""Beside the shift's end, the search weighs how soon trucks leave on average. That gives it a slope to follow."""
-FAULT_COST = 1.0
+FAULT_COST = 3.0
 OPEN_ROOM_COST = 0.0
 OPEN_FLOOR_COST = 0.5
 OPEN_END_SHARE = 0.3
-SLACK = 0.4
+SLACK = 0.15
+EARLY_SLACK = 0.7
 TIME_SLACK = 0.2
-SCREEN_SLACK = 1.5
+SCREEN_SLACK = 0.7
 
 _KEYS = np.random.default_rng(0).integers(1, 2**62, 4096) * 2 + 1
 
@@ -156,10 +155,10 @@ def _rules(problem: Problem, timing: Timing, trucks: Array, due: int) -> Array:
         "has_flex": any(door.role == "flex" for door in problem.doors),
         "open_ended": problem.open_ended,
         "slot_cost": slot_cost,
-        "dwell_cost": 2 * DWELL_SHARE * slot_cost / max(1, count),
         "fault_cost": FAULT_COST * (1 + 2 * timing.shift_weight) * (1000 if cut_offs else 1),
         "room_cost": OPEN_ROOM_COST,
         "slack": SLACK,
+        "early_slack": EARLY_SLACK,
         "time_slack": TIME_SLACK,
         "screen_slack": SCREEN_SLACK,
         "floor_cost": OPEN_FLOOR_COST * timing.shift_weight + 0.01,

@@ -149,7 +149,7 @@ def miss(dock: Dock, units: int) -> None:
 @inlined
 def release(yard: Yard, dock: Dock, log: Array, door: int) -> None:
     """Send off a truck that has all that it will get."""
-    tally, bay = dock.tally[0], dock.bays[door]
+    bay = dock.bays[door]
     spec, op, short = yard.trucks[bay.truck], RELEASE, 0
     if bay.side == OUTBOUND and bay.left:
         pile, lacking = dock.piles[bay.destination], lacks(yard, dock, door)
@@ -167,7 +167,6 @@ def release(yard: Yard, dock: Dock, log: Array, door: int) -> None:
             bay.busy_until = max(bay.busy_until, spec.cut_off if waits else pile.loaded_at)
         give_up_room(yard, dock, bay.truck, bay.left)
     note(dock, log, op, bay.truck, door, 0, bay.busy_until, short, 0)
-    tally.dwell += bay.busy_until
     bay.truck, bay.side, bay.left, bay.mix = NOBODY, NEITHER, 0, 0
 
 
@@ -243,7 +242,7 @@ def time_cost(yard: Yard, dock: Dock) -> float:
     rules, slots = yard.rules[0], 0
     for door in range(len(dock.bays)):
         slots += dock.bays[door].busy_until
-    return float(rules.slot_cost * slots / len(dock.bays) + rules.dwell_cost * dock.tally[0].dwell)
+    return float(rules.slot_cost * slots / len(dock.bays))
 
 
 @inner
@@ -258,7 +257,6 @@ def finish(yard: Yard, dock: Dock, log: Array) -> float:
             if not bay.left:
                 release(yard, dock, log, door)
                 continue
-            tally.dwell += tally.end
             tally.penalty += rules.room_cost * bay.left
             short = min(lacks(yard, dock, door), dock.piles[bay.destination].unshipped)
             if short and yard.trucks[bay.truck].cut_off != NEVER:
@@ -273,7 +271,7 @@ def finish(yard: Yard, dock: Dock, log: Array) -> float:
         return handling_cost(yard, dock)
     # With more trucks to come, what counts is how soon the doors could take them.
     end = rules.end_share * tally.end + (1 - rules.end_share) * in_slots / max(1, in_doors)
-    return float(handling_cost(yard, dock) + rules.slot_cost * end + rules.dwell_cost * tally.dwell)
+    return float(handling_cost(yard, dock) + rules.slot_cost * end)
 
 
 @kernel
