@@ -56,7 +56,6 @@ def configure_logs(terminal: str, style: str = "auto", level: str = "info", stre
         processors,
         wrapper_class=structlog.make_filtering_bound_logger(level),
         logger_factory=lambda *_: lines,
-        cache_logger_on_first_use=True,
     )
     logging.basicConfig(handlers=[_Forward()], level=logging.WARNING, force=True)
     logging.captureWarnings(True)

@@ -20,6 +20,8 @@ SHORT_S = 0.015
 LONGER_S = 0.060
 LONGER_EVERY = 4
 """Every so many slices after a transition, one is LONGER_S. A transition cancels only what is longer still."""
+SLICE_PER_OFFER = 12
+"""Weighing a result holds up events. Where that is slow, a short slice stretches to this many times as long."""
 GROWTH = 4
 """While nothing happens, each slice is this much longer than the last, up to the terminal's budget."""
 HUNG_AFTER_S = 5.0
@@ -66,7 +68,7 @@ class Replanner:
         self._seeds = random.Random(0)
         self._transitions = self._restarts = 0
         self._stirred = self._glancing = False
-        self._next_s = 0.0
+        self._next_s = self._offer_s = 0.0
 
     def stir(self) -> None:
         """The state has changed, and not only the time."""
@@ -109,7 +111,8 @@ class Replanner:
         self._glancing = False
         if self._stirred:
             self._restarts += 1
-            self._next_s = SHORT_S if self._restarts % LONGER_EVERY else LONGER_S
+            short_s = min(max(SHORT_S, SLICE_PER_OFFER * self._offer_s), LONGER_S)
+            self._next_s = short_s if self._restarts % LONGER_EVERY else LONGER_S
         elif engine.transitions != self._transitions and not self._next_s:
             # Only time has passed. A full search for that would keep a quiet terminal busy all night.
             self._next_s, self._glancing = SHORT_S, True
@@ -125,16 +128,24 @@ class Replanner:
             except Exception as error:
                 self._fail(error)
 
-    def stop(self) -> None:
+    def cancel(self) -> None:
         if self._slice is not None:
             self._slice.cancel.set()
 
+    async def close(self) -> None:
+        """The interpreter should not end with a thread in compiled code."""
+        if self._slice is not None:
+            self._slice.cancel.set()
+            await asyncio.to_thread(self._slice.join, 1)
+
     def _offer(self, engine: Engine, order: Order) -> float:
+        began = time.thread_time()
         try:
             gain = engine.adopt(order)
         except Exception as error:
             self._fail(error)
             return 0
+        self._offer_s = time.thread_time() - began
         if gain:
             self._best = order
         return gain

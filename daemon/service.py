@@ -170,7 +170,7 @@ class Service:
             await writer.run()
         finally:
             self._stored_revision = writer.stored_revision
-            parts.replanner.stop()
+            parts.replanner.cancel()
 
     def _step_down(self, why: str) -> None:
         if self._writer is not None:
@@ -194,6 +194,7 @@ class Service:
         if self.store_connected:
             with suppress(StoreAway):
                 await parts.store.release()
+        await parts.replanner.close()
 
     async def _unlink(self) -> None:
         if (link := self._link) is not None:

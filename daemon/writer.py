@@ -12,8 +12,8 @@ from dockd.daemon.config import TerminalConfig
 from dockd.daemon.engine import Engine
 from dockd.daemon.history import Entry, Snapshot
 from dockd.daemon.intake import Intake
-from dockd.daemon.ports import LEASE_S, Broker, Delivery, Fenced, Meter, Store, StoreAway
-from dockd.daemon.publisher import Publisher, Revisions
+from dockd.daemon.ports import LEASE_S, Broker, Delivery, Meter, Store, StoreAway
+from dockd.daemon.publisher import Body, Publisher, Revisions
 from dockd.daemon.receipts import Verdict
 from dockd.daemon.replan import Replanner
 from dockd.solvers.errors import BadInput
@@ -104,17 +104,21 @@ class Writer:
         if now >= self._forecast_due:
             await self._forecast()
         if now >= parts.publisher.repair_at:
-            parts.publisher.repair(self._publishable(parts.revisions.next()))
+            parts.publisher.repair(await self._publishable(parts.revisions.next()))
         parts.replanner.search(self.engine)
         if now >= self._trim_due or self._untrimmed >= TRIM_EVERY_WRITES:
             more = await parts.store.trim(time.time(), self.engine.terminal.now, parts.config.retention_s)
             self._trim_due, self._untrimmed = now + (0.01 if more else TRIM_EVERY_S), 0
 
     async def _tick(self) -> None:
+        self._tick_due = time.monotonic() + TICK_S
+        await self._renew()
+        await self._decide_and_store()
+
+    async def _renew(self) -> None:
         asked_at = time.monotonic()
         await self._parts.store.renew(self._parts.revisions.last)
-        self._leased_at, self._tick_due = asked_at, asked_at + TICK_S
-        await self._decide_and_store()
+        self._leased_at = asked_at
 
     async def _take(self, batch: list[Delivery]) -> None:
         parts = self._parts
@@ -129,7 +133,6 @@ class Writer:
             if accepted:
                 self._decide(wall, revision := parts.revisions.next())
                 entry = await self._commit(revision, wall, accepted)
-                self._show_orders(self._publishable(revision))
         except (StoreAway, asyncio.CancelledError):
             parts.intake.put_back(batch)  # the store's ids will tell which of them landed
             raise
@@ -149,7 +152,6 @@ class Writer:
         revision, wall = self._parts.revisions.next(), time.time()
         self._decide(wall, revision)
         if entry := await self._commit(revision, wall, []):
-            self._show_orders(self._publishable(revision))
             self._parts.broker.flush()
             self._report(entry)
 
@@ -180,7 +182,7 @@ class Writer:
             self._recover("forecast", mark)
         self._forecast_at, self._forecast_due, self._forecast_of = time.monotonic(), math.inf, self.engine.transitions
         entry = await self._commit(revision := parts.revisions.next(), time.time(), [])
-        self._show_orders(revision := self._publishable(revision))
+        self._show(self._orders(), revision := await self._publishable(revision))
         parts.publisher.show("plan", {None: self.engine.plan_message()}, revision)
         parts.broker.flush()
         self._report(entry)
@@ -191,6 +193,7 @@ class Writer:
         self.engine.terminal.undo(mark)
 
     async def _commit(self, revision: int, wall: float, accepted: list[Verdict]) -> Entry | None:
+        """Store what has changed, if anything, and then publish the instructions that follow from it."""
         changes = self.engine.take_changes()
         if not (accepted or changes.records or changes.notices):
             return None
@@ -205,8 +208,12 @@ class Writer:
             records=changes.records,
             ids={event.key: event.digest for event in events},
         )
-        began = time.monotonic()
-        await self._parts.store.commit(entry)
+        began, writing = time.monotonic(), asyncio.create_task(self._parts.store.commit(entry))
+        try:
+            await asyncio.sleep(0)  # the write is on its way, and the messages can be made while the disk works
+            orders = self._orders()
+        finally:
+            await writing
         self._parts.meter.commit(time.monotonic() - began)
         self.stored_revision = revision
         self._untrimmed += 1
@@ -214,19 +221,24 @@ class Writer:
             self._parts.meter.notice(notice)
         if changes.records:
             self._parts.replanner.stir()
+        self._show(orders, await self._publishable(revision))
         return entry
 
-    def _publishable(self, revision: int) -> int:
+    async def _publishable(self, revision: int) -> int:
         """The revision to publish with. Drawn before the lease is checked, it is below any that a successor draws."""
         if revision != self._parts.revisions.last:  # something was published, or overheard, during the write
             revision = self._parts.revisions.next()
         if not self.holds_lease():
-            raise Fenced("the lease ran out")
+            await self._renew()
+            return await self._publishable(revision)
         return revision
 
-    def _show_orders(self, revision: int) -> None:
-        self._parts.publisher.show("doors", self.engine.door_messages(), revision)
-        self._parts.publisher.show("forklifts", self.engine.forklift_messages(), revision)
+    def _orders(self) -> dict[str, dict[str, Body]]:
+        return {"doors": self.engine.door_messages(), "forklifts": self.engine.forklift_messages()}
+
+    def _show(self, orders: dict[str, dict[str, Body]], revision: int) -> None:
+        for kind, bodies in orders.items():
+            self._parts.publisher.show(kind, bodies, revision)
 
     def _report(self, entry: Entry | None) -> None:
         if entry is not None:

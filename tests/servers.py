@@ -136,11 +136,20 @@ class Redis(Server):
 class Daemon(Process):
     """`dockd run`. A server that is not given is embedded."""
 
-    def __init__(self, folder, config, mqtt=None, redis=None, flags=(), env=None, launcher=("-m", "dockd")):
+    def __init__(self, folder, config, mqtt=None, redis=None, flags=(), env=None):
         self.http_port, self.config = free_port(), folder / "terminal.toml"
         self.mqtt_url = mqtt or f"mqtt://127.0.0.1:{free_port()}"
         self.http_url = f"http://127.0.0.1:{self.http_port}"
-        command = [sys.executable, *launcher, "run", "--config", self.config, "--http", f"127.0.0.1:{self.http_port}"]
+        command = [
+            sys.executable,
+            "-m",
+            "dockd",
+            "run",
+            "--config",
+            self.config,
+            "--http",
+            f"127.0.0.1:{self.http_port}",
+        ]
         command += ["--mqtt", mqtt] if mqtt else ["--mqtt-port", self.mqtt_url.rpartition(":")[2]]
         command += ["--redis", redis] if redis else []
         super().__init__(folder, [*command, "--data-dir", folder / "data", *flags], env)
