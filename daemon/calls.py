@@ -77,9 +77,9 @@ def _place_queues(terminal: Terminal, draft: Draft, queues: dict[int, int], free
     for queue in queues:
         for other, kind in enumerate(kinds):
             at = doors[other]
-            if kind and kind == kinds[queue] and other not in settled and problem.doors[at].id in free:
-                if at < doors[queue] or problem.doors[doors[queue]].id not in free:
-                    doors[[queue, other]] = doors[[other, queue]]
+            offered = kind and kind == kinds[queue] and other not in settled and problem.doors[at].id in free
+            if offered and (at < doors[queue] or problem.doors[doors[queue]].id not in free):
+                doors[[queue, other]] = doors[[other, queue]]
         settled.add(queue)
     metres = distances(tuple((door.x, door.y) for door in config.doors))
     if metres is None or config.door_choice == "first" or len(free) < 2:

@@ -3,21 +3,31 @@
 from collections.abc import Callable
 
 from dockd.daemon.calls import call_trucks, release_as_planned, release_finished
-from dockd.daemon.state import Terminal
+from dockd.daemon.crew import Crew
+from dockd.daemon.state import Task, Terminal
 from dockd.daemon.stock import Stock
-from dockd.daemon.work import give_tasks
+from dockd.daemon.work import Backlog, give_tasks
 from dockd.solvers.draft import Draft
 
 
-def dispatch(terminal: Terminal, plan: Callable[[], Draft], revision: int) -> None:
-    """Issue all that can be done now. `plan` is called only if there is a choice to make."""
+def dispatch(
+    terminal: Terminal, plan: Callable[[], Draft], revision: int, backlog: Backlog | None = None
+) -> list[Task]:
+    """Issue all that can be done now, and return the new tasks. `plan` is called only if there is a choice to make.
+    With a `backlog` it is not called at all, and no truck is called."""
     if terminal.shift.paused or not terminal.trucks:
-        return
+        return []
     stock = Stock(terminal)
     release_finished(terminal, stock)
-    call_trucks(terminal, plan)
-    release_as_planned(terminal, stock, plan)
-    give_tasks(terminal, stock, plan, revision)
+    if backlog is None:
+        call_trucks(terminal, plan)
+        release_as_planned(terminal, stock, plan)
+    crew = Crew(terminal, stock, revision)
+    if crew.workable and backlog is None:
+        give_tasks(terminal, crew, plan())
+    elif crew.workable and backlog is not None:
+        backlog.give_tasks(terminal, crew)
+    return crew.issued
 
 
 def end_pauses(terminal: Terminal) -> bool:

@@ -14,15 +14,20 @@ from dockd.daemon.events import Event
 from dockd.daemon.forecast import Forecast, forecast
 from dockd.daemon.snapshot import Snapshots
 from dockd.daemon.state import Notice, Terminal
-from dockd.solvers.budget import Budget
+from dockd.daemon.work import Backlog
+from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.draft import Draft
-from dockd.solvers.heuristics import follow, search, warm_up
+from dockd.solvers.heuristics import follow, improve, warm_up
 from dockd.solvers.order import Order
-from dockd.solvers.problem import Problem
 
-FORECAST_AGE_S = 30
+PLAN_AGE_S = 30
 """A plan is worked out again this often, even when nothing has happened but time."""
 FORGET_EVERY_S = 600
+SEARCH_S_PER_TRUCK = 0.0002
+"""Each search costs the event loop a fresh plan, so on a large terminal searches are fewer and longer."""
+LARGE = 200
+"""With more trucks than this, ROUTINE events are answered from the last plan, and the search makes the next."""
+ROUTINE = frozenset({"task.completed", "truck.docked", "truck.announced", "forklift.status", "clock.tick"})
 
 
 @dataclass(frozen=True)
@@ -35,14 +40,19 @@ class Changes:
 
 @dataclass(frozen=True)
 class SearchJob:
-    """A search of the remaining horizon. It shares nothing with the engine, so any thread may run it."""
+    """A search of the remaining horizon. It changes nothing that the engine holds, so any thread may run it."""
 
-    problem: Problem
-    order: Order
+    start: Draft
     solver: str
+    shortest_s: float
+
+    @property
+    def order(self) -> Order:
+        return self.start.order
 
     def run(self, seconds: float, seed: int, cancel: Flag | None = None, iterations: int | None = None) -> Order:
-        return search(self.problem, self.solver, Budget(seconds, iterations, cancel), seed, self.order).order
+        deadline = Deadline(Budget(max(seconds, self.shortest_s), iterations, cancel))
+        return improve(self.start, self.solver, deadline, seed, warm=True).order
 
 
 class Engine:
@@ -56,6 +66,8 @@ class Engine:
         self._draft: Draft | None = None
         self._drafted_at = self._forgot_at = 0.0
         self._forecast = Forecast()
+        self._backlog: Backlog | None = None
+        self._heard: set[str] = set()
 
     @staticmethod
     def warm_up() -> None:
@@ -66,27 +78,30 @@ class Engine:
         """Take one event, or raise Rejected. Call `decide` after one event or after a batch."""
         self._read_clock(wall)
         apply(self.terminal, event, grant)
+        self._heard.add(event.type)
         self._changed()
 
     def decide(self, wall: float, revision: int) -> None:
         """Act on the time and issue what can be done now. Also call it about once a second, and after `adopt`.
         New tasks are named after `revision`, so never pass the same one twice."""
-        terminal = self.terminal
+        terminal, heard, self._heard = self.terminal, self._heard, set()
         self._read_clock(wall)
         mark = terminal.mark()
         expire(terminal)
         if terminal.now >= self._forgot_at + FORGET_EVERY_S:
             self._forgot_at = terminal.now
             forget(terminal)
-        if terminal.mark() != mark or (terminal.trucks and abs(terminal.now - self._drafted_at) >= FORECAST_AGE_S):
+        routine = bool(heard) and heard <= ROUTINE and terminal.mark() == mark
+        if terminal.mark() != mark or (terminal.trucks and abs(terminal.now - self._drafted_at) >= PLAN_AGE_S):
             self._changed()
-        mark = terminal.mark()
-        dispatch(terminal, self._current, revision)
+        if routine and self._backlog_will_do():
+            self._dispatch(revision, self._backlog)
+            if not terminal.at_a_standstill():
+                return
+        self._dispatch(revision)
         if end_pauses(terminal):
             self._changed()
-            dispatch(terminal, self._current, revision)
-        if terminal.mark() != mark:
-            self._changed()
+            self._dispatch(revision)
 
     def take_changes(self) -> Changes:
         notices, self.terminal.notices = self.terminal.notices, []
@@ -96,7 +111,9 @@ class Engine:
         """None when there is nothing to choose, or the solver is a rule that `decide` runs itself."""
         if self.config.solver in ("fifo", "satellite") or not (draft := self._current()).has_choices:
             return None
-        return SearchJob(draft.problem, draft.order, self.config.solver)
+        return SearchJob(
+            draft, self.config.solver, min(self.config.solve_budget_s, SEARCH_S_PER_TRUCK * len(draft.packed.names))
+        )
 
     def adopt(self, order: Order) -> float:
         """Take a search's result if it is better on the present state. Returns the gain, in forklift moves."""
@@ -104,7 +121,7 @@ class Engine:
         offered = current.reordered(order)
         if offered.score >= current.score:
             return 0
-        self._draft, self._order = offered, offered.order
+        self._keep(offered)
         return max(current.cost - offered.cost, 1e-6)
 
     def refresh_forecast(self) -> None:
@@ -126,11 +143,28 @@ class Engine:
     def plan_message(self) -> dict[str, Any]:
         return views.plan(self._forecast)
 
+    def _dispatch(self, revision: int, backlog: Backlog | None = None) -> None:
+        mark = self.terminal.mark()
+        issued = dispatch(self.terminal, self._current, revision, backlog)
+        if self._backlog is not None:
+            self._backlog.issued += issued
+        if self.terminal.mark() != mark:
+            self._changed()
+
+    def _backlog_will_do(self) -> bool:
+        """Not where floor moves must wait their turn, nor for FIFO, which reacts to each event."""
+        config, backlog = self.config, self._backlog
+        if backlog is None or len(self.terminal.trucks) <= LARGE or self.terminal.now > backlog.since + PLAN_AGE_S:
+            return False
+        return backlog.draft.packed.clock_matters and config.floor_capacity is None and config.solver != "fifo"
+
     def _current(self) -> Draft:
-        if self._draft is None:
-            self._draft = follow(self._snapshots.take(), self.config.solver, self._order)
-            self._order, self._drafted_at = self._draft.order, self.terminal.now
-        return self._draft
+        return self._draft or self._keep(follow(self._snapshots.take(), self.config.solver, self._order))
+
+    def _keep(self, draft: Draft) -> Draft:
+        self._draft, self._order, self._drafted_at = draft, draft.order, self.terminal.now
+        self._backlog = Backlog(draft, self.terminal.now)
+        return draft
 
     def _changed(self) -> None:
         self._draft, self._drafted_at = None, self.terminal.now

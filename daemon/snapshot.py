@@ -12,7 +12,9 @@ from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing, Unde
 
 HORIZON_UNITS = 50_000
 """Beside `horizon_trucks`, this bounds what one event costs."""
-SOON_S = 1.0
+MOMENT = 0.2
+"""Of one move."""
+SOON_S = 0.001
 """Whatever is late is expected at any moment, but not yet."""
 
 
@@ -62,7 +64,7 @@ class Snapshots:
             cut_off_margin_s=config.cut_off_margin_s,
             underway=tuple(
                 Underway(
-                    expected_end(terminal, task) - terminal.now,
+                    _left_s(terminal, expected_end(terminal, task)),
                     task.from_door,
                     task.to_door,
                     task.destination,
@@ -83,7 +85,7 @@ class Snapshots:
             return Door(id_, role, x, y, vacated_by=door.vacated_by)
         if truck.status == "releasing" or (not truck.held and (truck.dismissed or truck.cut_off)):
             return Door(id_, role, x, y, vacated_by=truck.id)
-        docking_s = max(SOON_S, truck.since + terminal.config.timing.swap_s - terminal.now)
+        docking_s = _left_s(terminal, truck.since + terminal.config.timing.swap_s)
         return Door(id_, role, x, y, truck.id, docking_s if truck.status == "called" else 0, held=truck.held)
 
     def _sort_waiting(self, doors: dict[str, Door]) -> tuple[dict[str, list[Truck]], set[str]]:
@@ -115,6 +117,8 @@ class Snapshots:
         self, waiting: list[Truck], inbound: list[Inbound], docked: list[Outbound], floor: dict[str, int]
     ) -> list[Outbound]:
         """Trucks for which no freight is known would only slow the search."""
+        if len(waiting) <= len(inbound) > 50:
+            return [cast(Outbound, self._planned(truck)) for truck in waiting]  # counting would cost more than it saves
         wanted = defaultdict(float, floor)
         for source in inbound:
             for destination, units in source.freight.items():
@@ -151,6 +155,13 @@ class Snapshots:
         if not eta_s and truck.depart_by is None:
             self._waiting[truck.id] = truck, planned
         return planned
+
+
+def _left_s(terminal: Terminal, end: float) -> float:
+    """What ends about now counts as ended, so that a forklift waits that moment for the task that the plan has for it
+    and is not sent off on a worse one."""
+    left_s, moment_s = end - terminal.now, MOMENT * terminal.config.timing.move_s
+    return SOON_S if left_s < -moment_s else max(0, left_s - moment_s)
 
 
 def _inbound(truck: Truck, stock: Stock) -> Inbound:

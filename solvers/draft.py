@@ -155,7 +155,7 @@ def from_numbers(packed: Packed, leaves: Array, docks: Array, *, clocked: bool) 
 
 
 def _build(packed: Packed, waiting: Array, hinted: int, ranks: Array, *, eager: bool) -> tuple[Array, Array]:
-    dock = _start(packed, packed.problem.has_time_rules, eager)
+    dock = _start(packed, packed.has_time_rules, eager)
     doors = len(dock.bays)
     leaves, docks = np.empty((2, len(waiting) + doors), np.int32)
     build = Build(waiting, hinted, ranks, leaves, docks, np.empty(len(dock.piles), np.int32), np.empty(doors, np.int32))

@@ -24,16 +24,20 @@ def search(problem: Problem, solver: str, budget: Budget | Deadline, seed: int, 
     if solver == "satellite":
         return by_priority(packed, clocked=clocked)
     start = _first_plan(packed, warm, clocked)
+    return improve(start, solver, deadline, seed, warm=_covers(packed, warm))
+
+
+def improve(start: Draft, solver: str, deadline: Deadline, seed: int, *, warm: bool) -> Draft:
+    """Search on from a plan with `auto` or `vns`. The result is never worse."""
     if not start.has_choices:
         return start
-    # Writing the plan out takes about as long as reading the problem in did.
+    # Leave time to write the plan out, which takes about as long as reading the problem in did.
     deadline = deadline.share(1, less_s=min(deadline.elapsed_s, 0.1) + 2e-5 * len(start.log) ** 0.8)
-    improve = improve_by_all if solver == "auto" else improve_by_vns
-    workers, is_warm = deadline.budget.workers, _covers(packed, warm)
+    method, workers = improve_by_all if solver == "auto" else improve_by_vns, deadline.budget.workers
     if workers == 1:
-        return improve(start, deadline, seed, is_warm)
+        return method(start, deadline, seed, warm)
     with ThreadPoolExecutor(workers) as pool:
-        return best(pool.map(lambda worker: improve(start, deadline, seed + 7919 * worker, is_warm), range(workers)))
+        return best(pool.map(lambda worker: method(start, deadline, seed + 7919 * worker, warm), range(workers)))
 
 
 def follow(problem: Problem, solver: str, order: Order | None) -> Draft:

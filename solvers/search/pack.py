@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -39,9 +40,13 @@ class Packed:
     log_rows: int
     """The most rows that a plan's log can have."""
 
+    @cached_property
+    def has_time_rules(self) -> bool:
+        return self.problem.has_time_rules
+
     @property
     def clock_matters(self) -> bool:
-        return self.timing.shift_weight > 0 or self.problem.has_time_rules
+        return self.timing.shift_weight > 0 or self.has_time_rules
 
 
 def pack(problem: Problem, timing: Timing | None = None) -> Packed:
@@ -214,7 +219,7 @@ def _book_underway(problem: Problem, timing: Timing, dock: Dock, number: dict[st
     counts: Counter[tuple[int, int]] = Counter()
     piles, tally = dock.piles, dock.tally[0]
     for task in problem.underway:
-        end = min(len(dock.lanes), max(1, slots(task.end_s, timing)))
+        end = min(len(dock.lanes), slots(task.end_s, timing))
         counts.update((end, column[door]) for door in (task.from_door, task.to_door) if door in column)
         counts[end, len(column)] += 1
         pile = piles[number[task.destination]] if task.destination in number else None
