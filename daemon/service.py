@@ -180,8 +180,8 @@ class Service:
             if not self.store_connected:
                 self._parts.publisher.show_status("offline")
             (log.info if why == STANDING_BY else log.warning)("daemon.not_ready", why=why)
-        self._why_not = why
-        self._changed()
+            self._why_not = why
+            self._changed()
 
     async def _leave(self) -> None:
         parts = self._parts
