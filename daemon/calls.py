@@ -94,7 +94,7 @@ def _keeps_order(terminal: Terminal, truck: Truck) -> bool:
     """Whether the trucks behind this one must wait until it has a door."""
     config = terminal.config
     order = config.inbound_order if truck.direction == "inbound" else config.outbound_order
-    return order == "fcfs" or truck.urgent or config.max_wait_s is not None
+    return order == "fcfs" or (truck.direction == "inbound" and (truck.urgent or config.max_wait_s is not None))
 
 
 def _why(terminal: Terminal, draft: Draft, truck: Truck, number: int) -> dict[str, Any]:

@@ -23,8 +23,6 @@ from dockd.solvers.order import Order
 PLAN_AGE_S = 30
 """A plan is worked out again this often, even when nothing has happened but time."""
 FORGET_EVERY_S = 600
-SEARCH_S_PER_TRUCK = 0.0002
-"""Each search costs the event loop a fresh plan, so on a large terminal searches are fewer and longer."""
 LARGE = 200
 """With more trucks than this, ROUTINE events are answered from the last plan, and the search makes the next."""
 ROUTINE = frozenset({"task.completed", "truck.docked", "truck.announced", "forklift.status", "clock.tick"})
@@ -44,14 +42,13 @@ class SearchJob:
 
     start: Draft
     solver: str
-    shortest_s: float
 
     @property
     def order(self) -> Order:
         return self.start.order
 
     def run(self, seconds: float, seed: int, cancel: Flag | None = None, iterations: int | None = None) -> Order:
-        deadline = Deadline(Budget(max(seconds, self.shortest_s), iterations, cancel))
+        deadline = Deadline(Budget(seconds, iterations, cancel))
         return improve(self.start, self.solver, deadline, seed, warm=True).order
 
 
@@ -111,9 +108,7 @@ class Engine:
         """None when there is nothing to choose, or the solver is a rule that `decide` runs itself."""
         if self.config.solver in ("fifo", "satellite") or not (draft := self._current()).has_choices:
             return None
-        return SearchJob(
-            draft, self.config.solver, min(self.config.solve_budget_s, SEARCH_S_PER_TRUCK * len(draft.packed.names))
-        )
+        return SearchJob(draft, self.config.solver)
 
     def adopt(self, order: Order) -> float:
         """Take a search's result if it is better on the present state. Returns the gain, in forklift moves."""

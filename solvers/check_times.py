@@ -70,12 +70,13 @@ def _waits(problem: Problem, timed: Timed) -> Iterator[Breach]:
             if order == "fcfs" and at < latest - SLACK_S:
                 yield number, "it is called before a truck that came first"
             latest = max(latest, at)
+        if side is Outbound:
+            continue  # these may have to wait for freight
         due, first = inf, ""
         for number, truck, at in sorted(own, key=lambda call: (call[2], call[0]), reverse=True):
             call_by = problem.call_by_s(truck)
             call_by = inf if call_by is None else call_by
-            has_cut_off = isinstance(truck, Outbound) and truck.depart_by_s is not None
-            if at > due - SLACK_S and call_by > due and not has_cut_off:
+            if at > due - SLACK_S and call_by > due:
                 yield number, f"it overtakes {first}, which is urgent or has waited its longest"
             if call_by < due:
                 due, first = call_by, truck.id

@@ -89,10 +89,12 @@ class Draft:
         names, trucks = self.packed.names, len(self.packed.names) - len(self.problem.doors)
         leaves = self.releases["source"].tolist()
         if self.turns is not None:
-            # Doors that are empty at the start keep their turns too. A truck may leave in another's turn.
-            real = iter(leaves)
-            gone = set(leaves)
-            leaves = [n if n >= trucks else next(real) for n in self.turns[0].tolist() if n >= trucks or n in gone]
+            # Doors that are empty at the start keep their turns too, and a truck may leave in another's turn.
+            left_at = dict(zip(self.releases["destination"].tolist(), leaves, strict=True))
+            late = [
+                truck for label, truck in zip(self.releases["destination"].tolist(), leaves, strict=True) if label < 0
+            ]
+            leaves = [left_at.get(n, n) for n in self.turns[0].tolist() if n >= trucks or n in left_at] + late
         return Order(tuple(names[n] for n in self.calls["source"].tolist()), tuple(names[n] for n in leaves))
 
     def reordered(self, order: Order) -> "Draft":

@@ -22,7 +22,7 @@ def search(problem: Problem, solver: str, budget: Budget | Deadline, seed: int, 
     packed = pack(problem)
     clocked = problem.clock is not None
     if solver == "satellite":
-        return by_priority(packed, clocked=clocked)
+        return _by_rule(packed, clocked)
     start = _first_plan(packed, warm, clocked)
     return improve(start, solver, deadline, seed, warm=_covers(packed, warm))
 
@@ -46,7 +46,7 @@ def follow(problem: Problem, solver: str, order: Order | None) -> Draft:
     if solver == "fifo":
         return by_fifo(packed)
     if solver == "satellite":
-        return by_priority(packed, clocked=True)
+        return _by_rule(packed, clocked=True)
     return _first_plan(packed, order, clocked=True)
 
 
@@ -70,6 +70,12 @@ def _fifo_timing(problem: Problem) -> Timing:
     """FIFO needs a clock even where the problem has none. A huge problem gets a crew to match."""
     scale = 1 + (problem.total + sum(problem.floor.values())) // 100_000
     return Timing(forklifts=4 * scale, forklifts_per_door=2 * scale, shift_weight=0)
+
+
+def _by_rule(packed: Packed, clocked: bool) -> Draft:
+    """The priority rules do not look ahead to a full floor. Where they run into one, FIFO's order may not."""
+    rule = by_priority(packed, clocked=clocked)
+    return best((rule, from_order(packed, by_fifo(packed).order, clocked=clocked))) if rule.faults else rule
 
 
 def _first_plan(packed: Packed, warm: Order | None, clocked: bool) -> Draft:

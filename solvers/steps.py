@@ -3,10 +3,12 @@
 from collections import Counter
 from itertools import groupby
 
+import numpy as np
+
 from dockd.solvers.draft import Draft
 from dockd.solvers.errors import NoPlan
 from dockd.solvers.plan import Op, Plan, Step
-from dockd.solvers.search.arrays import CUT_OFF, DOCK, DROPPED, FLOOR, MOVE, OVERFLOW, RELEASE, STAYS_SHORT
+from dockd.solvers.search.arrays import CUT_OFF, DOCK, DROPPED, FLOOR, MOVE, OVERFLOW, PASSED, RELEASE, STAYS_SHORT
 from dockd.solvers.search.operators import NAMES
 from dockd.solvers.travel import place_queues
 
@@ -43,7 +45,7 @@ def left_behind(draft: Draft) -> dict[str, int]:
 def short_loads(draft: Draft) -> dict[str, int]:
     """Trucks whose cut-off comes before they have their load, and the units that they lack."""
     log = draft.log
-    rows = log[((log["op"] == CUT_OFF) | (log["op"] == DROPPED) | (log["op"] == STAYS_SHORT)) & (log["slots"] > 0)]
+    rows = log[np.isin(log["op"], (CUT_OFF, DROPPED, PASSED, STAYS_SHORT)) & (log["slots"] > 0)]
     return {draft.packed.names[truck]: units for truck, units in rows[["source", "slots"]].tolist()}
 
 

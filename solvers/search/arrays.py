@@ -15,9 +15,9 @@ NOBODY = -1
 FLOOR = -1
 NEVER = 2**30
 
-DOCK, MOVE, RELEASE, CUT_OFF, DROPPED, STAYS_SHORT, OVERFLOW = range(7)
-"""What a log row says. CUT_OFF is a release that waits for the cut-off. DROPPED cancels a truck's DOCK row. These two
-and STAYS_SHORT hold in `slots` the units that the truck will lack at its cut-off; OVERFLOW, the floor places needed."""
+DOCK, MOVE, RELEASE, CUT_OFF, DROPPED, PASSED, STAYS_SHORT, OVERFLOW = range(8)
+"""What a log row says. CUT_OFF is a release that waits for the cut-off. DROPPED cancels a truck's DOCK row. These two,
+PASSED and STAYS_SHORT hold in `slots` the units that the truck will lack at its cut-off; OVERFLOW, the floor places needed."""
 
 
 def _record(ints: str, floats: str = "", wide: str = "") -> np.dtype[np.void]:
@@ -32,8 +32,9 @@ RULES = _record(
 TRUCK = _record(
     # units: an inbound truck's freight, or an outbound truck's capacity. last_slot: when its loading must end.
     # due: its place among the trucks that may not be overtaken, from the slot `call_by` on.
-    # queued_after: the next truck for the same destination.
-    "side destination units least eta last_slot cut_off call_by due pin found_docked queued_after",
+    # in_fleet: it differs from others for its destination only in its cut-off. Whichever of them a turn names, the one
+    # with the earliest cut-off docks. queued_after: the next of these or, in a beam, the next for its destination.
+    "side destination units least eta last_slot cut_off call_by due pin found_docked in_fleet queued_after",
     wide="key mix",
 )
 DOOR = _record("takes_in takes_out", wide="key")
@@ -53,14 +54,15 @@ PILE = _record(
 )
 TALLY = _record(
     # held: floor places that may be in use, counting retrievals that end only at `freed_at`.
-    # base: the first slot in the window of `lanes`. passed_*: see `turns._mind_waits`.
+    # base: the first slot in the window of `lanes`. passed: see `turns._mind_waits`.
     "clocked eager stored faults floor held freed_at stores_from base open_from end moves rows waiting_in "
-    "last_call_in last_call_out passed_in passed_out",
+    "last_call_in last_call_out last_out passed",
     floats="penalty",
     wide="mix",
 )
 ROW = _record("op source target destination start slots crew")
-"""A move is `crew` forklifts for `slots` slots. For a truck's rows, `source` is the truck and `target` its door."""
+"""A move is `crew` forklifts for `slots` slots. For a truck's rows, `source` is the truck and `target` its door;
+a release has its label in `destination`."""
 
 
 class Yard(NamedTuple):

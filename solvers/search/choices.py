@@ -64,14 +64,20 @@ def wants_inbound(yard: Yard, dock: Dock, door: int) -> bool:
 
 
 @inner
-def in_turn(yard: Yard, dock: Dock, waiting: Array, door: int, place: int) -> int:
+def in_turn(yard: Yard, dock: Dock, waiting: Array, door: int, place: int, cautious: bool) -> int:
     """The place of the truck that must be called instead of the one chosen, because it came first or is due; that
-    same place if there is none; or NOBODY if that truck needs another door."""
+    same place if there is none; or NOBODY if that truck needs another door. `cautious` allows for the longest that
+    the door's truck could yet take."""
     side = yard.trucks[waiting[place]].side
     queued = queues(yard, side)
     if not queued and (not yard.rules[0].has_waits or yard.trucks[waiting[place]].cut_off != NEVER):
         return place
     slot, first = call_slot(yard, dock, door, waiting[place]), place
+    if cautious and side == INBOUND and dock.bays[door].left:
+        bay, cut_off = dock.bays[door], yard.trucks[dock.bays[door].truck].cut_off
+        for other_bay in dock.bays:
+            slot = max(slot, other_bay.busy_until, dock.tally[0].end, cut_off if cut_off != NEVER else 0)
+        slot += bay.left + (dock.tally[0].floor if yard.rules[0].floor_capacity != NEVER else 0)
     for other in range(len(waiting)):
         truck = waiting[other]
         if truck == TAKEN or yard.trucks[truck].side != side:

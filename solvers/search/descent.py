@@ -63,7 +63,7 @@ def _copy_turns(source: Turns, target: Turns, first: int, last: int) -> None:
 def _same_clock(yard: Yard, one: Dock, other: Dock) -> bool:
     """Whether two states with the same trucks will very likely take the same time from here on."""
     a, b = one.tally[0], other.tally[0]
-    if a.end != b.end or a.last_call_in != b.last_call_in or a.passed_in != b.passed_in or a.passed_out != b.passed_out:
+    if a.end != b.end or a.last_call_in != b.last_call_in or a.passed != b.passed:
         return False
     mark, since = 0, a.end
     for door in range(len(one.bays)):

@@ -8,6 +8,12 @@ from dockd.solvers.search.handling import note, retrieve, store, transfer
 from dockd.solvers.search.turns import call, finish, fits, lacks, pass_over, release
 
 
+@inlined
+def _in_turn_now(yard: Yard, dock: Dock, waiting: Array, door: int, place: int, slot: int) -> int:
+    place = in_turn(yard, dock, waiting, door, place, False)
+    return place if place != NOBODY and yard.trucks[waiting[place]].eta <= slot else NOBODY
+
+
 @inner
 def _next_truck(yard: Yard, dock: Dock, waiting: Array, wanted: Array, door: int, slot: int) -> int:
     inbound = outbound = NOBODY
@@ -31,13 +37,14 @@ def _next_truck(yard: Yard, dock: Dock, waiting: Array, wanted: Array, door: int
             worth = 1e15 - spec.last_slot
         if worth > best_worth and useful(yard, dock, truck, door):
             outbound, best_worth = place, worth
+    if inbound != NOBODY:
+        inbound = _in_turn_now(yard, dock, waiting, door, inbound, slot)
+    if outbound != NOBODY:
+        outbound = _in_turn_now(yard, dock, waiting, door, outbound, slot)
     if outbound != NOBODY and not spare_for_outbound(yard, dock, waiting, door):
         spec = yard.trucks[waiting[outbound]]
-        outbound = outbound if dock.piles[spec.destination].units >= spec.units else NOBODY
-    place = inbound if outbound == NOBODY or (inbound != NOBODY and wants_inbound(yard, dock, door)) else outbound
-    if place != NOBODY:
-        place = in_turn(yard, dock, waiting, door, place)
-    return place if place != NOBODY and yard.trucks[waiting[place]].eta <= slot else NOBODY
+        outbound = outbound if wanted[spec.destination] >= spec.units else NOBODY
+    return inbound if outbound == NOBODY or (inbound != NOBODY and wants_inbound(yard, dock, door)) else outbound
 
 
 @inlined
@@ -131,9 +138,9 @@ def work_in_order(yard: Yard, dock: Dock, log: Array, waiting: Array, order: Arr
                 release(yard, dock, log, door)
                 changes += 1
             if bay.side == NEITHER and bay.busy_until <= slot:
+                bay.busy_until = slot
                 place = _next_truck(yard, dock, waiting, wanted, door, slot)
                 if place != NOBODY:
-                    bay.busy_until = slot
                     call(yard, dock, log, door, waiting[place])
                     waiting[place] = TAKEN
                     _move_to_back(order, door)

@@ -68,7 +68,12 @@ def _partner(yard: Yard, turns: Turns, random: Array, place: int, reach: int) ->
 def _alike(yard: Yard, one: int, other: int) -> bool:
     a, b = yard.trucks[one], yard.trucks[other]
     same_load = a.destination == b.destination and a.units == b.units and a.least == b.least
-    same_rules = a.eta == b.eta and a.last_slot == b.last_slot and a.due == b.due and a.pin == b.pin
+    same_rules = (
+        a.eta == b.eta
+        and (a.last_slot == b.last_slot or (a.in_fleet and b.in_fleet))
+        and a.due == b.due
+        and a.pin == b.pin
+    )
     return bool(a.side == OUTBOUND and b.side == OUTBOUND and same_load and same_rules)
 
 

@@ -68,6 +68,8 @@ def pack(problem: Problem, timing: Timing | None = None) -> Packed:
     yard = Yard(rules, trucks, freight, _doors(problem, trucks), places, due_slots)
     names = [truck.id for truck in problem.trucks]
     start = _start(problem, timing, yard, {name: place for place, name in enumerate(names)}, number)
+    if rules["has_cut_offs"][0] and problem.outbound_order == "free":
+        _form_fleets(trucks, start.piles)
     waiting = np.flatnonzero(trucks["found_docked"][: len(names)] == 0).astype(np.int32)
     names += [door.vacated_by or f"\t{door.id}" for door in problem.doors]
     log_rows = 2 * (int(units.sum()) + sum(problem.floor.values())) + 4 * len(names)
@@ -129,6 +131,23 @@ def _queue_due_trucks(problem: Problem, timing: Timing, everyone: Sequence[Inbou
     for place, time in due.items():
         trucks["call_by"][place], trucks["due"][place] = slots(time, timing), times[time]
     return np.array([slots(time, timing) for time in times], np.int32)
+
+
+def _form_fleets(trucks: Array, piles: Array) -> None:
+    """Of like trucks in the yard, the one with the earliest cut-off should always go first. Left to choose, a search
+    would spend a late cut-off whenever that cost nothing on paper, and miss the early one when things slip."""
+    plain = (trucks["cut_off"] != NEVER) & (trucks["due"] == NEVER) & (trucks["pin"] == NOBODY)
+    waiting = np.flatnonzero(plain & (trucks["eta"] == 0) & (trucks["found_docked"] == 0))
+    waiting = waiting[np.argsort(trucks["cut_off"][waiting], kind="stable")]
+    fleets: dict[int, tuple[tuple[int, int], list[int]]] = {}
+    for truck, (to, *size) in zip(
+        waiting.tolist(), trucks[["destination", "units", "least"]][waiting].tolist(), strict=True
+    ):
+        like, fleet = fleets.setdefault(to, ((size[0], size[1]), []))
+        if like == tuple(size):
+            fleet.append(truck)
+    for to, (_, fleet) in fleets.items():
+        piles["next_truck"][to], trucks["in_fleet"][fleet], trucks["queued_after"][fleet[:-1]] = fleet[0], 1, fleet[1:]
 
 
 def _doors(problem: Problem, trucks: Array) -> Array:

@@ -125,7 +125,7 @@ def _newcomer(yard: Yard, dock: Dock, build: Build, door: int) -> int:
             place = outbound
         else:
             return NOBODY if outbound == NOBODY else NOT_NOW
-    place = in_turn(yard, dock, build.waiting, door, place)
+    place = in_turn(yard, dock, build.waiting, door, place, place >= build.hinted)
     return NOT_NOW if place == NOBODY else place
 
 

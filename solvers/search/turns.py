@@ -13,6 +13,7 @@ from dockd.solvers.search.arrays import (
     NEVER,
     NOBODY,
     OUTBOUND,
+    PASSED,
     RELEASE,
     STAYS_SHORT,
     Dock,
@@ -40,12 +41,16 @@ def fits(yard: Yard, truck: int, door: int) -> bool:
 def needed(yard: Yard, dock: Dock, truck: int, door: int) -> bool:
     """Whether there is more freight for an outbound truck than the docked ones can be trusted to take."""
     spec = yard.trucks[truck]
+    if yard.rules[0].fcfs_out and truck < dock.tally[0].last_out:
+        return False  # the queue has passed it by
     wanted = dock.piles[spec.destination].unshipped
     for other in range(len(dock.bays)):
         bay = dock.bays[other]
         if bay.side == OUTBOUND and bay.destination == spec.destination:
-            firm = yard.trucks[bay.truck].cut_off == NEVER
-            if firm or (spec.cut_off != NEVER and other != door):
+            docked = yard.trucks[bay.truck]
+            trusted = docked.cut_off == NEVER or (spec.cut_off != NEVER and other != door)
+            # A truck that its queue passes by cannot come back for what a part load leaves behind.
+            if trusted and (docked.least == docked.units or not yard.rules[0].fcfs_out):
                 wanted -= bay.left
     return bool(wanted > 0)
 
@@ -61,7 +66,7 @@ def lacks(yard: Yard, dock: Dock, door: int) -> int:
     units: int = min(bay.left, max(0, max(spec.least, 1) - load, pile.unshipped - others))
     if load and yard.destinations[bay.destination].open:
         return units
-    return min(units, int(pile.unshipped))
+    return min(units, max(0, int(pile.unshipped)))
 
 
 @inlined
@@ -77,22 +82,18 @@ def call_slot(yard: Yard, dock: Dock, door: int, truck: int) -> int:
     slot: int = max(dock.bays[door].busy_until, spec.eta)
     if spec.side == INBOUND:
         return max(slot, int(tally.last_call_in)) if rules.fcfs_in or rules.has_waits else slot
-    return max(slot, int(tally.last_call_out)) if rules.fcfs_out or rules.has_waits else slot
+    return max(slot, int(tally.last_call_out)) if rules.fcfs_out else slot
 
 
 @inlined
 def _mind_waits(yard: Yard, dock: Dock, truck: int, slot: int) -> None:
-    """`passed` is the latest place in the queue of due trucks that an earlier call has overtaken."""
+    """`passed` is the latest place in the queue of due trucks that an earlier call has overtaken. An outbound truck
+    may have to wait for freight, so for it lateness is a cost and never a fault."""
     tally, spec = dock.tally[0], yard.trucks[truck]
-    if spec.due < (tally.passed_in if spec.side == INBOUND else tally.passed_out):
-        tally.faults += 1
     tally.penalty += LATE_CALL_COST * max(0, slot - spec.call_by)
-    if spec.cut_off == NEVER:
-        passed = min(spec.due, due_at(yard, slot))
-        if spec.side == INBOUND:
-            tally.passed_in = max(tally.passed_in, passed)
-        else:
-            tally.passed_out = max(tally.passed_out, passed)
+    if spec.side == INBOUND:
+        tally.faults += spec.due < tally.passed
+        tally.passed = max(tally.passed, min(spec.due, due_at(yard, slot)))
 
 
 @inlined
@@ -128,6 +129,8 @@ def call(yard: Yard, dock: Dock, log: Array, door: int, truck: int) -> None:
     if spec.side == INBOUND:
         tally.waiting_in -= 1
         copy_array(yard.freight[truck], dock.cargo[door])
+    else:
+        tally.last_out = truck
 
 
 @inlined
@@ -166,7 +169,7 @@ def release(yard: Yard, dock: Dock, log: Array, door: int) -> None:
             op = CUT_OFF if waits else RELEASE
             bay.busy_until = max(bay.busy_until, spec.cut_off if waits else pile.loaded_at)
         give_up_room(yard, dock, bay.truck, bay.left)
-    note(dock, log, op, bay.truck, door, 0, bay.busy_until, short, 0)
+    note(dock, log, op, bay.truck, door, bay.label, bay.busy_until, short, 0)
     bay.truck, bay.side, bay.left, bay.mix = NOBODY, NEITHER, 0, 0
 
 
@@ -185,7 +188,7 @@ def _stays(yard: Yard, dock: Dock, door: int, newcomer: int) -> bool:
 def pass_over(yard: Yard, dock: Dock, log: Array, truck: int, wanted: bool) -> None:
     """A truck will not dock in this plan."""
     spec, tally = yard.trucks[truck], dock.tally[0]
-    tally.mix += spec.key
+    tally.mix += 3 * spec.key
     if spec.side == INBOUND:
         tally.waiting_in -= 1
         tally.faults += spec.units + 1
@@ -194,7 +197,7 @@ def pass_over(yard: Yard, dock: Dock, log: Array, truck: int, wanted: bool) -> N
     if wanted and spec.cut_off != NEVER:
         short = min(max(spec.least, 1), dock.piles[spec.destination].unshipped)
         miss(dock, short)
-        note(dock, log, DROPPED, truck, 0, 0, 0, short, 0)
+        note(dock, log, PASSED, truck, 0, 0, 0, short, 0)
 
 
 @inner
@@ -205,7 +208,8 @@ def turn(yard: Yard, dock: Dock, log: Array, ranks: Array, door: int, newcomer: 
     if not wanted or _stays(yard, dock, door, newcomer):
         bay.label = newcomer
         if newcomer != NOBODY:
-            pass_over(yard, dock, log, newcomer, wanted)
+            spec = yard.trucks[newcomer]
+            pass_over(yard, dock, log, dock.piles[spec.destination].next_truck if spec.in_fleet else newcomer, wanted)
         return
     if bay.side != NEITHER:
         if bay.left:
@@ -217,7 +221,13 @@ def turn(yard: Yard, dock: Dock, log: Array, ranks: Array, door: int, newcomer: 
         release(yard, dock, log, door)
     bay.label = NOBODY
     if newcomer != NOBODY:
-        call(yard, dock, log, door, newcomer)
+        truck = newcomer
+        if yard.trucks[newcomer].in_fleet:
+            pile = dock.piles[yard.trucks[newcomer].destination]
+            truck = pile.next_truck
+            pile.next_truck = yard.trucks[truck].queued_after
+        call(yard, dock, log, door, truck)
+        bay.label = newcomer
         if dock.tally[0].eager:
             exchange_all(yard, dock, log, ranks)
 
