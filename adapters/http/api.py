@@ -15,6 +15,8 @@ from dockd.daemon.publisher import encode
 from dockd.daemon.service import Service
 
 BOARD_EVERY_S, HANDHELD_EVERY_S = 0.5, 0.1
+BOARD_REST = 10
+"""So a large or busy terminal's board updates less often. A driver is waiting, so the handhelds never slow down."""
 BEAT_AFTER_S = 2
 STUCK_S = 30
 """A client that takes nothing for this long has gone."""
@@ -26,7 +28,7 @@ _STREAM_HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no
 class Api:
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._board = Feed(service, board.look, BOARD_EVERY_S)
+        self._board = Feed(service, board.look, BOARD_EVERY_S, BOARD_REST)
         self._crew = Feed(service, handheld.look, HANDHELD_EVERY_S)
 
     def routes(self) -> list[web.RouteDef]:
@@ -53,13 +55,15 @@ class Api:
         return web.json_response(receipt, status=_STATUSES[receipt["status"]])
 
     async def _watch_board(self, request: web.Request) -> web.StreamResponse:
-        return await self._stream(request, self._board, str)
+        return await self._stream(request, self._board, lambda text: text)
 
     async def _watch_forklift(self, request: web.Request) -> web.StreamResponse:
         forklift = _forklift(request)
-        return await self._stream(request, self._crew, lambda crew: encode(crew.seen_by(forklift)))
+        return await self._stream(request, self._crew, lambda crew: crew.seen_by(forklift))
 
-    async def _stream(self, request: web.Request, feed: Feed[View], write: Callable[[View], str]) -> web.StreamResponse:
+    async def _stream(
+        self, request: web.Request, feed: Feed[View], part: Callable[[View], object]
+    ) -> web.StreamResponse:
         """Ends when this daemon stops leading, so that the page's next try can reach the one that took over."""
         login = encode({"role": logged_in(request), "required": request.app[LOGINS].required})
         if not self._service.leading:
@@ -71,12 +75,17 @@ class Api:
             await response.write(f"event: login\ndata: {login}\n\n".encode())
             async with aclosing(feed.watch()) as views:
                 async for view in views:
-                    text = write(view)
-                    if text != shown or clock() >= sent_at + BEAT_AFTER_S:
+                    seen = part(view)
+                    if seen != shown or clock() >= sent_at + BEAT_AFTER_S:
                         async with asyncio.timeout(STUCK_S):
-                            await response.write(b":\n\n" if text == shown else f"data: {text}\n\n".encode())
-                        shown, sent_at = text, clock()
+                            await response.write(b":\n\n" if seen == shown else _message(seen))
+                        shown, sent_at = seen, clock()
         return response
+
+
+def _message(view: object) -> bytes:
+    """The board comes as JSON already, since all its viewers get the same."""
+    return f"data: {view if isinstance(view, str) else encode(view)}\n\n".encode()
 
 
 def _forklift(request: web.Request) -> str | None:

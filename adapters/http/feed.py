@@ -12,17 +12,18 @@ from dockd.daemon.service import Service
 
 BEAT_S = 4.0
 """The longest between two views. A page that hears nothing for three of these knows that its link is dead."""
-REST = 10
-"""A feed rests this many times as long as its view took, so a large or busy terminal's pages just update less often."""
 
 View = TypeVar("View")
 log = structlog.get_logger()
 
 
 class Feed(Generic[View]):
-    def __init__(self, service: Service, look: Callable[[Service], Awaitable[View | None]], every_s: float) -> None:
-        """`look` gives None while the daemon does not lead."""
-        self._service, self._look, self._every_s = service, look, every_s
+    def __init__(
+        self, service: Service, look: Callable[[Service], Awaitable[View | None]], every_s: float, rest: float = 0
+    ) -> None:
+        """`look` gives None while the daemon does not lead. Between views the feed waits `every_s`, or `rest`
+        times as long as the last one took."""
+        self._service, self._look, self._every_s, self._rest = service, look, every_s, rest
         self._watchers: set[asyncio.Event] = set()
         self._task: asyncio.Task[None] | None = None
         self._view: View | None = None
@@ -58,7 +59,7 @@ class Feed(Generic[View]):
             while True:
                 version, began = self._service.version, time.monotonic()
                 self._show(await self._look(self._service))
-                await asyncio.sleep(min(BEAT_S, max(self._every_s, REST * (time.monotonic() - began))))
+                await asyncio.sleep(min(BEAT_S, max(self._every_s, self._rest * (time.monotonic() - began))))
                 with suppress(TimeoutError):
                     async with asyncio.timeout(began + BEAT_S - time.monotonic()):
                         await self._service.next_change(version)

@@ -21,7 +21,7 @@ export function figures(board) {
   const figure = (id, label, value, note) => h("div", { id }, h("h2", label), h("b", value), h("p.muted", note));
   const outlook = percent(done.direct + plan.direct, done.unloaded + plan.planned);
   const crew = board.forklifts.filter((forklift) => forklift.status === "online");
-  const room = board.floor_capacity === null ? "units" : `of ${count(board.floor_capacity, "unit")}`;
+  const room = board.floor_capacity === null ? "no limit set" : `of ${count(board.floor_capacity, "unit")}`;
   return h(
     "section.figures",
     figure(

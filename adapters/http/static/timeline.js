@@ -4,18 +4,18 @@ import { h } from "./dom.js";
 import { panel } from "./panels.js";
 import { when } from "./words.js";
 
-const SHORTEST_S = 3600;
-const LONGEST_S = 6 * 3600;
+const STEPS_S = [1, 2, 5, 10, 15, 30, 60].map((minutes) => minutes * 60);
+const MOST_STEPS = 8;
 
 export function timeline(board) {
   const { now, stays } = board;
   if (!stays.length) return panel("timeline", "Plan", null, h("p.none", "Nothing is planned. Check a truck in."));
   const last = Math.max(now, ...stays.map((stay) => stay.end ?? stay.call ?? now));
-  // In half hours, so that the scale does not twitch with every new plan.
-  const length = Math.min(LONGEST_S, Math.max(SHORTEST_S, Math.ceil((last - now + 300) / 1800) * 1800));
+  // In whole steps, so that the scale does not twitch with every new plan.
+  const step = STEPS_S.find((step) => step * MOST_STEPS > last - now) ?? STEPS_S[STEPS_S.length - 1];
+  const length = step * Math.min(MOST_STEPS, Math.floor((last - now) / step) + 1);
   const at = (time) => Math.min(100, Math.max(0, (100 * (time - now)) / length)).toFixed(2);
 
-  const step = length > 3 * 3600 ? 3600 : length > 5400 ? 1800 : 900;
   const zone = now ? new Date(now * 1000).getTimezoneOffset() * 60 : 0;
   const ticks = [];
   for (let time = Math.ceil((now - zone) / step) * step + zone; time < now + length * 0.97; time += step) {

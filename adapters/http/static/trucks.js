@@ -6,12 +6,12 @@ import { sum, when } from "./words.js";
 export const aboard = (truck) => sum(Object.values(truck.freight));
 export const atDoor = (truck) => truck.status === "docked" || truck.status === "releasing";
 
-/** Such as "YYZ 6 · YOW 4", the largest lots first. */
+/** Such as "YYZ ×6, YOW ×4", the largest lots first. */
 export function cargo(truck) {
   if (!truck.direction) return "Not checked in";
   if (truck.direction === "outbound") return `For ${truck.destination}`;
   const lots = Object.entries(truck.freight).sort((a, b) => b[1] - a[1]);
-  return lots.map(([destination, units]) => `${destination} ${units}`).join(" · ") || "Empty";
+  return lots.map(([destination, units]) => `${destination} ×${units}`).join(", ") || "Empty";
 }
 
 export const name = (truck) => [h("b", truck.id), truck.trailer && h("span.muted", ` ${truck.trailer}`)];

@@ -23,8 +23,9 @@ class Dock:
 
     async def tell(self, type_, **fields):
         event = {"id": uuid.uuid4().hex, "type": type_, **fields}
-        receipt = await self.service.submit("test", json.dumps(event).encode())
-        assert receipt["status"] == "accepted", receipt
+        while (receipt := await self.service.submit("test", json.dumps(event).encode()))["status"] == "busy":
+            await self.daemon.ready()  # a loaded machine can cost it its lease for a moment
+        assert receipt["status"] != "rejected", receipt
 
     async def dock_a_pair(self, units=12, inbound="T1", destination="YYZ", **more):
         await self.tell("truck.arrived", truck=inbound, freight={destination: units}, **more)

@@ -106,6 +106,25 @@ async def test_a_supervisor_corrects_counts_blocks_a_door_and_releases_a_truck(d
     assert not await dock.state(lambda terminal: terminal.doors["O1"].blocked)
 
 
+async def test_details_can_be_given_late_and_changed(open_dock, visit):
+    dock = await open_dock(clock="events")
+    await dock.tell("truck.docked", truck="L1", door="O1", time=EVENING)
+    await dock.tell("truck.announced", truck="T1", freight={"YYZ": 4, "YOW": 1}, eta=EVENING + 3 * 86_400)
+    page = await visit(dock, "/")
+    await page.locator("#alerts").get_by_role("button", name="has not been checked in").click()
+    await press(page, "Check in as outbound")
+    await fill(page, Destination="YYZ", Capacity=10, Least_load=0)
+    await choose(page, "Save")
+    await page.locator("#yard").get_by_role("button", name="T1").click()
+    await press(page, "Change details")
+    await fill(page, Units=2, Destination="YYZ")
+    await choose(page, "Save")
+    trucks = await dock.state(lambda terminal: dict(terminal.trucks))
+    assert (trucks["L1"].status, trucks["L1"].capacity, trucks["L1"].min_load) == ("docked", 10, 0)
+    assert (trucks["T1"].status, trucks["T1"].eta) == ("expected", EVENING + 3 * 86_400)
+    assert trucks["T1"].freight == {"YYZ": 6, "YOW": 1}
+
+
 async def test_times_are_the_terminals_and_text_is_text(open_dock, visit):
     dock = await open_dock(clock="events", terminal=MARKUP)
     await dock.tell("forklift.status", forklift=MARKUP, status="online", time=EVENING)
