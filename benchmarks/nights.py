@@ -37,7 +37,7 @@ FIGURES = Path(__file__).parent / "results"
 def run(study: str, policy: str, seed: int) -> Score:
     if study == "doors":
         return simulate(
-            night(seed, trucks=120, doors=30, destinations=20, forklifts=16), NOISY, seed, door_choice=policy
+            night(seed, trucks=100, doors=30, destinations=18, forklifts=14), NOISY, seed, door_choice=policy
         )
     if study == "weights":
         problem = generate("shift", seed)

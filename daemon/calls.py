@@ -10,8 +10,9 @@ from dockd.daemon.state import Terminal, Truck
 from dockd.daemon.stock import Stock
 from dockd.solvers.draft import Draft
 from dockd.solvers.kernel import Array
+from dockd.solvers.layout import distances
 from dockd.solvers.search.arrays import FLOOR, RELEASE
-from dockd.solvers.travel import choose_doors, distances, flows
+from dockd.solvers.travel import choose_doors, flows
 
 TRAVEL_HALF_LIFE = 20
 """In moves. Later flows count for less in the choice of a door."""

@@ -67,6 +67,9 @@ class TerminalConfig(Settings):
     door_choice: Annotated[Literal["nearest", "first"], Word] = Field(
         "nearest", description='Among free doors with positions: the least forklift travel, or the "first" listed.'
     )
+    travel_weight: Number = Field(
+        0.06, ge=0, le=10, description="With door positions: the moves that one unit carried a metre less is worth."
+    )
     retention_s: Seconds = Field(
         8 * 86_400, ge=7 * 86_400, description="How long the log and event ids are kept. At least seven days."
     )

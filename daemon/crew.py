@@ -8,7 +8,7 @@ import numpy as np
 
 from dockd.daemon.state import Forklift, Task, Terminal, route
 from dockd.daemon.stock import Stock
-from dockd.solvers.travel import distances
+from dockd.solvers.layout import distances
 
 
 class Move(NamedTuple):

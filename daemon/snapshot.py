@@ -62,6 +62,7 @@ class Snapshots:
             open_ended=not terminal.shift.closed or any(truck.direction is None for truck in terminal.at_doors()),
             awaited=frozenset(awaited),
             cut_off_margin_s=config.cut_off_margin_s,
+            travel_weight=config.travel_weight * min(1, timing.shift_weight) * (config.door_choice == "nearest"),
             underway=tuple(
                 Underway(
                     _left_s(terminal, expected_end(terminal, task)),

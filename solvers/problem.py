@@ -104,6 +104,8 @@ class Problem:
     """The same, for these destinations alone."""
     cut_off_margin_s: float = 0
     """Loading is planned to end this long before a cut-off, or a quarter of the time until it if that is less."""
+    travel_weight: float = 0
+    """The moves that the search gives for carrying one unit one metre less."""
     underway: tuple[Underway, ...] = ()
 
     @property

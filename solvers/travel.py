@@ -1,32 +1,13 @@
-"""Forklift travel, and the choice of physical doors that shortens it (thesis 6.2.1)."""
+"""The choice of physical doors that shortens forklift travel (thesis 6.2.1)."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from dockd.solvers.draft import Draft
 from dockd.solvers.kernel import Array
-from dockd.solvers.problem import Door
+from dockd.solvers.layout import door_distances
 from dockd.solvers.search.arrays import NOBODY
-
-Position = tuple[float | None, float | None]
-
-
-@lru_cache(maxsize=8)
-def distances(positions: tuple[Position, ...]) -> Array | None:
-    """Metres between doors along the aisles, which run both ways at right angles. The last row and column are the
-    floor, taken to lie in the middle. None unless every door has a position."""
-    if not positions or any(x is None or y is None for x, y in positions):
-        return None
-    doors = np.array(positions, float)
-    places = np.vstack((doors, doors.mean(axis=0)))
-    metres: Array = np.abs(places[:, None] - places[None]).sum(axis=2)
-    return metres
-
-
-def door_distances(doors: Sequence[Door]) -> Array | None:
-    return distances(tuple((door.x, door.y) for door in doors))
 
 
 def flows(draft: Draft, half_life: float | None = None) -> Array:

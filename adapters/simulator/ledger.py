@@ -7,8 +7,8 @@ from typing import Any
 
 from dockd.adapters.simulator.scenario import timing_of
 from dockd.solvers.errors import BrokenRule
+from dockd.solvers.layout import door_distances
 from dockd.solvers.problem import Problem
-from dockd.solvers.travel import door_distances
 
 Order = dict[str, Any]
 """A task, as it was published."""

@@ -27,7 +27,7 @@ def _record(ints: str, floats: str = "", wide: str = "") -> np.dtype[np.void]:
 
 RULES = _record(
     "inbound trucks forklifts per_door swap floor_capacity fcfs_in fcfs_out has_waits has_cut_offs has_flex open_ended",
-    floats="slot_cost fault_cost room_cost floor_cost end_share typical_load slack time_slack screen_slack early_slack",
+    floats="slot_cost fault_cost floor_cost end_share typical_load",
 )
 TRUCK = _record(
     # units: an inbound truck's freight, or an outbound truck's capacity. last_slot: when its loading must end.
@@ -76,6 +76,8 @@ class Yard(NamedTuple):
     destinations: Array
     due_slots: Array
     """When each place in the queue of trucks that may not be overtaken falls due, ascending."""
+    travel: Array
+    """The cost of carrying a unit between two doors, the floor being the last. Empty where travel is not weighed."""
 
 
 class Dock(NamedTuple):

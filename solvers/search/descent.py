@@ -18,6 +18,10 @@ POINT = np.dtype([("cost", "f8"), ("time", "f8"), ("mark", "i8"), ("faults", "i8
 """What one turn adds in cost and faults, and the time's cost and the dock's fingerprint after it."""
 SCORE = np.dtype([("cost", "f8"), ("faults", "i8")])
 HOPELESS = 1e18
+# How far past its limit a trial may seem, and still be worked on. In truckloads: while changed turns remain, and after.
+EARLY_SLACK, SLACK = 0.7, 0.15
+# In slots of the whole crew: going by the doors' times, and going by the freight alone.
+TIME_SLACK, SCREEN_SLACK = 0.2, 0.7
 
 
 class Walk(NamedTuple):
@@ -88,7 +92,7 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
     copy_dock(shelved(walk.before, restart), dock, clocked)
     tally.clocked = clocked
     cost, faults, change = handling_cost(yard, dock), tally.faults, 0.0
-    slack = rules.typical_load * rules.slack
+    slack = rules.typical_load * SLACK
     for place in range(restart, len(turns.leaves)):
         door, newcomer, point = door_of(dock, turns.leaves[place]), turns.docks[place], points[place]
         if newcomer != NOBODY and not fits(yard, newcomer, door):
@@ -97,7 +101,7 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
         added = handling_cost(yard, dock) - cost
         cost, change = cost + added, change + added - point.cost
         if place < last and not keep:
-            if change > limit + rules.early_slack * (rules.typical_load + 4 * rules.slot_cost * clocked):
+            if change > limit + EARLY_SLACK * (rules.typical_load + 4 * rules.slot_cost * clocked):
                 return HOPELESS
             continue
         mark = fingerprint(yard, dock)
@@ -114,7 +118,7 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
             guess = change - (0 if same_freight else slack)
             if clocked:
                 # Doors' times are a rough guide just after a change, and a better one further on.
-                doubt = rules.time_slack * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
+                doubt = TIME_SLACK * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
                 guess += time_cost(yard, dock) - point.time - doubt * rules.slot_cost
             if guess > limit:
                 return HOPELESS
@@ -171,7 +175,7 @@ def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes
         limit = 0.5 * HOPELESS if shakes else -heat * math.log((1 + below(walk.random, 1 << 30)) / (1 << 30))
         change = 0.0 if _index(turns, first, last) else HOPELESS
         if change < HOPELESS and screens:
-            most = (limit + rules.screen_slack * rules.slot_cost) / (1 + rules.slot_cost / rules.forklifts)
+            most = (limit + SCREEN_SLACK * rules.slot_cost) / (1 + rules.slot_cost / rules.forklifts)
             change = HOPELESS if _work(yard, walk, restart, last, most, False, False) > most else 0.0
         if change < HOPELESS:
             change = _work(yard, walk, restart, last, limit, clocked, False)

@@ -73,6 +73,12 @@ def book(
 
 
 @inlined
+def _drive(yard: Yard, dock: Dock, source: int, target: int, units: int) -> None:
+    if len(yard.travel):
+        dock.tally[0].penalty += units * yard.travel[source, target]
+
+
+@inlined
 def _loaded(yard: Yard, dock: Dock, door: int, units: int, end: int) -> None:
     bay = dock.bays[door]
     pile = dock.piles[bay.destination]
@@ -102,6 +108,7 @@ def transfer(yard: Yard, dock: Dock, log: Array, source: int, target: int, earli
     inbound.left -= units
     inbound.mix -= units * yard.destinations[to].key
     _loaded(yard, dock, target, units, end)
+    _drive(yard, dock, source, target, units)
     return units
 
 
@@ -125,6 +132,7 @@ def store(yard: Yard, dock: Dock, log: Array, source: int, to: int, units: int, 
     pile.units += units
     tally.floor += units
     tally.stored += units
+    _drive(yard, dock, source, FLOOR, units)
     return units
 
 
@@ -150,6 +158,7 @@ def retrieve(yard: Yard, dock: Dock, log: Array, target: int, most: int, earlies
         note(dock, log, MOVE, FLOOR, bay.truck, to, 0, units, 1)
     pile.units -= units
     tally.floor -= units
+    _drive(yard, dock, FLOOR, target, units)
     _loaded(yard, dock, target, units, end)
     return units
 

@@ -10,18 +10,17 @@ from itertools import chain
 import numpy as np
 
 from dockd.solvers.kernel import Array
+from dockd.solvers.layout import door_distances
 from dockd.solvers.problem import Inbound, Outbound, Problem, Timing
 from dockd.solvers.search import arrays
 from dockd.solvers.search.arrays import INBOUND, NEITHER, NEVER, NOBODY, OUTBOUND, Dock, Yard
 
 FAULT_COST = 3.0
-OPEN_ROOM_COST = 0.0
+"""For each unit of a fault, in moves, when a search begins."""
 OPEN_FLOOR_COST = 0.5
+"""While more trucks may come: for each unit that the plan leaves on the floor, where time is weighed."""
 OPEN_END_SHARE = 0.3
-SLACK = 0.15
-EARLY_SLACK = 0.7
-TIME_SLACK = 0.2
-SCREEN_SLACK = 0.7
+"""And how much the plan's end then counts, beside the time at which the inbound doors come free."""
 
 _KEYS = np.random.default_rng(0).integers(1, 2**62, 4096) * 2 + 1
 
@@ -65,7 +64,8 @@ def pack(problem: Problem, timing: Timing | None = None) -> Packed:
     places["open"] = problem.open_ended or [name in problem.awaited for name in destinations]
     trucks, due_slots = _trucks(problem, timing, freight, number, places["key"])
     rules = _rules(problem, timing, trucks, len(due_slots))
-    yard = Yard(rules, trucks, freight, _doors(problem, trucks), places, due_slots)
+    doors, travel = _doors(problem, trucks)
+    yard = Yard(rules, trucks, freight, doors, places, due_slots, travel)
     names = [truck.id for truck in problem.trucks]
     start = _start(problem, timing, yard, {name: place for place, name in enumerate(names)}, number)
     if rules["has_cut_offs"][0] and problem.outbound_order == "free":
@@ -150,15 +150,23 @@ def _form_fleets(trucks: Array, piles: Array) -> None:
         piles["next_truck"][to], trucks["in_fleet"][fleet], trucks["queued_after"][fleet[:-1]] = fleet[0], 1, fleet[1:]
 
 
-def _doors(problem: Problem, trucks: Array) -> Array:
+def _doors(problem: Problem, trucks: Array) -> tuple[Array, Array]:
     doors = np.zeros(len(problem.doors), arrays.DOOR)
     doors["takes_in"] = [door.role != "outbound" and not door.held for door in problem.doors]
     doors["takes_out"] = [door.role != "inbound" and not door.held for door in problem.doors]
     kinds = doors["takes_in"] + 2 * doors["takes_out"]
     pinned = trucks["pin"][trucks["pin"] != NOBODY]
     kinds[pinned] = 4 + pinned
-    doors["key"] = _keys(4 + len(doors), 0)[kinds]
-    return doors
+    metres = door_distances(problem.doors) if problem.travel_weight else None
+    if metres is None:
+        doors["key"] = _keys(4 + len(doors), 0)[kinds]
+        return doors, np.empty((0, 0))
+    doors["key"] = _keys(len(doors), 0)
+    # Only what the choice of doors adds or saves counts, so that travel has no say in what goes by the floor.
+    travel = metres.copy()
+    travel[:-1, :-1] -= np.average(metres[:-1, :-1], weights=np.outer(doors["takes_in"], doors["takes_out"]) + 1e-9)
+    travel[-1] = travel[:, -1] = metres[-1] - metres[-1, :-1].mean()
+    return doors, travel * problem.travel_weight
 
 
 def _rules(problem: Problem, timing: Timing, trucks: Array, due: int) -> Array:
@@ -180,11 +188,6 @@ def _rules(problem: Problem, timing: Timing, trucks: Array, due: int) -> Array:
         "open_ended": problem.open_ended,
         "slot_cost": slot_cost,
         "fault_cost": FAULT_COST * (1 + 2 * timing.shift_weight) * (1000 if cut_offs else 1),
-        "room_cost": OPEN_ROOM_COST,
-        "slack": SLACK,
-        "early_slack": EARLY_SLACK,
-        "time_slack": TIME_SLACK,
-        "screen_slack": SCREEN_SLACK,
         "floor_cost": OPEN_FLOOR_COST * timing.shift_weight + 0.01,
         "end_share": OPEN_END_SHARE if problem.open_ended else 1,
         "typical_load": max(1.0, float(trucks["units"].sum()) / max(1, count)),

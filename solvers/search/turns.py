@@ -267,7 +267,6 @@ def finish(yard: Yard, dock: Dock, log: Array) -> float:
             if not bay.left:
                 release(yard, dock, log, door)
                 continue
-            tally.penalty += rules.room_cost * bay.left
             short = min(lacks(yard, dock, door), dock.piles[bay.destination].unshipped)
             if short and yard.trucks[bay.truck].cut_off != NEVER:
                 miss(dock, short)
