@@ -46,6 +46,7 @@ async def open_dock(servers, monkeypatch):
         async def start(passwords=None, standby_of=None, port=0, **settings):
             for role, password in (passwords or {}).items():
                 monkeypatch.setenv(f"DOCKD_HTTP_{role.upper()}_PASSWORD", password)
+            # A rule and not a search, so that the same events give the same tasks.
             settings = {"terminal": f"t{next(_numbers)}", "doors": DOORS, "solver": "satellite"} | settings
             config = standby_of.service.config if standby_of else TerminalConfig.model_validate(settings)
             life = await stack.enter_async_context(AsyncExitStack())

@@ -22,7 +22,8 @@ async def choose(page, *labels):
     await expect(page.get_by_role("dialog")).to_be_hidden()
 
 
-async def test_a_terminal_with_no_sensors_runs_from_the_two_pages(dock, visit):
+async def test_a_terminal_with_no_sensors_runs_from_the_two_pages(open_dock, visit):
+    dock = await open_dock(solver="auto", solve_budget_s=0.05)
     board, handheld = await visit(dock, "/"), await visit(dock, "/handheld")
     await press(board, "Check in inbound")
     await fill(board, Truck="T1", Trailer=5301, Units=4, Destination="YYZ")
@@ -81,7 +82,8 @@ async def test_a_supervisor_steers_trucks_in_the_yard(open_dock, visit):
     assert await dock.state(lambda terminal: terminal.visits["T2"].status) == "cancelled"
 
 
-async def test_a_supervisor_corrects_counts_blocks_a_door_and_releases_a_truck(dock, visit):
+async def test_a_supervisor_corrects_counts_blocks_a_door_and_releases_a_truck(open_dock, visit):
+    dock = await open_dock(solver="auto", solve_budget_s=0.05)
     await dock.dock_a_pair()
     page = await visit(dock, "/")
     inbound, outbound = page.get_by_label("Door I1"), page.get_by_label("Door O1")
