@@ -82,10 +82,9 @@ class Metrics:
         yield self._family("moves", "Units moved.", moves, "op", "counter")
         yield self._family("travel_metres", "Forklift travel.", shift.metres, kind="counter")
         yield self._family("cut_offs_missed", "Cut-offs missed.", shift.missed_cut_offs, kind="counter")
-        if unloaded := shift.direct + shift.stored:
-            yield self._family(
-                "direct_rate", "Units moved directly, of all that were unloaded.", shift.direct / unloaded
-            )
+        direct, unloaded = shift.unloaded
+        if unloaded:
+            yield self._family("direct_rate", "Units moved directly, of all unloaded this shift.", direct / unloaded)
         if plan["planned"]:
             yield self._family("planned_direct_rate", "The same for the plan.", plan["direct"] / plan["planned"])
         yield self._family("floor_units", "Units on the floor.", sum(pile.units for pile in terminal.floor.values()))

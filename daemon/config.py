@@ -68,7 +68,10 @@ class TerminalConfig(Settings):
         "nearest", description='Among free doors with positions: the least forklift travel, or the "first" listed.'
     )
     travel_weight: Number = Field(
-        0.06, ge=0, le=10, description="With door positions: the moves that one unit carried a metre less is worth."
+        0.06,
+        ge=0,
+        le=10,
+        description="With 12 or more placed doors: the moves that a metre less for one unit is worth.",
     )
     retention_s: Seconds = Field(
         8 * 86_400, ge=7 * 86_400, description="How long the log and event ids are kept. At least seven days."
@@ -83,9 +86,9 @@ class TerminalConfig(Settings):
 
     @model_validator(mode="after")
     def _doors_make_a_dock(self) -> Self:
-        for door, count in Counter(door.id for door in self.doors).items():
+        for name, count in Counter(door.id for door in self.doors).items():
             if count > 1:
-                raise ValueError(f"doors: {door!r} is listed {count} times")
+                raise ValueError(f"doors: {name!r} is listed {count} times")
         for side in "inbound", "outbound":
             if not any(door.role in (side, "flex") for door in self.doors):
                 raise ValueError(f"doors: none takes {side} trucks")

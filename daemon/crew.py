@@ -34,7 +34,8 @@ class Crew:
 
     def take(self, moves: Iterable[Move]) -> None:
         """Issue the moves that can be done, in order, while forklifts last."""
-        config, stock, tasks = self._terminal.config, self._stock, []
+        config, stock = self._terminal.config, self._stock
+        tasks: list[tuple[Forklift, Task]] = []
         for move in moves if self.idle else ():
             if not (self._has_place(move.inbound) and self._has_place(move.outbound)):
                 continue

@@ -15,9 +15,9 @@ from dockd.daemon.engine import Engine, SearchJob
 from dockd.daemon.ports import Meter
 from dockd.solvers.order import Order
 
-SHORT_S = 0.015
+SHORT_S = 0.040
 """The slice after a transition. Events do not cancel it, so steady traffic cannot starve the search."""
-LONGER_S = 0.060
+LONGER_S = 0.120
 LONGER_EVERY = 4
 """Every so many slices after a transition, one is LONGER_S. A transition cancels only what is longer still."""
 SLICE_PER_OFFER = 12

@@ -12,6 +12,8 @@ from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing, Unde
 
 HORIZON_UNITS = 50_000
 """Beside `horizon_trucks`, this bounds what one event costs."""
+LONG_DOCK = 12
+"""With fewer doors than this, weighing travel hinders the search by more than the metres are worth."""
 MOMENT = 0.2
 """Of one move."""
 SOON_S = 0.001
@@ -49,6 +51,7 @@ class Snapshots:
             self._waiting.clear()
         crew = sum(forklift.status == "online" for forklift in terminal.forklifts.values())
         timing = config.timing
+        weighs_travel = config.door_choice == "nearest" and len(config.doors) >= LONG_DOCK
         return Problem(
             doors=tuple(doors.values()),
             inbound=tuple(inbound),
@@ -62,7 +65,7 @@ class Snapshots:
             open_ended=not terminal.shift.closed or any(truck.direction is None for truck in terminal.at_doors()),
             awaited=frozenset(awaited),
             cut_off_margin_s=config.cut_off_margin_s,
-            travel_weight=config.travel_weight * min(1, timing.shift_weight) * (config.door_choice == "nearest"),
+            travel_weight=config.travel_weight * min(1, timing.shift_weight) if weighs_travel else 0,
             underway=tuple(
                 Underway(
                     _left_s(terminal, expected_end(terminal, task)),
@@ -120,7 +123,7 @@ class Snapshots:
         """Trucks for which no freight is known would only slow the search."""
         if len(waiting) <= len(inbound) > 50:
             return [cast(Outbound, self._planned(truck)) for truck in waiting]  # counting would cost more than it saves
-        wanted = defaultdict(float, floor)
+        wanted = defaultdict[str, float](float, floor)
         for source in inbound:
             for destination, units in source.freight.items():
                 wanted[destination] += units

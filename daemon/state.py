@@ -131,6 +131,15 @@ class Shift:
     retrieved: int = 0
     metres: float = 0
     missed_cut_offs: int = 0
+    direct_before: int = 0
+    stored_before: int = 0
+    """The counts run on for ever. These are what they were when this shift opened."""
+
+    @property
+    def unloaded(self) -> tuple[int, int]:
+        """This shift's units moved directly, and all that it has unloaded."""
+        direct = self.direct - self.direct_before
+        return direct, direct + self.stored - self.stored_before
 
 
 class Notice(NamedTuple):

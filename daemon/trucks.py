@@ -181,6 +181,8 @@ def _describe(terminal: Terminal, truck: Truck, details: dict[str, Any]) -> Truc
         new = replace(new, cut_off=False)
     if truck.direction is None and new.direction == "inbound" and terminal.shift.closed:
         terminal.edit_shift(closed=False)
+        if not any(other.direction == "inbound" for other in terminal.trucks.values()):
+            terminal.edit_shift(direct_before=terminal.shift.direct, stored_before=terminal.shift.stored)
     return terminal.trucks.put(new)
 
 

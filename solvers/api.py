@@ -1,15 +1,18 @@
 """The one way in to every solver."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
 from dockd.solvers import heuristics
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.errors import BadInput
+from dockd.solvers.kernel import cache_dir, has_cached
 from dockd.solvers.order import order_of
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Problem, validate
+from dockd.solvers.search.branching import advance as beam_advance
 from dockd.solvers.steps import to_plan
 
 SOLVERS = (*heuristics.NAMES, "exact", "cp-sat", "lua", "sioa", "sioga", "path-branching")
@@ -59,12 +62,22 @@ def solve(
 _prepared: set[str] = set()
 
 
-def prepare(solver: str) -> None:
-    """Compile or load what a solver needs, so that none of it comes out of a budget."""
+def is_compiled(solvers: Sequence[str]) -> bool:
+    """Whether the kernels that these solvers need seem to be on disk."""
+    programmes = {"exact", "lua", "sioa", "sioga"}.intersection(solvers)
+    return has_cached(beam_advance) and (not programmes or any(cache_dir("dockd.solvers.exact").glob("*/*.nbi")))
+
+
+def require_known(solver: str) -> None:
     if solver not in SOLVERS:
         close = get_close_matches(solver, SOLVERS, n=1)
         hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(SOLVERS)}"
         raise BadInput(f"solver: there is no {solver!r}; {hint}")
+
+
+def prepare(solver: str) -> None:
+    """Compile or load what a solver needs, so that none of it comes out of a budget."""
+    require_known(solver)
     if not _prepared:
         heuristics.warm_up()
     if solver not in _prepared and solver not in heuristics.NAMES:

@@ -19,6 +19,10 @@ AMPLE = 150
 TUNING_SHARE = 0.45
 TRIAL_BEAMS = 24
 NARROWEST = 4
+REHEAT = 1, 4
+"""From the first to the second of these moves for each pair of turns, a warm start gets more heat, up to the full."""
+FOCUS_DOORS, FOCUS_MOVES = 3, 200
+"""A short search of a shift under way takes this many turns for each door, or more if each can get this many moves."""
 
 
 def improve_by_vns(start: Draft, deadline: Deadline, seed: int, warm: bool) -> Draft:
@@ -27,7 +31,7 @@ def improve_by_vns(start: Draft, deadline: Deadline, seed: int, warm: bool) -> D
     turns, moves = len(start.turns[0]), _seconds(deadline) / TRIAL_S / (3 if start.packed.clock_matters else 1)
     heat, focus = HOT, None
     if warm:
-        heat = float(np.interp(moves / turns**2, (1, 30), (WARM, HOT)))
+        heat = float(np.interp(moves / turns**2, REHEAT, (WARM, HOT)))
         # What comes soon is settled now; what comes later will be searched again.
         focus = (
             max(FOCUS_DOORS * len(start.packed.start.bays), int(moves / FOCUS_MOVES))
@@ -38,10 +42,6 @@ def improve_by_vns(start: Draft, deadline: Deadline, seed: int, warm: bool) -> D
     return replace(
         best((start, from_turns(start.packed, found.leaves, found.docks, clocked=start.clocked))), counts=found.counts
     )
-
-
-FOCUS_DOORS = 3
-FOCUS_MOVES = 200
 
 
 def improve_by_all(start: Draft, deadline: Deadline, seed: int, warm: bool) -> Draft:
@@ -82,7 +82,8 @@ def _tuned_beam(start: Draft, deadline: Deadline, seed: int) -> Draft:
 
     def leaders() -> Array:
         """The mean of the best few, which luck moves less than it does the best alone."""
-        return np.mean([weights for _, weights in sorted(tried)[: 1 + len(tried) // 6]], axis=0)
+        mean: Array = np.mean([weights for _, weights in sorted(tried)[: 1 + len(tried) // 6]], axis=0)
+        return mean
 
     for number in range(tries if by_count else 2 * TRIAL_BEAMS):
         if tuning.left_s <= 0 or (number >= len(first) and not tried):

@@ -70,7 +70,8 @@ class Draft:
     @cached_property
     def calls(self) -> Array:
         """The log's DOCK rows, but for trucks that turned out not to be needed."""
-        calls, dropped = self.log[self.log["op"] == DOCK], self.log["source"][self.log["op"] == DROPPED]
+        calls: Array = self.log[self.log["op"] == DOCK]
+        dropped = self.log["source"][self.log["op"] == DROPPED]
         return calls[~np.isin(calls["source"], dropped)] if len(dropped) else calls
 
     @cached_property
@@ -169,25 +170,17 @@ def _build(packed: Packed, waiting: Array, hinted: int, ranks: Array, *, eager: 
 
 def _add_unused(packed: Packed, leaves: Array, docks: Array, made: int, unused: Array) -> int:
     """Give the trucks that were not called a turn at the very end, from where the search can bring them in."""
-    trucks, doors = packed.yard.trucks, packed.yard.doors
     door_of = {label: door for door, label in enumerate(packed.start.bays["label"].tolist())}
-    closing = {}
+    last_turn = {}
     for place, (leaver, newcomer) in enumerate(zip(leaves[:made].tolist(), docks[:made].tolist(), strict=True)):
-        door_of[newcomer], closing[door_of[leaver]] = door_of[leaver], place
-    takes = (doors["takes_in"].tolist(), doors["takes_out"].tolist())
-    turns: list[tuple[int, int] | None] = list(zip(leaves[:made].tolist(), docks[:made].tolist(), strict=True))
-    for truck, side, pin in zip(
-        *(part.tolist() for part in (unused, *(trucks[unused][f] for f in ("side", "pin")))), strict=True
-    ):
-        usable = [door for door in closing if takes[side][door] and pin in (NOBODY, door)]
-        if usable:
-            door = max(usable, key=closing.__getitem__)
-            leaver = (turns[closing[door]] or (0, 0))[0]
-            turns[closing[door]] = (leaver, truck)
-            closing[door] = len(turns)
-            turns.append((truck, NOBODY))
-    leaves[: len(turns)], docks[: len(turns)] = zip(*filter(None, turns), strict=True)
-    return len(turns)
+        door_of[newcomer], last_turn[door_of[leaver]] = door_of[leaver], place
+    takes = packed.yard.doors[["takes_in", "takes_out"]].tolist()
+    for truck, (side, pin) in zip(unused.tolist(), packed.yard.trucks[["side", "pin"]][unused].tolist(), strict=True):
+        if usable := [door for door in last_turn if takes[door][side] and pin in (NOBODY, door)]:
+            door = max(usable, key=last_turn.__getitem__)
+            docks[last_turn[door]], leaves[made], docks[made] = truck, truck, NOBODY
+            last_turn[door], made = made, made + 1
+    return made
 
 
 def _start(packed: Packed, clocked: bool, eager: bool) -> Dock:

@@ -1,4 +1,4 @@
-"""What each freedom is worth (thesis 5.5.3): common practice, then the transfers, the outbound order, and both orders."""
+"""What each freedom is worth (thesis 5.5.3): the transfers, the outbound order, and both orders."""
 
 from dataclasses import replace
 

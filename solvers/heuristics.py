@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dockd.solvers.auto import improve_by_all, improve_by_vns
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.draft import Draft, best, by_fifo, by_priority, from_order
-from dockd.solvers.kernel import cache_dir
 from dockd.solvers.order import Order
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
 from dockd.solvers.search.beam import Weights, beam
@@ -60,10 +59,6 @@ def warm_up() -> None:
     start = search(problem, "vns", Budget(iterations=1), 0)
     by_fifo(start.packed)
     beam(start.packed, Deadline(Budget()), Weights(), 1)
-
-
-def is_compiled() -> bool:
-    return any(cache_dir("dockd.solvers.search").glob("*/branching.advance*.nbi"))
 
 
 def _fifo_timing(problem: Problem) -> Timing:

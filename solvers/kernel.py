@@ -72,6 +72,11 @@ def cache_dir(package: str) -> Path:
     return Path(tempfile.mkdtemp(prefix="dockd-kernels-"))
 
 
+def has_cached(function: Callable[..., Any]) -> bool:
+    """Whether this install's copy of a kernel was ever compiled."""
+    return any(Path(cast(Any, function).stats.cache_path).glob(f"*.{function.__name__}-*.nbi"))
+
+
 def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
     # numba reads the folder when it decorates; other users of numba in this process keep theirs.
     theirs = numba.config.CACHE_DIR

@@ -1,6 +1,7 @@
 """The `dockd` command: gathers the commands and turns errors into exit statuses."""
 
 import sys
+import warnings
 from importlib.metadata import version
 from typing import Annotated
 
@@ -33,6 +34,7 @@ def _options(
 
 
 def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: print(f"dockd: note: {message}", file=sys.stderr)
     try:
         app()
     except DockdError as error:

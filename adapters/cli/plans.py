@@ -1,8 +1,10 @@
 """`dockd solve` and `dockd check`."""
 
+import gc
 import json
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -30,11 +32,22 @@ def budget_of(seconds: float, workers: int | None) -> Budget:
     return Budget(seconds, workers=workers or min(4, cores))
 
 
-def say_if_compiling() -> None:
-    from dockd.solvers.heuristics import is_compiled
+def say_if_compiling(solvers: Sequence[str] = ()) -> None:
+    from dockd.solvers.api import is_compiled
 
-    if not is_compiled():
+    if not is_compiled(solvers):
         print("dockd: compiling the search. This happens once, and takes about half a minute.", file=sys.stderr)
+
+
+def prepare(*solvers: str) -> None:
+    from dockd.solvers import api
+
+    for solver in solvers:
+        api.require_known(solver)
+    say_if_compiling(solvers)
+    for solver in solvers:
+        api.prepare(solver)
+    gc.freeze()  # a full collection of the compiler's objects would take a tenth of a second from a budget
 
 
 @app.command()
@@ -44,7 +57,7 @@ def solve(
         str,
         typer.Option(
             envvar="DOCKD_SOLVER",
-            help="auto, vns, satellite, fifo, exact, cp-sat; for one door a side also lua, sioa, sioga, path-branching.",
+            help="auto, vns, satellite, fifo, exact, cp-sat; with one door a side: lua, sioa, sioga, path-branching.",
         ),
     ] = "auto",
     budget: Seconds = 1.0,
@@ -60,11 +73,11 @@ def solve(
     from dockd.adapters.files.problem_file import load_problem
     from dockd.adapters.files.text import write_text
 
-    problem, warm = load_problem(problem_file), warm_start and load_plan(warm_start)
+    problem, warm = load_problem(problem_file), load_plan(warm_start) if warm_start else None
     from dockd.solvers import api
 
-    say_if_compiling()
-    plan = api.solve(problem, budget_of(budget, workers), seed, warm, solver=solver.strip().lower())
+    prepare(solver := solver.strip().lower())
+    plan = api.solve(problem, budget_of(budget, workers), seed, warm, solver=solver)
     check_plan(problem, plan)
     print(json.dumps(plan_to_json(plan, problem)) if as_json else summary(problem, plan))
     if html:

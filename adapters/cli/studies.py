@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dockd.adapters.cli.plans import AsJson, ProblemFile, Seconds, Seed, Workers, budget_of, say_if_compiling
+from dockd.adapters.cli.plans import AsJson, ProblemFile, Seconds, Seed, Workers, budget_of, prepare, say_if_compiling
 from dockd.adapters.tables import duration, score_table, table
 from dockd.solvers.errors import BadInput
 
@@ -41,6 +41,7 @@ def demo(
         raise BadInput(f"--http: {http!r} must be HOST:PORT, such as 127.0.0.1:8080") from None
     configure_logs(TERMINAL, "text", "error")
     say_if_compiling()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     asyncio.run(run_demo(seed, slow, address))
 
@@ -116,7 +117,7 @@ def compare(
     from dockd.solvers.freedoms import compare_freedoms
 
     problem = load_problem(problem_file)
-    say_if_compiling()
+    prepare("auto")
     plans = compare_freedoms(problem, budget_of(budget, workers), seed)
     if as_json:
         figures = ("direct", "total", "moves", "shift_s")
@@ -146,12 +147,9 @@ def bench(
     from rich.progress import track
 
     from dockd.adapters.bench import problem_files, run_all, summary
-    from dockd.solvers.api import prepare
 
     files, solvers = problem_files(folder), _names(solver, "fifo,satellite,vns,auto")
-    say_if_compiling()
-    for name in solvers:
-        prepare(name)
+    prepare(*solvers)
     stderr = Console(stderr=True)
     running = run_all(files, solvers, budget_of(budget, workers), range(seed, seed + seeds))
     total = len(files) * len(solvers) * seeds

@@ -60,7 +60,7 @@ def _describe(dock: _Dock, config: TerminalConfig, fault: str | None) -> str:
             "now": round(now),
             "paused": shift.paused,
             "closed": shift.closed,
-            "done": {"direct": shift.direct, "unloaded": shift.direct + shift.stored},
+            "done": dict(zip(("direct", "unloaded"), shift.unloaded, strict=True)),
             "plan": {"direct": plan.direct, "planned": plan.planned, "total": plan.total, "end": plan.end},
             "stays": [stay._asdict() for stay in plan.stays],
             "alerts": [alert._asdict() for alert in plan.alerts],

@@ -13,7 +13,7 @@ from dockd.daemon.events import EVENT_TYPES
 from dockd.solvers.problem import Problem
 
 EFFORT = 3000
-"""Search iterations after each change among the trucks. A terminal on a real clock has time for a hundred times more."""
+"""Search iterations after each change among the trucks. A real terminal has time for a hundred times more."""
 OPENING = 40
 """The search before the shift begins is this many times longer."""
 _NO_NEWS = frozenset({"task.completed", "clock.tick"})

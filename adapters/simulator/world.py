@@ -90,12 +90,7 @@ class World:
                     self._due[f"door {body['door']}"] = self.now + self.timing.swap_s
                     (self.answer_call if call[0] == "dock" else self._answer_release)(body["door"], call)
         elif (forklift := body["forklift"]) in self.forklifts:
-            if self._is_new(f"forklift {forklift}", self.tasks.get(forklift), task := body["task"]):
-                self.tasks.pop(forklift, None)
-                if task:
-                    self.tasks[forklift] = task
-                    self._due[f"forklift {forklift}"] = self.now + task["quantity"] * self.timing.move_s
-                    self.begin_task(forklift, task)
+            self._hear_task(forklift, body["task"])
 
     def after(self, seconds: float, action: Action) -> None:
         heapq.heappush(self._agenda, (self.now + seconds, next(self._tie), action))
@@ -151,6 +146,14 @@ class World:
             if not self._unknown:
                 self.report(0, "shift.closed")
 
+    def _hear_task(self, forklift: str, task: Order | None) -> None:
+        if self._is_new(f"forklift {forklift}", self.tasks.get(forklift), task):
+            self.tasks.pop(forklift, None)
+            if task:
+                self.tasks[forklift] = task
+                self._due[f"forklift {forklift}"] = self.now + task["quantity"] * self.timing.move_s
+                self.begin_task(forklift, task)
+
     def _is_new(self, topic: str, open_order: object, order: object) -> bool:
         if order == self._heard.get(topic):
             return False
@@ -190,7 +193,7 @@ class World:
             self.report(0, "freight.corrected", destination=destination, quantity=units)
         if not problem.inbound:
             self.report(0, "shift.closed")
-        for truck in (*problem.outbound, *problem.inbound):
+        for truck in sorted(problem.trucks, key=lambda truck: isinstance(truck, Inbound)):
             # Each truck has its own dice, so that every policy meets the same arrivals.
             dice = random.Random(f"{self.seed} {truck.id}")
             late_s = dice.uniform(-conditions.late_s, conditions.late_s) if truck.eta_s > 0 else 0

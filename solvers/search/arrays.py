@@ -17,7 +17,8 @@ NEVER = 2**30
 
 DOCK, MOVE, RELEASE, CUT_OFF, DROPPED, PASSED, STAYS_SHORT, OVERFLOW = range(8)
 """What a log row says. CUT_OFF is a release that waits for the cut-off. DROPPED cancels a truck's DOCK row. These two,
-PASSED and STAYS_SHORT hold in `slots` the units that the truck will lack at its cut-off; OVERFLOW, the floor places needed."""
+PASSED and STAYS_SHORT hold in `slots` the units that the truck will lack at its cut-off. OVERFLOW holds there the
+floor places that emptying a truck would need."""
 
 
 def _record(ints: str, floats: str = "", wide: str = "") -> np.dtype[np.void]:
@@ -54,7 +55,7 @@ PILE = _record(
 )
 TALLY = _record(
     # held: floor places that may be in use, counting retrievals that end only at `freed_at`.
-    # base: the first slot in the window of `lanes`. passed: see `turns._mind_waits`.
+    # base: the first slot in the window of `lanes`. passed: see `visits._mind_waits`.
     "clocked eager stored faults floor held freed_at stores_from base open_from end moves rows waiting_in "
     "last_call_in last_call_out last_out passed",
     floats="penalty",

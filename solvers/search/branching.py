@@ -7,7 +7,8 @@ import numpy as np
 from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
 from dockd.solvers.search.arrays import INBOUND, NOBODY, OUTBOUND, Dock, Yard, copy_dock, fingerprint, shelved
 from dockd.solvers.search.handling import exchange_all
-from dockd.solvers.search.turns import fits, handling_cost, lacks, turn
+from dockd.solvers.search.turns import handling_cost, turn
+from dockd.solvers.search.visits import fits, lacks
 
 CHOICE = np.dtype([("state", "i4"), ("door", "i4"), ("leaver", "i4"), ("newcomer", "i4")])
 WEIGHTS = np.dtype([("stuck", "f8"), ("arrived", "f8"), ("floor", "f8")])

@@ -3,7 +3,7 @@
 from dockd.solvers.kernel import Array, inlined, inner
 from dockd.solvers.search.arrays import INBOUND, NEVER, NOBODY, OUTBOUND, Dock, Yard
 from dockd.solvers.search.handling import supply
-from dockd.solvers.search.turns import call_slot, fits, needed
+from dockd.solvers.search.visits import call_slot, fits, needed
 
 TAKEN = -2
 """Marks a truck's place in the waiting list once it has been called or passed over."""

@@ -12,7 +12,8 @@ import numpy as np
 from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
 from dockd.solvers.search.arrays import INBOUND, NOBODY, Dock, Yard, copy_dock, fingerprint, shelved
 from dockd.solvers.search.operators import PERTURBATION, Turns, below, propose
-from dockd.solvers.search.turns import door_of, finish, fits, handling_cost, time_cost, turn
+from dockd.solvers.search.turns import door_of, finish, handling_cost, time_cost, turn
+from dockd.solvers.search.visits import fits
 
 POINT = np.dtype([("cost", "f8"), ("time", "f8"), ("mark", "i8"), ("faults", "i8")])
 """What one turn adds in cost and faults, and the time's cost and the dock's fingerprint after it."""
@@ -91,7 +92,8 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
     tally, rules = dock.tally[0], yard.rules[0]
     copy_dock(shelved(walk.before, restart), dock, clocked)
     tally.clocked = clocked
-    cost, faults, change = handling_cost(yard, dock), tally.faults, 0.0
+    cost, faults = handling_cost(yard, dock), tally.faults
+    change = 0.0
     slack = rules.typical_load * SLACK
     for place in range(restart, len(turns.leaves)):
         door, newcomer, point = door_of(dock, turns.leaves[place]), turns.docks[place], points[place]
@@ -113,7 +115,7 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
             point.time = time_cost(yard, dock) if clocked else 0
             copy_dock(dock, shelved(walk.before, place + 1), clocked)
         if rejoined:
-            return change
+            return float(change)
         if not keep:
             guess = change - (0 if same_freight else slack)
             if clocked:
@@ -128,7 +130,7 @@ def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked
     change += handling - cost - end.cost + (total - handling - end.time if clocked else 0)
     if keep:
         end.cost, end.time = handling - cost, total - handling
-    return change
+    return float(change)
 
 
 @inlined

@@ -5,7 +5,8 @@ from dockd.solvers.kernel import Array, inlined, inner, kernel
 from dockd.solvers.search.arrays import INBOUND, NEITHER, NEVER, NOBODY, OUTBOUND, OVERFLOW, Dock, Yard
 from dockd.solvers.search.choices import TAKEN, demand, in_turn, pressing, spare_for_outbound, useful, wants_inbound
 from dockd.solvers.search.handling import note, retrieve, store, transfer
-from dockd.solvers.search.turns import call, finish, fits, lacks, pass_over, release
+from dockd.solvers.search.turns import finish
+from dockd.solvers.search.visits import call, fits, lacks, pass_over, release
 
 
 @inlined

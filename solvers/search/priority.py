@@ -18,7 +18,8 @@ from dockd.solvers.search.choices import (
     wants_inbound,
 )
 from dockd.solvers.search.handling import exchange_all
-from dockd.solvers.search.turns import call_slot, fillable, finish, fits, turn
+from dockd.solvers.search.turns import finish, turn
+from dockd.solvers.search.visits import call_slot, fillable, fits
 
 LOOK_AT = 64
 """The most waiting inbound trucks that one choice compares."""

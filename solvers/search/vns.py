@@ -7,28 +7,33 @@ import numpy as np
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.kernel import Array
-from dockd.solvers.search.arrays import ROW, Dock, duplicate, shelf
+from dockd.solvers.search.arrays import NEVER, ROW, Dock, Yard, duplicate, shelf
 from dockd.solvers.search.descent import POINT, SCORE, Walk, descend
 from dockd.solvers.search.operators import NAMES, Turns
 from dockd.solvers.search.pack import Packed
+from dockd.solvers.search.turns import replay
 
 MIX = (22, 34, 13, 15, 3, 2, 7, 4)
-"""How often each operator is tried, in the order of their names."""
+"""How often each operator is tried, in the order of their names: about as often as it succeeds, and never zero."""
 BURST_S = 0.002
 """How long the kernel runs between looks at the clock."""
 ROUND = 400
+"""A round has at most this many moves for each pair of turns."""
 FAULT_FLOOR = 0.5
-COLD = 0.008
+"""The least that a fault costs, as a share of what it costs at the start."""
+TIME_HEAT = 2.4
+"""Time is won and lost in whole slots of the crew, so a search that weighs it needs more heat."""
+COLD = 0.01
 HOT = 0.06
 WARM = 0.02
 """Heats, as shares of a truckload."""
+AUDIT = False
+"""A test mode: after each burst, work the plan out again from nothing and compare the score."""
 
 
 class Found(NamedTuple):
     leaves: Array
     docks: Array
-    cost: float
-    faults: int
     counts: Array
 
 
@@ -40,7 +45,10 @@ def vns(
     walk, limit = _walk(packed, leaves, docks, seed), deadline.budget.iterations
     yard = packed.yard._replace(rules=packed.yard.rules.copy())
     rules, focus = yard.rules[0], min(len(leaves), focus or len(leaves))
-    scale, fault_cost = float(rules["typical_load"]) * (1 + packed.timing.shift_weight), float(rules["fault_cost"])
+    scale, fault_cost = (
+        float(rules["typical_load"]) * (1 + TIME_HEAT * packed.timing.shift_weight),
+        float(rules["fault_cost"]),
+    )
     round_trials = ROUND * focus**2
     done, burst, failures = 0, 32, 0
     descend(yard, walk, 0, 0.0, focus, 0)
@@ -57,18 +65,30 @@ def vns(
             took = time.perf_counter() - started
             burst = max(8, min(2 * burst, int(trials * min(BURST_S, span_s / 16, deadline.left_s) / max(took, 1e-6))))
             done, shakes = done + trials, 0
+            if AUDIT:
+                _audit(yard, walk)
             progress = max((done - began) / span, (deadline.elapsed_s - began_at) / max(span_s, 1e-9))
             # Faults open short cuts between valid plans, but the walk must not settle among them.
             dearer = rules["fault_cost"] * (1.3 if walk.scores[0]["faults"] else 0.9)
             rules["fault_cost"] = min(1e4 * fault_cost, max(FAULT_FLOOR * fault_cost, dearer))
         failures = min(failures + 1, focus) if walk.scores[1].item() == before else 1
         heat = max(heat, HOT)
-    return Found(walk.best.leaves, walk.best.docks, *walk.scores[1].item(), walk.counts)
+    return Found(walk.best.leaves, walk.best.docks, walk.counts)
+
+
+def _audit(yard: Yard, walk: Walk) -> None:
+    """On a clock the current plan's score is an estimate between recounts, and the best plan's must be exact."""
+    dock = Dock(*(states[0].copy() for states in walk.before))
+    turns, score = (walk.best, walk.scores[1]) if dock.tally["clocked"][0] else (walk.turns, walk.scores[0])
+    cost = replay(yard, dock, walk.no_log, np.full(len(yard.trucks), NEVER, np.int32), turns.leaves, turns.docks)
+    faults = dock.tally["faults"][0]
+    if faults != score["faults"] or (not faults and abs(cost - score["cost"]) > 1e-6 * (1 + abs(cost))):
+        raise AssertionError(f"the search kept {score}, and the slow way gives {cost} with {faults} faults")
 
 
 def _turns(packed: Packed, leaves: Array, docks: Array) -> Turns:
     trucks = len(packed.yard.trucks)
-    return Turns(leaves.copy(), docks.copy(), np.full(trucks, 2**30, np.int32), np.full(trucks, -1, np.int32))
+    return Turns(leaves.copy(), docks.copy(), np.full(trucks, NEVER, np.int32), np.full(trucks, -1, np.int32))
 
 
 def _walk(packed: Packed, leaves: Array, docks: Array, seed: int) -> Walk:

@@ -1,0 +1,73 @@
+import json
+import shutil
+
+import pytest
+
+from tests.servers import ROOT, dockd
+
+PROBLEM, NIGHT = ROOT / "examples/problem.json", ROOT / "examples/night.json"
+
+
+def ok(*arguments):
+    done = dockd(*arguments)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("problem", [PROBLEM, NIGHT])
+def test_solve_writes_a_plan_that_check_accepts_until_it_is_spoiled(problem, tmp_path):
+    reports = "--html", tmp_path / "plan.html", "--csv", tmp_path / "plan.csv"
+    plan = json.loads(ok("solve", problem, "--json", "--budget", 0.05, *reports))
+    assert ("shift_s" in plan) == (problem == NIGHT) != ("sequences" in plan)
+    assert all(plan["steps"][0]["truck"] in path.read_text() for path in reports[1::2])
+    (file := tmp_path / "plan.json").write_text(json.dumps(plan))
+    assert ok("check", problem, file).startswith(f"valid: {plan['direct']} of {plan['total']}")
+    file.write_text(json.dumps(plan | {"steps": plan["steps"][:-1]}))
+    failed = dockd("check", problem, file)
+    assert failed.returncode == 1
+    assert "at the end" in failed.stderr
+
+
+def test_exit_statuses_and_messages(tmp_path):
+    stuck = {"doors": [{"id": "F", "role": "flex"}], "inbound": [{"id": "T", "freight": {"A": 2}}], "outbound": []}
+    (file := tmp_path / "stuck.json").write_text(json.dumps(stuck | {"floor_capacity": 1}))
+    for arguments, status, words in [
+        ((file, "--budget", 0.01), 1, "would free it"),
+        ((tmp_path / "none.json",), 2, "none.json"),
+        ((NIGHT, "--solver", "lua"), 2, "lua"),
+    ]:
+        done = dockd("solve", *arguments)
+        assert (done.returncode, done.stdout) == (status, "")
+        assert words in done.stderr
+        assert "Traceback" not in done.stderr
+
+
+def test_each_freedom_is_worth_something():
+    direct = [plan["direct"] for plan in json.loads(ok("compare", PROBLEM, "--budget", 0.05, "--json")).values()]
+    assert len(direct) == 4
+    assert direct == sorted(direct)
+    assert direct[0] < direct[-1]
+
+
+def test_bench_sets_solvers_beside_the_best_known(tmp_path):
+    shutil.copy(PROBLEM, tmp_path)
+    (tmp_path / "reference.csv").write_text("Problem;Best_Known\nproblem;77\n", encoding="utf-16")
+    runs = json.loads(ok("bench", tmp_path, "--solver", "fifo,lua", "--json"))
+    assert [(run["solver"], run["best_known"], bool(run["failure"])) for run in runs] == [
+        ("fifo", 77, False),
+        ("lua", 77, True),
+    ]
+    assert "Gap, points" in ok("bench", tmp_path, "--solver", "satellite")
+
+
+def test_simulate_answers_what_if():
+    scores = json.loads(ok("simulate", NIGHT, "--what-if", "forklifts=1", "--effort", 100, "--noise", 0.2, "--json"))
+    assert list(scores) == ["fifo", "auto", "auto, forklifts=1"]
+    assert scores["auto, forklifts=1"][0]["shift_s"] > scores["auto"][0]["shift_s"]
+
+
+def test_the_demo_runs_a_shift_over_mqtt_and_ends_by_itself():
+    output = ok("demo", "--http", "127.0.0.1:0")
+    [moves] = [line.split()[1:] for line in output.splitlines() if line.strip().startswith("Moves")]
+    assert int(moves[0]) < int(moves[1])
+    assert "http://127.0.0.1:" in output
