@@ -67,6 +67,12 @@ class TerminalConfig(Settings):
     door_choice: Annotated[Literal["nearest", "first"], Word] = Field(
         "nearest", description='Among free doors with positions: the least forklift travel, or the "first" listed.'
     )
+    wait_weight: Number = Field(
+        2,
+        ge=0,
+        le=1000,
+        description="While trucks are expected: the moves that an hour less for an inbound truck is worth.",
+    )
     travel_weight: Number = Field(
         0.06,
         ge=0,

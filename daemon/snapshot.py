@@ -65,6 +65,7 @@ class Snapshots:
             open_ended=not terminal.shift.closed or any(truck.direction is None for truck in terminal.at_doors()),
             awaited=frozenset(awaited),
             cut_off_margin_s=config.cut_off_margin_s,
+            wait_weight=config.wait_weight * min(1, timing.shift_weight) + 0.01,
             travel_weight=config.travel_weight * min(1, timing.shift_weight) if weighs_travel else 0,
             underway=tuple(
                 Underway(

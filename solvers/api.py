@@ -1,17 +1,18 @@
 """The one way in to every solver."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
 from dockd.solvers import heuristics
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.errors import BadInput
+from dockd.solvers.check import check
+from dockd.solvers.errors import BadInput, BrokenRule
 from dockd.solvers.kernel import cache_dir, has_cached
-from dockd.solvers.order import order_of
-from dockd.solvers.plan import Plan
-from dockd.solvers.problem import Problem, validate
+from dockd.solvers.plan import Plan, order_of
+from dockd.solvers.problem import Problem, Timing, validate
 from dockd.solvers.search.branching import advance as beam_advance
 from dockd.solvers.steps import to_plan
 
@@ -31,8 +32,10 @@ def solve(
     """Plan a problem within a budget, given in seconds or as a Budget.
 
     `auto` and `vns` start from the order of trucks in `warm_start`, which may be a plan for an earlier state of the
-    problem. Raises BadInput for a faulty problem, Unsupported if the solver cannot honour it, and NoPlan if it finds
-    no valid plan.
+    problem. If that plan is still valid, the result is no worse.
+
+    Raises BadInput for a faulty problem, Unsupported if the solver cannot honour it, and NoPlan if it finds no valid
+    plan.
     """
     budget = budget if isinstance(budget, Budget) else Budget(budget)
     if not budget.seconds >= 0 or budget.workers < 1:
@@ -45,18 +48,45 @@ def solve(
     if problem.clock and problem.total + sum(problem.floor.values()) > MAX_TIMED_UNITS:
         raise BadInput(f"a timed problem may have at most {MAX_TIMED_UNITS:,} units; count in larger ones")
     warm = None if warm_start is None else order_of(warm_start)
+    to_beat = warm_start if warm_start and solver in ("auto", "vns") and _still_works(problem, warm_start) else None
 
     def heuristic(within: Deadline, name: str = "auto") -> Plan:
         return to_plan(heuristics.search(problem, name, within, seed, warm))
 
     if solver in heuristics.NAMES:
         plan = heuristic(deadline, solver)
+        if to_beat and _objective(problem, to_beat) < _objective(problem, plan):
+            plan = replace(to_beat, bound=None, operators=plan.operators)
         plan = replace(plan, optimal=problem.clock is None and plan.direct == plan.total)
     else:
         from dockd.solvers.exact import METHODS
 
         plan = METHODS[solver](problem, deadline, seed, heuristic)
     return replace(plan, solver=solver, elapsed_s=deadline.elapsed_s)
+
+
+def _still_works(problem: Problem, plan: Plan) -> bool:
+    try:
+        check(problem, plan)
+    except BrokenRule:
+        return False
+    return (plan.shift_s is None) == (problem.clock is None)
+
+
+def _objective(problem: Problem, plan: Plan) -> tuple[int, int, float]:
+    """The objective as the manual gives it, behind the units that miss a cut-off or stay behind. Lower is better."""
+    timing = problem.clock or Timing(shift_weight=0)
+    loaded = Counter[str | None]()
+    for step in plan.steps:
+        loaded[step.outbound] += step.quantity
+    stored = loaded.pop(None, 0)
+    freight = Counter(problem.floor)
+    for truck in problem.inbound:
+        freight.update(truck.freight)
+    due = (truck for truck in problem.outbound if truck.depart_by_s is not None)
+    short = sum(max(0, min(truck.least_load, freight[truck.destination]) - loaded[truck.id]) for truck in due)
+    crew_s = timing.shift_weight * timing.forklifts * (plan.shift_s or 0)
+    return short, -loaded.total(), stored * timing.move_s + crew_s
 
 
 _prepared: set[str] = set()

@@ -17,8 +17,10 @@ from dockd.solvers.search.arrays import (
     NEITHER,
     NEVER,
     NOBODY,
+    PASSED,
     RELEASE,
     ROW,
+    STAYS_SHORT,
     Dock,
     duplicate,
 )
@@ -81,6 +83,14 @@ class Draft:
         return releases
 
     @cached_property
+    def shortfalls(self) -> Array:
+        """The rows of the trucks that lack units at their cut-off."""
+        rows: Array = self.log[
+            np.isin(self.log["op"], (CUT_OFF, DROPPED, PASSED, STAYS_SHORT)) & (self.log["slots"] > 0)
+        ]
+        return rows
+
+    @cached_property
     def moves(self) -> Array:
         moves: Array = self.log[self.log["op"] == MOVE]
         return moves
@@ -96,7 +106,9 @@ class Draft:
                 truck for label, truck in zip(self.releases["destination"].tolist(), leaves, strict=True) if label < 0
             ]
             leaves = [left_at.get(n, n) for n in self.turns[0].tolist() if n >= trucks or n in left_at] + late
-        return Order(tuple(names[n] for n in self.calls["source"].tolist()), tuple(names[n] for n in leaves))
+        docks = self.calls["source"].tolist()
+        unused = sorted({*self.packed.waiting.tolist()} - {*docks})
+        return Order(*(tuple([names[n] for n in numbers]) for numbers in (docks, leaves, unused)))
 
     def reordered(self, order: Order) -> "Draft":
         return from_order(self.packed, order, clocked=self.clocked)

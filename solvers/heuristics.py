@@ -7,6 +7,7 @@ from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.draft import Draft, best, by_fifo, by_priority, from_order
 from dockd.solvers.order import Order
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
+from dockd.solvers.search.arrays import INBOUND, NEVER
 from dockd.solvers.search.beam import Weights, beam
 from dockd.solvers.search.pack import Packed, pack
 
@@ -68,14 +69,18 @@ def _fifo_timing(problem: Problem) -> Timing:
 
 
 def _by_rule(packed: Packed, clocked: bool) -> Draft:
-    """The priority rules do not look ahead to a full floor. Where they run into one, FIFO's order may not."""
+    """The priority rules do not look ahead to a full floor or a cut-off. Where they run into one, FIFO's order,
+    which keeps the crew busy, may not."""
     rule = by_priority(packed, clocked=clocked)
-    return best((rule, from_order(packed, by_fifo(packed).order, clocked=clocked))) if rule.faults else rule
+    if not rule.faults and not rule.shortfalls.size:
+        return rule
+    fifo = by_fifo(packed)
+    return best((rule, from_order(packed, fifo.order, clocked=clocked), *[fifo] * clocked))
 
 
 def _first_plan(packed: Packed, warm: Order | None, clocked: bool) -> Draft:
     followed = [] if warm is None else [from_order(packed, warm, clocked=clocked)]
-    if followed and not followed[0].faults and _covers(packed, warm):
+    if followed and not followed[0].faults and _covers(packed, warm) and not _has_news(packed, warm):
         return followed[0]
     rule = by_priority(packed, clocked=clocked)
     starts = [*followed, from_order(packed, rule.order, clocked=clocked), rule]
@@ -83,6 +88,16 @@ def _first_plan(packed: Packed, warm: Order | None, clocked: bool) -> Draft:
         # The best plans by count are slow on a clock, so also start from one that keeps the crew busy.
         starts.append(from_order(packed, by_fifo(packed).order, clocked=clocked))
     return best(starts)
+
+
+def _has_news(packed: Packed, warm: Order | None) -> bool:
+    """A new truck goes to the end of an order, which will not do if those before it are hours away, or its cut-off
+    is near."""
+    if warm is None or not packed.has_time_rules:
+        return False
+    trucks = packed.yard.trucks[packed.waiting]
+    pressing = packed.waiting[(trucks["side"] == INBOUND) | (trucks["cut_off"] != NEVER)]
+    return not {*warm.docks, *warm.unused}.issuperset(packed.names[truck] for truck in pressing.tolist())
 
 
 def _covers(packed: Packed, warm: Order | None) -> bool:

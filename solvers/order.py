@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from dockd.solvers.plan import Plan
-
 
 class Order(NamedTuple):
     """The trucks in the order in which they dock, and in which they leave. It names no doors and no quantities, so
@@ -11,7 +9,5 @@ class Order(NamedTuple):
 
     docks: tuple[str, ...]
     leaves: tuple[str, ...]
-
-
-def order_of(plan: Plan) -> Order:
-    return Order(*(tuple(str(step.truck) for step in plan.steps if step.op == op) for op in ("dock", "release")))
+    unused: tuple[str, ...] = ()
+    """The trucks that the plan knew and did not call."""

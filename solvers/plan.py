@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from dockd.solvers.order import Order
+
 Op = Literal["dock", "transfer", "store", "retrieve", "release"]
 
 STEP_FIELDS: Mapping[Op, tuple[str, ...]] = {
@@ -50,6 +52,8 @@ class Plan:
     """Trucks that miss their load at their cut-off, and by how many units."""
     operators: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     """Tries and successes of each search operator."""
+    _order: Order | None = field(default=None, repr=False, compare=False)
+    """The search's own order of turns. Steps sorted by time show it only roughly."""
 
     @property
     def rate(self) -> float:
@@ -76,3 +80,8 @@ class Plan:
                 joins = alone is not None and alone != side
                 rounds, alone = rounds + (not joins), None if joins else side
         return rounds
+
+
+def order_of(plan: Plan) -> Order:
+    docks, leaves = (tuple(str(step.truck) for step in plan.steps if step.op == op) for op in ("dock", "release"))
+    return plan._order or Order(docks, leaves)

@@ -104,6 +104,9 @@ class Problem:
     """The same, for these destinations alone."""
     cut_off_margin_s: float = 0
     """Loading is planned to end this long before a cut-off, or a quarter of the time until it if that is less."""
+    wait_weight: float = 0.01
+    """The moves that the search gives for an inbound truck leaving an hour sooner, while trucks are still on the road.
+    The last eta may then fix the shift's end, and nothing else would hurry the work before it."""
     travel_weight: float = 0
     """The moves that the search gives for carrying one unit one metre less."""
     underway: tuple[Underway, ...] = ()

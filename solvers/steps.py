@@ -3,12 +3,10 @@
 from collections import Counter
 from itertools import groupby
 
-import numpy as np
-
 from dockd.solvers.draft import Draft
 from dockd.solvers.errors import NoPlan
 from dockd.solvers.plan import Op, Plan, Step
-from dockd.solvers.search.arrays import CUT_OFF, DOCK, DROPPED, FLOOR, MOVE, OVERFLOW, PASSED, RELEASE, STAYS_SHORT
+from dockd.solvers.search.arrays import CUT_OFF, DOCK, DROPPED, FLOOR, MOVE, OVERFLOW, RELEASE
 from dockd.solvers.search.operators import NAMES
 from dockd.solvers.travel import place_queues
 
@@ -31,6 +29,7 @@ def to_plan(draft: Draft) -> Plan:
         direct=problem.total - int(draft.end.tally["stored"][0]),
         total=problem.total,
         metres=metres,
+        _order=draft.order,
         left_behind=left_behind(draft),
         short=short_loads(draft),
         operators={name: (tries, gains) for name, (tries, gains) in zip(NAMES, counts, strict=False)},
@@ -44,9 +43,7 @@ def left_behind(draft: Draft) -> dict[str, int]:
 
 def short_loads(draft: Draft) -> dict[str, int]:
     """Trucks whose cut-off comes before they have their load, and the units that they lack."""
-    log = draft.log
-    rows = log[np.isin(log["op"], (CUT_OFF, DROPPED, PASSED, STAYS_SHORT)) & (log["slots"] > 0)]
-    return {draft.packed.names[truck]: units for truck, units in rows[["source", "slots"]].tolist()}
+    return {draft.packed.names[truck]: units for truck, units in draft.shortfalls[["source", "slots"]].tolist()}
 
 
 def obstacle(draft: Draft) -> str:

@@ -28,7 +28,7 @@ def _record(ints: str, floats: str = "", wide: str = "") -> np.dtype[np.void]:
 
 RULES = _record(
     "inbound trucks forklifts per_door swap floor_capacity fcfs_in fcfs_out has_waits has_cut_offs has_flex open_ended",
-    floats="slot_cost fault_cost floor_cost end_share typical_load",
+    floats="slot_cost wait_cost fault_cost floor_cost end_share typical_load",
 )
 TRUCK = _record(
     # units: an inbound truck's freight, or an outbound truck's capacity. last_slot: when its loading must end.

@@ -32,9 +32,10 @@ def demand(dock: Dock, to: int, door: int) -> int:
 
 @inlined
 def pressing(yard: Yard, truck: int, slot: int) -> bool:
-    """Whether a truck must dock about now to be loaded by its cut-off."""
+    """Whether a truck must dock about now to be loaded by its cut-off, as it could not after another truck."""
     rules, spec = yard.rules[0], yard.trucks[truck]
-    return bool(spec.last_slot - slot <= rules.swap + 3 * spec.units // min(rules.per_door, rules.forklifts))
+    loading = (3 * spec.units + rules.typical_load) / min(rules.per_door, rules.forklifts)
+    return bool(spec.last_slot - slot <= 2 * rules.swap + loading)
 
 
 @inner

@@ -162,8 +162,8 @@ def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes
     The first `shakes` valid moves are taken whatever they cost: the perturbation of thesis O6."""
     turns, rules, last_turn = walk.turns, yard.rules[0], len(walk.turns.leaves) - 1
     clocked = walk.before.tally[0, 0].clocked != 0
-    # Without cut-offs and waits the clock does not change what moves, so the freight alone can rule a trial out.
-    screens = clocked and not rules.has_cut_offs and not rules.has_waits
+    # Without cut-offs and waits the clock adds only the cost of the end, so the freight alone can rule a trial out.
+    screens = clocked and not rules.has_cut_offs and not rules.has_waits and not rules.wait_cost
     _index(turns, 0, last_turn)
     _copy_turns(turns, walk.kept, 0, last_turn)
     _recount(yard, walk, clocked)

@@ -165,6 +165,7 @@ def _rules(problem: Problem, timing: Timing, trucks: Array, due: int) -> Array:
         "has_flex": any(door.role == "flex" for door in problem.doors),
         "open_ended": problem.open_ended,
         "slot_cost": slot_cost,
+        "wait_cost": problem.wait_weight * timing.move_s / 3600 if trucks["eta"].any() else 0,
         "fault_cost": FAULT_COST * (1 + 2 * timing.shift_weight) * (1000 if cut_offs else 1),
         "floor_cost": OPEN_FLOOR_COST * timing.shift_weight + 0.01,
         "end_share": OPEN_END_SHARE if problem.open_ended else 1,

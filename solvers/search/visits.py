@@ -163,6 +163,8 @@ def release(yard: Yard, dock: Dock, log: Array, door: int) -> None:
             op = CUT_OFF if waits else RELEASE
             bay.busy_until = max(bay.busy_until, spec.cut_off if waits else pile.loaded_at)
         give_up_room(yard, dock, bay.truck, bay.left)
+    elif bay.side == INBOUND and dock.tally[0].clocked:
+        dock.tally[0].penalty += yard.rules[0].wait_cost * (bay.busy_until - spec.eta)
     note(dock, log, op, bay.truck, door, bay.label, bay.busy_until, short, 0)
     bay.truck, bay.side, bay.left, bay.mix = NOBODY, NEITHER, 0, 0
 

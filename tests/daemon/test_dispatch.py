@@ -259,3 +259,17 @@ def test_a_rejected_event_changes_nothing_not_even_the_time(type_, fields, reaso
         yard.send(type_, **fields)
     assert yard.terminal.records() == before
     assert not yard.engine.take_changes().records
+
+
+def test_a_truck_is_not_kept_all_day_to_save_a_move():
+    yard = Yard("I1 I2 O1")
+    yard.send("dispatch.paused")
+    yard.send("truck.announced", truck="tomorrow", freight={"A": 3}, eta=START + 72_000)
+    yard.outbound("LA", "A", 4, "O1")
+    yard.outbound("LB", "B", 1)
+    yard.inbound("T1", "I1", A=1, B=1)
+    yard.send("shift.closed")
+    yard.search()
+    yard.send("dispatch.resumed")
+    yard.work()
+    assert "T1" in yard.terminal.visits

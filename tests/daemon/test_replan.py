@@ -64,7 +64,7 @@ class Rig:
 async def test_slices_grow_to_the_budget_and_then_it_idles_even_as_time_passes():
     rig = Rig()
     rig.transition()
-    assert await rig.settle() == pytest.approx([0.015, 0.06, 0.24, 0.96, 1.0])
+    assert await rig.settle() == pytest.approx([0.04, 0.16, 0.64, 1.0])
     rig.transitions += 1
     assert await rig.settle() == [SHORT_S]
 

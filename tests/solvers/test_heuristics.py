@@ -137,8 +137,9 @@ def test_a_seed_and_a_count_of_iterations_give_one_plan(shape):
 def test_a_search_is_never_worse_than_its_warm_start(shape, solver):
     problem = generate(shape, 5)
     start = solved(problem, budget=Budget(iterations=50_000))
-    for iterations in 0, 300:
-        again = solved(problem, solver, Budget(iterations=iterations), 1, start)
+    from_a_file = dockd.Plan(steps=start.steps, direct=start.direct, total=start.total)
+    for iterations, warm_start in (0, start), (300, start), (300, from_a_file):
+        again = solved(problem, solver, Budget(iterations=iterations), 1, warm_start)
         if problem.timing:
             assert objective(again, problem.timing) <= objective(start, problem.timing)
         else:
@@ -213,7 +214,7 @@ class TestRules:
 
     def test_a_cut_off_outranks_savings(self, solver):
         inbound = Inbound("T1", {"A": 9, "B": 1}), Inbound("T2", {"B": 1})
-        outbound = Outbound("LA", "A", 9), Outbound("LB", "B", 2, depart_by_s=1500)
+        outbound = Outbound("LA", "A", 9), Outbound("LB", "B", 2, depart_by_s=1200)
         plan = solved(Problem(doors=doors(2, 1), inbound=inbound, outbound=outbound, timing=Timing()), solver)
         assert not plan.short
         assert docked(plan).index("LB") < docked(plan).index("LA")
