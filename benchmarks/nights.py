@@ -1,5 +1,6 @@
-"""dockd beside FIFO on simulated nights: `python -m benchmarks.nights [clock|doors|weights] [SEEDS]`.
+"""dockd beside FIFO on simulated nights: `python -m benchmarks.nights [STUDY] [SEEDS]`.
 
+shifts   the timed problems in benchmarks/problems/shifts, with all trucks known, and with six known ahead
 clock    cut-offs, arrivals off by up to 30 minutes, move times off by up to 30%
 mishaps  the same, with a third of the manifests unknown and one truck in ten going wrong
 doors    the choice of physical doors against the first free one, on a 30-door dock
@@ -15,6 +16,7 @@ from statistics import fmean
 
 from rich.console import Console
 
+from dockd.adapters.files.problem_file import load_problem
 from dockd.adapters.simulator.ledger import Score
 from dockd.adapters.simulator.nights import night
 from dockd.adapters.simulator.scenario import Conditions, timing_of
@@ -26,15 +28,23 @@ from dockd.solvers.heuristics import warm_up
 NOISY = Conditions(late_s=1800, move_noise=0.3)
 WEIGHTS = (0, 0.05, 0.15, 0.4, 1, 3)
 POLICIES = {
+    "shifts": ("fifo", "all known", "six ahead"),
     "clock": ("fifo", "satellite", "auto"),
     "mishaps": ("fifo", "auto"),
     "doors": ("first", "nearest"),
     "weights": ("fifo", *map(str, WEIGHTS)),
 }
-FIGURES = Path(__file__).parent / "results"
+SHIFTS = sorted(Path(__file__).parent.glob("problems/shifts/*.json"))
+RESULTS = Path(__file__).parent / "results"
 
 
 def run(study: str, policy: str, seed: int) -> Score:
+    if study == "shifts":
+        problem, ahead = (
+            load_problem(SHIFTS[seed % len(SHIFTS)]),
+            Conditions(lookahead=6 if policy == "six ahead" else None),
+        )
+        return simulate(problem, ahead, seed, solver="fifo" if policy == "fifo" else "auto")
     if study == "doors":
         return simulate(
             night(seed, trucks=100, doors=30, destinations=18, forklifts=14), NOISY, seed, door_choice=policy
@@ -65,8 +75,8 @@ def main(study: str = "clock", count: str = "20") -> None:
             print(f"{name} / {baseline}, {figure}: mean {fmean(ratios):.3f}, worst {max(ratios):.3f}")
         print(f"missed cut-offs: {name} {sum(ours.missed_cut_offs for ours, _ in pairs)}, ", end="")
         print(f"{baseline} {sum(theirs.missed_cut_offs for _, theirs in pairs)}")
-    FIGURES.mkdir(exist_ok=True)
-    (FIGURES / f"{study}.json").write_text(json.dumps({name: [*map(asdict, runs)] for name, runs in scores.items()}))
+    RESULTS.mkdir(exist_ok=True)
+    (RESULTS / f"{study}.json").write_text(json.dumps({name: [*map(asdict, runs)] for name, runs in scores.items()}))
 
 
 if __name__ == "__main__":

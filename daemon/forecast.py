@@ -86,6 +86,8 @@ def _alerts(terminal: Terminal, draft: Draft) -> Iterator[Alert]:
             yield from _truck_alerts(terminal, truck)
     if (draft.log["op"] == OVERFLOW).any():
         yield Alert("floor_full", "floor", obstacle(draft))
+    elif draft.faults and terminal.at_a_standstill() and not terminal.shift.paused:
+        yield Alert("no_plan", "doors", obstacle(draft))
     served = Counter(truck.destination for truck in terminal.trucks.values() if not truck.cut_off)
     for destination, units in left_behind(draft).items():
         if not served[destination] or (terminal.shift.closed and not draft.problem.awaited):

@@ -17,6 +17,7 @@ AlertKind = Literal[
     "truck_at_blocked_door",
     "no_truck_for_freight",
     "floor_full",
+    "no_plan",
     "forklift_silent",
     "no_forklifts",
 ]

@@ -6,6 +6,7 @@ from dockd.daemon import events
 from dockd.daemon.events import Rejected
 from dockd.daemon.state import Forklift, Table, Task, Terminal, Truck
 from dockd.daemon.stock import Stock
+from dockd.solvers.problem import MAX_UNITS
 
 
 def set_forklift(terminal: Terminal, event: events.ForkliftStatus) -> None:
@@ -51,6 +52,8 @@ def correct(terminal: Terminal, event: events.FreightCorrected) -> None:
     truck = None if event.truck is None else terminal.trucks.get(event.truck)
     if event.truck is None:
         was = terminal.on_floor(destination)
+        if sum(pile.units for pile in terminal.floor.values()) - was + units > MAX_UNITS:
+            raise Rejected(f"quantity: the floor would have more than {MAX_UNITS} units, which is the limit")
         terminal.set_floor(destination, units)
     elif truck is None or truck.direction is None:
         raise Rejected(f"truck {event.truck!r} is unknown, has gone, or has no details yet")

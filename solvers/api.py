@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from dockd.solvers import heuristics
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.check import check
-from dockd.solvers.errors import BadInput, BrokenRule
+from dockd.solvers.errors import BadInput, BrokenRule, NoPlan
 from dockd.solvers.kernel import cache_dir, has_cached
 from dockd.solvers.plan import Plan, order_of
 from dockd.solvers.problem import Problem, Timing, validate
@@ -47,6 +47,7 @@ def solve(
     validate(problem)
     if problem.clock and problem.total + sum(problem.floor.values()) > MAX_TIMED_UNITS:
         raise BadInput(f"a timed problem may have at most {MAX_TIMED_UNITS:,} units; count in larger ones")
+    _require_outbound_door(problem)
     warm = None if warm_start is None else order_of(warm_start)
     to_beat = warm_start if warm_start and solver in ("auto", "vns") and _still_works(problem, warm_start) else None
 
@@ -63,6 +64,16 @@ def solve(
 
         plan = METHODS[solver](problem, deadline, seed, heuristic)
     return replace(plan, solver=solver, elapsed_s=deadline.elapsed_s)
+
+
+def _require_outbound_door(problem: Problem) -> None:
+    if all(door.role == "inbound" for door in problem.doors):
+        freight = {
+            to for counts in (problem.floor, *(t.freight for t in problem.inbound)) for to in counts if counts[to]
+        }
+        for truck in problem.outbound:
+            if truck.destination in freight:
+                raise NoPlan(f"truck {truck.id} can get no door. An outbound door would free it")
 
 
 def _still_works(problem: Problem, plan: Plan) -> bool:

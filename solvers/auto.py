@@ -16,6 +16,10 @@ TRIAL_S = 3e-6
 """About what one move of the VNS takes. With these two, a limit on iterations is shared out as one on time is."""
 AMPLE = 150
 """With this many moves for each pair of turns, the VNS needs no help from a beam."""
+SCANT = 0.5
+"""With fewer moves than this for each pair of turns, what heat undoes could not be mended, so there is less."""
+VNS_MEMORY_BYTES = 256 * 2**20
+"""The VNS keeps a state for every turn. A problem that would need more than this gets none."""
 TUNING_SHARE = 0.45
 TRIAL_BEAMS = 24
 NARROWEST = 4
@@ -28,17 +32,16 @@ FOCUS_DOORS, FOCUS_MOVES = 3, 200
 def improve_by_vns(start: Draft, deadline: Deadline, seed: int, warm: bool) -> Draft:
     """A `warm` start is good already, so a short search must not heat it until it melts."""
     assert start.turns is not None
-    turns, moves = len(start.turns[0]), _seconds(deadline) / TRIAL_S / (3 if start.packed.clock_matters else 1)
-    heat, focus = HOT, None
-    if warm:
-        heat = float(np.interp(moves / turns**2, REHEAT, (WARM, HOT)))
+    packed, turns, doors = start.packed, len(start.turns[0]), len(start.packed.start.bays)
+    if turns * packed.start.cargo.nbytes > VNS_MEMORY_BYTES:
+        return start
+    moves = _seconds(deadline) / TRIAL_S / (3 if packed.clock_matters else 1)
+    heat, focus = float(np.interp(moves / turns**2, REHEAT, (WARM, HOT))) if warm else HOT, turns
+    if warm and start.problem.underway:
         # What comes soon is settled now; what comes later will be searched again.
-        focus = (
-            max(FOCUS_DOORS * len(start.packed.start.bays), int(moves / FOCUS_MOVES))
-            if start.problem.underway
-            else None
-        )
-    found = vns(start.packed, *start.turns, deadline, seed, heat, focus)
+        focus = min(turns, max(FOCUS_DOORS * doors, int(moves / FOCUS_MOVES)))
+    chill = float(np.clip(moves / max(1, doors / 10) / focus**2 / SCANT, 0.1, 1))
+    found = vns(packed, *start.turns, deadline, seed, heat, focus, chill)
     return replace(
         best((start, from_turns(start.packed, found.leaves, found.docks, clocked=start.clocked))), counts=found.counts
     )

@@ -24,7 +24,9 @@ def search(problem: Problem, solver: str, budget: Budget | Deadline, seed: int, 
     if solver == "satellite":
         return _by_rule(packed, clocked)
     start = _first_plan(packed, warm, clocked)
-    return improve(start, solver, deadline, seed, warm=_covers(packed, warm))
+    # On a large dock a short search may not catch up with FIFO, whose plans no list of turns can express.
+    baseline = [by_fifo(packed)] if packed.clock_matters else []
+    return best((improve(start, solver, deadline, seed, warm=_covers(packed, warm)), *baseline))
 
 
 def improve(start: Draft, solver: str, deadline: Deadline, seed: int, *, warm: bool) -> Draft:

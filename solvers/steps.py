@@ -64,10 +64,10 @@ def obstacle(draft: Draft) -> str:
     docked = {*draft.calls["source"].tolist(), *draft.packed.start.bays["truck"].tolist()}
     for number, inbound in enumerate(problem.inbound):
         if number not in docked:
-            return f"truck {inbound.id} can get no door. Another inbound door, or lifting a pin, would free it"
+            return f"truck {inbound.id} can get no door. A free inbound door, or lifting a pin, would free it"
     return (
-        "no plan was found that fills every outbound truck while the trucks dock in their given order. "
-        "Another door, a lower min_load or a free order would free it"
+        "no plan was found in which every outbound truck gets its load before its door is needed. Another door, "
+        "moving a truck to one, a lower min_load or a free order would free it"
     )
 
 

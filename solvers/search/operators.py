@@ -4,6 +4,8 @@ soonest. It returns NO_CHANGE if it has nothing to offer."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from dockd.solvers.kernel import Array, inlined, inner
 from dockd.solvers.search.arrays import INBOUND, NOBODY, OUTBOUND, Yard
 from dockd.solvers.search.choices import queues
@@ -36,8 +38,8 @@ class Turns(NamedTuple):
 @inlined
 def below(random: Array, limit: int) -> int:
     """A random whole number below `limit`, from a linear congruential generator's upper bits."""
-    random[0] = random[0] * 6364136223846793005 + 1442695040888963407
-    return int(((random[0] >> 33) & 0x7FFFFFFF) * limit >> 31)
+    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(random[0] >> np.uint64(33)) * limit >> 31)
 
 
 @inlined

@@ -72,7 +72,9 @@ def pack(problem: Problem, timing: Timing | None = None) -> Packed:
         form_fleets(trucks, start.piles)
     waiting = np.flatnonzero(trucks["found_docked"][: len(names)] == 0).astype(np.int32)
     names += [door.vacated_by or f"\t{door.id}" for door in problem.doors]
-    log_rows = 2 * (int(units.sum()) + sum(problem.floor.values())) + 4 * len(names)
+    # Every row moves at least one unit off a truck or onto one.
+    arriving = int(units.sum())
+    log_rows = arriving + min(arriving + sum(problem.floor.values()), int(start.piles["spare"].sum())) + 4 * len(names)
     return Packed(problem, timing, yard, start, names, destinations, waiting, log_rows)
 
 

@@ -13,8 +13,8 @@ from dockd.solvers.search.operators import NAMES, Turns
 from dockd.solvers.search.pack import Packed
 from dockd.solvers.search.turns import replay
 
-MIX = (22, 34, 13, 15, 3, 2, 7, 4)
-"""How often each operator is tried, in the order of their names: about as often as it succeeds, and never zero."""
+MIX = (25, 15, 11, 8, 9, 7, 7, 17)
+"""How often each operator is tried, in the order of their names: its share of the successes."""
 BURST_S = 0.002
 """How long the kernel runs between looks at the clock."""
 ROUND = 400
@@ -38,15 +38,18 @@ class Found(NamedTuple):
 
 
 def vns(
-    packed: Packed, leaves: Array, docks: Array, deadline: Deadline, seed: int, heat: float, focus: int | None = None
+    packed: Packed, leaves: Array, docks: Array, deadline: Deadline, seed: int, heat: float, focus: int, chill: float
 ) -> Found:
-    """Search from a list of turns, or its first `focus`, cooling from `heat`. A small problem is searched in several
-    rounds, each from a shaken copy of the best plan, and shaken harder after each round that fails."""
+    """Search from a list of turns, changing the first `focus`, and cooling from `heat`; `chill` scales every heat.
+
+    A small problem is searched in several rounds, each from a shaken copy of the best plan, and shaken harder after
+    each round that fails.
+    """
     walk, limit = _walk(packed, leaves, docks, seed), deadline.budget.iterations
     yard = packed.yard._replace(rules=packed.yard.rules.copy())
-    rules, focus = yard.rules[0], min(len(leaves), focus or len(leaves))
+    rules, focus = yard.rules[0], min(len(leaves), focus)
     scale, fault_cost = (
-        float(rules["typical_load"]) * (1 + TIME_HEAT * packed.timing.shift_weight),
+        chill * float(rules["typical_load"]) * (1 + TIME_HEAT * packed.timing.shift_weight),
         float(rules["fault_cost"]),
     )
     round_trials = ROUND * focus**2
@@ -101,7 +104,7 @@ def _walk(packed: Packed, leaves: Array, docks: Array, seed: int) -> Walk:
     for states, state in zip(before, start, strict=True):
         states[0] = state
     scores = np.array([(0, 0), (np.inf, 2**62)], SCORE)
-    random = np.random.default_rng(seed % 2**64).integers(0, 2**62, 1)
+    random = np.random.default_rng(seed % 2**64).integers(0, 2**62, 1, np.uint64)
     mix = np.repeat(np.arange(len(MIX)), MIX)
     trial, kept, best = (_turns(packed, leaves, docks) for _ in range(3))
     counts = np.zeros((len(NAMES), 2), np.int64)

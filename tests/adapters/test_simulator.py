@@ -49,7 +49,7 @@ def test_whatever_goes_wrong_no_unit_is_lost_no_promise_is_broken_and_the_shift_
         score = simulate(problem, conditions(seed), seed, effort=100, watch=watch, solver=solver)
         world, engine = last
         engine.refresh_forecast()
-        assert score.finished or "floor_full" in {alert.kind for alert in engine.forecast.alerts}, seed
+        assert score.finished or {"floor_full", "no_plan"} & {alert.kind for alert in engine.forecast.alerts}, seed
         assert problem.floor_capacity is None or score.floor_peak <= problem.floor_capacity
         met += world.mishaps
     assert len(met) >= 10

@@ -248,3 +248,12 @@ def test_a_terminal_that_never_stops_forgets_what_is_past():
     for _ in range(2):
         yard.wait(9 * 86_400)
     assert set(yard.terminal.records()) == {"door:I1", "door:O1", "shift:"}
+
+
+def test_a_truck_that_shuts_the_inbound_trucks_out_is_reported_and_can_be_moved():
+    yard = Yard("F1 O1")
+    yard.outbound("L1", "A", 2, "F1")
+    yard.inbound("T1", A=2)
+    assert ("no_plan", "doors") in yard.alerts()
+    yard.send("truck.docked", truck="L1", door="O1")
+    assert yard.door("F1") == ("dock", "T1")

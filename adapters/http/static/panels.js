@@ -7,8 +7,8 @@ import { byName, count, percent, sentence, span, sum, until, when } from "./word
 
 const MOST_TRUCKS = 60;
 const CUT_OFFS = 3;
-const GRAVE = ["cut_off_missed", "cut_off_at_risk", "floor_full", "no_forklifts"];
-const ABOUT_NO_TRUCK = ["floor_full", "no_forklifts", "no_truck_for_freight", "forklift_silent"];
+const GRAVE = ["cut_off_missed", "cut_off_at_risk", "floor_full", "no_plan", "no_forklifts"];
+const ABOUT_NO_TRUCK = ["floor_full", "no_plan", "no_forklifts", "no_truck_for_freight", "forklift_silent"];
 
 export const panel = (id, title, aside, ...body) =>
   h("section.panel", { id }, h("div.title", h("h2", title), aside), body);
