@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dockd.daemon.clock import overdue
+from dockd.daemon.clock import given_up
 from dockd.daemon.state import Terminal, Truck
 from dockd.daemon.stock import Stock
 from dockd.solvers.draft import Draft
@@ -133,7 +133,7 @@ def _idle_at_doors(terminal: Terminal, stock: Stock) -> list[Truck]:
 
 def _freight_for(terminal: Terminal, destination: str) -> bool:
     coming = (
-        truck for truck in terminal.trucks.values() if truck.status != "releasing" and not overdue(terminal, truck)
+        truck for truck in terminal.trucks.values() if truck.status != "releasing" and not given_up(terminal, truck)
     )
     return terminal.on_floor(destination) > 0 or any(destination in truck.freight for truck in coming)
 

@@ -26,8 +26,16 @@ def expected_end(terminal: Terminal, task: Task) -> float:
 
 def overdue(terminal: Terminal, truck: Truck) -> bool:
     """The plan no longer waits for this truck."""
-    due = None if truck.eta is None else truck.eta + terminal.config.timeouts.overdue_s
-    return truck.status == "expected" and due is not None and terminal.now >= due
+    return _late_by(terminal, truck, terminal.config.timeouts.overdue_s)
+
+
+def given_up(terminal: Terminal, truck: Truck) -> bool:
+    """Nor does a last load. That takes longer, since freight that comes after it has no truck."""
+    return overdue(terminal, truck) and _late_by(terminal, truck, terminal.config.timeouts.give_up_s)
+
+
+def _late_by(terminal: Terminal, truck: Truck, seconds: float) -> bool:
+    return truck.status == "expected" and truck.eta is not None and terminal.now >= truck.eta + seconds
 
 
 def release_unanswered(terminal: Terminal, truck: Truck) -> bool:

@@ -33,6 +33,7 @@ class TimeoutConfig(Settings):
     call_s: Seconds = Field(600, description="A door call lapses this long after the truck should have docked.")
     task_s: Seconds = Field(600, description="A task lapses this long after it should have been done.")
     overdue_s: Seconds = Field(900, description="The plan stops waiting for a truck this long after its eta.")
+    give_up_s: Seconds = Field(3600, description="Last loads stop waiting for its freight this long after its eta.")
     retry_s: Seconds = Field(600, description="A lapsed call or a rejected task is not repeated for this long.")
 
 

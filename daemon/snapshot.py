@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import inf
 from typing import cast
 
-from dockd.daemon.clock import expected_end, overdue, release_unanswered
+from dockd.daemon.clock import expected_end, given_up, overdue, release_unanswered
 from dockd.daemon.config import DoorConfig
 from dockd.daemon.state import Terminal, Truck
 from dockd.daemon.stock import Stock
@@ -103,12 +103,12 @@ class Snapshots:
             if truck.door is not None:
                 if truck.door not in doors and not truck.dismissed:
                     awaited.update(truck.freight)
-            elif truck.cut_off or (truck.status == "expected" and overdue(terminal, truck)):
+            elif truck.cut_off or (truck.status == "expected" and given_up(terminal, truck)):
                 continue
             elif (
                 truck.held
                 or truck.direction not in sides
-                or (truck.status == "expected" and truck.eta is None)
+                or (truck.status == "expected" and (truck.eta is None or overdue(terminal, truck)))
                 or (truck.pin is not None and not (truck.pin in doors and _takes(doors[truck.pin], truck.direction)))
             ):
                 awaited.update(truck.freight)

@@ -116,6 +116,8 @@ class Ledger:
                 if name in self.arrived and name not in self.gone
             )
             require(due or self.load[truck] >= spec.least_load or not at_hand, f"{truck} is told to leave short")
+            if spec.depart_by_s is not None:
+                self.cut_off(truck)
         else:
             require(not self.aboard[truck].total(), f"{truck} is told to leave with freight aboard")
 
@@ -127,7 +129,7 @@ class Ledger:
                 self.missed.add(truck)
 
     def cut_off(self, truck: str) -> None:
-        """A cut-off is missed if the truck leaves late, or lacks its least load while there is freight for it."""
+        """A cut-off is missed if the truck leaves late, or goes without its least load while there is freight for it."""
         spec = self.outbound[truck]
         if truck not in self.gone and self.load[truck] < spec.least_load and self.unshipped(spec.destination):
             self.missed.add(truck)

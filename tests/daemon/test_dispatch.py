@@ -124,8 +124,10 @@ def test_a_coming_truck_is_planned_for_not_called_and_given_up_when_overdue(solv
         3,
     )
     yard.wait(100)
-    assert yard.door("O1") == ("release", "L1")
     assert ("truck_overdue", "T2") in yard.alerts()
+    assert (yard.door("O1"), yard.engine.plan_message()["planned"]) == (("work", "L1"), 0)
+    yard.wait(2700)
+    assert yard.door("O1") == ("release", "L1")
 
 
 @SOLVERS
