@@ -24,6 +24,8 @@ SLICE_PER_OFFER = 12
 """Weighing a result holds up events. Where that is slow, a short slice stretches to this many times as long."""
 GROWTH = 4
 """While nothing happens, each slice is this much longer than the last, up to the terminal's budget."""
+MOST_FULL_SLICES = 3
+"""Slices of the whole budget go on while they gain, up to this many. A large terminal always has a little to gain."""
 HUNG_AFTER_S = 5.0
 """A slice that overruns by this much is given up."""
 MOST_HUNG = 2
@@ -66,7 +68,7 @@ class Replanner:
         self._hung: list[_Slice] = []
         self._best: Order | None = None
         self._seeds = random.Random(0)
-        self._transitions = self._restarts = 0
+        self._transitions = self._restarts = self._full_slices = 0
         self._stirred = self._glancing = False
         self._next_s = self._offer_s = 0.0
 
@@ -98,7 +100,8 @@ class Replanner:
             return False
         gain = self._offer(engine, ended.outcome)
         self._meter.search(ended.took_s, gain)
-        if gain or not (self._glancing or ended.seconds >= self._budget_s):
+        self._full_slices += ended.seconds >= self._budget_s
+        if not self._glancing and self._full_slices < (MOST_FULL_SLICES if gain else 1):
             self._next_s = ended.seconds * GROWTH
         return gain > 0
 
@@ -110,7 +113,7 @@ class Replanner:
             return
         self._glancing = False
         if self._stirred:
-            self._restarts += 1
+            self._restarts, self._full_slices = self._restarts + 1, 0
             short_s = min(max(SHORT_S, SLICE_PER_OFFER * self._offer_s), LONGER_S)
             self._next_s = short_s if self._restarts % LONGER_EVERY else LONGER_S
         elif engine.transitions != self._transitions and not self._next_s:

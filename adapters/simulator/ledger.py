@@ -129,7 +129,7 @@ class Ledger:
                 self.missed.add(truck)
 
     def cut_off(self, truck: str) -> None:
-        """A cut-off is missed if the truck leaves late, or goes without its least load while there is freight for it."""
+        """A cut-off is missed by leaving late, or without the least load while there is freight for the truck."""
         spec = self.outbound[truck]
         if truck not in self.gone and self.load[truck] < spec.least_load and self.unshipped(spec.destination):
             self.missed.add(truck)

@@ -69,6 +69,15 @@ async def test_slices_grow_to_the_budget_and_then_it_idles_even_as_time_passes()
     assert await rig.settle() == [SHORT_S]
 
 
+async def test_gains_prolong_the_search_but_not_for_ever():
+    rig = Rig()
+    rig.gain = 1
+    rig.transition()
+    assert (await rig.settle()).count(1.0) == replan.MOST_FULL_SLICES
+    rig.transitions += 1
+    assert await rig.settle() == [SHORT_S]
+
+
 async def test_steady_traffic_cancels_no_short_slice():
     rig = Rig()
     rig.transition()
