@@ -21,8 +21,9 @@ ROUND = 400
 """A round has at most this many moves for each pair of turns."""
 FAULT_FLOOR = 0.5
 """The least that a fault costs, as a share of what it costs at the start."""
-TIME_HEAT = 2.4
-"""Time is won and lost in whole slots of the crew, so a search that weighs it needs more heat."""
+TIME_HEAT, OPEN_TIME_HEAT = 2.4, 1.0
+"""Time is won and lost in whole slots of the crew, so a search that weighs it needs more heat. Less so while more
+trucks may come, when the plan's end is only a guess."""
 COLD = 0.01
 HOT = 0.06
 WARM = 0.02
@@ -48,10 +49,9 @@ def vns(
     walk, limit = _walk(packed, leaves, docks, seed), deadline.budget.iterations
     yard = packed.yard._replace(rules=packed.yard.rules.copy())
     rules, focus = yard.rules[0], min(len(leaves), focus)
-    scale, fault_cost = (
-        chill * float(rules["typical_load"]) * (1 + TIME_HEAT * packed.timing.shift_weight),
-        float(rules["fault_cost"]),
-    )
+    time_heat = OPEN_TIME_HEAT if packed.problem.open_ended else TIME_HEAT
+    scale = chill * float(rules["typical_load"]) * (1 + time_heat * packed.timing.shift_weight)
+    fault_cost = float(rules["fault_cost"])
     round_trials = ROUND * focus**2
     done, burst, failures = 0, 32, 0
     descend(yard, walk, 0, 0.0, focus, 0)
