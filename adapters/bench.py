@@ -1,13 +1,14 @@
 """Runs solvers over a folder of problems."""
 
-import csv
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
+from dockd.adapters.files.manifest.sheets import read_sheets
 from dockd.adapters.files.problem_file import load_problem
-from dockd.adapters.files.text import read_text
+from dockd.daemon.fields import to_whole
 from dockd.solvers.api import solve
 from dockd.solvers.budget import Budget
 from dockd.solvers.check import check
@@ -82,13 +83,24 @@ def _best_known(path: Path) -> int | None:
     path = path.absolute()
     for folder in path.parents[:2]:
         if (reference := folder / REFERENCE).is_file():
-            name = path.relative_to(folder).with_suffix("").as_posix()
-            lines = read_text(reference).splitlines()
-            delimiter = max(",;\t", key=lines[0].count) if lines else ","
-            for number, row in enumerate(csv.DictReader(lines, delimiter=delimiter), 2):
-                cells = {str(key).strip().lower(): str(value).strip() for key, value in row.items()}
-                if cells.get("problem", "").removesuffix(".json") == name and (units := cells.get("best_known")):
-                    if not units.isdecimal():
-                        raise BadInput(f"{reference}, row {number}: best_known must be a whole number, not {units!r}")
-                    return int(units)
+            return _read_reference(reference).get(path.relative_to(folder).with_suffix("").as_posix())
     return None
+
+
+def _read_reference(path: Path) -> dict[str, int]:
+    [sheet] = read_sheets([path])
+    columns, best_known = None, {}
+    for number, row in enumerate(sheet.rows, 1):
+        heads = [re.sub(r"[\s_-]+", "_", str(cell).strip().lower()) for cell in row]
+        if columns is None:
+            columns = (
+                (heads.index("problem"), heads.index("best_known")) if {"problem", "best_known"} <= {*heads} else None
+            )
+        elif len(row) > max(columns) and None not in (row[columns[0]], row[columns[1]]):
+            try:
+                best_known[str(row[columns[0]]).removesuffix(".json")] = to_whole(row[columns[1]])
+            except ValueError as error:
+                raise BadInput(f"{path}, row {number}: best_known {error}") from None
+    if columns is None:
+        raise BadInput(f"{path}: needs the columns problem and best_known")
+    return best_known

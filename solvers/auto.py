@@ -42,9 +42,8 @@ def improve_by_vns(start: Draft, deadline: Deadline, seed: int, warm: bool) -> D
         focus = min(turns, max(FOCUS_DOORS * doors, int(moves / FOCUS_MOVES)))
     chill = float(np.clip(moves / max(1, doors / 10) / focus**2 / SCANT, 0.1, 1))
     found = vns(packed, *start.turns, deadline, seed, heat, focus, chill)
-    return replace(
-        best((start, from_turns(start.packed, found.leaves, found.docks, clocked=start.clocked))), counts=found.counts
-    )
+    better = best((start, from_turns(packed, found.leaves, found.docks, clocked=start.clocked)))
+    return replace(better, counts=found.counts)
 
 
 def improve_by_all(start: Draft, deadline: Deadline, seed: int, warm: bool) -> Draft:

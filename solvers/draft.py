@@ -101,11 +101,9 @@ class Draft:
         leaves = self.releases["source"].tolist()
         if self.turns is not None:
             # Doors that are empty at the start keep their turns too, and a truck may leave in another's turn.
-            left_at = dict(zip(self.releases["destination"].tolist(), leaves, strict=True))
-            late = [
-                truck for label, truck in zip(self.releases["destination"].tolist(), leaves, strict=True) if label < 0
-            ]
-            leaves = [left_at.get(n, n) for n in self.turns[0].tolist() if n >= trucks or n in left_at] + late
+            turns = list(zip(self.releases["destination"].tolist(), leaves, strict=True))
+            left_at, at_the_end = dict(turns), [truck for label, truck in turns if label == NOBODY]
+            leaves = [left_at.get(n, n) for n in self.turns[0].tolist() if n >= trucks or n in left_at] + at_the_end
         docks = self.calls["source"].tolist()
         unused = sorted({*self.packed.waiting.tolist()} - {*docks})
         return Order(*(tuple([names[n] for n in numbers]) for numbers in (docks, leaves, unused)))

@@ -51,7 +51,7 @@ def test_each_freedom_is_worth_something():
 
 def test_bench_sets_solvers_beside_the_best_known(tmp_path):
     shutil.copy(PROBLEM, tmp_path)
-    (tmp_path / "reference.csv").write_text("Problem;Best_Known\nproblem;77\n", encoding="utf-16")
+    (tmp_path / "reference.csv").write_text("Results\n\nProblem;Best known\nproblem;77.0\n", encoding="utf-16")
     runs = json.loads(ok("bench", tmp_path, "--solver", "fifo,lua", "--json"))
     assert [(run["solver"], run["best_known"], bool(run["failure"])) for run in runs] == [
         ("fifo", 77, False),
