@@ -114,8 +114,16 @@ def test_a_burst_is_taken_in_order_and_a_source_over_its_rate_is_told_to_wait(te
     statuses = [gate.answer(event["id"])["status"] for event in sent]
     assert set(statuses[:1000]) <= {"accepted", "duplicate"}
     assert "over its limit" in gate.answer(sent[statuses.index("busy")]["id"])["reason"]
-    taken = [event for event in sent if any(one["status"] == "accepted" for one in gate.receipts[event["id"]])]
-    assert inside.read(lambda engine: engine.terminal.on_floor("YYZ")) == taken[-1]["quantity"]
+    counts = {event["id"]: event["quantity"] for event in sent}
+
+    def taken():
+        receipts = [body for topic, body in gate.heard.copy() if topic == "receipts/noisy"]
+        return [counts[receipt["id"]] for receipt in receipts if receipt["status"] == "accepted"]
+
+    # A broker may deliver an event again after its `busy`, and that copy can land behind later events.
+    at_first_try = [count for count in taken() if statuses[count] == "accepted"]
+    assert at_first_try == sorted(at_first_try)
+    wait_for(lambda: inside.read(lambda engine: engine.terminal.on_floor("YYZ")) == taken()[-1], "the last count")
     again = [{"id": number, "type": "clock.tick"} for number in range(3)]
     receipts = send_events(str(inside.daemon.mqtt), "yul", "noisy", again, 60)
     assert [(receipt["id"], receipt["status"]) for receipt in receipts] == [(n, "accepted") for n in range(3)]
