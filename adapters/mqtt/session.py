@@ -119,6 +119,9 @@ class Session(aiomqtt.Client):
     def _on_message(self, client: Any, userdata: Any, message: MQTTMessage) -> None:
         self._heard += 1
         if message.qos:
+            # NATS sends a message again after a second. Copies of a backlog would slow it and use up its source's rate.
+            if message.dup and any(_same(message, waiting) for waiting in self._unacknowledged):
+                return
             self._unacknowledged.append(message)
         self._hear(self, message)
 
@@ -127,3 +130,8 @@ class Session(aiomqtt.Client):
             super()._on_socket_register_write(client, userdata, sock)
         else:
             self._loop.call_soon(self.flush)
+
+
+def _same(one: MQTTMessage, other: MQTTMessage) -> bool:
+    """With the same packet id, one acknowledgement answers both."""
+    return one.mid == other.mid and one.payload == other.payload and one.topic == other.topic
