@@ -33,11 +33,6 @@ def inlined(function: Function) -> Function:
     return _once(_compile(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True))
 
 
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that makes arrays of its own."""
-    return _compile(function, cached=True)
-
-
 def _copy_array(_typing: Any, source: Any, target: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         here, there = (context.make_array(source)(context, builder, value) for value in values)

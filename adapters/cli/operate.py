@@ -57,15 +57,11 @@ def run(
     """Run a terminal: events in, door calls and forklift tasks out."""
     import asyncio
 
-    from dockd.adapters.endpoints import parse_address
     from dockd.adapters.files.terminal_file import load_terminal
     from dockd.adapters.logs import configure_logs
 
     terminal = load_terminal(config)
-    try:
-        address = None if http is None else parse_address(http)
-    except ValueError:
-        raise BadInput(f"--http: {http!r} must be HOST:PORT, such as 127.0.0.1:8080") from None
+    address = options.http_address(http)
     configure_logs(terminal.terminal, log_format, log_level)
 
     from dockd.adapters.runtime import DaemonOptions

@@ -1,11 +1,14 @@
 """Options that several commands share, each with its DOCKD_* variable."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dockd.solvers.errors import BadInput
+
+if TYPE_CHECKING:
+    from dockd.adapters.endpoints import Address
 
 DEFAULT_MQTT = "mqtt://127.0.0.1:1883"
 DEFAULT_DATA_DIR = Path("dockd-data")
@@ -51,3 +54,12 @@ def terminal_id(terminal: str | None, config: Path | None) -> str:
     from dockd.adapters.files.terminal_file import load_terminal
 
     return load_terminal(config).terminal
+
+
+def http_address(http: str | None) -> "Address | None":
+    from dockd.adapters.endpoints import parse_address
+
+    try:
+        return None if http is None else parse_address(http)
+    except ValueError:
+        raise BadInput(f"--http: {http!r} must be HOST:PORT, such as 127.0.0.1:8080") from None

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from dockd.adapters.cli.options import http_address
 from dockd.adapters.cli.plans import AsJson, ProblemFile, Seconds, Seed, Workers, budget_of, prepare, say_if_compiling
 from dockd.adapters.tables import duration, score_table, table
-from dockd.solvers.errors import BadInput
 
 app = typer.Typer()
 
@@ -32,13 +32,9 @@ def demo(
     import signal
 
     from dockd.adapters.demo import TERMINAL, run_demo
-    from dockd.adapters.endpoints import parse_address
     from dockd.adapters.logs import configure_logs
 
-    try:
-        address = None if http is None else parse_address(http)
-    except ValueError:
-        raise BadInput(f"--http: {http!r} must be HOST:PORT, such as 127.0.0.1:8080") from None
+    address = http_address(http)
     configure_logs(TERMINAL, "text", "error")
     say_if_compiling()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored

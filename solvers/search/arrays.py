@@ -56,7 +56,7 @@ PILE = _record(
 TALLY = _record(
     # held: floor places that may be in use, counting retrievals that end only at `freed_at`.
     # base: the first slot in the window of `lanes`. passed: see `visits._mind_waits`.
-    "clocked eager stored faults floor held freed_at stores_from base open_from end moves rows waiting_in "
+    "clocked eager stored faults floor held freed_at stores_from base open_from end rows waiting_in "
     "last_call_in last_call_out last_out passed",
     floats="penalty",
     wide="mix",

@@ -68,7 +68,6 @@ def book(
         slot += 1
     here.busy_until, there.busy_until = max(here.busy_until, end), max(there.busy_until, end)
     tally.end = max(tally.end, end)
-    tally.moves += booked
     return booked, end
 
 
