@@ -20,7 +20,7 @@ ENV PATH=/opt/dockd/bin:$PATH \
 USER 10001:10001
 WORKDIR /var/lib/dockd
 # Saves compiling the search at the first start. Another kind of CPU compiles again, so the cache stays writable.
-RUN python -c "from dockd.daemon.engine import Engine; Engine.warm_up()"
+RUN python -c "from dockd.daemon.planning.engine import Engine; Engine.warm_up()"
 VOLUME /var/lib/dockd
 EXPOSE 8080
 # Not /readyz: a standby is healthy, and a restart would not bring back a server that is away.

@@ -7,10 +7,10 @@ from typing import get_args
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector, generate_latest
 
-from dockd.daemon.engine import Engine
-from dockd.daemon.messages import AlertKind
-from dockd.daemon.service import Service
-from dockd.daemon.state import Notice
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.planning.messages import AlertKind
+from dockd.daemon.service.leadership import Service
+from dockd.daemon.terminal.state import Notice
 
 _QUICK_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 _WAITS_S = (60, 300, 600, 900, 1800, 3600, 7200, 14_400, 28_800)

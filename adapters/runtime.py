@@ -21,10 +21,10 @@ from dockd.adapters.mqtt import topics
 from dockd.adapters.mqtt.broker import MqttBroker
 from dockd.adapters.redis.link import Link
 from dockd.adapters.redis.store import RedisStore
-from dockd.daemon.config import TerminalConfig
-from dockd.daemon.engine import Engine
-from dockd.daemon.replan import SWITCH_INTERVAL_S
-from dockd.daemon.service import Service
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.planning.replan import SWITCH_INTERVAL_S
+from dockd.daemon.service.leadership import Service
+from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput, DockdError
 
 STOP_S = 5

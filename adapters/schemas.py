@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from dockd.daemon import messages
-from dockd.daemon.events import EVENT_TYPES
+from dockd.daemon.planning import messages
+from dockd.daemon.terminal.events import EVENT_TYPES
 
 Json = dict[str, Any]
 

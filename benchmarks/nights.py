@@ -17,13 +17,13 @@ from statistics import fmean
 from rich.console import Console
 
 from dockd.adapters.files.problem_file import load_problem
+from dockd.adapters.reports.tables import score_table
 from dockd.adapters.simulator.ledger import Score
 from dockd.adapters.simulator.nights import night
 from dockd.adapters.simulator.scenario import Conditions, timing_of
 from dockd.adapters.simulator.shift import simulate
-from dockd.adapters.tables import score_table
 from dockd.solvers.generate import generate
-from dockd.solvers.heuristics import warm_up
+from dockd.solvers.untimed.heuristics import warm_up
 
 NOISY = Conditions(late_s=1800, move_noise=0.3)
 WEIGHTS = (0, 0.05, 0.15, 0.4, 1, 3)

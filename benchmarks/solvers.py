@@ -13,9 +13,9 @@ from statistics import fmean, median
 
 import dockd
 from benchmarks.nights import RESULTS
-from dockd.adapters.bench import problem_files, run_all
+from dockd.adapters.reports.bench import problem_files, run_all
 from dockd.solvers.generate import generate
-from dockd.solvers.search import vns
+from dockd.solvers.untimed import vns
 
 PROBLEMS = RESULTS.parent / "problems"
 BUDGETS = (0.01, 0.03, 0.1, 0.3, 1)

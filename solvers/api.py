@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from dockd.solvers import heuristics
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.check import check
 from dockd.solvers.errors import BadInput, BrokenRule, NoPlan
 from dockd.solvers.kernel import cache_dir, has_cached
 from dockd.solvers.plan import Plan, order_of
 from dockd.solvers.problem import Problem, Timing, validate
-from dockd.solvers.search.branching import advance as beam_advance
-from dockd.solvers.steps import to_plan
+from dockd.solvers.untimed import heuristics
+from dockd.solvers.untimed.branching import advance as beam_advance
+from dockd.solvers.untimed.steps import to_plan
 
 SOLVERS = (*heuristics.NAMES, "exact", "cp-sat", "lua", "sioa", "sioga", "path-branching")
 MAX_TIMED_UNITS = 2_000_000
@@ -60,7 +60,7 @@ def solve(
             plan = replace(to_beat, bound=None, operators=plan.operators)
         plan = replace(plan, optimal=problem.clock is None and plan.direct == plan.total)
     else:
-        from dockd.solvers.exact import METHODS
+        from dockd.solvers.methods import METHODS
 
         plan = METHODS[solver](problem, deadline, seed, heuristic)
     return replace(plan, solver=solver, elapsed_s=deadline.elapsed_s)
@@ -122,7 +122,7 @@ def prepare(solver: str) -> None:
     if not _prepared:
         heuristics.warm_up()
     if solver not in _prepared and solver not in heuristics.NAMES:
-        from dockd.solvers import exact
+        from dockd.solvers import methods
 
-        exact.prepare(solver)
+        methods.prepare(solver)
     _prepared.add(solver)

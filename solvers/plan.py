@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from dockd.solvers.order import Order
+from dockd.solvers.untimed.order import Order
 
 Op = Literal["dock", "transfer", "store", "retrieve", "release"]
 

@@ -6,9 +6,9 @@ from importlib import import_module
 
 def prepare(part):
     if part == "search":
-        import_module("dockd.solvers.heuristics").warm_up()
+        import_module("dockd.solvers.untimed.heuristics").warm_up()
     else:
-        exact = import_module("dockd.solvers.exact")
+        exact = import_module("dockd.solvers.methods")
         for name in exact.METHODS:
             exact.prepare(name)
 

@@ -18,7 +18,7 @@ from dockd.solvers.problem import MAX_UNITS
 
 if TYPE_CHECKING:
     from dockd.adapters.files.manifest.trucks import Fleet
-    from dockd.daemon.config import DoorConfig
+    from dockd.daemon.terminal.config import DoorConfig
 
 app = typer.Typer()
 _READING, _PROBLEM, _LIVE = "Reading the manifest", "Into a problem file", "Into a running terminal"
@@ -176,8 +176,8 @@ def import_(
 
 
 def _announce(fleet: "Fleet", mqtt: str, terminal: str, source: str, timeout_s: float, resend: bool) -> None:
-    from dockd.adapters.client import send_events
     from dockd.adapters.files.manifest.announce import announce, memory_path
+    from dockd.adapters.mqtt.client import send_events
 
     answers = announce(
         fleet,

@@ -13,7 +13,7 @@ from dockd.solvers.errors import BadInput, DockdError
 
 if TYPE_CHECKING:
     from dockd.adapters.runtime import DaemonOptions
-    from dockd.daemon.config import TerminalConfig
+    from dockd.daemon.terminal.config import TerminalConfig
 
 app = typer.Typer()
 
@@ -111,7 +111,7 @@ def send(
     dockd send truck.arrived truck=T1 direction=inbound freight.YUL=6 freight.YYZ=4
     """
     from dockd.adapters.cli.event_words import read_events
-    from dockd.adapters.client import send_events
+    from dockd.adapters.mqtt.client import send_events
 
     name = terminal_id(terminal, config)
     receipts = send_events(mqtt, name, source, read_events(event, sys.stdin), timeout)
@@ -131,7 +131,7 @@ def status(
 ) -> None:
     """Show the doors, the forklifts and the outlook. Exits with 1 if the terminal is offline."""
     from dockd.adapters.cli.terminal_tables import show_status
-    from dockd.adapters.client import read_retained
+    from dockd.adapters.mqtt.client import read_retained
 
     name = terminal_id(terminal, config)
     messages = read_retained(mqtt, name, timeout)
@@ -154,7 +154,7 @@ def backup(
     """Copy a terminal's stored data to a file. The daemon can keep running."""
     import asyncio
 
-    from dockd.adapters import stored
+    from dockd.adapters.redis import stored
 
     name = terminal_id(terminal, config)
     _log_only_trouble(name)
@@ -174,7 +174,7 @@ def restore(
     """Put a backup into the store. The daemon must be stopped."""
     import asyncio
 
-    from dockd.adapters import stored
+    from dockd.adapters.redis import stored
 
     wanted = terminal_id(terminal, config) if terminal or config else None
     _log_only_trouble(wanted or "")
@@ -196,8 +196,8 @@ def replay(
     """Rebuild the terminal as it was at a revision, or show why a truck went to its door."""
     import asyncio
 
-    from dockd.adapters import stored
     from dockd.adapters.cli.terminal_tables import show_replay, show_story
+    from dockd.adapters.redis import stored
 
     if file is not None:
         found = asyncio.run(stored.replay_backup(file, revision, truck))

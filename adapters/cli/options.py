@@ -42,7 +42,7 @@ Timeout = Annotated[
 
 def terminal_id(terminal: str | None, config: Path | None) -> str:
     """The terminal that --terminal names, or else the terminal file."""
-    from dockd.daemon.fields import to_id
+    from dockd.daemon.terminal.fields import to_id
 
     if terminal is not None:
         try:

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from dockd.adapters.tables import duration
+from dockd.adapters.reports.tables import duration
 from dockd.solvers.budget import Budget
 from dockd.solvers.check import check as check_plan
 from dockd.solvers.plan import Plan
@@ -81,11 +81,11 @@ def solve(
     check_plan(problem, plan)
     print(json.dumps(plan_to_json(plan, problem)) if as_json else summary(problem, plan))
     if html:
-        from dockd.adapters.files.timeline import timeline_html
+        from dockd.adapters.reports.timeline import timeline_html
 
         write_text(html, timeline_html(problem, plan))
     if csv:
-        from dockd.adapters.files.work_list import work_list_csv
+        from dockd.adapters.reports.work_list import work_list_csv
 
         write_text(csv, work_list_csv(problem, plan))
 

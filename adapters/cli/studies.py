@@ -9,7 +9,7 @@ import typer
 
 from dockd.adapters.cli.options import http_address
 from dockd.adapters.cli.plans import AsJson, ProblemFile, Seconds, Seed, Workers, budget_of, prepare, say_if_compiling
-from dockd.adapters.tables import duration, score_table, table
+from dockd.adapters.reports.tables import duration, score_table, table
 
 app = typer.Typer()
 
@@ -31,8 +31,8 @@ def demo(
     import asyncio
     import signal
 
-    from dockd.adapters.demo import TERMINAL, run_demo
     from dockd.adapters.logs import configure_logs
+    from dockd.adapters.simulator.demo import TERMINAL, run_demo
 
     address = http_address(http)
     configure_logs(TERMINAL, "text", "error")
@@ -142,7 +142,7 @@ def bench(
     from rich.console import Console
     from rich.progress import track
 
-    from dockd.adapters.bench import problem_files, run_all, summary
+    from dockd.adapters.reports.bench import problem_files, run_all, summary
 
     files, solvers = problem_files(folder), _names(solver, "fifo,satellite,vns,auto")
     prepare(*solvers)

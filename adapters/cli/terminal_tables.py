@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 if TYPE_CHECKING:
-    from dockd.adapters.stored import Replay
+    from dockd.adapters.redis.stored import Replay
 
 Body = dict[str, Any]
 

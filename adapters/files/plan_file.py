@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from dockd.adapters.files.json_text import read_json
 from dockd.adapters.files.record import FORMAT, Record, parse_record, plain_number
 from dockd.adapters.files.times import format_time
-from dockd.daemon.fields import Id, Positive, Word, to_whole
+from dockd.daemon.terminal.fields import Id, Positive, Word, to_whole
 from dockd.solvers.errors import BadInput
 from dockd.solvers.plan import STEP_FIELDS, Op, Plan, Step
 from dockd.solvers.problem import Problem

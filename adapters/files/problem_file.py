@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from dockd.adapters.files.json_text import read_json
 from dockd.adapters.files.record import FORMAT, Record, parse_record
 from dockd.adapters.files.times import format_time
-from dockd.daemon.fields import Count, Freight, Id, Number, Positive, Seconds, Time, Word
+from dockd.daemon.terminal.fields import Count, Freight, Id, Number, Positive, Seconds, Time, Word
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import DockOrder, Door, Inbound, Outbound, Problem, Role, Timing, validate
 

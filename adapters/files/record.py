@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError, ValidationInfo, model_validator
 
-from dockd.daemon.fields import Lenient, explain, to_whole
+from dockd.daemon.terminal.fields import Lenient, explain, to_whole
 from dockd.solvers.errors import BadInput
 
 FORMAT = 1

@@ -17,8 +17,8 @@ from pydantic import BaseModel, ValidationError
 
 from dockd.adapters.files.record import likely_meant
 from dockd.adapters.files.text import read_text
-from dockd.daemon.config import TerminalConfig
-from dockd.daemon.fields import explain
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.fields import explain
 from dockd.solvers.errors import BadInput
 
 PREFIX = "DOCKD_"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pydantic import BaseModel
 
 from dockd.adapters.files.terminal_file import sections
-from dockd.daemon.config import DoorConfig, TerminalConfig
+from dockd.daemon.terminal.config import DoorConfig, TerminalConfig
 
 _SAMPLES = {
     "floor_capacity": "200",

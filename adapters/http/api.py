@@ -9,10 +9,10 @@ from aiohttp import web
 from dockd.adapters.http import board, handheld
 from dockd.adapters.http.feed import Feed, View
 from dockd.adapters.http.guard import LOGINS, logged_in, refusal
-from dockd.daemon.access import SUPERVISOR, Grant
-from dockd.daemon.fields import MAX_ID_LENGTH, to_id
-from dockd.daemon.publisher import encode
-from dockd.daemon.service import Service
+from dockd.daemon.service.leadership import Service
+from dockd.daemon.service.publisher import encode
+from dockd.daemon.terminal.access import SUPERVISOR, Grant
+from dockd.daemon.terminal.fields import MAX_ID_LENGTH, to_id
 
 BOARD_EVERY_S, HANDHELD_EVERY_S = 0.5, 0.1
 BOARD_REST = 10

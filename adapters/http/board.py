@@ -5,12 +5,12 @@ import time
 from dataclasses import MISSING, fields
 from typing import Any, NamedTuple
 
-from dockd.daemon.config import TerminalConfig
-from dockd.daemon.engine import Engine
-from dockd.daemon.forecast import Forecast
-from dockd.daemon.publisher import encode
-from dockd.daemon.service import Service
-from dockd.daemon.state import Forklift, Pile, Shift, Truck
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.planning.forecast import Forecast
+from dockd.daemon.service.leadership import Service
+from dockd.daemon.service.publisher import encode
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.state import Forklift, Pile, Shift, Truck
 
 Body = dict[str, Any]
 

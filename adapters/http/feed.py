@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 import structlog
 
-from dockd.daemon.service import Service
+from dockd.daemon.service.leadership import Service
 
 BEAT_S = 4.0
 """The longest between two views. A page that hears nothing for three of these knows that its link is dead."""

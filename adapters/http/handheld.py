@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from dockd.daemon.engine import Engine
-from dockd.daemon.service import Service
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.service.leadership import Service
 
 Body = dict[str, Any]
 

@@ -13,7 +13,7 @@ from dockd.adapters.http.guard import LOGINS, add_headers, guard
 from dockd.adapters.http.logins import Logins, variable
 from dockd.adapters.http.pages import Pages
 from dockd.adapters.metrics import Metrics
-from dockd.daemon.service import STANDING_BY, Service
+from dockd.daemon.service.leadership import STANDING_BY, Service
 from dockd.solvers.errors import BadInput
 
 DEFAULT_ADDRESS = Address("127.0.0.1", 8080)

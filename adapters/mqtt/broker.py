@@ -12,9 +12,9 @@ from paho.mqtt.client import MQTTMessage
 from dockd.adapters.endpoints import Endpoint
 from dockd.adapters.mqtt import topics
 from dockd.adapters.mqtt.session import Session
-from dockd.daemon.fields import MAX_ID_LENGTH, to_id
-from dockd.daemon.ports import Delivery, Listener, Receipt, Topic
-from dockd.daemon.publisher import encode
+from dockd.daemon.service.ports import Delivery, Listener, Receipt, Topic
+from dockd.daemon.service.publisher import encode
+from dockd.daemon.terminal.fields import MAX_ID_LENGTH, to_id
 
 RETRY_S = 0.25
 LONGEST_LEVEL = 12 * MAX_ID_LENGTH

@@ -9,8 +9,8 @@ from typing import Any
 
 from dockd.adapters.redis.link import DATA_KEYS, Link, as_dict
 from dockd.adapters.redis.store import entry_fields
-from dockd.daemon.history import FORMAT, Entry, Snapshot, require_known_format
-from dockd.daemon.ports import LEASE_S
+from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
+from dockd.daemon.service.ports import LEASE_S
 from dockd.solvers.errors import BadInput, DockdError
 
 PAGE = 500

@@ -15,7 +15,7 @@ from redis.exceptions import MovedError, OutOfMemoryError, RedisError, ResponseE
 
 from dockd.adapters.endpoints import Address, Endpoint, credentials
 from dockd.adapters.mqtt.topics import encode
-from dockd.daemon.ports import Fenced, StoreAway
+from dockd.daemon.service.ports import Fenced, StoreAway
 
 TIMEOUT_S = 2.0
 CONNECT_S = 1.0

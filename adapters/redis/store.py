@@ -10,8 +10,8 @@ from contextlib import suppress
 import structlog
 
 from dockd.adapters.redis.link import Link, as_dict
-from dockd.daemon.history import FORMAT, Entry, Snapshot, require_known_format
-from dockd.daemon.ports import LEASE_S, Lease, StoreAway
+from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
+from dockd.daemon.service.ports import LEASE_S, Lease, StoreAway
 
 LEASE_MS = int(LEASE_S * 1000)
 LOAD_S = 10

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from dockd.daemon.config import TerminalConfig
-from dockd.daemon.fields import explain
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.fields import explain
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Problem, Timing
 

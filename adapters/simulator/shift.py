@@ -8,8 +8,8 @@ from dockd.adapters.simulator.ledger import Score
 from dockd.adapters.simulator.mishaps import UnluckyWorld
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
-from dockd.daemon.engine import Engine
-from dockd.daemon.events import EVENT_TYPES
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.terminal.events import EVENT_TYPES
 from dockd.solvers.problem import Problem
 
 EFFORT = 3000

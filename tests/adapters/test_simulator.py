@@ -9,8 +9,8 @@ from dockd.adapters.simulator.nights import night
 from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.shift import simulate
 from dockd.adapters.simulator.what_if import changed
-from dockd.daemon import engine as engine_module
-from dockd.daemon.stock import Stock
+from dockd.daemon.planning import engine as engine_module
+from dockd.daemon.terminal.stock import Stock
 from dockd.solvers.generate import generate
 from tests.problems import awkward
 
@@ -69,7 +69,9 @@ def test_a_large_terminal_keeps_its_promises_when_it_answers_from_the_last_plan(
 
 def test_the_world_catches_an_engine_that_promises_freight_twice(monkeypatch):
     monkeypatch.setattr(Stock, "movable", lambda *_: 99)
-    monkeypatch.setattr("dockd.daemon.snapshot._inbound", lambda truck, _: dockd.Inbound(truck.id, truck.freight))
+    monkeypatch.setattr(
+        "dockd.daemon.planning.snapshot._inbound", lambda truck, _: dockd.Inbound(truck.id, truck.freight)
+    )
     with pytest.raises(dockd.BrokenRule, match="cannot be done"):
         simulate(generate("shift", trucks=8), Conditions(), 0, effort=0)
 

@@ -5,14 +5,13 @@ from dataclasses import replace
 import pytest
 from structlog.testing import capture_logs
 
-from dockd.adapters import stored
 from dockd.adapters.embedded.servers import embedded_store, locked
 from dockd.adapters.endpoints import redis_endpoint
-from dockd.adapters.redis import archive
+from dockd.adapters.redis import archive, stored
 from dockd.adapters.redis.link import Link
 from dockd.adapters.redis.store import RedisStore
-from dockd.daemon.history import Entry
-from dockd.daemon.ports import Fenced, StoreAway
+from dockd.daemon.service.history import Entry
+from dockd.daemon.service.ports import Fenced, StoreAway
 from dockd.solvers.errors import BadInput
 
 DAY, FIRST = 86_400, 1_800_000_000_000_000

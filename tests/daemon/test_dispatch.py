@@ -1,8 +1,8 @@
 import pytest
 
-from dockd.daemon.engine import Engine
-from dockd.daemon.events import Rejected
-from dockd.daemon.views import rfc3339
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.planning.views import rfc3339
+from dockd.daemon.terminal.events import Rejected
 from tests.daemon.yard import START, Yard, at_work
 
 SOLVERS = pytest.mark.parametrize("solver", ["auto", "vns", "satellite", "fifo"])

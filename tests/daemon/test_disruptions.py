@@ -1,6 +1,6 @@
 import pytest
 
-from dockd.daemon.events import Rejected
+from dockd.daemon.terminal.events import Rejected
 from tests.daemon.yard import START, Yard, at_work
 
 

@@ -1,9 +1,9 @@
 import random
 
-from dockd.daemon import intake as bounds
-from dockd.daemon.config import LimitConfig
-from dockd.daemon.intake import BATCH, FLOOD, Intake
-from dockd.daemon.ports import Delivery
+from dockd.daemon.service import intake as bounds
+from dockd.daemon.service.intake import BATCH, FLOOD, Intake
+from dockd.daemon.service.ports import Delivery
+from dockd.daemon.terminal.config import LimitConfig
 
 
 def event(source, number=0, at=0.0):

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dockd.daemon.config import TerminalConfig
-from dockd.daemon.events import EVENT_TYPES, Rejected
-from dockd.daemon.parse import MAX_DEPTH, parse, sent_id
+from dockd.daemon.service.parse import MAX_DEPTH, parse, sent_id
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.events import EVENT_TYPES, Rejected
 
 DOORS = [{"id": "I1", "role": "inbound"}, {"id": "O1", "role": "outbound"}]
 WALL, EVENTS = (TerminalConfig(terminal="yul", doors=DOORS, clock=clock) for clock in ("wall", "events"))

@@ -4,8 +4,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from dockd.daemon import replan
-from dockd.daemon.replan import LONGER_S, SHORT_S, Replanner
+from dockd.daemon.planning import replan
+from dockd.daemon.planning.replan import LONGER_S, SHORT_S, Replanner
 
 
 @pytest.fixture(autouse=True)

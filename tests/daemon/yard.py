@@ -2,9 +2,9 @@
 
 import math
 
-from dockd.daemon.config import TerminalConfig
-from dockd.daemon.engine import Engine
-from dockd.daemon.events import EVENT_TYPES
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.events import EVENT_TYPES
 
 START = 1_800_000_000
 ROLES = {"I": "inbound", "O": "outbound", "F": "flex"}

@@ -9,7 +9,7 @@ import structlog
 
 from dockd.adapters.endpoints import Address
 from dockd.adapters.runtime import DaemonOptions, running_daemon
-from dockd.daemon.config import TerminalConfig
+from dockd.daemon.terminal.config import TerminalConfig
 from tests.conftest import TERMINAL
 from tests.device import Device
 

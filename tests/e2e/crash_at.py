@@ -12,9 +12,9 @@ import sys
 from dockd.adapters.cli.main import main
 from dockd.adapters.mqtt.session import Session
 from dockd.adapters.redis.store import RedisStore
-from dockd.daemon.engine import Engine
-from dockd.daemon.receipts import Verdict
-from dockd.daemon.service import Service
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.service.leadership import Service
+from dockd.daemon.service.receipts import Verdict
 
 seen = []
 

@@ -8,8 +8,8 @@ from typing import get_args
 from jsonschema import Draft7Validator
 
 from dockd.adapters.schemas import documents
-from dockd.daemon.events import EVENT_TYPES
-from dockd.daemon.messages import AlertKind
+from dockd.daemon.planning.messages import AlertKind
+from dockd.daemon.terminal.events import EVENT_TYPES
 from tests.device import Crew, Device
 from tests.servers import PATIENCE_S, ROOT, Process, wait_for
 

@@ -6,8 +6,8 @@ import threading
 import pytest
 
 from dockd.adapters.redis.store import RedisStore
-from dockd.daemon import engine as core
-from dockd.daemon.engine import Engine, SearchJob
+from dockd.daemon.planning import engine as core
+from dockd.daemon.planning.engine import Engine, SearchJob
 from tests.device import Crew
 from tests.servers import wait_for
 

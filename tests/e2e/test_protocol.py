@@ -6,9 +6,9 @@ import urllib.request
 
 import pytest
 
-from dockd.adapters.client import NoAnswer, send_events
-from dockd.daemon import messages
-from dockd.daemon.access import Grant
+from dockd.adapters.mqtt.client import NoAnswer, send_events
+from dockd.daemon.planning import messages
+from dockd.daemon.terminal.access import Grant
 from tests.conftest import TERMINAL
 from tests.device import Crew
 from tests.servers import program, wait_for
@@ -158,7 +158,7 @@ def test_a_broker_that_comes_back_empty_gets_the_retained_topics_again(mosquitto
 
 def test_an_id_is_remembered_for_the_retention_and_then_let_go(monkeypatch, mosquitto, daemon_inside, device):
     monkeypatch.setattr("dockd.adapters.redis.store.TRIM_GRACE_S", 0)
-    monkeypatch.setattr("dockd.daemon.writer.TRIM_EVERY_WRITES", 1)
+    monkeypatch.setattr("dockd.daemon.service.writer.TRIM_EVERY_WRITES", 1)
     daemon_inside('clock = "events"' + TERMINAL, mqtt=mosquitto.url).ready()
     gate = device(mosquitto.url)
 

@@ -6,10 +6,10 @@ import subprocess
 import pytest
 import trustme
 
-from dockd.adapters.client import NoAnswer, send_events
 from dockd.adapters.endpoints import redis_endpoint
+from dockd.adapters.mqtt.client import NoAnswer, send_events
 from dockd.adapters.redis.link import Link
-from dockd.daemon.ports import StoreAway
+from dockd.daemon.service.ports import StoreAway
 from tests.conftest import TERMINAL
 from tests.device import Crew
 from tests.servers import ROOT, Mosquitto, Redis, free_port, program, wait_for

@@ -8,8 +8,8 @@ import dockd
 from dockd import Budget, Door, Inbound, Outbound, Problem, Timing
 from dockd.solvers.budget import Deadline
 from dockd.solvers.generate import generate
-from dockd.solvers.heuristics import NAMES, search
-from dockd.solvers.search.operators import NAMES as OPERATORS
+from dockd.solvers.untimed.heuristics import NAMES, search
+from dockd.solvers.untimed.operators import NAMES as OPERATORS
 from tests.problems import awkward, doors
 
 SHORT = Budget(iterations=1500)
@@ -175,14 +175,14 @@ def test_each_operator_is_tried_and_its_successes_counted():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_scores_kept_turn_by_turn_agree_with_the_slow_way(seed, monkeypatch):
-    monkeypatch.setattr("dockd.solvers.search.vns.AUDIT", True)
+    monkeypatch.setattr("dockd.solvers.untimed.vns.AUDIT", True)
     problem = awkward(seed) if seed > 5 else generate(("general", "satellite", "shift")[seed % 3], seed)
     draft = search(problem, "vns", Deadline(Budget(iterations=4000)), seed)
     assert math.isfinite(draft.cost)
 
 
 def test_the_audit_catches_a_wrong_score(monkeypatch):
-    from dockd.solvers.search import vns
+    from dockd.solvers.untimed import vns
 
     def miscount(yard, walk, *rest):
         descend(yard, walk, *rest)

@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from dockd.adapters.files.manifest.sheets import Cell
 from dockd.adapters.files.manifest.spellings import DateOrder, Spelt, read_time
 from dockd.adapters.files.times import after
-from dockd.daemon.fields import to_time
+from dockd.daemon.terminal.fields import to_time
 from dockd.solvers.errors import BadInput
 
 _DAY = timedelta(days=1)

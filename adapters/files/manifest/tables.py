@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from dockd.adapters.files.manifest.columns import FALLBACK, Headers, words
 from dockd.adapters.files.manifest.sheets import Cell, Sheet, Uncalculated, column_letter
-from dockd.daemon.fields import to_id, to_whole
+from dockd.daemon.terminal.fields import to_id, to_whole
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import MAX_UNITS, Side
 

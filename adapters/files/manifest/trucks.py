@@ -11,7 +11,7 @@ from dockd.adapters.files.manifest.reader import Listing, Manifest
 from dockd.adapters.files.problem_file import MAX_TRUCKS, parse_problem
 from dockd.adapters.files.record import FORMAT, plain_number
 from dockd.adapters.files.times import format_time
-from dockd.daemon.config import DoorConfig, TerminalConfig
+from dockd.daemon.terminal.config import DoorConfig, TerminalConfig
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Timing
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from dockd.adapters.client import read_retained, send_events
+from dockd.adapters.mqtt.client import read_retained, send_events
 from dockd.solvers.errors import BadInput, DockdError
 from tests.adapters.files.conftest import dockd, save
 from tests.servers import wait_for

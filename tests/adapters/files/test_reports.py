@@ -8,8 +8,8 @@ from html.parser import HTMLParser
 import pytest
 
 from dockd.adapters.files.plan_file import load_plan, plan_to_json
-from dockd.adapters.files.timeline import timeline_html
-from dockd.adapters.files.work_list import work_list_csv
+from dockd.adapters.reports.timeline import timeline_html
+from dockd.adapters.reports.work_list import work_list_csv
 from dockd.solvers.errors import BadInput
 from dockd.solvers.plan import Plan, Step
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing

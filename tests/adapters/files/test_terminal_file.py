@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from dockd.adapters.files.terminal_file import load_terminal, sections
-from dockd.daemon.config import TerminalConfig
+from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput
 from tests.adapters.files.conftest import EXAMPLES, dockd, save
 

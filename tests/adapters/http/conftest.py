@@ -14,7 +14,7 @@ from playwright.async_api import async_playwright, expect
 from dockd.adapters.embedded.servers import embedded_broker, embedded_store, locked
 from dockd.adapters.endpoints import Address
 from dockd.adapters.runtime import DaemonOptions, running_daemon
-from dockd.daemon.config import TerminalConfig
+from dockd.daemon.terminal.config import TerminalConfig
 from tests.adapters.http.dock import ANY_PORT, DOORS, Dock
 from tests.servers import PATIENCE_S, program
 

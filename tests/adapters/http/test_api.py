@@ -10,7 +10,7 @@ from dockd.adapters.http import logins, server
 from dockd.adapters.http.feed import Feed
 from dockd.adapters.http.guard import LOGINS
 from dockd.adapters.http.logins import GUESSES, LOGIN_S, Logins
-from dockd.daemon.service import STANDING_BY
+from dockd.daemon.service.leadership import STANDING_BY
 from dockd.solvers.errors import BadInput
 from tests.adapters.http.dock import PASSWORDS, eventually, next_view
 

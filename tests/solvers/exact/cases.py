@@ -4,10 +4,10 @@ from functools import cache
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.check import check
-from dockd.solvers.exact import METHODS
 from dockd.solvers.exact.bounds import Proof
 from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.exact.yard import Yard
+from dockd.solvers.methods import METHODS
 from tests.solvers.exact.brute_force import awkward, optimum
 
 DOORS = (1, 1), (2, 1), (1, 2), (2, 2), (3, 1)

@@ -3,10 +3,10 @@ from itertools import permutations
 import pytest
 
 from dockd.solvers.budget import Budget
-from dockd.solvers.exact import lua
-from dockd.solvers.exact.sioga import greedy_loading
 from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
+from dockd.solvers.one_door import lua
+from dockd.solvers.one_door.sioga import greedy_loading
 from tests.solvers.exact.brute_force import make, table_2_2
 from tests.solvers.exact.cases import run, solved, unlimited
 

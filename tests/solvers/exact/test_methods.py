@@ -9,10 +9,11 @@ import pytest
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.errors import NoPlan, Unsupported
-from dockd.solvers.exact import METHODS, descent, labels, outlook, prepare
+from dockd.solvers.exact import descent, labels, outlook
 from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
+from dockd.solvers.methods import METHODS, prepare
 from dockd.solvers.problem import Timing, Underway
 from tests.solvers.exact.brute_force import make, table_2_2
 from tests.solvers.exact.cases import DOORS, run, solved

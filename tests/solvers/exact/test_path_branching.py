@@ -5,13 +5,13 @@ from itertools import pairwise
 import pytest
 
 from dockd.solvers.errors import Unsupported
-from dockd.solvers.exact import path_rules
 from dockd.solvers.exact.bounds import Proof
-from dockd.solvers.exact.model_z import ModelZ, Relaxed
-from dockd.solvers.exact.path_branching import PathBranching, pseudo_cost
 from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
+from dockd.solvers.one_door import path_rules
+from dockd.solvers.one_door.model_z import ModelZ, Relaxed
+from dockd.solvers.one_door.path_branching import PathBranching, pseudo_cost
 from tests.solvers.exact.brute_force import awkward, make, one_door_schedules, optimum
 from tests.solvers.exact.cases import run, unlimited
 

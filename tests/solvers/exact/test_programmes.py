@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.exact import lua, many_doors, one_door, visits
+from dockd.solvers.exact import many_doors, one_door, visits
 from dockd.solvers.exact.bounds import Proof, quick_bound
 from dockd.solvers.exact.outlook import NEVER
 from dockd.solvers.exact.pricing import Pricing
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.exact.strongest import programme_for
 from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
+from dockd.solvers.one_door import lua
+from dockd.solvers.strongest import programme_for
 from tests.solvers.exact.cases import DOORS, proved, run, solved, unlimited
 
 FREE = {"inbound_order": "free", "outbound_order": "free"}

@@ -1,0 +1,97 @@
+"""Backup files: JSON Lines with the snapshot first, then each log entry, then a checksum. Gzipped if named *.gz."""
+
+import gzip
+import hashlib
+import json
+import os
+import zlib
+from collections.abc import AsyncIterator, Iterator
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Any
+
+from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
+from dockd.solvers.errors import BadInput
+
+KIND = "dockd backup"
+
+
+async def write_backup(path: Path, terminal: str, snapshot: Snapshot, entries: AsyncIterator[Entry]) -> int:
+    """The file appears whole or not at all. Returns the last revision in it."""
+    checksum, revision = hashlib.sha256(), snapshot.revision
+    try:
+        with NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.", delete=False) as draft:
+            try:
+                packed = gzip.GzipFile(path.name, "wb", 6, draft) if path.suffix == ".gz" else None
+
+                def write(document: dict[str, Any]) -> None:
+                    checksum.update(line := json.dumps(document, separators=(",", ":")).encode())
+                    (packed or draft).write(line + b"\n")
+
+                write({"kind": KIND, "format": FORMAT, "terminal": terminal, **vars(snapshot)})
+                async for entry in entries:
+                    write(vars(entry))
+                    revision = entry.revision
+                write({"sha256": checksum.hexdigest()})
+                if packed is not None:
+                    packed.close()
+                draft.flush()
+                os.fsync(draft.fileno())
+                os.replace(draft.name, path)
+            except BaseException:
+                os.unlink(draft.name)
+                raise
+    except OSError as error:
+        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
+    return revision
+
+
+def read_backup(path: Path) -> tuple[str, Snapshot, Iterator[Entry]]:
+    """Its terminal, snapshot and entries. Damage raises BadInput, at the latest when the entries run out."""
+    documents = _documents(path)
+    head = next(documents)
+    try:
+        return head["terminal"], Snapshot(head["revision"], head["records"]), _entries(path, documents)
+    except KeyError as error:
+        raise BadInput(f"{path}: line 1: the backup is damaged: {error} is missing") from None
+
+
+def _entries(path: Path, documents: Iterator[dict[str, Any]]) -> Iterator[Entry]:
+    for number, document in enumerate(documents, 2):
+        try:
+            yield Entry(**document)
+        except TypeError:
+            raise BadInput(f"{path}: line {number}: the backup is damaged") from None
+
+
+def _documents(path: Path) -> Iterator[dict[str, Any]]:
+    checksum = hashlib.sha256()
+    for number, line in enumerate(_lines(path), 1):
+        try:
+            document = json.loads(line)
+        except (ValueError, RecursionError):
+            document = None
+        if number == 1:
+            if not isinstance(document, dict) or document.get("kind") != KIND:
+                raise BadInput(f"{path}: this is not a dockd backup")
+            require_known_format(document.get("format"), str(path))
+        elif not isinstance(document, dict):
+            raise BadInput(f"{path}: line {number}: the backup is damaged")
+        elif "sha256" in document:
+            if document["sha256"] != checksum.hexdigest():
+                raise BadInput(f"{path}: the backup is damaged: its checksum is wrong")
+            return
+        checksum.update(line)
+        yield document
+    raise BadInput(f"{path}: the backup is cut short")
+
+
+def _lines(path: Path) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as file:
+            for line in gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file:
+                yield line.rstrip(b"\r\n")
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise BadInput(f"{path}: the backup is damaged or cut short") from None
+    except OSError as error:
+        raise BadInput(f"{path}: cannot be read: {error.strerror}") from None

@@ -1,0 +1,52 @@
+"""A plan as a CSV work list, one row to a step."""
+
+import csv
+import io
+
+from dockd.adapters.reports.activities import clock_text, in_time_order
+from dockd.solvers.plan import Plan
+from dockd.solvers.problem import Problem
+
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+
+
+def work_list_csv(problem: Problem, plan: Plan) -> str:
+    """Write it as UTF-8. It begins with a byte-order mark, without which Excel garbles accents."""
+    timed = plan.shift_s is not None
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    times = ["start", "end"] if timed else []
+    text.write("\ufeff")
+    csv.writer(text).writerow(
+        [
+            "step",
+            *times,
+            "op",
+            "truck",
+            "door",
+            "inbound",
+            "from_door",
+            "outbound",
+            "to_door",
+            "destination",
+            "quantity",
+        ]
+    )
+    for activity in in_time_order(problem, plan):
+        step = activity.step
+        times = [clock_text(problem, at or 0, "%Y-%m-%d %H:%M:%S") for at in (step.start_s, step.end_s) if timed]
+        names = (
+            *(step.truck, activity.door),
+            *(step.inbound, activity.from_door),
+            *(step.outbound, activity.to_door),
+            activity.destination,
+        )
+        writer.writerow([activity.number, *times, step.op, *map(_as_text, names), step.quantity or ""])
+    return text.getvalue()
+
+
+def _as_text(name: str | None) -> str:
+    """A spreadsheet would run an id such as =A1. Where its separator is a semicolon, it would also run what follows
+    one inside an id."""
+    parts = (name or "").replace("\t", " ").split(";")
+    return ";".join("'" + part if part.lstrip(' "\r\n').startswith(_FORMULA_SIGNS) else part for part in parts)

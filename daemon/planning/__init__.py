@@ -1,0 +1,1 @@
+"""What a terminal should do: dispatch, the forecast, and the search beside the loop."""

@@ -1,0 +1,101 @@
+"""What dockd publishes. These models document the messages and give their schemas; `views` builds them."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from dockd.daemon.terminal.fields import Id, Time
+
+AlertKind = Literal[
+    "cut_off_at_risk",
+    "cut_off_missed",
+    "truck_overdue",
+    "call_unanswered",
+    "release_unanswered",
+    "long_wait",
+    "truck_undescribed",
+    "truck_at_blocked_door",
+    "no_truck_for_freight",
+    "floor_full",
+    "no_plan",
+    "forklift_silent",
+    "no_forklifts",
+]
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Revised(Message):
+    revision: int = Field(ge=0, lt=2**53, description="Ignore a message with a lower one than you have seen here.")
+
+
+class DoorMessage(Revised):
+    """What should happen at a door."""
+
+    door: Id
+    action: Literal["dock", "work", "release", "idle", "blocked"]
+    truck: Id | None
+    trailer: Id | None
+    next: list[Id] = Field(description="The trucks planned for this door. A forecast, not a commitment.")
+
+
+class TaskMessage(Message):
+    id: Id
+    op: Literal["transfer", "store", "retrieve"]
+    quantity: int = Field(ge=1)
+    destination: Id
+    inbound: Id | None
+    outbound: Id | None
+    from_door: Id | None = Field(description="Null for the floor.")
+    to_door: Id | None = Field(description="Null for the floor.")
+
+
+class ForkliftMessage(Revised):
+    """What a forklift should do."""
+
+    forklift: Id
+    status: Literal["online", "offline", "silent"]
+    task: TaskMessage | None
+
+
+class Alert(Message):
+    kind: AlertKind
+    subject: str = Field(description="The truck, destination or forklift that it is about.")
+    text: str
+
+
+class TruckForecast(Message):
+    truck: Id
+    door: Id
+    call: Time | None = Field(description="Null once it has been called.")
+    end: Time | None = Field(description="When it should leave. Null while it waits for freight not yet known.")
+
+
+class PlanMessage(Revised):
+    """The outlook for what remains."""
+
+    direct: int = Field(description="Units that the plan moves directly.")
+    total: int = Field(description="Units still aboard known inbound trucks.")
+    planned: int = Field(description="Those of them that the plan covers.")
+    moves: int
+    end: Time | None = Field(description="When the planned work should end.")
+    trucks: list[TruckForecast]
+    left_behind: dict[str, int] = Field(description="Units on the floor when the plan ends, by destination.")
+    alerts: list[Alert]
+
+
+class Receipt(Message):
+    """The answer to an event."""
+
+    id: str | int | float | None = Field(description="As it was sent, or null where none could be read.")
+    status: Literal["accepted", "duplicate", "rejected", "busy"]
+    reason: str | None = None
+    revision: int = Field(ge=0, lt=2**53)
+
+
+class StatusMessage(Message):
+    """Whether dockd can take events."""
+
+    state: Literal["online", "offline"]

@@ -1,0 +1,106 @@
+"""What the daemon needs of a store, a broker and a metrics system."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.terminal.access import Grant
+from dockd.daemon.terminal.state import Notice
+from dockd.solvers.errors import DockdError
+
+LEASE_S = 3.0
+
+Receipt = dict[str, Any]
+
+
+class StoreAway(DockdError):
+    """The store failed, refused or did not answer. A write may have landed all the same."""
+
+
+class Fenced(StoreAway):
+    """Another daemon leads, or the store no longer holds what this one wrote."""
+
+
+class Lease(NamedTuple):
+    state: Snapshot
+    highest_revision: int
+    """The highest that any leader is known to have published."""
+
+
+class Store(Protocol):
+    """Every call but `acquire` is fenced: it raises Fenced unless the latest lease is this one's."""
+
+    async def acquire(self) -> Lease | None:
+        """Lead for LEASE_S, unless another daemon does. Writes still on their way from earlier leases are void."""
+
+    async def renew(self, highest_revision: int) -> None: ...
+
+    async def trim(self, wall: float, now: float, retention_s: float) -> bool:
+        """Fold some of the oldest entries into the snapshot and forget their event ids. True if more are due."""
+
+    async def recall(self, keys: Sequence[str]) -> list[str | None]:
+        """The content hash of each event that was accepted before."""
+
+    async def commit(self, entry: Entry) -> None: ...
+
+    async def release(self) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    """An event as it came, and the way back to its sender."""
+
+    source: str
+    payload: bytes
+    answer: Callable[[Receipt], None]
+    received_at: float
+    """On the monotonic clock."""
+    grant: Grant | None = None
+    """Where the sender has logged in. Otherwise the source's name decides."""
+
+
+class Topic(NamedTuple):
+    kind: str
+    id: str | None = None
+
+
+STATUS, PLAN = Topic("status"), Topic("plan")
+
+
+class Listener(Protocol):
+    def holds_lease(self) -> bool: ...
+
+    def connected(self) -> None: ...
+
+    def receive(self, delivery: Delivery) -> None: ...
+
+    def overhear(self, topic: Topic, payload: bytes) -> None:
+        """Someone, perhaps this daemon, published on one of the retained topics."""
+
+
+class Broker(Protocol):
+    @property
+    def fault(self) -> str | None:
+        """Why there is no connection; None while there is one."""
+
+    async def run(self, listener: Listener) -> None:
+        """Stay connected until cancelled, but make a new connection only while the listener holds the lease."""
+
+    def retain(self, topic: Topic, payload: bytes) -> None:
+        """Dropped if there is no connection."""
+
+    def flush(self) -> None:
+        """Send what is waiting now, and not when the event loop next comes round."""
+
+
+class Meter(Protocol):
+    def event(self, type_: str | None, outcome: str, seconds: float) -> None: ...
+
+    def notice(self, notice: Notice) -> None: ...
+
+    def commit(self, seconds: float) -> None: ...
+
+    def search(self, seconds: float, gain: float) -> None: ...
+
+    def failure(self, part: str) -> None: ...

@@ -1,0 +1,247 @@
+"""The one writer, for as long as one lease lasts: events in, one stored write, then instructions and receipts out."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import structlog
+
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.planning.replan import Replanner
+from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.intake import Intake
+from dockd.daemon.service.ports import LEASE_S, Broker, Delivery, Meter, Store, StoreAway
+from dockd.daemon.service.publisher import Body, Publisher, Revisions
+from dockd.daemon.service.receipts import Verdict
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.solvers.errors import BadInput
+
+TICK_S = 1.0
+TRIM_EVERY_S = 10.0
+TRIM_EVERY_WRITES = 32
+"""Little and often, so that no event waits long behind a trim."""
+FORECAST_EVERY_S = 0.25
+FORECAST_AFTER_S = 0.02
+"""Lets a run of events end first."""
+
+log = structlog.get_logger()
+
+
+@dataclass
+class Parts:
+    """What outlasts a lease."""
+
+    config: TerminalConfig
+    store: Store
+    broker: Broker
+    meter: Meter
+    intake: Intake
+    revisions: Revisions
+    publisher: Publisher
+    replanner: Replanner
+    wake: asyncio.Event
+    changed: Callable[[], None]
+    pen: asyncio.Lock = field(default_factory=asyncio.Lock)
+    """Held while the engine may be ahead of the store."""
+
+
+class Writer:
+    def __init__(self, parts: Parts, state: Snapshot, leased_at: float) -> None:
+        self._parts, self._leased_at = parts, leased_at
+        try:
+            self.engine = Engine(parts.config, state.records)
+        except (TypeError, KeyError) as error:
+            raise BadInput(f"the store has a record that this dockd cannot read ({error}); use a newer dockd") from None
+        self.stored_revision = state.revision
+        self.sound = False
+        """The engine is as the store has it, whenever nobody holds the pen."""
+        self.stopping = False
+        self._forecast_at, self._forecast_due, self._forecast_of = -math.inf, math.inf, -1
+        self._tick_due = self._trim_due = 0.0
+        self._untrimmed = 0
+        self._decide_failed = False
+
+    def holds_lease(self) -> bool:
+        return time.monotonic() < self._leased_at + LEASE_S
+
+    async def begin(self) -> None:
+        parts = self._parts
+        parts.replanner.hand_over(self.engine)
+        await self._tick()
+        await self._forecast()
+        self.sound = True
+
+    async def run(self) -> None:
+        """Until `stopping`, or until the store fails: then this engine is not to be trusted again."""
+        parts = self._parts
+        while not self.stopping:
+            parts.wake.clear()
+            async with parts.pen:
+                self.sound = False
+                await self._work()
+                self.sound = True
+            due = min(self._tick_due, self._trim_due, self._forecast_due, parts.publisher.repair_at)
+            alarm = asyncio.get_running_loop().call_later(due - time.monotonic(), parts.wake.set)
+            try:
+                await (asyncio.sleep(0) if parts.intake else parts.wake.wait())
+            finally:
+                alarm.cancel()
+
+    async def _work(self) -> None:
+        parts = self._parts
+        if time.monotonic() >= self._tick_due:
+            await self._tick()
+        if parts.intake:
+            await self._take(parts.intake.take())
+        if parts.replanner.collect(self.engine):
+            self._forecast_of = -1
+            await self._decide_and_store()
+        now = time.monotonic()
+        if self._forecast_of != self.engine.transitions and self._forecast_due == math.inf:
+            self._forecast_due = max(self._forecast_at + FORECAST_EVERY_S, now + FORECAST_AFTER_S)
+        if now >= self._forecast_due:
+            await self._forecast()
+        if now >= parts.publisher.repair_at:
+            parts.publisher.repair(await self._publishable(parts.revisions.next()))
+        parts.replanner.search(self.engine)
+        if now >= self._trim_due or self._untrimmed >= TRIM_EVERY_WRITES:
+            more = await parts.store.trim(time.time(), self.engine.terminal.now, parts.config.retention_s)
+            self._trim_due, self._untrimmed = now + (0.01 if more else TRIM_EVERY_S), 0
+
+    async def _tick(self) -> None:
+        self._tick_due = time.monotonic() + TICK_S
+        await self._renew()
+        await self._decide_and_store()
+
+    async def _renew(self) -> None:
+        asked_at = time.monotonic()
+        await self._parts.store.renew(self._parts.revisions.last)
+        self._leased_at = asked_at
+
+    async def _take(self, batch: list[Delivery]) -> None:
+        parts = self._parts
+        try:
+            verdicts = [Verdict.read(delivery, parts.config) for delivery in batch]
+            keys = [verdict.parsed.key for verdict in verdicts if verdict.parsed]
+            known, wall = dict(zip(keys, await parts.store.recall(keys), strict=True)), time.time()
+            for verdict in verdicts:
+                verdict.judge(self.engine, known, wall, parts.meter)
+            accepted = [verdict for verdict in verdicts if verdict.status == "accepted"]
+            revision, entry = parts.revisions.last, None
+            if accepted:
+                self._decide(wall, revision := parts.revisions.next())
+                entry = await self._commit(revision, wall, accepted)
+        except (StoreAway, asyncio.CancelledError):
+            parts.intake.put_back(batch)  # the store's ids will tell which of them landed
+            raise
+        except Exception:
+            for delivery in batch:
+                Verdict(delivery, None, "busy", "dockd is recovering").answer(parts.revisions.last, parts.meter)
+            raise
+        for verdict in verdicts:
+            verdict.answer(revision, parts.meter)
+        parts.broker.flush()
+        for verdict in verdicts:
+            verdict.log(revision)
+        if entry is not None:
+            self._report(entry)
+
+    async def _decide_and_store(self) -> None:
+        revision, wall = self._parts.revisions.next(), time.time()
+        self._decide(wall, revision)
+        if entry := await self._commit(revision, wall, []):
+            self._parts.broker.flush()
+            self._report(entry)
+
+    def _decide(self, wall: float, revision: int) -> None:
+        mark = self.engine.terminal.mark()
+        try:
+            self.engine.decide(wall, revision)
+            self._decide_failed = False
+        except Exception:
+            self._recover("dispatch", mark)
+            if not self._decide_failed:
+                self._drop_plan()
+            self._decide_failed = True
+
+    def _drop_plan(self) -> None:
+        """The plan may be what dispatch trips on. A new engine has none, and takes over what is not yet stored."""
+        old = self.engine.terminal
+        self.engine = Engine(self._parts.config, old.records())
+        self.engine.terminal.notices = old.notices
+        self.engine.terminal.journal += old.journal
+        self._forecast_of = -1
+
+    async def _forecast(self) -> None:
+        parts, mark = self._parts, self.engine.terminal.mark()
+        try:
+            self.engine.refresh_forecast()
+        except Exception:
+            self._recover("forecast", mark)
+        self._forecast_at, self._forecast_due, self._forecast_of = time.monotonic(), math.inf, self.engine.transitions
+        entry = await self._commit(revision := parts.revisions.next(), time.time(), [])
+        self._show(self._orders(), revision := await self._publishable(revision))
+        parts.publisher.show("plan", {None: self.engine.plan_message()}, revision)
+        parts.broker.flush()
+        self._report(entry)
+
+    def _recover(self, part: str, mark: tuple[int, int]) -> None:
+        log.exception(f"{part}.failed")
+        self._parts.meter.failure(part)
+        self.engine.terminal.undo(mark)
+
+    async def _commit(self, revision: int, wall: float, accepted: list[Verdict]) -> Entry | None:
+        """Store what has changed, if anything, and then publish the instructions that follow from it."""
+        changes = self.engine.take_changes()
+        if not (accepted or changes.records or changes.notices):
+            return None
+        events = [verdict.parsed for verdict in accepted if verdict.parsed]
+        entry = Entry(
+            revision=revision,
+            previous=self.stored_revision,
+            wall=wall,
+            now=self.engine.terminal.now,
+            events=[{"source": event.source, "event": event.content} for event in events],
+            notices=[{"kind": notice.kind, "facts": notice.facts} for notice in changes.notices],
+            records=changes.records,
+            ids={event.key: event.digest for event in events},
+        )
+        began, writing = time.monotonic(), asyncio.create_task(self._parts.store.commit(entry))
+        try:
+            await asyncio.sleep(0)  # the write is on its way, and the messages can be made while the disk works
+            orders = self._orders()
+        finally:
+            await writing
+        self._parts.meter.commit(time.monotonic() - began)
+        self.stored_revision = revision
+        self._untrimmed += 1
+        for notice in changes.notices:
+            self._parts.meter.notice(notice)
+        if changes.records:
+            self._parts.replanner.stir()
+        self._show(orders, await self._publishable(revision))
+        return entry
+
+    async def _publishable(self, revision: int) -> int:
+        """The revision to publish with. Drawn before the lease is checked, it is below any that a successor draws."""
+        if revision != self._parts.revisions.last:  # something was published, or overheard, during the write
+            revision = self._parts.revisions.next()
+        if not self.holds_lease():
+            await self._renew()
+            return await self._publishable(revision)
+        return revision
+
+    def _orders(self) -> dict[str, dict[str, Body]]:
+        return {"doors": self.engine.door_messages(), "forklifts": self.engine.forklift_messages()}
+
+    def _show(self, orders: dict[str, dict[str, Body]], revision: int) -> None:
+        for kind, bodies in orders.items():
+            self._parts.publisher.show(kind, bodies, revision)
+
+    def _report(self, entry: Entry | None) -> None:
+        if entry is not None:
+            for notice in entry.notices:
+                log.info(notice["kind"], **notice["facts"] | {"revision": entry.revision})
+        self._parts.changed()

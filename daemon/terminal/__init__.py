@@ -1,0 +1,1 @@
+"""What a terminal knows, and how each event and the passing of time change it."""

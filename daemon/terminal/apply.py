@@ -1,0 +1,45 @@
+"""One event's effect on the terminal."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dockd.daemon.terminal import events, tasks, trucks
+from dockd.daemon.terminal.access import SUPERVISOR, Grant, authorise
+from dockd.daemon.terminal.clock import hear_time
+from dockd.daemon.terminal.state import Terminal
+
+_HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
+    events.TruckAnnounced: trucks.announce,
+    events.TruckArrived: trucks.arrive,
+    events.TruckDocked: trucks.dock,
+    events.TruckDeparted: trucks.depart,
+    events.TruckCancelled: trucks.cancel,
+    events.TruckPinned: trucks.pin,
+    events.TruckUnpinned: trucks.unpin,
+    events.TruckHeld: trucks.hold,
+    events.TruckUnheld: trucks.unhold,
+    events.TruckReleased: trucks.release,
+    events.TruckExpedited: trucks.expedite,
+    events.DoorStatus: trucks.set_door,
+    events.ForkliftStatus: tasks.set_forklift,
+    events.TaskCompleted: tasks.complete,
+    events.TaskRejected: tasks.reject,
+    events.FreightCorrected: tasks.correct,
+    events.DispatchPaused: lambda terminal, _: terminal.edit_shift(paused=True),
+    events.DispatchResumed: lambda terminal, _: terminal.edit_shift(paused=False),
+    events.ShiftClosed: lambda terminal, _: terminal.edit_shift(closed=True),
+    events.ClockTick: lambda terminal, _: None,
+}
+
+
+def apply(terminal: Terminal, event: events.Event, grant: Grant = SUPERVISOR) -> None:
+    """Change the terminal as the event says, or raise Rejected and change nothing."""
+    mark = terminal.mark()
+    try:
+        authorise(terminal, grant, event)
+        if terminal.config.clock == "events" and event.time is not None:
+            hear_time(terminal, event.time.timestamp())
+        _HANDLERS[type(event)](terminal, event)
+    except BaseException:
+        terminal.undo(mark)
+        raise

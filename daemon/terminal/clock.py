@@ -1,0 +1,95 @@
+"""What happens because time has passed: time-outs, cut-offs, and forgetting."""
+
+from dockd.daemon.terminal.state import Task, Terminal, Truck
+from dockd.daemon.terminal.tasks import withdraw
+from dockd.daemon.terminal.trucks import retire, withdraw_call
+
+DAY_S = 86_400
+
+
+def hear_time(terminal: Terminal, time: float) -> None:
+    """Move an event clock on. It never goes back."""
+    if time <= terminal.now:
+        return
+    if not terminal.now:
+        # What happened before any event gave a time happened now, and not in 1970.
+        for truck in list(terminal.trucks.values()):
+            terminal.trucks.edit(truck.id, since=time, arrived_at=None if truck.arrived_at is None else time)
+        for task in list(terminal.tasks):
+            terminal.tasks.edit(task, issued_at=time)
+    terminal.edit_shift(now=time)
+
+
+def expected_end(terminal: Terminal, task: Task) -> float:
+    return task.issued_at + task.quantity * terminal.config.timing.move_s
+
+
+def overdue(terminal: Terminal, truck: Truck) -> bool:
+    """The plan no longer waits for this truck."""
+    return _late_by(terminal, truck, terminal.config.timeouts.overdue_s)
+
+
+def given_up(terminal: Terminal, truck: Truck) -> bool:
+    """Nor does a last load. That takes longer, since freight that comes after it has no truck."""
+    return overdue(terminal, truck) and _late_by(terminal, truck, terminal.config.timeouts.give_up_s)
+
+
+def _late_by(terminal: Terminal, truck: Truck, seconds: float) -> bool:
+    return truck.status == "expected" and truck.eta is not None and terminal.now >= truck.eta + seconds
+
+
+def release_unanswered(terminal: Terminal, truck: Truck) -> bool:
+    """The call to leave stands, but the plan no longer counts on the door."""
+    return truck.status == "releasing" and terminal.now > truck.since + terminal.config.timeouts.call_s
+
+
+def expire(terminal: Terminal) -> None:
+    """Withdraw the calls and tasks that nobody answered, and count the cut-offs that have come."""
+    now, config = terminal.now, terminal.config
+    for task in [
+        task for task in terminal.tasks.values() if now > expected_end(terminal, task) + config.timeouts.task_s
+    ]:
+        withdraw(terminal, task, "its forklift is silent")
+        terminal.forklifts.edit(task.forklift, status="silent")
+    for truck in list(terminal.at_doors()):
+        if truck.status == "called" and now > truck.since + config.timing.swap_s + config.timeouts.call_s:
+            withdraw_call(terminal, truck, "nobody answered")
+            terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)
+            terminal.trucks.edit(truck.id, retry_at=now + config.timeouts.retry_s, place=terminal.shift.arrivals)
+    due = [truck for truck in terminal.trucks.values() if truck.depart_by is not None and now >= truck.depart_by]
+    for truck in due:
+        if not truck.cut_off:
+            _cut_off(terminal, truck)
+
+
+def _cut_off(terminal: Terminal, truck: Truck) -> None:
+    terminal.trucks.edit(truck.id, cut_off=True)
+    if truck.status == "called":
+        withdraw_call(terminal, truck, "its cut-off has come")
+    destination = truck.destination
+    behind = terminal.on_floor(destination) + sum(
+        other.freight.get(destination, 0) for other in terminal.trucks.values()
+    )
+    late = any(task.outbound == truck.id for task in terminal.tasks.values())
+    if truck.status != "releasing" and (late or (behind and truck.load < truck.least_load)):
+        terminal.edit_shift(missed_cut_offs=terminal.shift.missed_cut_offs + 1)
+        terminal.notice(
+            "cut_off.missed", truck=truck.id, destination=destination, load=truck.load, left_behind=behind, late=late
+        )
+
+
+def forget(terminal: Terminal) -> None:
+    """Drop what no event will ask about again, so that a terminal that never stops does not grow."""
+    day_ago, retained = terminal.now - DAY_S, terminal.now - terminal.config.retention_s
+    for task in [task for task in terminal.lapsed.values() if task.issued_at < day_ago]:
+        terminal.lapsed.drop(task.id)
+    for truck in [truck for truck in terminal.visits.values() if truck.since < retained]:
+        terminal.visits.drop(truck.id)
+    for forklift in list(terminal.forklifts.values()):
+        if forklift.status != "online" and forklift.since < retained:
+            terminal.forklifts.drop(forklift.id)
+    for truck in [truck for truck in terminal.trucks.values() if truck.door is None and not truck.held]:
+        never_came = truck.status == "expected" and max(truck.since, truck.eta or 0) < retained
+        if never_came or (truck.depart_by is not None and truck.depart_by < day_ago):
+            terminal.notice("truck.forgotten", truck=truck.id)
+            retire(terminal, truck, "cancelled")

@@ -1,0 +1,179 @@
+"""What devices tell the terminal."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import BeforeValidator, Field
+
+from dockd.daemon.terminal.fields import Count, Freight, Id, Lenient, Positive, Time, Word
+
+
+class Rejected(Exception):
+    """The event changes nothing. The message is the receipt's reason."""
+
+
+class Event(Lenient):
+    id: Id = Field(description="With its source, names this event: send it again unchanged until a receipt comes.")
+    type: str
+    time: Time | None = Field(None, description='When it happened. Only `clock = "events"` goes by it.')
+
+
+class TruckEvent(Event):
+    truck: Id = Field(description="Names one visit.")
+
+
+class TruckDetails(TruckEvent):
+    direction: Annotated[Literal["inbound", "outbound"], Word] | None = None
+    freight: Freight | None = Field(None, description="Inbound: units by destination.")
+    destination: Id | None = None
+    capacity: Positive | None = None
+    min_load: Count | None = Field(None, description="Outbound: the least it leaves with. Default: its capacity.")
+    depart_by: Time | None = Field(None, description="Outbound: its cut-off.")
+    eta: Time | None = None
+    trailer: Id | None = Field(None, description="The number that people read. It may recur.")
+    urgent: bool | None = Field(None, description="It is called before the trucks that can wait.")
+
+
+class TruckAnnounced(TruckDetails):
+    """A truck is coming. Sent again before it docks, it updates."""
+
+    type: Literal["truck.announced"]
+
+
+class TruckArrived(TruckDetails):
+    """A truck is in the yard. It needs its details unless it was announced."""
+
+    type: Literal["truck.arrived"]
+
+
+class TruckDocked(TruckEvent):
+    """A truck is at this door, even if another was called."""
+
+    type: Literal["truck.docked"]
+    door: Id
+
+
+class TruckDeparted(TruckEvent):
+    """A truck has left its door."""
+
+    type: Literal["truck.departed"]
+
+
+class TruckCancelled(TruckEvent):
+    """A truck will not dock."""
+
+    type: Literal["truck.cancelled"]
+
+
+class TruckPinned(TruckEvent):
+    """A truck may be called only to this door."""
+
+    type: Literal["truck.pinned"]
+    door: Id
+
+
+class TruckUnpinned(TruckEvent):
+    """A truck may be called to any door again."""
+
+    type: Literal["truck.unpinned"]
+
+
+class TruckHeld(TruckEvent):
+    """A truck stays where it is: it is neither called nor released."""
+
+    type: Literal["truck.held"]
+
+
+class TruckUnheld(TruckEvent):
+    """A truck's hold is lifted."""
+
+    type: Literal["truck.unheld"]
+
+
+class TruckReleased(TruckEvent):
+    """A docked truck is to leave as it is, once its open tasks are done."""
+
+    type: Literal["truck.released"]
+
+
+class TruckExpedited(TruckEvent):
+    """A truck is urgent, or with `urgent: false` no longer."""
+
+    type: Literal["truck.expedited"]
+    urgent: bool = True
+
+
+class DoorStatus(Event):
+    """A door can be used, or cannot."""
+
+    type: Literal["door.status"]
+    door: Id
+    status: Annotated[Literal["available", "blocked"], Word]
+
+
+class ForkliftStatus(Event):
+    """A forklift takes tasks, or does not."""
+
+    type: Literal["forklift.status"]
+    forklift: Id
+    status: Annotated[Literal["online", "offline"], Word]
+
+
+class TaskEvent(Event):
+    task: Id
+
+
+class TaskCompleted(TaskEvent):
+    """A task is done. With fewer units than asked, the rest is still at the source."""
+
+    type: Literal["task.completed"]
+    quantity: Count | None = None
+
+
+class TaskRejected(TaskEvent):
+    """A task cannot be done."""
+
+    type: Literal["task.rejected"]
+    reason: Annotated[str, BeforeValidator(lambda reason: str(reason)[:500])] | None = None
+
+
+class FreightCorrected(Event):
+    """The true count on a truck, or on the floor, with the units of open tasks counted at their source."""
+
+    type: Literal["freight.corrected"]
+    destination: Id
+    quantity: Count
+    truck: Id | None = None
+
+
+class DispatchPaused(Event):
+    """Planning goes on, and no new call or task goes out."""
+
+    type: Literal["dispatch.paused"]
+
+
+class DispatchResumed(Event):
+    """Calls and tasks go out again."""
+
+    type: Literal["dispatch.resumed"]
+
+
+class ClockTick(Event):
+    """Only time has passed."""
+
+    type: Literal["clock.tick"]
+
+
+class ShiftClosed(Event):
+    """No inbound truck is coming but those known, so last loads may leave short."""
+
+    type: Literal["shift.closed"]
+
+
+def _by_type(model: type[Event]) -> dict[str, type[Event]]:
+    found = dict.fromkeys(get_args(model.__annotations__.get("type")), model)
+    for kind in model.__subclasses__():
+        found |= _by_type(kind)
+    return found
+
+
+EVENT_TYPES = _by_type(Event)

@@ -1,0 +1,208 @@
+"""How truck and door events change the terminal."""
+
+from dataclasses import replace
+from typing import Any
+
+from dockd.daemon.terminal import events
+from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.state import Door, Terminal, Truck, TruckStatus
+from dockd.daemon.terminal.tasks import withdraw_tasks_on
+
+
+def announce(terminal: Terminal, event: events.TruckAnnounced) -> None:
+    truck = _known_or_new(terminal, event.truck)
+    details = _details(truck, event)
+    if truck.at_door and truck.direction is not None:
+        for name in "freight", "destination", "capacity":
+            if details.get(name, getattr(truck, name)) != getattr(truck, name):
+                raise Rejected(
+                    f"truck {truck.id!r} has docked, so its {name} stands; send freight.corrected for a count"
+                )
+    _describe(terminal, truck, details)
+
+
+def arrive(terminal: Terminal, event: events.TruckArrived) -> None:
+    truck = _known_or_new(terminal, event.truck)
+    if truck.at_door and truck.direction is not None:
+        return  # the door's sensor was quicker than the gate, and work may have begun
+    truck = _describe(terminal, truck, _details(truck, event))
+    if truck.status == "expected":
+        _check_in(terminal, truck.id)
+    elif truck.retry_at is not None:
+        terminal.trucks.edit(truck.id, retry_at=None)
+
+
+def dock(terminal: Terminal, event: events.TruckDocked) -> None:
+    door = _door(terminal, event.door)
+    truck = terminal.trucks.put(_known_or_new(terminal, event.truck))
+    if truck.at_door and truck.door == door.id:
+        return
+    if door.truck not in (None, truck.id):
+        _make_way(terminal, terminal.trucks[str(door.truck)], truck)
+    if truck.door not in (None, door.id):
+        terminal.notice("truck.at_other_door", truck=truck.id, door=door.id, instead_of=truck.door)
+        withdraw_tasks_on(terminal, truck.id, "its truck moved to another door")
+        terminal.doors.edit(str(truck.door), truck=None)
+    if truck.status == "expected":
+        _check_in(terminal, truck.id)
+    terminal.doors.edit(door.id, truck=truck.id)
+    truck = terminal.trucks.edit(truck.id, status="docked", since=terminal.now, door=door.id, retry_at=None, pin=None)
+    if truck.arrived_at is not None:
+        terminal.notice("truck.docked", truck=truck.id, door=door.id, waited_s=terminal.now - truck.arrived_at)
+
+
+def depart(terminal: Terminal, event: events.TruckDeparted) -> None:
+    if event.truck not in terminal.visits:
+        retire(terminal, _truck(terminal, event.truck), "departed")
+
+
+def cancel(terminal: Terminal, event: events.TruckCancelled) -> None:
+    if (gone := terminal.visits.get(event.truck)) and gone.status == "cancelled":
+        return
+    truck = _truck(terminal, event.truck)
+    if truck.at_door:
+        raise Rejected(f"truck {truck.id!r} is at door {truck.door!r}; send truck.released or truck.departed")
+    retire(terminal, truck, "cancelled")
+
+
+def pin(terminal: Terminal, event: events.TruckPinned) -> None:
+    truck, door = _truck(terminal, event.truck), _door(terminal, event.door)
+    if truck.at_door:
+        raise Rejected(f"truck {truck.id!r} is already at door {truck.door!r}")
+    if next(spec.role for spec in terminal.config.doors if spec.id == door.id) not in (truck.direction, "flex"):
+        raise Rejected(f"door {door.id!r} does not take {truck.direction} trucks")
+    if truck.door not in (None, door.id):
+        withdraw_call(terminal, truck, "it was pinned to another door")
+    terminal.trucks.edit(truck.id, pin=door.id)
+
+
+def unpin(terminal: Terminal, event: events.TruckUnpinned) -> None:
+    terminal.trucks.edit(_truck(terminal, event.truck).id, pin=None)
+
+
+def hold(terminal: Terminal, event: events.TruckHeld) -> None:
+    truck = _truck(terminal, event.truck)
+    if truck.status in ("called", "releasing"):
+        withdraw_call(terminal, truck, "it is held")
+    terminal.trucks.edit(truck.id, held=True, dismissed=False)
+
+
+def unhold(terminal: Terminal, event: events.TruckUnheld) -> None:
+    terminal.trucks.edit(_truck(terminal, event.truck).id, held=False)
+
+
+def release(terminal: Terminal, event: events.TruckReleased) -> None:
+    truck = _truck(terminal, event.truck)
+    if not truck.at_door:
+        raise Rejected(f"truck {truck.id!r} is not at a door; send truck.unheld to lift a hold, or truck.cancelled")
+    terminal.trucks.edit(truck.id, dismissed=True, held=False)
+
+
+def expedite(terminal: Terminal, event: events.TruckExpedited) -> None:
+    terminal.trucks.edit(_truck(terminal, event.truck).id, urgent=event.urgent)
+
+
+def set_door(terminal: Terminal, event: events.DoorStatus) -> None:
+    door = terminal.doors.edit(_door(terminal, event.door).id, blocked=event.status == "blocked")
+    if door.blocked and door.truck is not None:
+        withdraw_tasks_on(terminal, door.truck, "its door is blocked")
+        if (truck := terminal.trucks[door.truck]).status == "called":
+            withdraw_call(terminal, truck, "the door is blocked")
+
+
+def withdraw_call(terminal: Terminal, truck: Truck, why: str) -> None:
+    """Take back the call to dock, or to leave."""
+    terminal.notice("call.withdrawn", truck=truck.id, door=truck.door, why=why)
+    if truck.status == "releasing":
+        terminal.trucks.edit(truck.id, status="docked", since=terminal.now)
+    else:
+        terminal.doors.edit(str(truck.door), truck=None)
+        terminal.trucks.edit(truck.id, status="yard", since=terminal.now, door=None)
+
+
+def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
+    withdraw_tasks_on(terminal, truck.id, "its truck has left")
+    if truck.door is not None:
+        terminal.doors.edit(truck.door, truck=None, vacated_by=truck.id)
+    if truck.status == "docked":
+        terminal.notice("truck.left_early", truck=truck.id, door=truck.door)
+    if truck.at_door and truck.freight:
+        terminal.notice("freight.taken_away", truck=truck.id, freight=dict(truck.freight))
+    terminal.trucks.drop(truck.id)
+    terminal.visits.put(replace(truck, status=status, since=terminal.now))
+
+
+def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:
+    if other.status == "called":
+        withdraw_call(terminal, other, f"{truck.id} took the door")
+    elif other.status == "releasing":
+        retire(terminal, other, "departed")  # its own event is still on the way
+    else:
+        raise Rejected(f"door {other.door!r} is occupied by truck {other.id!r}; report where that went first")
+
+
+def _check_in(terminal: Terminal, truck: str) -> None:
+    terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)
+    terminal.trucks.edit(
+        truck, status="yard", since=terminal.now, arrived_at=terminal.now, place=terminal.shift.arrivals
+    )
+
+
+def _details(truck: Truck, event: events.TruckDetails) -> dict[str, Any]:
+    """The fields that the event sets, once they are seen to make a whole truck."""
+    implied = "inbound" if event.freight is not None else "outbound" if event.destination is not None else None
+    if event.direction is None and event.freight is not None and event.destination is not None:
+        implied = None
+    direction = event.direction or truck.direction or implied
+    if direction is None:
+        raise Rejected(f"direction: is missing, and truck {truck.id!r} was not announced")
+    if truck.direction not in (None, direction):
+        raise Rejected(f"truck {truck.id!r} is {truck.direction}; its {direction} visit needs an id of its own")
+    needed = ("freight",) if direction == "inbound" else ("destination", "capacity")
+    optional = ("eta", "trailer", "urgent") + (() if direction == "inbound" else ("min_load", "depart_by"))
+    details = {name: value for name in needed + optional if (value := getattr(event, name)) is not None}
+    for name in needed:
+        if truck.direction is None and name not in details:
+            raise Rejected(f"{name}: is missing, and an {direction} truck needs it")
+    if "freight" in details:
+        details["freight"] = {destination: units for destination, units in details["freight"].items() if units}
+    for name in details.keys() & {"eta", "depart_by"}:
+        details[name] = details[name].timestamp()
+    return details | {"direction": direction}
+
+
+def _describe(terminal: Terminal, truck: Truck, details: dict[str, Any]) -> Truck:
+    new = replace(truck, **details)
+    if new.least_load > new.capacity:
+        raise Rejected(f"min_load: {new.least_load} is more than the capacity of {new.capacity}")
+    if max(new.capacity, sum(new.freight.values())) > (most := terminal.config.limits.truck_units):
+        raise Rejected(f"truck {new.id!r} has more than {most} units, which is the limit")
+    if new.depart_by != truck.depart_by:
+        new = replace(new, cut_off=False)
+    if truck.direction is None and new.direction == "inbound" and terminal.shift.closed:
+        terminal.edit_shift(closed=False)
+        if not any(other.direction == "inbound" for other in terminal.trucks.values()):
+            terminal.edit_shift(direct_before=terminal.shift.direct, stored_before=terminal.shift.stored)
+    return terminal.trucks.put(new)
+
+
+def _known_or_new(terminal: Terminal, id_: str) -> Truck:
+    if id_ in terminal.trucks or id_ in terminal.visits:
+        return _truck(terminal, id_)
+    if len(terminal.trucks) >= terminal.config.limits.trucks:
+        raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit")
+    return Truck(id=id_, since=terminal.now)
+
+
+def _truck(terminal: Terminal, id_: str) -> Truck:
+    if gone := terminal.visits.get(id_):
+        raise Rejected(f"truck {id_!r} has {gone.status}; a new visit needs a new truck id, and may repeat its trailer")
+    if id_ not in terminal.trucks:
+        raise Rejected(f"unknown truck {id_!r}")
+    return terminal.trucks[id_]
+
+
+def _door(terminal: Terminal, id_: str) -> Door:
+    if id_ not in terminal.doors:
+        raise Rejected(f"unknown door {id_!r}")
+    return terminal.doors[id_]

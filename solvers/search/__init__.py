@@ -1,1 +1,0 @@
-"""The compiled search: one evaluator, and the methods that drive it."""

@@ -1,0 +1,53 @@
+"""The solver `exact`: the strongest proving method that fits the problem."""
+
+from collections.abc import Callable
+
+from dockd.solvers.budget import Budget, Deadline
+from dockd.solvers.exact import Heuristic, cp_sat, many_doors, one_door, visits
+from dockd.solvers.exact.bounds import Proof, consult, quick_bound
+from dockd.solvers.exact.schedule import listed_plan
+from dockd.solvers.exact.support import require_support
+from dockd.solvers.exact.yard import Yard
+from dockd.solvers.generate import generate
+from dockd.solvers.one_door import lua
+from dockd.solvers.plan import Plan
+from dockd.solvers.problem import Problem
+
+Programme = Callable[[Yard, Proof, Deadline], None]
+
+
+def programme_for(yard: Yard) -> Programme | None:
+    """The dynamic programme that suits the yard. Where one finishes, it is far quicker than CP-SAT."""
+    if yard.one_door and yard.inbound_fcfs and yard.outbound_fcfs:
+        return lua.prove
+    if visits.fits(yard):
+        return one_door.prove
+    return many_doors.prove if many_doors.fits(yard) else None
+
+
+def solve(problem: Problem, deadline: Deadline, seed: int, heuristic: Heuristic) -> Plan:
+    require_support(problem, "exact")
+    yard = Yard(problem)
+    bound = quick_bound(yard)
+    if not bound:
+        return Proof(listed_plan(yard), 0).result()
+    programme = programme_for(yard)
+    if programme is None:
+        return cp_sat.solve(problem, deadline, seed, heuristic)
+    proof = Proof(consult(heuristic, deadline, 0.2, most_s=len(problem.trucks) / 400), bound)
+    if not proof.closed:
+        programme(yard, proof, deadline.share(0.85))
+    if not proof.closed and not deadline.over():
+        # Out of time, the rest buys a better plan. Out of memory, there may be time for CP-SAT as well.
+        with_model = cp_sat.worth_building(yard, deadline)
+        proof.offer(consult(heuristic, deadline, 0.5 if with_model else 1))
+        if with_model:
+            cp_sat.prove(yard, proof, deadline, seed)
+    return proof.result()
+
+
+def warm_up() -> None:
+    """Load or compile every kernel."""
+    yard = Yard(generate("single", trucks=8))
+    one_door.warm_up(yard)
+    many_doors.prove(yard, Proof(listed_plan(yard), yard.problem.total), Deadline(Budget()))

@@ -1,0 +1,195 @@
+"""The inner loop of the variable neighbourhood search.
+
+The state before every turn is kept. A trial is worked from the first turn that it can affect, and only until the
+dock is again as it was, so its cost does not grow with the length of the plan.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
+from dockd.solvers.untimed.arrays import INBOUND, NOBODY, Dock, Yard, copy_dock, fingerprint, shelved
+from dockd.solvers.untimed.operators import PERTURBATION, Turns, below, propose
+from dockd.solvers.untimed.turns import door_of, finish, handling_cost, time_cost, turn
+from dockd.solvers.untimed.visits import fits
+
+POINT = np.dtype([("cost", "f8"), ("time", "f8"), ("mark", "i8"), ("faults", "i8")])
+"""What one turn adds in cost and faults, and the time's cost and the dock's fingerprint after it."""
+SCORE = np.dtype([("cost", "f8"), ("faults", "i8")])
+HOPELESS = 1e18
+# How far past its limit a trial may seem, and still be worked on. In truckloads: while changed turns remain, and after.
+EARLY_SLACK, SLACK = 0.7, 0.15
+# In slots of the whole crew: going by the doors' times, and going by the freight alone.
+TIME_SLACK, SCREEN_SLACK = 0.2, 0.7
+
+
+class Walk(NamedTuple):
+    turns: Turns
+    kept: Turns
+    """The current plan, while `turns` holds a trial."""
+    best: Turns
+    before: Dock
+    """A shelf: the state before each turn."""
+    dock: Dock
+    points: Array
+    scores: Array
+    """The current plan's and the best plan's."""
+    random: Array
+    mix: Array
+    """Operators, each as often as it should be tried."""
+    counts: Array
+    """Tries and successes by operator."""
+    no_log: Array
+
+
+@inlined
+def _index(turns: Turns, first: int, last: int) -> bool:
+    """Note when each truck docks and leaves. False if one would leave before it docks."""
+    for place in range(first, last + 1):
+        turns.leave_at[turns.leaves[place]] = place
+        if turns.docks[place] != NOBODY:
+            turns.dock_at[turns.docks[place]] = place
+    in_order = True
+    for place in range(first, last + 1):
+        in_order &= turns.dock_at[turns.leaves[place]] < place
+        in_order &= turns.docks[place] == NOBODY or turns.leave_at[turns.docks[place]] > place
+    return in_order
+
+
+@inlined
+def _copy_turns(source: Turns, target: Turns, first: int, last: int) -> None:
+    for place in range(first, last + 1):
+        target.leaves[place], target.docks[place] = source.leaves[place], source.docks[place]
+
+
+@inlined
+def _same_clock(yard: Yard, one: Dock, other: Dock) -> bool:
+    """Whether two states with the same trucks will very likely take the same time from here on."""
+    a, b = one.tally[0], other.tally[0]
+    if a.end != b.end or a.last_call_in != b.last_call_in or a.passed != b.passed:
+        return False
+    mark, since = 0, a.end
+    for door in range(len(one.bays)):
+        here, there = one.bays[door], other.bays[door]
+        mark += yard.trucks[here.label].key * (here.ready + 4099 * here.busy_until)
+        mark -= yard.trucks[there.label].key * (there.ready + 4099 * there.busy_until)
+        since = min(since, here.open_from if here.side == INBOUND else since)
+    if mark:
+        return False
+    crew, window = one.lanes.shape[1] - 1, len(one.lanes)
+    for slot in range(max(since, a.base, b.base), a.end):
+        mark |= one.lanes[slot & (window - 1), crew] != other.lanes[slot & (window - 1), crew]
+    return not mark
+
+
+@inner
+def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked: bool, keep: bool) -> float:
+    """What the trial costs more than the current plan, or HOPELESS once it seems sure to pass `limit`. With `keep`
+    it becomes the current plan."""
+    turns, dock, points = walk.turns, walk.dock, walk.points
+    tally, rules = dock.tally[0], yard.rules[0]
+    copy_dock(shelved(walk.before, restart), dock, clocked)
+    tally.clocked = clocked
+    cost, faults = handling_cost(yard, dock), tally.faults
+    change = 0.0
+    slack = rules.typical_load * SLACK
+    for place in range(restart, len(turns.leaves)):
+        door, newcomer, point = door_of(dock, turns.leaves[place]), turns.docks[place], points[place]
+        if newcomer != NOBODY and not fits(yard, newcomer, door):
+            return HOPELESS
+        turn(yard, dock, walk.no_log, turns.leave_at, door, newcomer)
+        added = handling_cost(yard, dock) - cost
+        cost, change = cost + added, change + added - point.cost
+        if place < last and not keep:
+            if change > limit + EARLY_SLACK * (rules.typical_load + 4 * rules.slot_cost * clocked):
+                return HOPELESS
+            continue
+        mark = fingerprint(yard, dock)
+        same_freight = place >= last and mark == point.mark
+        rejoined = same_freight and (not clocked or _same_clock(yard, dock, shelved(walk.before, place + 1)))
+        if keep:
+            walk.scores[0].faults += tally.faults - faults - point.faults
+            point.cost, point.faults, point.mark, faults = added, tally.faults - faults, mark, tally.faults
+            point.time = time_cost(yard, dock) if clocked else 0
+            copy_dock(dock, shelved(walk.before, place + 1), clocked)
+        if rejoined:
+            return float(change)
+        if not keep:
+            guess = change - (0 if same_freight else slack)
+            if clocked:
+                # Doors' times are a rough guide just after a change, and a better one further on.
+                doubt = TIME_SLACK * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
+                guess += time_cost(yard, dock) - point.time - doubt * rules.slot_cost
+            if guess > limit:
+                return HOPELESS
+    end = points[len(turns.leaves)]
+    total = finish(yard, dock, walk.no_log)
+    handling = handling_cost(yard, dock)
+    change += handling - cost - end.cost + (total - handling - end.time if clocked else 0)
+    if keep:
+        end.cost, end.time = handling - cost, total - handling
+    return float(change)
+
+
+@inlined
+def _beats_best(walk: Walk) -> bool:
+    now, best = walk.scores[0], walk.scores[1]
+    return bool(now.faults < best.faults or (now.faults == best.faults and now.cost < best.cost - 1e-6))
+
+
+@inner
+def _recount(yard: Yard, walk: Walk, clocked: bool) -> None:
+    """Work the current plan from the start, trusting nothing that was kept."""
+    for point in walk.points:
+        point.cost, point.time, point.faults = 0.0, 0.0, 0
+    walk.scores[0].faults = 0
+    walk.scores[0].cost = _work(yard, walk, 0, len(walk.turns.leaves), HOPELESS, clocked, True)
+
+
+@inlined
+def _remember(walk: Walk) -> None:
+    if _beats_best(walk):
+        walk.scores[1].cost, walk.scores[1].faults = walk.scores[0].cost, walk.scores[0].faults
+        copy_array(walk.turns.leaves, walk.best.leaves)
+        copy_array(walk.turns.docks, walk.best.docks)
+
+
+@kernel
+def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes: int) -> None:
+    """Try moves on the first `focus` turns, and take a worse one with a chance that falls with its loss over `heat`.
+    The first `shakes` valid moves are taken whatever they cost: the perturbation of thesis O6."""
+    turns, rules, last_turn = walk.turns, yard.rules[0], len(walk.turns.leaves) - 1
+    clocked = walk.before.tally[0, 0].clocked != 0
+    # Without cut-offs and waits the clock adds only the cost of the end, so the freight alone can rule a trial out.
+    screens = clocked and not rules.has_cut_offs and not rules.has_waits and not rules.wait_cost
+    _index(turns, 0, last_turn)
+    _copy_turns(turns, walk.kept, 0, last_turn)
+    _recount(yard, walk, clocked)
+    _remember(walk)
+    for _ in range(trials):
+        operator = walk.mix[below(walk.random, len(walk.mix))]
+        first, last, restart = propose(yard, turns, walk.random, operator, below(walk.random, focus))
+        if first < 0:
+            continue
+        operator, restart = (PERTURBATION if shakes else operator), max(0, restart)
+        limit = 0.5 * HOPELESS if shakes else -heat * math.log((1 + below(walk.random, 1 << 30)) / (1 << 30))
+        change = 0.0 if _index(turns, first, last) else HOPELESS
+        if change < HOPELESS and screens:
+            most = (limit + SCREEN_SLACK * rules.slot_cost) / (1 + rules.slot_cost / rules.forklifts)
+            change = HOPELESS if _work(yard, walk, restart, last, most, False, False) > most else 0.0
+        if change < HOPELESS:
+            change = _work(yard, walk, restart, last, limit, clocked, False)
+        walk.counts[operator, 0] += 1
+        if change <= limit:
+            walk.counts[operator, 1] += change < -1e-9
+            walk.scores[0].cost += _work(yard, walk, restart, last, HOPELESS, clocked, True)
+            _copy_turns(turns, walk.kept, first, last)
+            if clocked and _beats_best(walk):
+                _recount(yard, walk, clocked)  # a clock that seemed to rejoin may not have
+            _remember(walk)
+            shakes -= shakes > 0
+        else:
+            _copy_turns(walk.kept, turns, first, last)
+            _index(turns, first, last)
