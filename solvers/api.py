@@ -11,10 +11,11 @@ from dockd.solvers.check import check
 from dockd.solvers.errors import BadInput, BrokenRule, NoPlan
 from dockd.solvers.kernel import cache_dir, has_cached
 from dockd.solvers.plan import Plan, order_of
-from dockd.solvers.problem import Problem, Timing, validate
+from dockd.solvers.problem import Problem, Timing
 from dockd.solvers.untimed import heuristics
 from dockd.solvers.untimed.branching import advance as beam_advance
 from dockd.solvers.untimed.steps import to_plan
+from dockd.solvers.validation import validate
 
 SOLVERS = (*heuristics.NAMES, "exact", "cp-sat", "lua", "sioa", "sioga", "path-branching")
 MAX_TIMED_UNITS = 2_000_000

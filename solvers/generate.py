@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import MAX_UNITS, DockOrder, Door, Inbound, Outbound, Problem, Timing, validate
+from dockd.solvers.problem import MAX_UNITS, DockOrder, Door, Inbound, Outbound, Problem, Timing
+from dockd.solvers.validation import validate
 
 MAX_TRUCKS = 100_000
 _MAX_CONSIGNMENTS = 100

@@ -19,8 +19,24 @@ STEP_FIELDS: Mapping[Op, tuple[str, ...]] = {
 
 
 class Step(NamedTuple):
-    """One step. In a timed plan a `dock` runs from the call until the truck is docked, and a move is the unbroken
-    work of one forklift."""
+    """One step of a plan.
+
+    Attributes:
+        op: `dock`, `transfer` (truck to truck), `store` (truck to floor), `retrieve` (floor to truck) or `release`.
+        truck: The truck that docks or leaves.
+        door: Where it docks.
+        inbound: The truck that a move takes from.
+        outbound: The truck that a move loads.
+        destination: Where the freight of a move goes.
+        quantity: The units of a move.
+        start_s: In a timed plan, when the truck is called or the forklift is sent.
+        end_s: When the truck is docked, or the last unit is put down. A move is the unbroken work of one forklift.
+        pallet: The label of the one pallet that is moved, if it has one.
+        lane: The lane that a `store` fills or a `retrieve` takes from.
+        forklift: On a physical dock, which forklift makes the move, counting from 1.
+        picked_s: For a labelled pallet, one from the tail of an `unknown` truck, or with `speed_m_s`: when it is on
+            the forks.
+    """
 
     op: Op
     truck: str | None = None
@@ -31,6 +47,10 @@ class Step(NamedTuple):
     quantity: int = 0
     start_s: float | None = None
     end_s: float | None = None
+    pallet: str | None = None
+    lane: str | None = None
+    forklift: int | None = None
+    picked_s: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

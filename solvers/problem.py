@@ -1,77 +1,181 @@
-"""A cross-dock problem: a whole shift from a file, or what remains of a live one.
+"""A cross-dock problem: a whole shift from a file, or what remains of one.
 
 Times are seconds from the problem's start.
 """
 
+import math
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
-
-from dockd.solvers.errors import BadInput
 
 Role = Literal["inbound", "outbound", "flex"]
 Side = Literal["inbound", "outbound"]
 DockOrder = Literal["free", "fcfs"]
+Stowage = Literal["open", "listed", "unknown"]
 
 MAX_UNITS = 1_000_000
 """The largest count of any one thing. The search counts in 32 bits."""
 MAX_TOTAL_UNITS = 1_000_000_000
+MAX_FLOOR_S = 28_800
 
 
 @dataclass(frozen=True, slots=True)
 class Door:
+    """A dock door.
+
+    Attributes:
+        id: Its name.
+        role: The trucks that it takes: `inbound`, `outbound`, or `flex` for either.
+        x: Its position in metres. Positions count only when every door has one.
+        y: Likewise.
+        truck: The truck that is at this door, or called to it, at the start.
+        ready_s: When that truck can be worked; with no truck, when one can be called.
+        vacated_by: The truck that left last. The empty door takes its place in a warm start.
+        held: Its truck is not to be released, so no other can use the door.
+        destinations: For a standing door, the only destinations whose outbound trucks it takes.
+    """
+
     id: str
     role: Role
     x: float | None = None
     y: float | None = None
     truck: str | None = None
-    """The truck that is at this door, or called to it, at the start."""
     ready_s: float = 0
-    """When that truck can be worked; with no truck, when one can be called."""
     vacated_by: str | None = None
-    """The truck that left last. The empty door takes its place in a warm start."""
     held: bool = False
-    """Its truck is not to be released, so no other can use the door."""
+    destinations: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """A place on the floor where freight is staged.
+
+    Attributes:
+        id: Its name, which no door has.
+        x: Its position in metres.
+        y: Likewise.
+        capacity: The most units that it holds, or None for no limit.
+    """
+
+    id: str
+    x: float
+    y: float
+    capacity: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Pallet:
+    """One labelled unit of freight.
+
+    Attributes:
+        id: Its label: an SSCC's 18 digits, a bill number, a licence plate.
+        destination: Where it goes, or a ship-to name that the problem's `routes` knows.
+        weight_kg: Its weight, or 0 if that is not known.
+    """
+
+    id: str
+    destination: str
+    weight_kg: float = 0
 
 
 @dataclass(frozen=True, slots=True)
 class Inbound:
+    """A truck that brings freight. Give either `freight` or `pallets`.
+
+    Attributes:
+        id: Names this visit.
+        freight: Units by destination. With `pallets` it is counted from them.
+        eta_s: When it can be called. Negative: it has waited that long already.
+        urgent: It is called before the trucks that can wait.
+        door: The only door that it may use.
+        pallets: Its labelled pallets; with `listed` stowage, from the tail to the nose.
+        stowage: `open`: any pallet can be reached. `listed`: it unloads from the tail, in the order of `pallets`.
+            `unknown`: from the tail, in an order that nobody knows. None: the problem's `stowage`.
+        trailer: The number that people read. Two visits of one trailer are never at doors together.
+    """
+
     id: str
-    freight: Mapping[str, int]
+    freight: Mapping[str, int] = field(default_factory=dict)
     eta_s: float = 0
-    """When it can be called. Negative: it has waited that long already."""
     urgent: bool = False
     door: str | None = None
-    """The only door that it may use."""
+    pallets: tuple[Pallet, ...] = ()
+    stowage: Stowage | None = None
+    trailer: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.pallets and not self.freight:
+            object.__setattr__(self, "freight", dict(Counter(pallet.destination for pallet in self.pallets)))
 
 
 @dataclass(frozen=True, slots=True)
 class Outbound:
+    """A truck that takes freight away. Give either `destination` or `stops`.
+
+    Attributes:
+        id: Names this visit.
+        destination: Where it goes.
+        capacity: The most units that it holds.
+        min_load: The least that it leaves with while freight for it is left. None: its capacity.
+        depart_by_s: Its cut-off, when it leaves with whatever it has.
+        eta_s: When it can be called.
+        urgent: It is called before the trucks that can wait.
+        door: The only door that it may use.
+        loaded: Units aboard at the start, for a truck that is at a door.
+        max_weight_kg: The most that its load may weigh.
+        stops: Several destinations, in order of delivery. The last stop is loaded first.
+        trailer: The number that people read. Two visits of one trailer are never at doors together.
+    """
+
     id: str
-    destination: str
-    capacity: int
+    destination: str = ""
+    capacity: int = 0
     min_load: int | None = None
     depart_by_s: float | None = None
     eta_s: float = 0
     urgent: bool = False
     door: str | None = None
     loaded: int = 0
-    """Units aboard at the start, for a truck that is at a door."""
+    max_weight_kg: float | None = None
+    stops: tuple[str, ...] = ()
+    trailer: str | None = None
 
     @property
     def least_load(self) -> int:
         return self.capacity if self.min_load is None else self.min_load
 
+    @property
+    def serves(self) -> tuple[str, ...]:
+        """Its destinations, in order of delivery."""
+        return self.stops or (self.destination,)
+
 
 @dataclass(frozen=True, slots=True)
 class Timing:
+    """The crew, and how long its work takes.
+
+    Attributes:
+        forklifts: The size of the crew.
+        move_s: One forklift moves one unit. Unused with `speed_m_s`.
+        swap_s: From a call until the truck is docked.
+        forklifts_per_door: The most that work on one truck. With `speed_m_s`, the most inside it at once.
+        shift_weight: What a shorter shift is worth beside less forklift time. 0: nothing.
+        speed_m_s: A forklift's speed. With it, a move takes the empty drive, the pick-up, the loaded drive and the
+            put-down, and every door needs a position.
+        door_s: With `speed_m_s`, one pick-up or put-down in a trailer.
+        lane_s: The same on the floor.
+    """
+
     forklifts: int = 4
     move_s: float = 120
     swap_s: float = 360
     forklifts_per_door: int = 2
     shift_weight: float = 1.0
+    speed_m_s: float | None = None
+    door_s: float = 40
+    lane_s: float = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +191,35 @@ class Underway:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Problem:
+    """A dock, and the trucks to be worked there.
+
+    Attributes:
+        doors: The dock's doors.
+        inbound: The trucks that bring freight.
+        outbound: The trucks that may take it away.
+        inbound_order: `free`, or `fcfs` for inbound trucks to dock in the listed order.
+        outbound_order: The same for outbound trucks.
+        floor: Units on the floor at the start, by destination. They lie in the middle of the doors, in no lane.
+        floor_capacity: The most units that the whole floor holds.
+        timing: The crew and its times. Without it, the aim is the most units moved directly.
+        start: The date and time at which the plan begins.
+        max_wait_s: A truck that has waited this long in the yard is not overtaken again.
+        open_ended: More freight will come, so a truck that cannot be filled yet stays at its door.
+        awaited: The same, for these destinations alone.
+        cut_off_margin_s: Loading is planned to end this long before a cut-off, or a quarter of the time until it if
+            that is less.
+        wait_weight: The moves that the search gives for an inbound truck leaving an hour sooner, while trucks are
+            still on the road. The last eta may then fix the shift's end, and nothing else would hurry the work.
+        travel_weight: Without `speed_m_s`, the moves that the search gives for carrying one unit one metre less.
+        underway: Tasks that are in progress at the start.
+        lanes: The places where freight is staged. With none, the floor is one place in the middle of the doors.
+        stowage: That of the inbound trucks that name none.
+        reach: How many pallets at the tail of a `listed` truck a forklift can get at.
+        max_floor_s: Freight that has lain on the floor this long is loaded before newer freight for its destination.
+            None: eight hours on a physical dock, and otherwise no limit.
+        routes: Ship-to names, by the destination that they travel with.
+    """
+
     doors: tuple[Door, ...]
     inbound: tuple[Inbound, ...]
     outbound: tuple[Outbound, ...]
@@ -97,19 +230,17 @@ class Problem:
     timing: Timing | None = None
     start: datetime | None = None
     max_wait_s: float | None = None
-    """A truck that has waited this long in the yard is not overtaken again."""
     open_ended: bool = False
-    """More freight will come, so a truck that cannot be filled yet stays at its door."""
     awaited: frozenset[str] = frozenset()
-    """The same, for these destinations alone."""
     cut_off_margin_s: float = 0
-    """Loading is planned to end this long before a cut-off, or a quarter of the time until it if that is less."""
     wait_weight: float = 0.01
-    """The moves that the search gives for an inbound truck leaving an hour sooner, while trucks are still on the road.
-    The last eta may then fix the shift's end, and nothing else would hurry the work before it."""
     travel_weight: float = 0
-    """The moves that the search gives for carrying one unit one metre less."""
     underway: tuple[Underway, ...] = ()
+    lanes: tuple[Lane, ...] = ()
+    stowage: Stowage = "open"
+    reach: int = 2
+    max_floor_s: float | None = None
+    routes: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def trucks(self) -> tuple[Inbound | Outbound, ...]:
@@ -124,14 +255,39 @@ class Problem:
     def has_time_rules(self) -> bool:
         return (
             self.max_wait_s is not None
+            or self.max_floor_s is not None
             or any(truck.eta_s > 0 or truck.urgent for truck in self.trucks)
             or any(truck.depart_by_s is not None for truck in self.outbound)
         )
 
     @property
+    def is_physical(self) -> bool:
+        """Whether it uses anything beyond counts of like units: distances, lanes, labels, stowage, weight, stops or
+        standing doors."""
+        return bool(
+            (self.timing and self.timing.speed_m_s)
+            or self.lanes
+            or any(door.destinations for door in self.doors)
+            or any(truck.pallets or self.stowage_of(truck) != "open" for truck in self.inbound)
+            or any(truck.stops or truck.max_weight_kg is not None for truck in self.outbound)
+        )
+
+    @property
     def clock(self) -> Timing | None:
-        """The timing that plans follow. Time rules need one even when the objective has none."""
-        return self.timing or (Timing(shift_weight=0) if self.has_time_rules else None)
+        """The timing that plans follow. Time rules and a physical dock need one even when the objective has none."""
+        return self.timing or (Timing(shift_weight=0) if self.has_time_rules or self.is_physical else None)
+
+    @property
+    def floor_limit_s(self) -> float:
+        """`max_floor_s`, or what stands in for it."""
+        if self.max_floor_s is not None:
+            return self.max_floor_s
+        return MAX_FLOOR_S if self.is_physical else math.inf
+
+    def stowage_of(self, truck: Inbound) -> Stowage:
+        """Counts have no order, so where the default is `listed` they are `unknown`."""
+        stowage = truck.stowage or self.stowage
+        return "unknown" if stowage == "listed" and not truck.pallets else stowage
 
     def call_by_s(self, truck: Inbound | Outbound) -> float | None:
         """From when no truck of its side that can wait longer may be called before it."""
@@ -141,51 +297,20 @@ class Problem:
             return truck.eta_s
         return None if self.max_wait_s is None else truck.eta_s + self.max_wait_s
 
+    def routed(self) -> "Problem":
+        """The same problem, with each ship-to name replaced by the destination that it travels with."""
+        if not self.routes:
+            return self
+        via = {name: destination for destination, names in self.routes.items() for name in names}
 
-def validate(problem: Problem) -> None:
-    """Raise BadInput, naming the place, if the problem contradicts itself."""
-    for kind, things in ("door", problem.doors), ("truck", problem.trucks):
-        for name, count in Counter(thing.id for thing in things).items():
-            _require(count == 1, f"{kind} {name!r}: the id is used {count} times")
-    doors = {door.id: door for door in problem.doors}
-    sides = {truck.id: "inbound" if isinstance(truck, Inbound) else "outbound" for truck in problem.trucks}
-    docked = Counter(door.truck for door in problem.doors if door.truck is not None)
-    for door in problem.doors:
-        _require(door.role in ("inbound", "outbound", "flex"), f"door {door.id!r}: unknown role {door.role!r}")
-        if door.truck is not None:
-            _require(door.truck in sides, f"door {door.id!r}: unknown truck {door.truck!r}")
-            _require(docked[door.truck] == 1, f"truck {door.truck!r}: it is at two doors")
-    for truck in problem.trucks:
-        if truck.door is not None:
-            fits = truck.door in doors and doors[truck.door].role in (sides[truck.id], "flex")
-            _require(fits, f"truck {truck.id!r}: {truck.door!r} is not a door for {sides[truck.id]} trucks")
-    for inbound in problem.inbound:
-        _counts(inbound.freight, f"truck {inbound.id!r}: freight")
-    for outbound in problem.outbound:
-        place = f"truck {outbound.id!r}"
-        _require(1 <= outbound.capacity <= MAX_UNITS, f"{place}: capacity must be from 1 to {MAX_UNITS:,}")
-        _require(0 <= outbound.least_load <= outbound.capacity, f"{place}: min_load must be from 0 to its capacity")
-        _require(0 <= outbound.loaded <= outbound.capacity, f"{place}: loaded must be from 0 to its capacity")
-        _require(not outbound.loaded or outbound.id in docked, f"{place}: only a truck at a door can be part loaded")
-    _counts(problem.floor, "floor")
-    on_floor = sum(problem.floor.values())
-    units = max(problem.total + on_floor, sum(truck.capacity for truck in problem.outbound))
-    _require(units <= MAX_TOTAL_UNITS, f"the problem has more than {MAX_TOTAL_UNITS:,} units")
-    if problem.floor_capacity is not None:
-        _require(on_floor <= problem.floor_capacity, f"floor: its {on_floor} units exceed floor_capacity")
-    _require(problem.max_wait_s is None or problem.max_wait_s >= 0, "max_wait_s: must not be negative")
-    if timing := problem.timing:
-        _require(min(timing.forklifts, timing.forklifts_per_door) >= 1, "timing: forklift counts must be 1 or more")
-        _require(timing.move_s > 0, "timing.move_s: must be above 0")
-        _require(min(timing.swap_s, timing.shift_weight) >= 0, "timing: swap_s and shift_weight must not be negative")
+        def counted(units: Mapping[str, int]) -> dict[str, int]:
+            merged: dict[str, int] = {}
+            for name, count in units.items():
+                merged[via.get(name, name)] = merged.get(via.get(name, name), 0) + count
+            return merged
 
+        def route(truck: Inbound) -> Inbound:
+            pallets = (replace(one, destination=via.get(one.destination, one.destination)) for one in truck.pallets)
+            return replace(truck, freight=counted(truck.freight), pallets=tuple(pallets))
 
-def _counts(counts: Mapping[str, int], place: str) -> None:
-    if counts and not 0 <= min(counts.values()) <= max(counts.values()) <= MAX_UNITS:
-        destination = next(name for name, units in counts.items() if not 0 <= units <= MAX_UNITS)
-        raise BadInput(f"{place} for {destination!r} must be from 0 to {MAX_UNITS:,} units")
-
-
-def _require(holds: bool, message: str) -> None:
-    if not holds:
-        raise BadInput(message)
+        return replace(self, inbound=tuple(map(route, self.inbound)), floor=counted(self.floor), routes={})

@@ -14,7 +14,8 @@ from dockd.adapters.files.record import FORMAT, Record, parse_record
 from dockd.adapters.files.times import format_time
 from dockd.daemon.terminal.fields import Count, Freight, Id, Number, Positive, Seconds, Time, Word
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import DockOrder, Door, Inbound, Outbound, Problem, Role, Timing, validate
+from dockd.solvers.problem import DockOrder, Door, Inbound, Outbound, Problem, Role, Timing
+from dockd.solvers.validation import validate
 
 MAX_DOORS = 1000
 MAX_TRUCKS = 100_000
@@ -63,6 +64,9 @@ class _Timing(Record):
     swap_s: Seconds = _DEFAULT.swap_s
     forklifts_per_door: Positive = _DEFAULT.forklifts_per_door
     shift_weight: Number = Field(_DEFAULT.shift_weight, ge=0, le=1000)
+    speed_m_s: Number | None = Field(None, gt=0, le=1000)
+    door_s: Seconds = _DEFAULT.door_s
+    lane_s: Seconds = _DEFAULT.lane_s
 
 
 class _Problem(Record):
@@ -162,7 +166,8 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
     return _set(
         format=FORMAT,
         start=moment(0) if dated or problem.start else None,
-        timing=problem.timing and {name: _short(value) for name, value in asdict(problem.timing).items()},
+        timing=problem.timing
+        and {name: _short(value) for name, value in asdict(problem.timing).items() if value is not None},
         inbound_order=None if problem.inbound_order == "free" else problem.inbound_order,
         outbound_order=None if problem.outbound_order == "free" else problem.outbound_order,
         max_wait_s=_short(problem.max_wait_s),

@@ -12,6 +12,10 @@ from dockd.daemon.terminal.config import DoorConfig, TerminalConfig
 _SAMPLES = {
     "floor_capacity": "200",
     "max_wait_s": "7200",
+    "max_floor_s": "28800",
+    "speed_m_s": "2",
+    "lanes": '[{id = "S1", x = 2, y = 12, capacity = 40}, {id = "S2", x = 10, y = 12}]',
+    "routes": '{YYZ = ["0042", "0057"]}',
     "roles": '{"gate-1" = "gate", "handheld-*" = "handheld", "cli" = "supervisor"}',
 }
 """For the settings that are off unless set."""
@@ -55,9 +59,9 @@ def _settings(model: type[BaseModel]) -> Iterator[str]:
     for name, field in model.model_fields.items():
         if field.is_required() or isinstance(default := field.get_default(call_default_factory=True), BaseModel):
             continue
-        is_off = default is None or default == {}
+        is_off = default in (None, {}, ())
         yield ""
-        yield from _comment(f"{field.description or ''} {'Off unless set.' if is_off else ''}")
+        yield from _comment(f"{field.description or ''} {'Not set unless you set it.' if is_off else ''}")
         yield f"# {name} = {_SAMPLES.get(name, '...') if is_off else _toml(default)}"
 
 

@@ -11,6 +11,11 @@ local function patch(hash, records)
   end
 end
 
+-- An older format is read as it is. A leader marks it as its own, so that an older release then refuses it.
+local function readable(found, format)
+  return string.match(found, '^[1-9]%d*$') and tonumber(found) <= tonumber(format)
+end
+
 -- The revision is compared too: a replica that took over may lack the last writes.
 local function fenced(operation)
   return function(writer, revision, ...)
@@ -23,7 +28,7 @@ end
 
 function operations.acquire(format, daemon, writer, lease_ms)
   local found = redis.call('HGET', meta, 'format')
-  if found and found ~= format then return {'format', found} end
+  if found and not readable(found, format) then return {'format', found} end
   local holder = redis.call('GET', lease)
   if holder and holder ~= daemon then return {'taken'} end
   redis.call('SET', lease, daemon, 'PX', lease_ms)
@@ -85,7 +90,7 @@ end)
 
 function operations.head(format, most)
   local stored = redis.call('HMGET', meta, 'format', 'snapshot', 'revision')
-  if stored[1] ~= format then return {stored[1]} end
+  if not (stored[1] and readable(stored[1], format)) then return {stored[1]} end
   local page = redis.call('XRANGE', log, '-', '+', 'COUNT', most)
   return {stored[1], stored[2], stored[3], redis.call('HGETALL', snapshot), page}
 end

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from dockd.adapters.simulator.scenario import timing_of
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import Door, Problem, Role, validate
+from dockd.solvers.problem import Door, Problem, Role
+from dockd.solvers.validation import validate
 
 _TIMING = ("forklifts", "forklifts_per_door", "move_s", "swap_s", "shift_weight")
 _DOORS: dict[str, tuple[Role, ...]] = {

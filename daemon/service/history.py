@@ -6,8 +6,9 @@ from typing import Any
 
 from dockd.solvers.errors import BadInput
 
-FORMAT = 1
-"""Goes up when an older release would misread what this one stores."""
+FORMAT = 2
+"""Goes up when an older release would misread what this one stores. Each format so far only adds to the one before,
+so older data is read as it is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,8 +45,8 @@ class Snapshot:
 
 
 def require_known_format(found: object, place: str) -> None:
-    if str(found) != str(FORMAT):
+    if str(found) not in map(str, range(1, FORMAT + 1)):
         raise BadInput(
-            f"{place} has data in format {found}, and this dockd knows only format {FORMAT}; "
+            f"{place} has data in format {found}, and this dockd knows only formats 1 to {FORMAT}; "
             "nothing was changed. Use a newer dockd"
         )

@@ -1,11 +1,15 @@
 """A terminal's settings, as its terminal file gives them."""
 
+import math
 from collections import Counter
+from functools import cached_property
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from dockd.daemon.terminal.fields import Count, Id, Lenient, Number, Positive, Seconds, Word
+from dockd.solvers.problem import MAX_FLOOR_S, Stowage
+from dockd.solvers.validation import fault_in_routes
 
 SourceRole = Literal["gate", "door", "handheld", "tms", "supervisor"]
 DockOrder = Annotated[Literal["free", "fcfs"], Word]
@@ -20,6 +24,14 @@ class DoorConfig(Settings):
     role: Annotated[Literal["inbound", "outbound", "flex"], Word]
     x: Number | None = Field(None, description="Position in metres.")
     y: Number | None = None
+    destinations: tuple[Id, ...] = Field((), description="A standing door takes only these destinations' trucks.")
+
+
+class LaneConfig(Settings):
+    id: Id
+    x: Number = Field(description="Position in metres.")
+    y: Number
+    capacity: Count | None = Field(None, description="The most units that it holds.")
 
 
 class TimingConfig(Settings):
@@ -27,6 +39,11 @@ class TimingConfig(Settings):
     swap_s: Seconds = Field(360, description="From a door call until the truck is docked.")
     forklifts_per_door: Positive = Field(2, description="The most that work on one truck at once.")
     shift_weight: Number = Field(1.0, ge=0, le=1000, description="What a shorter shift is worth. 0: direct rate alone.")
+    speed_m_s: Number | None = Field(
+        None, gt=0, le=1000, description="A forklift's speed. With it, distance takes time and move_s is unused."
+    )
+    door_s: Seconds = Field(40, description="With speed_m_s: one pick-up or put-down in a trailer.")
+    lane_s: Seconds = Field(20, description="With speed_m_s: one pick-up or put-down on the floor.")
 
 
 class TimeoutConfig(Settings):
@@ -49,6 +66,17 @@ class LimitConfig(Settings):
 class TerminalConfig(Settings):
     terminal: Id = Field(description="Names the terminal in topics and keys.")
     doors: tuple[DoorConfig, ...] = Field(min_length=1, max_length=1000)
+    lanes: tuple[LaneConfig, ...] = Field((), max_length=1000, description="The places where freight is staged.")
+    routes: dict[Id, tuple[Id, ...]] = Field(
+        default_factory=dict, description="Ship-to names, by the destination that they travel with."
+    )
+    stowage: Annotated[Stowage, Word] = Field(
+        "open", description='How inbound trucks are loaded, unless they say: "open", "listed" or "unknown".'
+    )
+    reach: Positive = Field(2, description="How many pallets at the tail of a trailer a forklift can get at.")
+    max_floor_s: Seconds | None = Field(
+        None, description="Freight staged this long is loaded first. Default: 28800, or never with shift_weight = 0."
+    )
     solver: Annotated[Literal["auto", "vns", "satellite", "fifo"], Word] = Field(
         "auto", description="auto, vns, satellite or fifo. The other solvers work on files only."
     )
@@ -102,4 +130,27 @@ class TerminalConfig(Settings):
         for door in self.doors:
             if (door.x is None) != (door.y is None):
                 raise ValueError(f"doors: {door.id!r} needs both x and y, or neither")
+            if door.x is None and self.timing.speed_m_s:
+                raise ValueError(f"doors: {door.id!r} needs x and y, since timing.speed_m_s is set")
+            if door.destinations and door.role == "inbound":
+                raise ValueError(f"doors: {door.id!r} takes only inbound trucks, so it cannot have destinations")
+        for name, count in Counter(place.id for place in (*self.doors, *self.lanes)).items():
+            if count > 1:
+                raise ValueError(f"lanes: {name!r} is the name of another lane, or of a door")
+        if fault := fault_in_routes(self.routes):
+            raise ValueError(fault)
         return self
+
+    @property
+    def floor_limit_s(self) -> float:
+        """`max_floor_s`, or what stands in for it."""
+        if self.max_floor_s is not None:
+            return self.max_floor_s
+        return MAX_FLOOR_S if self.timing.shift_weight else math.inf
+
+    def destination_of(self, ship_to: str) -> str:
+        return self._travels_with.get(ship_to, ship_to)
+
+    @cached_property
+    def _travels_with(self) -> dict[str, str]:
+        return {name: destination for destination, names in self.routes.items() for name in names}

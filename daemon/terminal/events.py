@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from dockd.daemon.terminal.fields import Count, Freight, Id, Lenient, Positive, Time, Word
+from dockd.daemon.terminal.fields import Count, Freight, Id, Lenient, Note, Positive, Time, Weight, Word
+from dockd.solvers.problem import Stowage
 
 
 class Rejected(Exception):
@@ -21,11 +22,26 @@ class TruckEvent(Event):
     truck: Id = Field(description="Names one visit.")
 
 
+class PalletDetails(Lenient):
+    id: Id = Field(description="Its label: an SSCC's 18 digits, a bill number, a licence plate.")
+    destination: Id = Field(description="Where it goes, or a ship-to name from the terminal's `routes`.")
+    weight_kg: Weight | None = None
+    note: Note | None = Field(None, description='Text for the driver, such as "do not stack".')
+
+
 class TruckDetails(TruckEvent):
     direction: Annotated[Literal["inbound", "outbound"], Word] | None = None
     freight: Freight | None = Field(None, description="Inbound: units by destination.")
+    pallets: list[PalletDetails] | None = Field(None, description="Inbound: in place of `freight`.")
+    stowage: Annotated[Stowage, Word] | None = Field(
+        None, description="Inbound. open: any pallet can be reached. listed: `pallets` runs from tail to nose."
+    )
     destination: Id | None = None
+    stops: list[Id] | None = Field(
+        None, min_length=1, max_length=100, description="Outbound: in place of `destination`, in order of delivery."
+    )
     capacity: Positive | None = None
+    max_weight_kg: Weight | None = Field(None, gt=0, description="Outbound: the most that its load may weigh.")
     min_load: Count | None = Field(None, description="Outbound: the least it leaves with. Default: its capacity.")
     depart_by: Time | None = Field(None, description="Outbound: its cut-off.")
     eta: Time | None = None
@@ -133,7 +149,7 @@ class TaskRejected(TaskEvent):
     """A task cannot be done."""
 
     type: Literal["task.rejected"]
-    reason: Annotated[str, BeforeValidator(lambda reason: str(reason)[:500])] | None = None
+    reason: Note | None = None
 
 
 class FreightCorrected(Event):

@@ -97,6 +97,8 @@ Count = Annotated[int, Field(ge=0, le=MAX_UNITS), BeforeValidator(to_whole)]
 Positive = Annotated[int, Field(ge=1, le=MAX_UNITS), BeforeValidator(to_whole)]
 Number = Annotated[float, Field(ge=-1e7, le=1e7, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Seconds = Annotated[float, Field(ge=0, le=1e8, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+Weight = Annotated[float, Field(ge=0, le=1e7, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+Note = Annotated[str, BeforeValidator(lambda text: str(text)[:500])]
 Time = Annotated[datetime, BeforeValidator(to_time)]
 Freight = Annotated[dict[str, Count], Field(max_length=MAX_DESTINATIONS), BeforeValidator(_to_freight)]
 

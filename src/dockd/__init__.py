@@ -10,7 +10,7 @@ from dockd.solvers.budget import Budget
 from dockd.solvers.check import check
 from dockd.solvers.errors import BadInput, BrokenRule, DockdError, NoPlan, Unsupported
 from dockd.solvers.plan import Plan, Step
-from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
+from dockd.solvers.problem import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
 
 if TYPE_CHECKING:
     from dockd.adapters.files.problem_file import load_problem
@@ -23,8 +23,10 @@ __all__ = [
     "DockdError",
     "Door",
     "Inbound",
+    "Lane",
     "NoPlan",
     "Outbound",
+    "Pallet",
     "Plan",
     "Problem",
     "Step",

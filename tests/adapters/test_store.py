@@ -133,14 +133,14 @@ async def test_a_newer_format_is_refused_and_left_alone(linked, url, tmp_path):
     link, place = linked(), stored.Place(url, None)
     await (await filled(link, 2)).release()
     await stored.backup(place, "yul", tmp_path / "copy")
-    await link.call("HSET", link.key("meta"), "format", 2)
+    await link.call("HSET", link.key("meta"), "format", 3)
     before = await link.call("HGETALL", link.key("meta")), sorted(await link.call("KEYS", "*"))
     for refused in (
         RedisStore(linked()).acquire(),
         stored.backup(place, "yul", tmp_path / "other"),
         stored.restore(place, "yul", tmp_path / "copy", replace=True),
     ):
-        with pytest.raises(BadInput, match="format 2"):
+        with pytest.raises(BadInput, match="format 3"):
             await refused
     assert (await link.call("HGETALL", link.key("meta")), sorted(await link.call("KEYS", "*"))) == before
 
@@ -175,7 +175,7 @@ async def test_a_damaged_backup_changes_nothing(linked, url, tmp_path):
         (whole[: whole.rindex(b"{")], "cut short"),
         (whole[:-120], "damaged"),
         (whole.replace(b"hash3", b"hash9"), "checksum"),
-        (whole.replace(b'"format":1', b'"format":2'), "format 2"),
+        (whole.replace(b'"format":2', b'"format":3'), "format 3"),
         (b"terminal = 'yul'", "not a dockd backup"),
         (b"\x1f\x8b\x08junk", "damaged"),
     ]:

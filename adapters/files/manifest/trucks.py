@@ -91,7 +91,7 @@ def problem_json(
     if start is not None:
         problem["start"] = format_time(start)
     if forklifts or any(truck.keys() & {"eta", "depart_by"} for truck in (*fleet.inbound, *fleet.outbound)):
-        timing = {name: plain_number(value) for name, value in config.timing} if config else {}
+        timing = {name: plain_number(value) for name, value in config.timing if value is not None} if config else {}
         problem["timing"] = {"forklifts": forklifts or Timing().forklifts, **timing}
     inbound = fleet.inbound
     if config is not None:

@@ -71,7 +71,10 @@ def test_init_writes_a_terminal_and_shows_every_setting_at_its_default():
     shown = tomllib.loads(text)
     assert shown.keys() == TerminalConfig.model_fields.keys()
     assert all(shown[name].keys() == model.model_fields.keys() for name, model in sections().items())
-    assert all(value == getattr(config, name) for name, value in load(text) if getattr(config, name) not in (None, {}))
+    with pytest.raises(BadInput, match="'I1' needs x and y"):
+        load(text)
+    loaded = load(text.replace("speed_m_s = 2\n", ""))
+    assert all(value == getattr(config, name) for name, value in loaded if getattr(config, name) not in (None, {}, ()))
 
 
 def test_init_overwrites_only_by_force():
