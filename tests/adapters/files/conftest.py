@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from dockd.adapters.cli.files import app
+from dockd.adapters.cli.main import app
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
