@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from dockd.daemon.terminal.config import SourceRole
-from dockd.daemon.terminal.events import Event, ForkliftStatus, Rejected, TaskEvent
+from dockd.daemon.terminal.events import Event, ForkliftStatus, PalletScanned, Rejected, TaskEvent
 from dockd.daemon.terminal.state import Terminal
 
 _TRUCK_NEWS = frozenset({"truck.announced", "truck.cancelled"})
 MAY_SEND: Mapping[SourceRole, frozenset[str]] = {
     "gate": _TRUCK_NEWS | {"truck.arrived", "truck.departed"},
     "door": frozenset({"truck.docked", "truck.departed", "door.status"}),
-    "handheld": frozenset({"forklift.status", "task.completed", "task.rejected"}),
+    "handheld": frozenset({"forklift.status", "task.completed", "task.rejected", "pallet.scanned"}),
     "tms": _TRUCK_NEWS | {"truck.arrived", "truck.expedited", "freight.corrected", "shift.closed"},
 }
 """A supervisor may send anything."""
@@ -43,7 +43,7 @@ def authorise(terminal: Terminal, grant: Grant, event: Event) -> None:
     if grant.role != "supervisor" and event.type not in MAY_SEND[grant.role]:
         raise Rejected(f"a {grant.role} source may not send {event.type}")
     if grant.role == "handheld":
-        forklift = event.forklift if isinstance(event, ForkliftStatus) else grant.forklift
+        forklift = event.forklift if isinstance(event, ForkliftStatus | PalletScanned) else grant.forklift
         if isinstance(event, TaskEvent) and (task := terminal.tasks.get(event.task) or terminal.lapsed.get(event.task)):
             forklift = task.forklift
         if forklift != grant.forklift:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from dockd.daemon.terminal import events, tasks, trucks
+from dockd.daemon.terminal import events, scans, tasks, trucks
 from dockd.daemon.terminal.access import SUPERVISOR, Grant, authorise
 from dockd.daemon.terminal.clock import hear_time
 from dockd.daemon.terminal.state import Terminal
@@ -24,6 +24,7 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.ForkliftStatus: tasks.set_forklift,
     events.TaskCompleted: tasks.complete,
     events.TaskRejected: tasks.reject,
+    events.PalletScanned: scans.scan,
     events.FreightCorrected: tasks.correct,
     events.DispatchPaused: lambda terminal, _: terminal.edit_shift(paused=True),
     events.DispatchResumed: lambda terminal, _: terminal.edit_shift(paused=False),
@@ -39,6 +40,8 @@ def apply(terminal: Terminal, event: events.Event, grant: Grant = SUPERVISOR) ->
         authorise(terminal, grant, event)
         if terminal.config.clock == "events" and event.time is not None:
             hear_time(terminal, event.time.timestamp())
+        if isinstance(event, events.TruckEvent) and (truck := trucks.visit_meant(terminal, event)) != event.truck:
+            event = event.model_copy(update={"truck": truck})
         _HANDLERS[type(event)](terminal, event)
     except BaseException:
         terminal.undo(mark)

@@ -1,5 +1,6 @@
 """What happens because time has passed: time-outs, cut-offs, and forgetting."""
 
+from dockd.daemon.terminal.freight import set_down
 from dockd.daemon.terminal.state import Task, Terminal, Truck
 from dockd.daemon.terminal.tasks import withdraw
 from dockd.daemon.terminal.trucks import retire, withdraw_call
@@ -17,11 +18,15 @@ def hear_time(terminal: Terminal, time: float) -> None:
             terminal.trucks.edit(truck.id, since=time, arrived_at=None if truck.arrived_at is None else time)
         for task in list(terminal.tasks):
             terminal.tasks.edit(task, issued_at=time)
+        for pile in list(terminal.floor.values()):
+            terminal.floor.edit(pile.id, batches=[(lane, units, time) for lane, units, _ in pile.batches or ()])
+        for pallet in list(terminal.pallets):
+            terminal.pallets.edit(pallet, since=time)
     terminal.edit_shift(now=time)
 
 
 def expected_end(terminal: Terminal, task: Task) -> float:
-    return task.issued_at + task.quantity * terminal.config.timing.move_s
+    return task.issued_at + (task.quantity * terminal.config.timing.move_s if task.takes_s is None else task.takes_s)
 
 
 def overdue(terminal: Terminal, truck: Truck) -> bool:
@@ -50,6 +55,7 @@ def expire(terminal: Terminal) -> None:
         task for task in terminal.tasks.values() if now > expected_end(terminal, task) + config.timeouts.task_s
     ]:
         withdraw(terminal, task, "its forklift is silent")
+        set_down(terminal, task.forklift)
         terminal.forklifts.edit(task.forklift, status="silent")
     for truck in list(terminal.at_doors()):
         if truck.status == "called" and now > truck.since + config.timing.swap_s + config.timeouts.call_s:
@@ -66,9 +72,10 @@ def _cut_off(terminal: Terminal, truck: Truck) -> None:
     terminal.trucks.edit(truck.id, cut_off=True)
     if truck.status == "called":
         withdraw_call(terminal, truck, "its cut-off has come")
-    destination = truck.destination
-    behind = terminal.on_floor(destination) + sum(
-        other.freight.get(destination, 0) for other in terminal.trucks.values()
+    destination = ", ".join(truck.serves)
+    behind = sum(
+        terminal.on_floor(stop) + sum(other.freight.get(stop, 0) for other in terminal.trucks.values())
+        for stop in truck.serves
     )
     late = any(task.outbound == truck.id for task in terminal.tasks.values())
     if truck.status != "releasing" and (late or (behind and truck.load < truck.least_load)):
@@ -85,6 +92,9 @@ def forget(terminal: Terminal) -> None:
         terminal.lapsed.drop(task.id)
     for truck in [truck for truck in terminal.visits.values() if truck.since < retained]:
         terminal.visits.drop(truck.id)
+    for pallet in [pallet for pallet in terminal.pallets.values() if pallet.since < retained]:
+        if pallet.where == "short" or (pallet.where in ("inbound", "outbound") and not terminal.visit(pallet.holder)):
+            terminal.pallets.drop(pallet.id)
     for forklift in list(terminal.forklifts.values()):
         if forklift.status != "online" and forklift.since < retained:
             terminal.forklifts.drop(forklift.id)

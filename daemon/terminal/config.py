@@ -134,7 +134,7 @@ class TerminalConfig(Settings):
                 raise ValueError(f"doors: {door.id!r} needs x and y, since timing.speed_m_s is set")
             if door.destinations and door.role == "inbound":
                 raise ValueError(f"doors: {door.id!r} takes only inbound trucks, so it cannot have destinations")
-        for name, count in Counter(place.id for place in (*self.doors, *self.lanes)).items():
+        for name, count in Counter([door.id for door in self.doors] + [lane.id for lane in self.lanes]).items():
             if count > 1:
                 raise ValueError(f"lanes: {name!r} is the name of another lane, or of a door")
         if fault := fault_in_routes(self.routes):

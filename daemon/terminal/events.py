@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from dockd.daemon.terminal.fields import Count, Freight, Id, Lenient, Note, Positive, Time, Weight, Word
+from dockd.daemon.terminal.fields import Count, Freight, Id, Label, Lenient, Note, Positive, Time, Weight, Word
 from dockd.solvers.problem import Stowage
 
 
@@ -20,6 +20,9 @@ class Event(Lenient):
 
 class TruckEvent(Event):
     truck: Id = Field(description="Names one visit.")
+
+
+Clearable = Literal["eta", "depart_by", "min_load", "trailer", "urgent", "max_weight_kg", "stowage"]
 
 
 class PalletDetails(Lenient):
@@ -53,6 +56,9 @@ class TruckAnnounced(TruckDetails):
     """A truck is coming. Sent again before it docks, it updates."""
 
     type: Literal["truck.announced"]
+    clear: list[Annotated[Clearable, Word]] | None = Field(
+        None, description="Details to remove. A null in a field only leaves it as it is."
+    )
 
 
 class TruckArrived(TruckDetails):
@@ -143,6 +149,7 @@ class TaskCompleted(TaskEvent):
 
     type: Literal["task.completed"]
     quantity: Count | None = None
+    place: Id | None = Field(None, description="The door or lane where it is being put down.")
 
 
 class TaskRejected(TaskEvent):
@@ -150,6 +157,16 @@ class TaskRejected(TaskEvent):
 
     type: Literal["task.rejected"]
     reason: Note | None = None
+
+
+class PalletScanned(Event):
+    """This forklift has this pallet on its forks."""
+
+    type: Literal["pallet.scanned"]
+    forklift: Id
+    pallet: Label | None = Field(None, description="The label as the scanner gives it. None for unlabelled freight.")
+    destination: Id | None = Field(None, description="Needed unless a manifest lists the label.")
+    weight_kg: Weight | None = None
 
 
 class FreightCorrected(Event):

@@ -13,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from dockd.solvers.problem import MAX_UNITS
 
 MAX_ID_LENGTH = 128
+MAX_LABEL_LENGTH = 512
 MAX_DESTINATIONS = 2000
 _EARLIEST, _LATEST = datetime(1990, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
@@ -29,6 +30,14 @@ def to_id(value: object) -> str:
         raise ValueError(f"must have 1 to {MAX_ID_LENGTH} characters")
     if not text.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text):
         raise ValueError("must have no control characters")
+    return text
+
+
+def _to_label(value: object) -> str:
+    """Unlike an id, what a scanner gives may be long, and hold GS1's separators."""
+    text = value.strip() if isinstance(value, str) else to_id(value)
+    if not 1 <= len(text) <= MAX_LABEL_LENGTH or any(unicodedata.category(letter) == "Cs" for letter in text):
+        raise ValueError(f"must have 1 to {MAX_LABEL_LENGTH} characters")
     return text
 
 
@@ -93,12 +102,15 @@ Word = BeforeValidator(to_word)
 Id = Annotated[
     str, BeforeValidator(to_id), WithJsonSchema({"type": "string", "minLength": 1, "maxLength": MAX_ID_LENGTH})
 ]
+Label = Annotated[
+    str, BeforeValidator(_to_label), WithJsonSchema({"type": "string", "minLength": 1, "maxLength": MAX_LABEL_LENGTH})
+]
 Count = Annotated[int, Field(ge=0, le=MAX_UNITS), BeforeValidator(to_whole)]
 Positive = Annotated[int, Field(ge=1, le=MAX_UNITS), BeforeValidator(to_whole)]
 Number = Annotated[float, Field(ge=-1e7, le=1e7, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Seconds = Annotated[float, Field(ge=0, le=1e8, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Weight = Annotated[float, Field(ge=0, le=1e7, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-Note = Annotated[str, BeforeValidator(lambda text: str(text)[:500])]
+Note = Annotated[str, BeforeValidator(lambda text: str(text)[:500].encode(errors="replace").decode())]
 Time = Annotated[datetime, BeforeValidator(to_time)]
 Freight = Annotated[dict[str, Count], Field(max_length=MAX_DESTINATIONS), BeforeValidator(_to_freight)]
 

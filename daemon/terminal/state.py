@@ -5,16 +5,20 @@ only with a default, and never rename one.
 """
 
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.tables import Index, Journal, Table, edited
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import Side
+from dockd.solvers.problem import Side, Stowage
 
 TruckStatus = Literal["expected", "yard", "called", "docked", "releasing", "departed", "cancelled"]
-TaskOp = Literal["transfer", "store", "retrieve"]
+TaskOp = Literal["transfer", "store", "retrieve", "unload"]
+Whereabouts = Literal["inbound", "forks", "floor", "outbound", "short"]
+UNLABELLED = "\t"
+"""Begins the id of a pallet that has no label. No label can."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +32,7 @@ class Truck:
     door: str | None = None
     trailer: str | None = None
     freight: Mapping[str, int] = field(default_factory=dict)
-    """Inbound: units aboard, those of open tasks included."""
+    """Inbound: units aboard, labelled or not. Those of open tasks count until they are scanned out."""
     unloaded: int = 0
     destination: str = ""
     capacity: int = 0
@@ -48,6 +52,14 @@ class Truck:
     """It did not answer a call, and is not called again before this."""
     cut_off: bool = False
     """Its cut-off has come and been counted."""
+    stowage: Stowage | None = None
+    """Inbound. None: the terminal's default."""
+    stops: Sequence[str] | None = None
+    """Outbound, in place of `destination`: in order of delivery."""
+    by_stop: Mapping[str, int] | None = None
+    """With `stops`: its load by destination."""
+    max_weight_kg: float | None = None
+    load_kg: float | None = None
 
     @property
     def at_door(self) -> bool:
@@ -56,6 +68,50 @@ class Truck:
     @property
     def least_load(self) -> int:
         return self.capacity if self.min_load is None else self.min_load
+
+    @property
+    def serves(self) -> Sequence[str]:
+        """An outbound truck's destinations, in order of delivery."""
+        return self.stops or ((self.destination,) if self.destination else ())
+
+    @property
+    def open_stops(self) -> Sequence[str]:
+        """Those that can still be loaded: the stop at the tail, and the earlier ones."""
+        if not self.by_stop:
+            return self.serves
+        return self.serves[: min(self.serves.index(stop) for stop in self.by_stop) + 1]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pallet:
+    """A unit that is known by itself: a labelled one, or an unlabelled one since it was scanned. Other units are
+    only counted."""
+
+    id: str
+    destination: str
+    where: Whereabouts
+    holder: str | None = None
+    """The truck, forklift or lane that has it. None on the floor outside any lane."""
+    position: int = 0
+    """Inbound: its place counted from the tail. Outbound: its place in the order of loading."""
+    since: float = 0
+    """When it came to be there."""
+    weight_kg: float = 0
+    note: str | None = None
+    ship_to: str | None = None
+    """The name in its manifest, where `routes` turned that into `destination`."""
+    inbound: str | None = None
+    """The truck that brought it."""
+    lane: str | None = None
+    """On the forks: the lane that it came from."""
+    staged: bool = False
+    """It has been on the floor."""
+    held: str | None = None
+    """Why it is offered to no outbound truck."""
+
+    @property
+    def label(self) -> str | None:
+        return None if self.id.startswith(UNLABELLED) else self.id
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,10 +129,12 @@ class Forklift:
     status: Literal["online", "offline", "silent"] = "online"
     task: str | None = None
     at: str | None = None
-    """The door where its last task ended, or None for the floor."""
+    """The door or lane where it was last, or None for the middle of the floor."""
     since: float = 0
     refused: Mapping[str, float] = field(default_factory=dict)
     """Routes of the tasks that it rejected, and until when they are not offered again."""
+    strips: str | None = None
+    """The inbound door that its driver has chosen to work at, for as long as there is work."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +143,7 @@ class Task:
     forklift: str
     quantity: int
     destination: str
+    """Empty for `unload`: nobody knows yet."""
     inbound: str | None
     outbound: str | None
     from_door: str | None
@@ -96,10 +155,24 @@ class Task:
     """Once withdrawn: the units that a late completion may still count."""
     successors_from: int = 0
     """Once withdrawn: tasks from this number on may be its reissue."""
+    pallet: str | None = None
+    from_lane: str | None = None
+    to_lane: str | None = None
+    picked_at: float | None = None
+    """When its pallet was scanned, and so left its source."""
+    takes_s: float | None = None
+    """How long it should take, where distance counts."""
 
     @property
     def op(self) -> TaskOp:
-        return "retrieve" if self.inbound is None else "store" if self.outbound is None else "transfer"
+        if self.outbound is None:
+            return "store" if self.destination else "unload"
+        return "retrieve" if self.inbound is None else "transfer"
+
+    @property
+    def trucks(self) -> tuple[str | None, str | None]:
+        """Those that it still has to enter."""
+        return self.inbound if self.picked_at is None else None, self.outbound
 
     @property
     def route(self) -> str:
@@ -110,12 +183,19 @@ def route(inbound: str | None, outbound: str | None, destination: str) -> str:
     return f"{inbound or ''}\t{outbound or ''}\t{destination}"
 
 
+Batch = tuple[str | None, int, float]
+"""Counted units that were staged together: their lane, how many, and since when."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Pile:
-    """One destination's units on the floor, those of open retrievals included."""
+    """One destination's units on the floor. Those of open retrievals count until they are scanned out."""
 
     id: str
     units: int = 0
+    """Pallets and counted units together."""
+    batches: Sequence[Batch] | None = None
+    """The counted units, oldest first. None only in format 1."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +214,8 @@ class Shift:
     direct_before: int = 0
     stored_before: int = 0
     """The counts run on for ever. These are what they were when this shift opened."""
+    unlabelled: int = 0
+    """Numbers the pallets that were scanned with no label."""
 
     @property
     def unloaded(self) -> tuple[int, int]:
@@ -147,32 +229,6 @@ class Notice(NamedTuple):
 
     kind: str
     facts: dict[str, Any]
-
-
-Record = TypeVar("Record", Truck, Door, Forklift, Task, Pile, Shift)
-
-
-class Table(dict[str, Record], Generic[Record]):
-    """Records by id. Change it only through `put`, `edit` and `drop`, which note the old record in the journal."""
-
-    def __init__(self, name: str, kind: type[Record], journal: "Journal") -> None:
-        self.name, self._journal = name, journal
-        self.kind: type[Record] = kind
-
-    def put(self, record: Record) -> Record:
-        self._journal.append((self, record.id, self.get(record.id)))
-        self[record.id] = record
-        return record
-
-    def edit(self, id_: str, **changes: Any) -> Record:
-        return self.put(replace(self[id_], **changes))
-
-    def drop(self, id_: str) -> Record:
-        self._journal.append((self, id_, self[id_]))
-        return self.pop(id_)
-
-
-Journal = list[tuple[Table[Any], str, Any]]
 
 
 class Terminal:
@@ -189,7 +245,10 @@ class Terminal:
         self.lapsed = Table("lapsed", Task, self.journal)
         """Tasks that were withdrawn and may have been done all the same."""
         self.floor = Table("floor", Pile, self.journal)
+        self.pallets = Table("pallet", Pallet, self.journal)
         self._shift = Table("shift", Shift, self.journal)
+        self._pallets_at = Index(self.pallets, lambda p: (p.where, p.destination if p.where == "floor" else p.holder))
+        self.by_trailer = Index(self.trucks, lambda truck: truck.trailer)
         self._load(records or {})
 
     @property
@@ -205,7 +264,7 @@ class Terminal:
 
     def pass_time(self, now: float) -> None:
         """Move a wall clock on. Not a change to store: a restarted daemon reads the clock again."""
-        self._shift[""] = replace(self.shift, now=now)
+        self._shift[""] = edited(self.shift, now=now)
 
     def notice(self, kind: str, **facts: Any) -> None:
         self.notices.append(Notice(kind, facts))
@@ -213,11 +272,30 @@ class Terminal:
     def on_floor(self, destination: str) -> int:
         return pile.units if (pile := self.floor.get(destination)) else 0
 
-    def set_floor(self, destination: str, units: int) -> None:
-        if units:
-            self.floor.put(Pile(id=destination, units=units))
-        elif destination in self.floor:
-            self.floor.drop(destination)
+    def aboard(self, truck: Truck) -> list[Pallet]:
+        """An inbound truck's pallets from the tail, or an outbound truck's in their order of loading."""
+        return sorted(self._pallets_at[truck.direction, truck.id], key=lambda pallet: pallet.position)
+
+    def staged(self, destination: str) -> list[Pallet]:
+        """A destination's pallets on the floor, oldest first."""
+        return sorted(self._pallets_at["floor", destination], key=lambda pallet: (pallet.since, pallet.id))
+
+    def on_forks(self, forklift: str) -> Pallet | None:
+        return next(iter(self._pallets_at["forks", forklift]), None)
+
+    def stowage_of(self, truck: Truck) -> Stowage:
+        """Counts have no order, so a `listed` truck with any aboard is worked as `unknown`."""
+        stowage = truck.stowage or self.config.stowage
+        if stowage == "listed" and len(self._pallets_at["inbound", truck.id]) < sum(truck.freight.values()):
+            return "unknown"
+        return stowage
+
+    def visit(self, id_: str | None) -> Truck | None:
+        """A truck, whether it is still known or has gone."""
+        return None if id_ is None else self.trucks.get(id_) or self.visits.get(id_)
+
+    def edit_visit(self, id_: str, **changes: Any) -> Truck:
+        return (self.trucks if id_ in self.trucks else self.visits).edit(id_, **changes)
 
     def at_doors(self) -> Iterator[Truck]:
         """The trucks that are at a door or called to one."""
@@ -233,10 +311,7 @@ class Terminal:
     def undo(self, mark: tuple[int, int]) -> None:
         while len(self.journal) > mark[0]:
             table, id_, old = self.journal.pop()
-            if old is None:
-                del table[id_]
-            else:
-                table[id_] = old
+            table.restore(id_, old)
         del self.notices[mark[1] :]
 
     def take_changes(self) -> dict[str, str | None]:
@@ -250,7 +325,8 @@ class Terminal:
         return {f"{table.name}:{id_}": _dump(record) for table in self._tables() for id_, record in table.items()}
 
     def _tables(self) -> tuple[Table[Any], ...]:
-        return self.trucks, self.visits, self.doors, self.forklifts, self.tasks, self.lapsed, self.floor, self._shift
+        tasks, freight = (self.tasks, self.lapsed), (self.floor, self.pallets)
+        return self.trucks, self.visits, self.doors, self.forklifts, *tasks, *freight, self._shift
 
     def _load(self, records: Mapping[str, str]) -> None:
         self._shift[""] = Shift()
@@ -259,7 +335,9 @@ class Terminal:
         tables = {table.name: table for table in self._tables()}
         for key, text in sorted(records.items()):
             name, _, id_ = key.partition(":")
-            tables[name][id_] = tables[name].kind(**json.loads(text))
+            tables[name].restore(id_, tables[name].kind(**json.loads(text)))
+        for pile in [pile for pile in self.floor.values() if pile.batches is None]:
+            self.floor.edit(pile.id, batches=[(None, pile.units, self.now)])
         for door in [door for door in self.doors.values() if door.id not in listed]:
             if door.truck is not None:
                 raise BadInput(

@@ -1,8 +1,11 @@
-"""What can be moved right now, with the freight and the room of open tasks set aside."""
+"""Whether tasks can be done together, going by the freight and the room that have been reported."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from functools import cached_property
+from math import inf
 
-from dockd.daemon.terminal.state import Task, Terminal
+from dockd.daemon.terminal.freight import counted_aboard, counted_in_lane
+from dockd.daemon.terminal.state import Pallet, Task, Terminal
 
 
 class Stock:
@@ -14,7 +17,10 @@ class Stock:
         """Units promised from a truck, or from the floor (None), by destination."""
         self.coming: defaultdict[str | None, int] = defaultdict(int)
         """Units promised to a truck, or to the floor (None)."""
-        self._on_floor = sum(pile.units for pile in terminal.floor.values())
+        self._counted = Counter[tuple[str | None, str | None, str]]()
+        self._leaving = Counter[str | None]()
+        self._to_lane = Counter[str | None]()
+        self._coming_kg: defaultdict[str | None, float] = defaultdict(float)
         if reserve_open:
             for task in terminal.tasks.values():
                 self.reserve(task)
@@ -23,22 +29,90 @@ class Stock:
         self.crew[task.inbound] += 1
         self.crew[task.outbound] += 1
         self.taken[task.inbound, task.destination] += task.quantity
-        self.coming[task.outbound] += task.quantity
-
-    def freight(self, inbound: str | None, destination: str) -> int:
-        terminal = self._terminal
-        units = (
-            terminal.on_floor(destination) if inbound is None else terminal.trucks[inbound].freight.get(destination, 0)
-        )
-        return units - self.taken[inbound, destination]
-
-    def room(self, outbound: str | None) -> int:
-        """A floor place is free only once its unit is reported gone: open tasks may be done in any order."""
-        if outbound is not None:
-            truck = self._terminal.trucks[outbound]
-            return truck.capacity - truck.load - self.coming[outbound]
-        capacity = self._terminal.config.floor_capacity
-        return 2**31 if capacity is None else capacity - self._on_floor - self.coming[None]
+        if task.picked_at is None:
+            self._leaving[task.inbound] += task.quantity
+            self._counted[task.inbound, task.from_lane, task.destination] += task.quantity * (task.pallet is None)
+        if task.op != "unload":
+            self.coming[task.outbound] += task.quantity
+            self._to_lane[task.to_lane] += task.quantity
+            self._coming_kg[task.outbound] += self._weight_kg(task)
 
     def movable(self, inbound: str | None, outbound: str | None, destination: str) -> int:
-        return min(self.freight(inbound, destination), self.room(outbound))
+        terminal = self._terminal
+        units = terminal.trucks[inbound].freight.get(destination, 0) if inbound else terminal.on_floor(destination)
+        if outbound is None:
+            return int(min(units - self.taken[inbound, destination], self._floor_room(None)))
+        truck = terminal.trucks[outbound]
+        return min(units - self.taken[inbound, destination], truck.capacity - truck.load - self.coming[outbound])
+
+    def covers(self, task: Task) -> bool:
+        """Whether an open task can be done beside those that are reserved."""
+        terminal = self._terminal
+        if task.inbound and task.picked_at is None:
+            aboard = sum(terminal.trucks[task.inbound].freight.values())
+            if aboard - self._leaving[task.inbound] < task.quantity:
+                return False
+        if task.op == "unload":
+            return True
+        if task.pallet is None:
+            if self._counted_at_source(task) < task.quantity:
+                return False
+        elif not _is_at_source(terminal.pallets.get(task.pallet), task):
+            return False
+        room = self._floor_room(task.to_lane) if task.outbound is None else self._truck_room(task)
+        return room >= task.quantity
+
+    def could_have_moved(self, task: Task, units: int) -> int:
+        """How many of these units a task that was taken back may have moved all the same."""
+        pallet = self._terminal.pallets.get(task.pallet or "")
+        if task.pallet is None:
+            units = min(units, self._counted_at_source(task))
+        elif not pallet or pallet.where == "outbound" or (pallet.where == "forks" and pallet.holder != task.forklift):
+            return 0
+        return max(0, units if task.outbound is None else min(units, self._truck_room(task)))
+
+    def _counted_at_source(self, task: Task) -> int:
+        terminal, promised = self._terminal, self._counted[task.inbound, task.from_lane, task.destination]
+        if task.inbound is None:
+            return counted_in_lane(terminal, task.destination, task.from_lane) - promised
+        truck = terminal.visit(task.inbound)
+        return counted_aboard(terminal, truck, task.destination) - promised if truck else 0
+
+    def _truck_room(self, task: Task) -> int:
+        truck = self._terminal.visit(task.outbound)
+        if truck is None or task.destination not in truck.open_stops:
+            return 0
+        weight_kg = (truck.load_kg or 0) + self._coming_kg[truck.id] + self._weight_kg(task)
+        if weight_kg > (truck.max_weight_kg or inf) + 1e-6:
+            return 0
+        return truck.capacity - truck.load - self.coming[truck.id]
+
+    def _floor_room(self, lane: str | None) -> float:
+        """A place is free only once its unit is reported gone: open tasks may be done in any order."""
+        config, room = self._terminal.config, float(2**31)
+        if config.floor_capacity is not None:
+            room = config.floor_capacity - self._in_lanes.total() - self.coming[None]
+        for spec in config.lanes if lane else ():
+            if spec.id == lane and spec.capacity is not None:
+                room = min(room, spec.capacity - self._in_lanes[lane] - self._to_lane[lane])
+        return room
+
+    @cached_property
+    def _in_lanes(self) -> Counter[str | None]:
+        units = Counter[str | None]()
+        for pile in self._terminal.floor.values():
+            units.update(pallet.holder for pallet in self._terminal.staged(pile.id))
+            for lane, count, _ in pile.batches or ():
+                units[lane] += count
+        return units
+
+    def _weight_kg(self, task: Task) -> float:
+        return pallet.weight_kg if (pallet := self._terminal.pallets.get(task.pallet or "")) else 0
+
+
+def _is_at_source(pallet: Pallet | None, task: Task) -> bool:
+    if pallet is None or pallet.destination != task.destination or (pallet.held and task.outbound):
+        return False
+    if task.picked_at is not None:
+        return (pallet.where, pallet.holder) == ("forks", task.forklift)
+    return (pallet.where, pallet.holder) == (("inbound", task.inbound) if task.inbound else ("floor", task.from_lane))

@@ -1,23 +1,26 @@
 """How forklift, task and count events change the terminal."""
 
-from dataclasses import replace
-
-from dockd.daemon.terminal import events
+from dockd.daemon.terminal import events, freight
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.state import Forklift, Table, Task, Terminal, Truck
+from dockd.daemon.terminal.state import Forklift, Task, Terminal
 from dockd.daemon.terminal.stock import Stock
+from dockd.daemon.terminal.tables import edited
 from dockd.solvers.problem import MAX_UNITS
 
 
 def set_forklift(terminal: Terminal, event: events.ForkliftStatus) -> None:
-    forklift = terminal.forklifts.get(event.forklift)
-    if forklift is None:
-        if len(terminal.forklifts) >= terminal.config.limits.forklifts:
-            raise Rejected(f"the terminal already knows {len(terminal.forklifts)} forklifts, which is its limit")
-        forklift = terminal.forklifts.put(Forklift(id=event.forklift))
-    if event.status == "offline" and forklift.task is not None:
-        withdraw(terminal, terminal.tasks[forklift.task], "its forklift went offline")
+    forklift = known_or_new(terminal, event.forklift)
+    if event.status == "offline":
+        if forklift.task is not None:
+            withdraw(terminal, terminal.tasks[forklift.task], "its forklift went offline")
+        freight.set_down(terminal, forklift.id)
     terminal.forklifts.edit(forklift.id, status=event.status, since=terminal.now)
+
+
+def known_or_new(terminal: Terminal, id_: str) -> Forklift:
+    if id_ not in terminal.forklifts and len(terminal.forklifts) >= terminal.config.limits.forklifts:
+        raise Rejected(f"the terminal already knows {len(terminal.forklifts)} forklifts, which is its limit")
+    return terminal.forklifts.get(id_) or terminal.forklifts.put(Forklift(id=id_))
 
 
 def complete(terminal: Terminal, event: events.TaskCompleted) -> None:
@@ -25,15 +28,34 @@ def complete(terminal: Terminal, event: events.TaskCompleted) -> None:
     units = task.quantity if event.quantity is None else event.quantity
     if units > task.quantity:
         raise Rejected(f"quantity: the task is for {task.quantity} units; send freight.corrected if there are more")
+    if units and task.op == "unload":
+        raise Rejected("scan the pallet first, or report its destination: dockd then says where it goes")
+    elsewhere = event.place not in (None, task.to_door or task.to_lane)
+    if elsewhere:
+        task = _put_down_at(terminal, task, str(event.place))
     if task.id in terminal.lapsed:
         _complete_late(terminal, task, units)
         return
-    _close(terminal, task)
-    _move(terminal, task, units)
+    close(terminal, task)
+    freight.move(terminal, task, units)
     _settle_lapsed(terminal, task, units)
-    terminal.forklifts.edit(task.forklift, at=task.to_door)
+    terminal.forklifts.edit(task.forklift, at=task.to_door or task.to_lane)
     if not units:
+        freight.put_back(terminal, task.forklift)
         _refuse(terminal, task)
+    if elsewhere:
+        withdraw_impossible(terminal)
+
+
+def _put_down_at(terminal: Terminal, task: Task, place: str) -> Task:
+    """The task as it was done. Any lane will do, and no door but its own."""
+    right = f"door {task.to_door}" if task.to_door else f"lane {task.to_lane}" if task.to_lane else "the floor"
+    if place in terminal.doors:
+        raise Rejected(f"place: {place} is the wrong door; this goes to {right}")
+    if all(lane.id != place for lane in terminal.config.lanes):
+        raise Rejected(f"place: {place!r} is no door or lane; this goes to {right}")
+    terminal.notice("task.at_other_lane", task=task.id, lane=place, instead_of=task.to_door or task.to_lane)
+    return edited(task, outbound=None, to_door=None, to_lane=place)
 
 
 def reject(terminal: Terminal, event: events.TaskRejected) -> None:
@@ -43,47 +65,47 @@ def reject(terminal: Terminal, event: events.TaskRejected) -> None:
         terminal.lapsed.drop(task.id)
         _hear_from(terminal, task.forklift)
     else:
-        _close(terminal, task)
+        close(terminal, task)
         _refuse(terminal, task)
 
 
 def correct(terminal: Terminal, event: events.FreightCorrected) -> None:
-    destination, units = event.destination, event.quantity
+    destination, units = terminal.config.destination_of(event.destination), event.quantity
     truck = None if event.truck is None else terminal.trucks.get(event.truck)
     if event.truck is None:
         was = terminal.on_floor(destination)
         if sum(pile.units for pile in terminal.floor.values()) - was + units > MAX_UNITS:
             raise Rejected(f"quantity: the floor would have more than {MAX_UNITS} units, which is the limit")
-        terminal.set_floor(destination, units)
+        freight.recount_floor(terminal, destination, units)
     elif truck is None or truck.direction is None:
         raise Rejected(f"truck {event.truck!r} is unknown, has gone, or has no details yet")
     elif truck.direction == "inbound":
         was = truck.freight.get(destination, 0)
         if sum(truck.freight.values()) - was + units > (most := terminal.config.limits.truck_units):
             raise Rejected(f"quantity: truck {truck.id!r} would have more than {most} units, which is the limit")
-        truck = terminal.trucks.edit(truck.id, freight=_with_units(truck, destination, units))
-    elif destination != truck.destination:
-        raise Rejected(f"destination: truck {truck.id!r} goes to {truck.destination!r}")
-    elif units > truck.capacity:
-        raise Rejected(f"quantity: truck {truck.id!r} holds only {truck.capacity} units")
+        truck = freight.recount_inbound(terminal, truck, destination, units)
+    elif destination not in truck.serves:
+        raise Rejected(f"destination: truck {truck.id!r} goes to {', '.join(map(repr, truck.serves))}")
     else:
-        was = truck.load
-        truck = terminal.trucks.edit(truck.id, load=units)
+        was = (truck.by_stop or {}).get(destination, 0) if truck.stops else truck.load
+        if truck.load - was + units > truck.capacity:
+            raise Rejected(f"quantity: truck {truck.id!r} holds only {truck.capacity} units")
+        truck = freight.recount_outbound(terminal, truck, destination, was, units)
     terminal.notice("freight.corrected", truck=event.truck, destination=destination, was=was, now=units)
     if truck and units != was:
-        _keep_if_unfinished(terminal, truck)
+        freight.keep_if_unfinished(terminal, truck, "its count was corrected")
     withdraw_impossible(terminal)
 
 
 def withdraw(terminal: Terminal, task: Task, why: str, *, counted: int = 0) -> None:
     """Take a task back. Its forklift may have done it already, so a late completion is still heard."""
-    _close(terminal, task)
-    terminal.lapsed.put(replace(task, owed=task.quantity - counted, successors_from=terminal.shift.tasks + 1))
+    close(terminal, task)
+    terminal.lapsed.put(edited(task, owed=task.quantity - counted, successors_from=terminal.shift.tasks + 1))
     terminal.notice("task.withdrawn", task=task.id, forklift=task.forklift, why=why)
 
 
 def withdraw_tasks_on(terminal: Terminal, truck: str, why: str) -> None:
-    for task in [task for task in terminal.tasks.values() if truck in (task.inbound, task.outbound)]:
+    for task in [task for task in terminal.tasks.values() if truck in task.trucks]:
         withdraw(terminal, task, why)
 
 
@@ -91,7 +113,7 @@ def withdraw_impossible(terminal: Terminal) -> None:
     """After a count changed, keep the oldest tasks that the freight and the room still cover."""
     stock = Stock(terminal, reserve_open=False)
     for task in sorted(terminal.tasks.values(), key=lambda task: task.number):
-        if stock.movable(task.inbound, task.outbound, task.destination) >= task.quantity:
+        if stock.covers(task):
             stock.reserve(task)
         else:
             withdraw(terminal, task, "the freight or the room for it is not there")
@@ -100,15 +122,11 @@ def withdraw_impossible(terminal: Terminal) -> None:
 def _complete_late(terminal: Terminal, task: Task, reported: int) -> None:
     terminal.lapsed.drop(task.id)
     _hear_from(terminal, task.forklift)
-    source, target = _visit(terminal, task.inbound), _visit(terminal, task.outbound)
-    at_source = terminal.on_floor(task.destination) if task.inbound is None else 0
-    at_source += source.freight.get(task.destination, 0) if source else 0
-    room = reported if task.outbound is None else target.capacity - target.load if target else 0
-    units = min(reported, task.owed, at_source, room)
+    units = Stock(terminal, reserve_open=False).could_have_moved(task, min(reported, task.owed))
     terminal.notice("task.completed_late", task=task.id, forklift=task.forklift, reported=reported, counted=units)
     if not units:
         return
-    _move(terminal, task, units)
+    freight.move(terminal, task, units)
     _settle_lapsed(terminal, task, units)
     for other in sorted(terminal.tasks.values(), key=lambda other: other.number):
         if units and _reissues(other, task):
@@ -128,36 +146,13 @@ def _settle_lapsed(terminal: Terminal, done: Task, units: int) -> None:
 
 
 def _reissues(task: Task, lapsed: Task) -> bool:
+    if task.pallet or lapsed.pallet:
+        return task.pallet == lapsed.pallet and task.number >= lapsed.successors_from
     same_freight = (task.inbound, task.destination) == (lapsed.inbound, lapsed.destination)
     return same_freight and task.number >= lapsed.successors_from
 
 
-def _move(terminal: Terminal, task: Task, units: int) -> None:
-    destination, shift = task.destination, terminal.shift
-    if source := _visit(terminal, task.inbound):
-        freight = _with_units(source, destination, source.freight.get(destination, 0) - units)
-        _table(terminal, source).edit(source.id, freight=freight, unloaded=source.unloaded + units)
-    if target := _visit(terminal, task.outbound):
-        _table(terminal, target).edit(target.id, load=target.load + units)
-    if task.op == "transfer":
-        terminal.edit_shift(direct=shift.direct + units)
-    elif task.op == "store":
-        terminal.set_floor(destination, terminal.on_floor(destination) + units)
-        terminal.edit_shift(stored=shift.stored + units)
-    else:
-        terminal.set_floor(destination, terminal.on_floor(destination) - units)
-        terminal.edit_shift(retrieved=shift.retrieved + units)
-    terminal.notice("task.completed", task=task.id, op=task.op, quantity=units)
-
-
-def _keep_if_unfinished(terminal: Terminal, truck: Truck) -> None:
-    unfinished = truck.freight or (truck.load < truck.least_load and not truck.cut_off)
-    if truck.status == "releasing" and unfinished and not truck.dismissed:
-        terminal.notice("call.withdrawn", truck=truck.id, door=truck.door, why="its count was corrected")
-        terminal.trucks.edit(truck.id, status="docked", since=terminal.now)
-
-
-def _close(terminal: Terminal, task: Task) -> None:
+def close(terminal: Terminal, task: Task) -> None:
     terminal.tasks.drop(task.id)
     terminal.forklifts.edit(task.forklift, task=None, since=terminal.now)
 
@@ -174,18 +169,6 @@ def _refuse(terminal: Terminal, task: Task) -> None:
 def _hear_from(terminal: Terminal, id_: str) -> None:
     if (forklift := terminal.forklifts.get(id_)) and forklift.status == "silent":
         terminal.forklifts.edit(id_, status="online", since=terminal.now)
-
-
-def _with_units(truck: Truck, destination: str, units: int) -> dict[str, int]:
-    return {name: count for name, count in {**truck.freight, destination: units}.items() if count}
-
-
-def _visit(terminal: Terminal, id_: str | None) -> Truck | None:
-    return None if id_ is None else terminal.trucks.get(id_) or terminal.visits.get(id_)
-
-
-def _table(terminal: Terminal, truck: Truck) -> Table[Truck]:
-    return terminal.trucks if truck.id in terminal.trucks else terminal.visits
 
 
 def _task(terminal: Terminal, id_: str) -> Task:

@@ -1,31 +1,34 @@
 """How truck and door events change the terminal."""
 
-from dataclasses import replace
-from typing import Any
-
 from dockd.daemon.terminal import events
+from dockd.daemon.terminal.details import describe, direction_in
 from dockd.daemon.terminal.events import Rejected
 from dockd.daemon.terminal.state import Door, Terminal, Truck, TruckStatus
+from dockd.daemon.terminal.tables import edited
 from dockd.daemon.terminal.tasks import withdraw_tasks_on
 
 
+def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:
+    """The truck that an event is about. A bare trailer number stands for that trailer's current visit."""
+    visits = [] if event.truck in terminal.trucks else terminal.by_trailer[event.truck]
+    if isinstance(event, events.TruckDetails) and (direction := direction_in(event)):
+        visits = [truck for truck in visits if truck.direction == direction]
+    if isinstance(event, events.TruckDeparted) and event.truck in terminal.visits:
+        visits = [truck for truck in visits if truck.at_door]  # or it repeats the news of the visit before
+    # A trailer that comes in full and goes out again has two visits: the one that is further along is meant.
+    visits.sort(key=lambda truck: (not truck.door, truck.status == "expected", truck.direction, truck.eta or 0))
+    return visits[0].id if visits else event.truck
+
+
 def announce(terminal: Terminal, event: events.TruckAnnounced) -> None:
-    truck = _known_or_new(terminal, event.truck)
-    details = _details(truck, event)
-    if truck.at_door and truck.direction is not None:
-        for name in "freight", "destination", "capacity":
-            if details.get(name, getattr(truck, name)) != getattr(truck, name):
-                raise Rejected(
-                    f"truck {truck.id!r} has docked, so its {name} stands; send freight.corrected for a count"
-                )
-    _describe(terminal, truck, details)
+    describe(terminal, _known_or_new(terminal, event.truck), event)
 
 
 def arrive(terminal: Terminal, event: events.TruckArrived) -> None:
     truck = _known_or_new(terminal, event.truck)
     if truck.at_door and truck.direction is not None:
         return  # the door's sensor was quicker than the gate, and work may have begun
-    truck = _describe(terminal, truck, _details(truck, event))
+    truck = describe(terminal, truck, event)
     if truck.status == "expected":
         _check_in(terminal, truck.id)
     elif truck.retry_at is not None:
@@ -69,8 +72,11 @@ def pin(terminal: Terminal, event: events.TruckPinned) -> None:
     truck, door = _truck(terminal, event.truck), _door(terminal, event.door)
     if truck.at_door:
         raise Rejected(f"truck {truck.id!r} is already at door {truck.door!r}")
-    if next(spec.role for spec in terminal.config.doors if spec.id == door.id) not in (truck.direction, "flex"):
+    spec = next(spec for spec in terminal.config.doors if spec.id == door.id)
+    if spec.role not in (truck.direction, "flex"):
         raise Rejected(f"door {door.id!r} does not take {truck.direction} trucks")
+    if spec.destinations and not set(truck.serves) <= set(spec.destinations):
+        raise Rejected(f"door {door.id!r} takes only trucks for {', '.join(spec.destinations)}")
     if truck.door not in (None, door.id):
         withdraw_call(terminal, truck, "it was pinned to another door")
     terminal.trucks.edit(truck.id, pin=door.id)
@@ -129,7 +135,7 @@ def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
     if truck.at_door and truck.freight:
         terminal.notice("freight.taken_away", truck=truck.id, freight=dict(truck.freight))
     terminal.trucks.drop(truck.id)
-    terminal.visits.put(replace(truck, status=status, since=terminal.now))
+    terminal.visits.put(edited(truck, status=status, since=terminal.now))
 
 
 def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:
@@ -146,44 +152,6 @@ def _check_in(terminal: Terminal, truck: str) -> None:
     terminal.trucks.edit(
         truck, status="yard", since=terminal.now, arrived_at=terminal.now, place=terminal.shift.arrivals
     )
-
-
-def _details(truck: Truck, event: events.TruckDetails) -> dict[str, Any]:
-    """The fields that the event sets, once they are seen to make a whole truck."""
-    implied = "inbound" if event.freight is not None else "outbound" if event.destination is not None else None
-    if event.direction is None and event.freight is not None and event.destination is not None:
-        implied = None
-    direction = event.direction or truck.direction or implied
-    if direction is None:
-        raise Rejected(f"direction: is missing, and truck {truck.id!r} was not announced")
-    if truck.direction not in (None, direction):
-        raise Rejected(f"truck {truck.id!r} is {truck.direction}; its {direction} visit needs an id of its own")
-    needed = ("freight",) if direction == "inbound" else ("destination", "capacity")
-    optional = ("eta", "trailer", "urgent") + (() if direction == "inbound" else ("min_load", "depart_by"))
-    details = {name: value for name in needed + optional if (value := getattr(event, name)) is not None}
-    for name in needed:
-        if truck.direction is None and name not in details:
-            raise Rejected(f"{name}: is missing, and an {direction} truck needs it")
-    if "freight" in details:
-        details["freight"] = {destination: units for destination, units in details["freight"].items() if units}
-    for name in details.keys() & {"eta", "depart_by"}:
-        details[name] = details[name].timestamp()
-    return details | {"direction": direction}
-
-
-def _describe(terminal: Terminal, truck: Truck, details: dict[str, Any]) -> Truck:
-    new = replace(truck, **details)
-    if new.least_load > new.capacity:
-        raise Rejected(f"min_load: {new.least_load} is more than the capacity of {new.capacity}")
-    if max(new.capacity, sum(new.freight.values())) > (most := terminal.config.limits.truck_units):
-        raise Rejected(f"truck {new.id!r} has more than {most} units, which is the limit")
-    if new.depart_by != truck.depart_by:
-        new = replace(new, cut_off=False)
-    if truck.direction is None and new.direction == "inbound" and terminal.shift.closed:
-        terminal.edit_shift(closed=False)
-        if not any(other.direction == "inbound" for other in terminal.trucks.values()):
-            terminal.edit_shift(direct_before=terminal.shift.direct, stored_before=terminal.shift.stored)
-    return terminal.trucks.put(new)
 
 
 def _known_or_new(terminal: Terminal, id_: str) -> Truck:
