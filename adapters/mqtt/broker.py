@@ -12,8 +12,8 @@ from paho.mqtt.client import MQTTMessage
 from dockd.adapters.endpoints import Endpoint
 from dockd.adapters.mqtt import topics
 from dockd.adapters.mqtt.session import Session
+from dockd.daemon.service.bounds import MESSAGE_BYTES, encode
 from dockd.daemon.service.ports import Delivery, Listener, Receipt, Topic
-from dockd.daemon.service.publisher import encode
 from dockd.daemon.terminal.fields import MAX_ID_LENGTH, to_id
 
 RETRY_S = 0.25
@@ -32,6 +32,7 @@ class MqttBroker:
         self._session: Session | None = None
         self._fault = f"connecting to the broker at {endpoint}"
         self._early: list[Delivery] = []
+        self.message_bytes = MESSAGE_BYTES
 
     @property
     def fault(self) -> str | None:

@@ -84,6 +84,9 @@ class PlanMessage(Revised):
     trucks: list[TruckForecast]
     left_behind: dict[str, int] = Field(description="Units on the floor when the plan ends, by destination.")
     alerts: list[Alert]
+    left_out: dict[str, int] = Field(
+        default_factory=dict, description="Where the whole would be too large: how many entries each field lacks."
+    )
 
 
 class Receipt(Message):

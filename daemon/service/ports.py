@@ -84,6 +84,10 @@ class Broker(Protocol):
     def fault(self) -> str | None:
         """Why there is no connection; None while there is one."""
 
+    @property
+    def message_bytes(self) -> int:
+        """The largest message to give it. It falls if the broker turns out to take less."""
+
     async def run(self, listener: Listener) -> None:
         """Stay connected until cancelled, but make a new connection only while the listener holds the lease."""
 

@@ -8,7 +8,9 @@ from typing import Any
 
 import structlog
 
-from dockd.daemon.service.ports import STATUS, Broker, Topic
+from dockd.daemon.service.bounds import encode as encode
+from dockd.daemon.service.bounds import fitted
+from dockd.daemon.service.ports import PLAN, STATUS, Broker, Topic
 
 REPAIR_AFTER_S = 0.25
 """Time for the echo of this daemon's own latest message, which shows that an older one needs no repair."""
@@ -17,7 +19,6 @@ HIGHEST_BELIEVED = 2**53 - 2**49
 
 Body = dict[str, Any]
 log = structlog.get_logger()
-encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Revisions:
@@ -93,7 +94,9 @@ class Publisher:
                 self._send(topic, {"revision": revision} | body)
 
     def _send(self, topic: Topic, body: Body) -> None:
-        self._sent[topic] = payload = encode(body).encode()
+        # The other messages hold a few ids, so the limit on those bounds them.
+        payload = fitted(body, self._broker.message_bytes) if topic == PLAN else encode(body).encode()
+        self._sent[topic] = payload
         self._doubted.pop(topic, None)
         self._broker.retain(topic, payload)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import structlog
 
 from dockd.daemon.planning.engine import Engine
+from dockd.daemon.service.bounds import shortened
 from dockd.daemon.service.parse import Parsed, parse, sent_id
 from dockd.daemon.service.ports import Delivery, Meter
 from dockd.daemon.terminal.access import grant_for
@@ -54,7 +55,7 @@ class Verdict:
         delivery, parsed = self.delivery, self.parsed
         receipt = {"id": parsed.sent_id if parsed else sent_id(delivery.payload), "status": self.status}
         if self.reason is not None:
-            receipt["reason"] = self.reason
+            receipt["reason"] = shortened(self.reason)
         delivery.answer(receipt | {"revision": revision})
         meter.event(parsed.event.type if parsed else None, self.status, time.monotonic() - delivery.received_at)
 
@@ -67,4 +68,4 @@ class Verdict:
         if self.reason is None:
             log.info(f"event.{self.status}", **facts)
         else:
-            log.warning(f"event.{self.status}", **facts, reason=self.reason)
+            log.warning(f"event.{self.status}", **facts, reason=shortened(self.reason))
