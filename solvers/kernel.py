@@ -2,14 +2,18 @@
 
 import hashlib
 import os
+import pickle
+import shutil
 import tempfile
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import cgutils
+from numba.core import caching, cgutils, serialize
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -63,6 +67,7 @@ def cache_dir(package: str) -> Path:
         except OSError:
             continue
         if os.access(folder, os.W_OK):
+            _copy_precompiled(folder)
             return folder
     return Path(tempfile.mkdtemp(prefix="dockd-kernels-"))
 
@@ -72,13 +77,46 @@ def has_cached(function: Callable[..., Any]) -> bool:
     return any(Path(cast(Any, function).stats.cache_path).glob(f"*.{function.__name__}-*.nbi"))
 
 
+def _copy_precompiled(folder: Path) -> None:
+    """An image keeps its compiled code apart from the cache, where a volume would hide it."""
+    if (shipped := os.environ.get("DOCKD_PRECOMPILED")) and not any(folder.iterdir()):
+        with suppress(OSError):
+            shutil.copytree(Path(shipped, folder.name), folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
+    """numba neither syncs nor checks its files, so a power cut can leave them empty or with holes. Here a damaged file
+    counts as missing, and one that cannot be written costs only the next start's time."""
+
+    def save(self, key: Any, data: Any) -> None:
+        code = serialize.dumps((key, data))
+        with suppress(OSError):
+            super().save(key, (zlib.crc32(code), code))
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):  # unpickling rubbish can raise anything
+            checksum, code = super().load(key)
+            if zlib.crc32(code) == checksum:
+                compiled_for, data = pickle.loads(code)
+                return data if compiled_for == key else None
+        return None
+
+    def _load_index(self) -> Any:
+        with suppress(Exception):
+            return super()._load_index()
+        return {}
+
+
 def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
     # numba reads the folder when it decorates; other users of numba in this process keep theirs.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_dir(function.__module__.rpartition(".")[0]))
     try:
         decorate = numba.njit(cache=cached, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(Function, decorate(function))
+        dispatcher = decorate(function)
+        if cached and not numba.config.DISABLE_JIT:
+            dispatcher._cache._cache_file.__class__ = _CheckedFiles
+        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = theirs
 
