@@ -69,8 +69,13 @@ def _from_another_site(request: web.Request) -> bool:
     """A request with neither header is not a browser's, and so cannot be riding on someone's login."""
     if request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin":
         return True
-    origin = request.headers.get("Origin")
+    if (origin := request.headers.get("Origin")) is None:
+        return False
     try:
-        return origin is not None and urlsplit(origin).netloc.lower() != request.host.lower()
+        page, host = urlsplit(origin), urlsplit(f"//{request.host}")
+        port = page.port or {"http": 80, "https": 443}.get(page.scheme)
+        # A proxy may drop the port, as nginx's $host does. A page on another port still cannot post JSON: the browser
+        # first asks leave, which is never given.
+        return page.hostname is None or page.hostname != host.hostname or host.port not in (None, port)
     except ValueError:
         return True
