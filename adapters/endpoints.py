@@ -4,6 +4,8 @@ import ipaddress
 import os
 import socket
 import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, NoReturn
@@ -19,6 +21,8 @@ _PORTS = {
     "mqtt": {"mqtt": 1883, "mqtts": 8883},
     "redis": {"redis": 6379, "rediss": 6379, "redis+sentinel": 26379, "rediss+sentinel": 26379},
 }
+_STRICT_CHECKS = range(78, 95)
+"""OpenSSL's codes for the checks of a certificate's form that Python 3.13 turns on."""
 
 
 class Address(NamedTuple):
@@ -150,6 +154,7 @@ def _tls_context(server: str, given: Credentials) -> ssl.SSLContext:
         context = ssl.create_default_context(cafile=given.ca_file)
     except OSError as error:
         raise BadInput(f"{prefix}_CA_FILE: {given.ca_file} cannot be used: {error.strerror}") from None
+    _explain_strict_checks(context, prefix)
     if given.cert_file is not None:
         try:
             context.load_cert_chain(given.cert_file, given.key_file, refuse_passphrase)
@@ -158,3 +163,34 @@ def _tls_context(server: str, given: Credentials) -> ssl.SSLContext:
     elif given.key_file is not None:
         raise BadInput(f"{prefix}_KEY_FILE is set without {prefix}_CERT_FILE")
     return context
+
+
+def _explain_strict_checks(context: ssl.SSLContext, prefix: str) -> None:
+    """An authority made as Mosquitto's manual says fails them. Done in the handshake, this reaches every client."""
+
+    @contextmanager
+    def explained() -> Iterator[None]:
+        try:
+            yield
+        except ssl.SSLCertVerificationError as error:
+            if error.verify_code in _STRICT_CHECKS:
+                error.strerror = (
+                    f"certificate verify failed: {error.verify_message}. Python 3.13 and later insist on this. Make "
+                    f"the certificate in {prefix}_CA_FILE again from its key, adding `-addext keyUsage=critical,"
+                    "keyCertSign,cRLSign` to `openssl req -x509`; sign the server's with the extensions "
+                    "`authorityKeyIdentifier=keyid` and `subjectAltName`"
+                )
+                error.args = error.errno, error.strerror
+            raise
+
+    class Socket(ssl.SSLSocket):
+        def do_handshake(self, block: bool = False) -> None:
+            with explained():
+                super().do_handshake(block)
+
+    class Stream(ssl.SSLObject):
+        def do_handshake(self) -> None:
+            with explained():
+                super().do_handshake()
+
+    context.sslsocket_class, context.sslobject_class = Socket, Stream

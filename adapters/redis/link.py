@@ -133,7 +133,7 @@ class Link:
             return Fenced(cause.removeprefix("FENCED "))
         if isinstance(error, OutOfMemoryError) or "OOM " in cause:
             return StoreAway(f"the store at {self.endpoint} is full; raise its maxmemory")
-        return StoreAway(f"cannot use the store at {self.endpoint}: {cause[:200]}")
+        return StoreAway(f"cannot use the store at {self.endpoint}: {cause[:500]}")
 
 
 async def _ask(connection: Connection, *command: Any) -> Any:

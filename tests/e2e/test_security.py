@@ -1,6 +1,7 @@
 """TLS, client certificates, passwords and roles, on the server settings that deploy/ ships."""
 
 import re
+import ssl
 import subprocess
 
 import pytest
@@ -143,3 +144,35 @@ def test_the_documented_redis_user_runs_its_terminal_and_no_other(started, tmp_p
     assert store.call("ACL", "LOG") == []
     other = daemon_inside(TERMINAL.replace("yul", "yyz"), **servers)
     wait_for(lambda: "permissions" in other.service.fault)
+
+
+async def test_an_authority_that_python_3_13_refuses_gets_a_remedy_that_works(started, tmp_path, monkeypatch):
+    def openssl(words):
+        subprocess.run([program("openssl"), *words.split()], cwd=tmp_path, check=True, capture_output=True)
+
+    def strict(*arguments, usual=ssl.create_default_context, **options):
+        context = usual(*arguments, **options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    new_key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
+    (tmp_path / "extensions").write_text("subjectAltName=IP:127.0.0.1\nauthorityKeyIdentifier=keyid\n")
+    openssl(f"req -x509 {new_key} -subj /CN=ca -extensions v3_ca -keyout ca.key -out ca.pem")
+    openssl(f"req {new_key} -subj /CN=server -keyout server.key -out server.csr")
+    openssl("x509 -req -in server.csr -CA ca.pem -CAkey ca.key -set_serial 1 -extfile extensions -out server.pem")
+    broker = started(
+        Mosquitto(
+            tmp_path / "mosquitto", f"{Mosquitto.OPEN}certfile {tmp_path}/server.pem\nkeyfile {tmp_path}/server.key\n"
+        )
+    )
+    store = started(tls_redis(tmp_path))
+    monkeypatch.setattr(ssl, "create_default_context", strict)
+    for server in "MQTT", "REDIS":
+        monkeypatch.setenv(f"DOCKD_{server}_CA_FILE", str(tmp_path / "ca.pem"))
+    url = f"mqtts://127.0.0.1:{broker.port}"
+    with pytest.raises(StoreAway, match=r"key usage.*DOCKD_REDIS_CA_FILE.*subjectAltName`"):
+        await Link(redis_endpoint(f"rediss://127.0.0.1:{store.port}"), "yul").call("PING")
+    with pytest.raises(NoAnswer, match=r"key usage.*DOCKD_MQTT_CA_FILE") as refusal:
+        send_events(url, "yul", "tms", [], 30)
+    openssl(f"req -x509 -key ca.key -subj /CN=ca -out ca.pem {re.search('`(-addext.*?)`', str(refusal.value))[1]}")
+    assert send_events(url, "yul", "tms", [], 30) == []
