@@ -23,18 +23,18 @@ format: $(VENV)/.lint
 	$(BIN)/ruff check --fix .
 
 clean:
-	rm -rf $(VENV) build dist src/*.egg-info .*_cache
+	rm -rf $(VENV) build dist *.egg-info src/*.egg-info .*_cache
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dockd needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.run: pyproject.toml setup.py constraints.txt | $(BIN)/python
 	@echo "Installing dockd into $(VENV)"
 	@$(INSTALL) .
 	@touch $@
 
-$(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.%: pyproject.toml setup.py constraints.txt | $(BIN)/python
 	@echo "Installing dockd and its $* tools into $(VENV)"
 	@$(INSTALL) '.[$*]'
 	@touch $@

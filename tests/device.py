@@ -14,15 +14,18 @@ from tests.servers import PATIENCE_S
 
 
 class Device:
-    def __init__(self, url, source="test", terminal="yul", login=None, tls=None):
+    def __init__(self, url, source="test", terminal="yul", login=None, tls=None, session=None, topics="#"):
+        """With `session` as its client id, the broker keeps messages for it while it is away."""
         self.source, self.root = source, f"dockd/v1/{terminal}/"
         self.heard, self.latest, self.receipts = [], {}, {}
         """All messages in order; the current one on each topic; the receipts by id."""
         self._news, self._ids, self._subscribed = threading.Condition(), itertools.count(1), False
         self._port = int(url.rpartition(":")[2])
-        self.client = client = paho.Client(paho.CallbackAPIVersion.VERSION2, f"test-{uuid.uuid4().hex[:12]}")
+        self.client = client = paho.Client(
+            paho.CallbackAPIVersion.VERSION2, session or f"test-{uuid.uuid4().hex[:12]}", clean_session=not session
+        )
         client.on_socket_open = lambda _c, _d, stream: stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        client.on_connect = lambda *_: client.subscribe(self.root + "#", 1)
+        client.on_connect = lambda *_: client.subscribe(self.root + topics, 1)
         client.on_subscribe, client.on_message = self._on_subscribe, self._on_message
         client.reconnect_delay_set(0.1, 0.1)
         client.max_inflight_messages_set(0)

@@ -13,9 +13,10 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from dockd.adapters.files.terminal_file import load_terminal
 from tests.device import Device
-from tests.servers import PATIENCE_S, ROOT, Process, Redis, Server, environment, free_port, program
+from tests.servers import PATIENCE_S, ROOT, Process, Redis, Server, environment, free_port, program, wait_for
 
 DEPLOY = ROOT / "deploy"
+DOCKERFILE = (ROOT / "Dockerfile").read_text()
 COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
 RULES = [
     rule
@@ -125,10 +126,41 @@ def test_compose_mounts_only_what_exists():
             assert (DEPLOY / source).exists() if source.startswith("./") else source in COMPOSE["volumes"]
 
 
-def test_the_image_is_built_from_all_that_the_packages_links_point_to():
+def test_the_image_is_built_from_all_that_the_package_needs_at_the_pinned_versions():
     linked = {path.resolve().name for path in (ROOT / "src/dockd").iterdir() if path.is_symlink()}
     copied = set(re.findall(r"(?m)^COPY (\w+) \1$", (ROOT / "Dockerfile").read_text()))
-    assert linked | {"src"} == copied <= set(re.findall(r"(?m)^!(.*)", (ROOT / ".dockerignore").read_text()))
+    let_in = set(re.findall(r"(?m)^!(.*)", (ROOT / ".dockerignore").read_text()))
+    assert linked | {"src"} == copied <= let_in
+    files = set(re.search(r"(?m)^COPY (.*) \./$", DOCKERFILE)[1].split())
+    assert {"pyproject.toml", "setup.py", "constraints.txt"} <= files <= let_in
+    assert re.search(r"pip install .*--constraint constraints.txt", DOCKERFILE)
+
+
+def test_no_volume_hides_the_images_compiled_search():
+    compiled = Path(re.search(r"DOCKD_PRECOMPILED=(\S+)", DOCKERFILE)[1])
+    assert re.search(r"(?m)^RUN NUMBA_CACHE_DIR=\$DOCKD_PRECOMPILED .*warm_up", DOCKERFILE)
+    mounts = re.findall(r"mountPath: ([^,}]+)", (DEPLOY / "kubernetes/daemon.yaml").read_text())
+    mounts += [volume.split(":")[1] for volume in COMPOSE["services"]["dockd"]["volumes"]]
+    assert re.search(r"NUMBA_CACHE_DIR=(\S+)", DOCKERFILE)[1] in mounts
+    assert not any(map(compiled.is_relative_to, mounts))
+
+
+def test_the_shipped_mosquitto_keeps_only_so_much_for_a_screen_that_went_away(started, tmp_path):
+    broker = started(compose_mosquitto(tmp_path / "mosquitto"))
+    url, login = f"mqtt://127.0.0.1:{broker.port}", ("tms", "secret-tms")
+    with Device(url, login=login, session="screen"):
+        pass
+    publisher = started(Device(url, login=("dockd", SECRETS["MQTT_PASSWORD"]), topics="status"))
+    for number in range(20):
+        publisher.publish("plan", {"revision": number, "filler": "x" * 3_000_000}).wait_for_publish(PATIENCE_S)
+    screen = started(Device(url, login=login, session="screen"))
+
+    def caught_up():
+        publisher.publish("status", {"state": "online"})
+        return "status" in screen.latest
+
+    wait_for(caught_up)
+    assert 0 < sum(topic == "plan" for topic, _ in screen.heard) < 16
 
 
 def test_the_kubernetes_manifests_refer_to_each_other_and_let_a_standby_roll_out():
