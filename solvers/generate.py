@@ -3,10 +3,11 @@
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict, get_args
 
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import MAX_UNITS, DockOrder, Door, Inbound, Outbound, Problem, Timing
+from dockd.solvers.generate_dock import physical_dock
+from dockd.solvers.problem import MAX_UNITS, DockOrder, Door, Inbound, Outbound, Problem, Stowage, Timing
 from dockd.solvers.validation import validate
 
 MAX_TRUCKS = 100_000
@@ -41,6 +42,44 @@ SHAPES: Mapping[str, Shape] = {
 }
 
 
+class DockSize(TypedDict):
+    """Arguments of `generate` for the shape `dock`."""
+
+    doors: int
+    inbound_doors: int
+    destinations: int
+    trucks: int
+    forklifts: int
+    stowage: Stowage
+    weights: bool
+    inbound_order: DockOrder
+
+
+def _size(doors: tuple[int, int], destinations: int, trucks: int, forklifts: int, stowage: Stowage) -> DockSize:
+    return DockSize(
+        doors=sum(doors),
+        inbound_doors=doors[0],
+        destinations=destinations,
+        trucks=trucks,
+        forklifts=forklifts,
+        stowage=stowage,
+        weights=False,
+        inbound_order="free",
+    )
+
+
+DOCKS: Mapping[str, DockSize] = {
+    "8-listed": _size((4, 4), 8, 40, 5, "listed"),
+    "10-unknown-fcfs": {**_size((5, 5), 12, 60, 7, "unknown"), "inbound_order": "fcfs"},
+    "30-listed-weighed": {**_size((10, 20), 30, 100, 16, "listed"), "weights": True},
+    "30-unknown": _size((10, 20), 30, 100, 16, "unknown"),
+    "50-open": _size((20, 30), 45, 200, 32, "open"),
+    "60-unknown": _size((20, 40), 40, 200, 32, "unknown"),
+    "120-listed": _size((40, 80), 100, 400, 64, "listed"),
+}
+"""The physical docks of the benchmarks, named by their doors and stowage: `generate("dock", seed, **DOCKS[name])`."""
+
+
 def generate(
     shape: str = "general",
     seed: int = 0,
@@ -53,13 +92,42 @@ def generate(
     balanced: bool | None = None,
     inbound_order: DockOrder | None = None,
     outbound_order: DockOrder = "free",
+    inbound_doors: int | None = None,
+    stowage: Stowage | None = None,
+    weights: bool | None = None,
 ) -> Problem:
     """Make a problem. The same arguments always give the same one, and the shape fills in those left out.
 
     `trucks` and `doors` count both sides. `balanced` gives every destination about as many trucks. `forklifts` makes
     any shape timed. In `sparse`, trucks are sized to their freight and `capacity` is the largest consignment.
+
+    The shape `dock` is a physical dock, and alone takes `stowage` and `weights`. Its `trucks` are the inbound ones, and
+    it has just enough outbound ones.
     """
-    _require(shape in SHAPES, f"shape: {shape!r} is not one of {', '.join(SHAPES)}")
+    _require(shape in (*SHAPES, "dock"), f"shape: {shape!r} is not one of {', '.join(SHAPES)}, dock")
+    for name, order in ("inbound_order", inbound_order or "free"), ("outbound_order", outbound_order):
+        _require(order in ("free", "fcfs"), f"{name}: {order!r} is neither 'free' nor 'fcfs'")
+    rng = random.Random(f"{shape} {seed}")
+    if shape == "dock":
+        _require(not balanced, "balanced: the destinations of the shape 'dock' are unequal")
+        _require(outbound_order == "free", "outbound_order: the shape 'dock' has its outbound trucks in free order")
+        _require(stowage in (None, *get_args(Stowage)), f"stowage: {stowage!r} is not 'open', 'listed' or 'unknown'")
+        doors = _count("doors", doors, 8 if inbound_doors is None else 2 * inbound_doors, 2, MAX_TRUCKS)
+        trucks = _count("trucks", trucks, 5 * doors, 1, MAX_TRUCKS)
+        return physical_dock(
+            rng,
+            doors=doors,
+            inbound_doors=_count("inbound_doors", inbound_doors, doors // (2 if doors < 20 else 3), 1, doors - 1),
+            destinations=_count("destinations", destinations, doors, 1, MAX_TRUCKS),
+            trucks=trucks,
+            capacity=_count("capacity", capacity, min(26, MAX_UNITS // trucks), 1, MAX_UNITS // trucks),
+            forklifts=_count("forklifts", forklifts, round(0.6 * doors), 1, MAX_TRUCKS),
+            stowage=stowage or "listed",
+            weights=bool(weights),
+            inbound_order=inbound_order or "free",
+        )
+    for name, given in ("stowage", stowage), ("weights", weights):
+        _require(not given, f"{name}: only the shape 'dock' has this")
     usual = SHAPES[shape]
     trucks = _count("trucks", trucks, usual.trucks, 2, MAX_TRUCKS)
     doors = _count("doors", doors, usual.doors, 2, MAX_TRUCKS)
@@ -72,10 +140,8 @@ def generate(
     forklifts = usual.forklifts if forklifts is None else _count("forklifts", forklifts, 1, 1, MAX_TRUCKS)
     inbound_order = usual.inbound_order if inbound_order is None else inbound_order
     _require(shape != "single" or doors == 2, "doors: the shape 'single' has 2, one a side")
-    for name, order in ("inbound_order", inbound_order), ("outbound_order", outbound_order):
-        _require(order in ("free", "fcfs"), f"{name}: {order!r} is neither 'free' nor 'fcfs'")
+    inbound_doors = _count("inbound_doors", inbound_doors, max(1, int(doors * usual.inbound_share)), 1, doors - 1)
 
-    rng = random.Random(f"{shape} {seed}")
     fleet = _fleet(leaving, destinations, usual.balanced if balanced is None else balanced)
     if shape == "sparse":
         freights, sizes = _sparse_freight(rng, fleet, trucks - leaving, capacity)
@@ -87,7 +153,6 @@ def generate(
     ]
     if outbound_order == "fcfs":
         outbound = _as_they_fill(outbound, freights)
-    inbound_doors = max(1, int(doors * usual.inbound_share))
     problem = Problem(
         doors=(
             *(Door(f"I{number + 1}", "inbound") for number in range(inbound_doors)),

@@ -1,48 +1,54 @@
-"""Finds the place where a problem contradicts itself."""
+"""Finds the place where a problem is malformed or contradicts itself."""
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, get_args
 
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import MAX_TOTAL_UNITS, MAX_UNITS, Inbound, Problem
+from dockd.solvers.problem import (
+    MAX_TOTAL_UNITS,
+    MAX_UNITS,
+    DockOrder,
+    Door,
+    Inbound,
+    Lane,
+    Outbound,
+    Pallet,
+    Problem,
+    Role,
+    Stowage,
+    Timing,
+    Underway,
+)
+
+_ORDERS, _ROLES, _STOWAGES = get_args(DockOrder), get_args(Role), get_args(Stowage)
 
 
 def validate(problem: Problem) -> None:
-    """Raise BadInput, naming the place, if the problem contradicts itself."""
-    for kind, things in ("door", problem.doors), ("truck", problem.trucks):
-        for name, count in Counter(thing.id for thing in things).items():
-            _require(count == 1, f"{kind} {name!r}: the id is used {count} times")
-    doors = {door.id: door for door in problem.doors}
-    sides = {truck.id: "inbound" if isinstance(truck, Inbound) else "outbound" for truck in problem.trucks}
-    docked = Counter(door.truck for door in problem.doors if door.truck is not None)
-    for door in problem.doors:
-        _require(door.role in ("inbound", "outbound", "flex"), f"door {door.id!r}: unknown role {door.role!r}")
-        if door.truck is not None:
-            _require(door.truck in sides, f"door {door.id!r}: unknown truck {door.truck!r}")
-            _require(docked[door.truck] == 1, f"truck {door.truck!r}: it is at two doors")
-    for truck in problem.trucks:
-        if truck.door is not None:
-            fits = truck.door in doors and doors[truck.door].role in (sides[truck.id], "flex")
-            _require(fits, f"truck {truck.id!r}: {truck.door!r} is not a door for {sides[truck.id]} trucks")
-    for inbound in problem.inbound:
-        _counts(inbound.freight, f"truck {inbound.id!r}: freight")
-    for outbound in problem.outbound:
-        place = f"truck {outbound.id!r}"
-        _require(1 <= outbound.capacity <= MAX_UNITS, f"{place}: capacity must be from 1 to {MAX_UNITS:,}")
-        _require(0 <= outbound.least_load <= outbound.capacity, f"{place}: min_load must be from 0 to its capacity")
-        _require(0 <= outbound.loaded <= outbound.capacity, f"{place}: loaded must be from 0 to its capacity")
-        _require(not outbound.loaded or outbound.id in docked, f"{place}: only a truck at a door can be part loaded")
-    _counts(problem.floor, "floor")
-    on_floor = sum(problem.floor.values())
-    units = max(problem.total + on_floor, sum(truck.capacity for truck in problem.outbound))
-    _require(units <= MAX_TOTAL_UNITS, f"the problem has more than {MAX_TOTAL_UNITS:,} units")
-    if problem.floor_capacity is not None:
-        _require(on_floor <= problem.floor_capacity, f"floor: its {on_floor} units exceed floor_capacity")
-    _require(problem.max_wait_s is None or problem.max_wait_s >= 0, "max_wait_s: must not be negative")
-    if timing := problem.timing:
-        _require(min(timing.forklifts, timing.forklifts_per_door) >= 1, "timing: forklift counts must be 1 or more")
-        _require(timing.move_s > 0, "timing.move_s: must be above 0")
-        _require(min(timing.swap_s, timing.shift_weight) >= 0, "timing: swap_s and shift_weight must not be negative")
+    """Raise BadInput, naming the place, if a field has a value that it cannot have or contradicts another."""
+    _require(isinstance(problem, Problem), f"problem: must be a Problem, not {type(problem).__name__}")
+    for name, kind in ("doors", Door), ("lanes", Lane), ("inbound", Inbound), ("outbound", Outbound):
+        _all_of(kind, getattr(problem, name), name)
+    _settings(problem)
+    for noun, things, check in (
+        ("door", problem.doors, _door),
+        ("lane", problem.lanes, _lane),
+        ("truck", problem.inbound, _inbound),
+        ("truck", problem.outbound, _outbound),
+    ):
+        for thing in things:
+            try:
+                _id(thing.id, "id")
+                check(thing)  # type: ignore[arg-type]
+            except BadInput as error:
+                raise BadInput(f"{noun} {thing.id!r}: {error}") from None
+    _ids_are_unique(problem)
+    _doors_fit(problem)
+    _freight_fits(problem)
 
 
 def fault_in_routes(routes: Mapping[str, Sequence[str]]) -> str | None:
@@ -56,10 +62,235 @@ def fault_in_routes(routes: Mapping[str, Sequence[str]]) -> str | None:
     return None
 
 
-def _counts(counts: Mapping[str, int], place: str) -> None:
-    if counts and not 0 <= min(counts.values()) <= max(counts.values()) <= MAX_UNITS:
-        destination = next(name for name, units in counts.items() if not 0 <= units <= MAX_UNITS)
-        raise BadInput(f"{place} for {destination!r} must be from 0 to {MAX_UNITS:,} units")
+def _settings(problem: Problem) -> None:
+    _word(problem.inbound_order, "inbound_order:", _ORDERS)
+    _word(problem.outbound_order, "outbound_order:", _ORDERS)
+    _word(problem.stowage, "stowage:", _STOWAGES)
+    _count(problem.reach, "reach:", 1)
+    _counts(problem.floor, "floor")
+    if problem.floor_capacity is not None and problem.floor_capacity != math.inf:
+        _count(problem.floor_capacity, "floor_capacity:", most=math.inf)
+    for name in "max_wait_s", "max_floor_s":
+        if getattr(problem, name) not in (None, math.inf):
+            _number(getattr(problem, name), f"{name}:", 0)
+    for name in "cut_off_margin_s", "wait_weight", "travel_weight":
+        _number(getattr(problem, name), f"{name}:", 0)
+    _require(problem.start is None or isinstance(problem.start, datetime), "start: must be a datetime")
+    _flag(problem.open_ended, "open_ended:")
+    _ids(problem.awaited, "awaited:")
+    _require(isinstance(problem.routes, Mapping), "routes: must map destinations to their ship-to names")
+    for destination, names in problem.routes.items():
+        _id(destination, "routes: a destination")
+        _ids(names, f"routes: {destination!r}")
+    if fault := fault_in_routes(problem.routes):
+        raise BadInput(fault)
+    if problem.timing is not None:
+        _timing(problem.timing)
+    _all_of(Underway, problem.underway, "underway")
+    for number, task in enumerate(problem.underway):
+        _number(task.end_s, f"underway[{number}]: end_s")
+        _count(task.quantity, f"underway[{number}]: quantity")
+        _id(task.destination, f"underway[{number}]: destination")
+        for door in task.from_door, task.to_door:
+            known = door is None or any(door == other.id for other in problem.doors)
+            _require(known, f"underway[{number}]: unknown door {door!r}")
+
+
+def _timing(timing: Timing) -> None:
+    _require(isinstance(timing, Timing), f"timing: must be a Timing, not {type(timing).__name__}")
+    for name in "forklifts", "forklifts_per_door":
+        _count(getattr(timing, name), f"timing.{name}:", 1, MAX_TOTAL_UNITS)
+    for name in "move_s", "swap_s", "shift_weight", "door_s", "lane_s":
+        _number(getattr(timing, name), f"timing.{name}:", 0)
+    _require(timing.move_s > 0, "timing.move_s: must be above 0")
+    if timing.speed_m_s is not None:
+        _number(timing.speed_m_s, "timing.speed_m_s:")
+        _require(timing.speed_m_s > 0, "timing.speed_m_s: must be above 0")
+
+
+def _door(door: Door) -> None:
+    _word(door.role, "role", _ROLES)
+    for name, metres in ("x", door.x), ("y", door.y):
+        if metres is not None:
+            _number(metres, name)
+    for name, truck in ("truck", door.truck), ("vacated_by", door.vacated_by):
+        if truck is not None:
+            _id(truck, name)
+    _number(door.ready_s, "ready_s")
+    _flag(door.held, "held")
+    _ids(door.destinations, "destinations")
+    _require(door.role != "inbound" or not door.destinations, "it takes only inbound trucks, so it has no destinations")
+
+
+def _lane(lane: Lane) -> None:
+    _number(lane.x, "x")
+    _number(lane.y, "y")
+    if lane.capacity is not None:
+        _count(lane.capacity, "capacity")
+
+
+def _visit(truck: Inbound | Outbound) -> None:
+    _number(truck.eta_s, "eta_s")
+    _flag(truck.urgent, "urgent")
+    if truck.door is not None:
+        _id(truck.door, "door")
+    if truck.trailer is not None:
+        _id(truck.trailer, "trailer")
+
+
+def _inbound(truck: Inbound) -> None:
+    _visit(truck)
+    if truck.stowage is not None:
+        _word(truck.stowage, "stowage", _STOWAGES)
+    if truck.pallets != ():
+        _all_of(Pallet, truck.pallets, "pallets")
+        for pallet in truck.pallets:
+            try:
+                _id(pallet.id, "id")
+                _id(pallet.destination, "destination")
+                _number(pallet.weight_kg, "weight_kg", 0)
+            except BadInput as error:
+                raise BadInput(f"pallet {pallet.id!r}: {error}") from None
+    _counts(truck.freight, "freight")
+    if truck.pallets:
+        listed = Counter(pallet.destination for pallet in truck.pallets)
+        _require(listed == Counter(truck.freight), "its pallets do not add up to its freight; give one or the other")
+    elif truck.stowage == "listed" and any(truck.freight.values()):
+        raise BadInput("stowage 'listed' needs pallets, from the tail to the nose; with counts, use 'unknown'")
+
+
+def _outbound(truck: Outbound) -> None:
+    _visit(truck)
+    _id(truck.destination, "destination")
+    if truck.stops != ():
+        _ids(truck.stops, "stops")
+        _require(isinstance(truck.stops, Sequence), "stops must be a tuple or list, in order of delivery")
+        if (twice := _repeated(truck.stops)) is not None:
+            raise BadInput(f"the stop {twice[0]!r} is listed {twice[1]} times")
+    if truck.stops:
+        alone = truck.destination == "" or tuple(truck.stops) == (truck.destination,)
+        _require(alone, "stops stand in place of destination; give one or the other")
+    else:
+        _require(truck.destination != "", "it needs a destination, or stops")
+    _count(truck.capacity, "capacity", 1)
+    for name, units in ("min_load", truck.least_load), ("loaded", truck.loaded):
+        _count(units, name, -math.inf, math.inf)
+        if not 0 <= units <= truck.capacity:
+            raise BadInput(f"{name} must be from 0 to its capacity")
+    if truck.depart_by_s is not None:
+        _number(truck.depart_by_s, "depart_by_s")
+    if truck.max_weight_kg is not None:
+        _number(truck.max_weight_kg, "max_weight_kg", 0)
+
+
+def _ids_are_unique(problem: Problem) -> None:
+    doors, lanes = [door.id for door in problem.doors], [lane.id for lane in problem.lanes]
+    for noun, ids in ("door", doors), ("truck", [truck.id for truck in problem.trucks]), ("lane", doors + lanes):
+        if twice := _repeated(ids):
+            among = " among doors and lanes" if noun == "lane" else ""
+            raise BadInput(f"{noun} {twice[0]!r}: the id is used {twice[1]} times{among}")
+    if twice := _repeated(pallet.id for truck in problem.inbound for pallet in truck.pallets):
+        trucks = [truck.id for truck in problem.inbound if any(pallet.id == twice[0] for pallet in truck.pallets)]
+        raise BadInput(f"pallet {twice[0]!r}: the label is used {twice[1]} times, on {', '.join(map(repr, trucks))}")
+
+
+def _doors_fit(problem: Problem) -> None:
+    doors, trucks = {door.id: door for door in problem.doors}, {truck.id: truck for truck in problem.trucks}
+    docked = [door.truck for door in problem.doors if door.truck is not None]
+    for door in problem.doors:
+        if door.truck is not None and door.truck not in trucks:
+            raise BadInput(f"door {door.id!r}: unknown truck {door.truck!r}")
+        if problem.timing and problem.timing.speed_m_s and (door.x is None or door.y is None):
+            raise BadInput(f"door {door.id!r}: it needs x and y, since timing.speed_m_s is set")
+    if twice := _repeated(docked):
+        raise BadInput(f"truck {twice[0]!r}: it is at two doors")
+    if twice := _repeated(trailer for name in docked if (trailer := trucks[name].trailer) is not None):
+        raise BadInput(f"trailer {twice[0]!r}: it is at two doors")
+    for truck in trucks.values():
+        if truck.door is not None:
+            place, side = f"truck {truck.id!r}", "inbound" if isinstance(truck, Inbound) else "outbound"
+            fits = truck.door in doors and doors[truck.door].role in (side, "flex")
+            _require(fits, f"{place}: {truck.door!r} is not a door for {side} trucks")
+            if isinstance(truck, Outbound) and (only := doors[truck.door].destinations):
+                takes = ", ".join(map(repr, only))
+                _require(set(truck.serves) <= set(only), f"{place}: door {truck.door!r} takes only trucks for {takes}")
+        if isinstance(truck, Outbound) and truck.loaded and truck.id not in docked:
+            raise BadInput(f"truck {truck.id!r}: only a truck at a door can be part loaded")
+
+
+def _freight_fits(problem: Problem) -> None:
+    on_floor = sum(map(int, problem.floor.values()))
+    arriving = sum(sum(map(int, truck.freight.values())) for truck in problem.inbound)
+    units = max(arriving + on_floor, sum(int(truck.capacity) for truck in problem.outbound))
+    _require(units <= MAX_TOTAL_UNITS, f"the problem has more than {MAX_TOTAL_UNITS:,} units")
+    if problem.floor_capacity is not None:
+        _require(on_floor <= problem.floor_capacity, f"floor: its {on_floor} units exceed floor_capacity")
+    via = {name: to for to, names in problem.routes.items() for name in names if name != to}
+    for truck in problem.outbound if via else ():
+        for name in via.keys() & truck.serves:
+            raise BadInput(f"truck {truck.id!r}: routes send the freight for {name!r} with {via[name]!r}, so name that")
+
+
+def _repeated(names: Iterable[str]) -> tuple[str, int] | None:
+    return next((entry for entry in Counter(names).items() if entry[1] > 1), None)
+
+
+def _all_of(kind: type, things: Any, name: str) -> None:
+    if not isinstance(things, Collection) or isinstance(things, str | Mapping):
+        raise BadInput(f"{name}: must be a tuple of {kind.__name__}, not {type(things).__name__}")
+    for number, thing in enumerate(things):
+        if not isinstance(thing, kind):
+            raise BadInput(f"{name}[{number}]: must be {kind.__name__}, not {type(thing).__name__}")
+
+
+def _id(value: object, name: str) -> None:
+    if not isinstance(value, str) and (isinstance(value, bool) or not isinstance(value, Integral)):
+        raise BadInput(f"{name} must be text (got {value!r:.60})")
+
+
+def _ids(values: object, name: str) -> None:
+    if not isinstance(values, Collection) or isinstance(values, str | bytes):
+        raise BadInput(f"{name} must be a tuple of names (got {values!r:.60})")
+    for value in values:
+        _id(value, name)
+
+
+def _word(value: object, name: str, words: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in words:
+        raise BadInput(f"{name} must be {', '.join(map(repr, words[:-1]))} or {words[-1]!r} (got {value!r:.60})")
+
+
+def _flag(value: object, name: str) -> None:
+    if value not in (False, True, None):
+        raise BadInput(f"{name} must be True or False (got {value!r:.60})")
+
+
+def _is_number(value: Any) -> bool:
+    plain = type(value) in (int, float) or (isinstance(value, Real | Decimal) and not isinstance(value, bool))
+    return plain and value == value and -math.inf < value < math.inf
+
+
+def _number(value: Any, name: str, least: float = -math.inf) -> None:
+    if not _is_number(value):
+        raise BadInput(f"{name} must be a finite number (got {value!r:.60})")
+    if value < least:
+        raise BadInput(f"{name} must not be negative")
+
+
+def _count(value: Any, name: str, least: float = 0, most: float = MAX_UNITS) -> None:
+    if type(value) is not int and not (_is_number(value) and value == int(value)):
+        raise BadInput(f"{name} must be a whole number (got {value!r:.60})")
+    if not least <= value <= most:
+        raise BadInput(f"{name} must be " + (f"{least} or more" if most == math.inf else f"from {least} to {most:,}"))
+
+
+def _counts(counts: Mapping[str, int], name: str) -> None:
+    if not isinstance(counts, Mapping):
+        raise BadInput(f"{name} must map destinations to units, such as {{'YUL': 6}}")
+    for destination, units in counts.items():
+        if type(units) is not int or type(destination) is not str or not 0 <= units <= MAX_UNITS:
+            _id(destination, f"{name}: a destination")
+            _count(units, f"{name} for {destination!r}")
 
 
 def _require(holds: bool, message: str) -> None:

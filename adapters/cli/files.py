@@ -21,6 +21,12 @@ class Order(StrEnum):
     fcfs = "fcfs"
 
 
+class Stowage(StrEnum):
+    open = "open"
+    listed = "listed"
+    unknown = "unknown"
+
+
 def text_option(text: str, metavar: str, panel: str | None = None) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
 
@@ -56,10 +62,10 @@ def init(
 
 @app.command()
 def generate(
-    shape: Annotated[str, typer.Argument(help="general, satellite, single, hub, shift or sparse.")] = "general",
+    shape: Annotated[str, typer.Argument(help="general, satellite, single, hub, shift, sparse or dock.")] = "general",
     out: Annotated[Path | None, text_option("The file to write. Default: standard output.", "FILE")] = None,
     seed: Annotated[int, text_option("The same seed gives the same problem.", "N")] = 0,
-    trucks: Annotated[int | None, text_option("Trucks of both sides.", "N")] = None,
+    trucks: Annotated[int | None, text_option("Trucks of both sides; for dock, the inbound ones.", "N")] = None,
     doors: Annotated[int | None, count_option("Doors of both sides.", least=2, most=1000)] = None,
     destinations: Annotated[int | None, count_option("Destinations.", most=2000)] = None,
     capacity: Annotated[int | None, text_option("Units in a full truck.", "N")] = None,
@@ -69,23 +75,39 @@ def generate(
     ] = None,
     inbound_order: Annotated[Order | None, typer.Option(case_sensitive=False, help="How inbound trucks dock.")] = None,
     outbound_order: Annotated[Order, typer.Option(case_sensitive=False, help="How outbound trucks dock.")] = Order.free,
+    inbound_doors: Annotated[int | None, count_option("How many of the doors are inbound.", most=999)] = None,
+    stowage: Annotated[
+        Stowage | None, typer.Option(case_sensitive=False, help="For dock: how inbound trucks are loaded.")
+    ] = None,
+    weights: Annotated[bool, typer.Option("--weights", help="For dock: pallets have weights, trucks a limit.")] = False,
+    preset: Annotated[
+        str | None, text_option("For dock: a size from the benchmarks, such as 30-unknown.", "NAME")
+    ] = None,
 ) -> None:
     """Make a random problem. The shape sets whatever the options leave out."""
     from dockd.adapters.files.problem_file import problem_to_json
+    from dockd.solvers.generate import DOCKS
     from dockd.solvers.generate import generate as make
 
-    problem = make(
-        shape.strip().lower(),
-        seed,
-        trucks=trucks,
-        doors=doors,
-        destinations=destinations,
-        capacity=capacity,
-        forklifts=forklifts,
-        balanced=balanced,
-        inbound_order=None if inbound_order is None else inbound_order.value,
-        outbound_order=outbound_order.value,
-    )
+    shape = shape.strip().lower()
+    if preset is not None and (shape != "dock" or preset not in DOCKS):
+        raise BadInput(f"--preset: goes with the shape dock, and is one of {', '.join(DOCKS)}")
+    given: dict[str, Any] = {
+        "trucks": trucks,
+        "doors": doors,
+        "destinations": destinations,
+        "capacity": capacity,
+        "forklifts": forklifts,
+        "balanced": balanced,
+        "inbound_order": inbound_order and inbound_order.value,
+        "outbound_order": outbound_order.value,
+        "inbound_doors": inbound_doors,
+        "stowage": stowage and stowage.value,
+        "weights": weights or None,
+    }
+    sizes: dict[str, Any] = dict(DOCKS[preset]) if preset else {}
+    sizes |= {name: value for name, value in given.items() if value is not None}
+    problem = make(shape, seed, **sizes)
     write_problem(problem_to_json(problem), out)
 
 
@@ -109,6 +131,6 @@ def write_problem(problem: dict[str, Any], out: Path | None) -> None:
         typer.echo(format_json(problem).encode(), nl=False)  # as bytes: JSON is UTF-8 whatever the locale
         return
     write_text(out, format_json(problem))
-    units = sum(sum(truck["freight"].values()) for truck in problem["inbound"])
+    units = sum(len(truck.get("pallets", ())) or sum(truck.get("freight", {}).values()) for truck in problem["inbound"])
     trucks = f"{len(problem['inbound'])} inbound and {len(problem['outbound'])} outbound trucks"
     print(f"Wrote {out}: {trucks}, {units:,} units, {len(problem['doors'])} doors.")

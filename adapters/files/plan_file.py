@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from dockd.adapters.files.json_text import read_json
-from dockd.adapters.files.record import FORMAT, Record, parse_record, plain_number
+from dockd.adapters.files.record import FORMAT, PHYSICAL_FORMAT, Record, parse_record, plain_number
 from dockd.adapters.files.times import format_time
 from dockd.daemon.terminal.fields import Id, Positive, Word, to_whole
 from dockd.solvers.errors import BadInput
@@ -24,6 +24,7 @@ def _not_a_flag(value: object) -> object:
 
 _Whole = Annotated[int, Field(ge=-(2**63), le=2**63), BeforeValidator(to_whole)]
 _Measure = Annotated[float, Field(ge=-1e15, le=1e15, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+_PHYSICAL_FIELDS = ("pallet", "lane", "forklift", "picked_s")
 
 
 class _Step(Record):
@@ -36,6 +37,10 @@ class _Step(Record):
     quantity: _Whole | None = None
     start_s: _Measure | None = None
     end_s: _Measure | None = None
+    pallet: Id | None = None
+    lane: Id | None = None
+    forklift: _Whole | None = None
+    picked_s: _Measure | None = None
     start: Any = None
     end: Any = None
 
@@ -78,7 +83,7 @@ def load_plan(path: str | Path) -> Plan:
 def parse_plan(data: Mapping[str, Any]) -> Plan:
     file = parse_record(_Plan, data, "plan")
     return Plan(
-        steps=tuple(Step(step.op, start_s=step.start_s, end_s=step.end_s, **_own_fields(step)) for step in file.steps),
+        steps=tuple(map(_to_step, file.steps)),
         direct=file.direct,
         total=file.total,
         solver=file.solver,
@@ -105,15 +110,18 @@ def plan_to_json(plan: Plan, problem: Problem) -> dict[str, Any]:
         "short": dict(plan.short) or None,
         "operators": {name: list(counts) for name, counts in plan.operators.items()} or None,
     }
+    with_stops = {truck.id for truck in problem.outbound if truck.stops}
+    steps = [_step_to_json(step, problem.start, step.outbound in with_stops) for step in plan.steps]
+    physical = with_stops or any(name in step for step in steps for name in _PHYSICAL_FIELDS)
     return {
-        "format": FORMAT,
+        "format": PHYSICAL_FORMAT if physical else FORMAT,
         "direct": plan.direct,
         "total": plan.total,
         "solver": plan.solver,
         "elapsed_s": round(plan.elapsed_s, 6),
         "optimal": plan.optimal,
         **{name: value for name, value in when_set.items() if value is not None},
-        "steps": [_step_to_json(step, problem.start) for step in plan.steps],
+        "steps": steps,
     }
 
 
@@ -121,8 +129,18 @@ def _own_fields(step: Step | _Step) -> dict[str, Any]:
     return {name: getattr(step, name) for name in STEP_FIELDS[step.op]}
 
 
-def _step_to_json(step: Step, start: datetime | None) -> dict[str, Any]:
+def _to_step(step: _Step) -> Step:
+    fields = _own_fields(step)
+    if "quantity" in fields:
+        fields |= {name: getattr(step, name) for name in ("destination", *_PHYSICAL_FIELDS)}
+    return Step(step.op, start_s=step.start_s, end_s=step.end_s, **fields)
+
+
+def _step_to_json(step: Step, start: datetime | None, has_stops: bool) -> dict[str, Any]:
     fields = {"op": step.op, **_own_fields(step)}
+    for name in ("destination", *_PHYSICAL_FIELDS) if has_stops else _PHYSICAL_FIELDS:
+        if (value := getattr(step, name)) is not None:
+            fields[name] = plain_number(value) if name == "picked_s" else value
     if step.start_s is not None and step.end_s is not None:
         fields |= {"start_s": plain_number(step.start_s), "end_s": plain_number(step.end_s)}
         if start is not None:

@@ -7,14 +7,14 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from dockd.adapters.files.json_text import read_json
-from dockd.adapters.files.record import FORMAT, Record, parse_record
+from dockd.adapters.files.record import FORMAT, PHYSICAL_FORMAT, Record, parse_record
 from dockd.adapters.files.times import format_time
-from dockd.daemon.terminal.fields import Count, Freight, Id, Number, Positive, Seconds, Time, Word
+from dockd.daemon.terminal.fields import Count, Freight, Id, Number, Positive, Seconds, Time, Weight, Word, to_id
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import DockOrder, Door, Inbound, Outbound, Problem, Role, Timing
+from dockd.solvers.problem import DockOrder, Door, Inbound, Lane, Outbound, Pallet, Problem, Role, Stowage, Timing
 from dockd.solvers.validation import validate
 
 MAX_DOORS = 1000
@@ -24,6 +24,15 @@ MAX_SPAN = timedelta(days=366)
 NOMINAL_START = datetime(2000, 1, 1, tzinfo=UTC)
 """Written for a problem that has times and no date, since a file's times are dates."""
 _DEFAULT = Timing()
+_PLAIN = Problem(doors=(), inbound=(), outbound=())
+
+
+def _to_trailer(value: object) -> str | None:
+    """Format 1 takes anything here, and what is no id, such as a blank, names no trailer."""
+    try:
+        return to_id(value)
+    except ValueError:
+        return None
 
 
 class _Door(Record):
@@ -31,6 +40,7 @@ class _Door(Record):
     role: Annotated[Role, Word]
     x: Number | None = None
     y: Number | None = None
+    destinations: list[Id] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:
@@ -39,21 +49,44 @@ class _Door(Record):
         return self
 
 
+class _Lane(Record):
+    id: Id
+    x: Number
+    y: Number
+    capacity: Count | None = None
+
+
+class _Pallet(Record):
+    id: Id
+    destination: Id
+    weight_kg: Weight = 0
+
+
 class _Truck(Record):
     id: Id
     eta: Time | None = None
     urgent: bool = False
     door: Id | None = None
-    trailer: Any = None
+    trailer: Annotated[str | None, BeforeValidator(_to_trailer)] = None
 
 
 class _Inbound(_Truck):
-    freight: Freight
+    freight: Freight | None = None
+    pallets: list[_Pallet] | None = None
+    stowage: Annotated[Stowage, Word] | None = None
+
+    @model_validator(mode="after")
+    def _brings_something(self) -> Self:
+        if self.freight is None and self.pallets is None:
+            raise ValueError("freight is missing; an inbound truck needs it, or pallets")
+        return self
 
 
 class _Outbound(_Truck):
-    destination: Id
+    destination: Id | None = None
+    stops: list[Id] = Field(default_factory=list)
     capacity: Positive
+    max_weight_kg: Weight | None = None
     min_load: Count | None = None
     depart_by: Time | None = None
 
@@ -81,6 +114,11 @@ class _Problem(Record):
     timing: _Timing | None = None
     start: Time | None = None
     max_wait_s: Seconds | None = None
+    lanes: list[_Lane] = Field(default_factory=list, max_length=MAX_DOORS)
+    stowage: Annotated[Stowage, Word] = _PLAIN.stowage
+    reach: Positive = _PLAIN.reach
+    max_floor_s: Seconds | None = None
+    routes: dict[Id, list[Id]] = Field(default_factory=dict)
 
 
 def load_problem(path: str | Path) -> Problem:
@@ -108,21 +146,36 @@ def parse_problem(data: Mapping[str, Any]) -> Problem:
         return (moment - start).total_seconds()
 
     problem = Problem(
-        doors=tuple(Door(door.id, door.role, door.x, door.y) for door in file.doors),
+        doors=tuple(
+            Door(door.id, door.role, door.x, door.y, destinations=tuple(door.destinations)) for door in file.doors
+        ),
+        lanes=tuple(Lane(lane.id, lane.x, lane.y, lane.capacity) for lane in file.lanes),
         inbound=tuple(
-            Inbound(truck.id, truck.freight, eta_s=seconds(truck, "eta") or 0, urgent=truck.urgent, door=truck.door)
+            Inbound(
+                truck.id,
+                truck.freight or {},
+                eta_s=seconds(truck, "eta") or 0,
+                urgent=truck.urgent,
+                door=truck.door,
+                pallets=tuple(Pallet(one.id, one.destination, one.weight_kg) for one in truck.pallets or ()),
+                stowage=truck.stowage,
+                trailer=truck.trailer,
+            )
             for truck in file.inbound
         ),
         outbound=tuple(
             Outbound(
                 truck.id,
-                truck.destination,
+                truck.destination or "",
                 truck.capacity,
                 min_load=truck.min_load,
                 depart_by_s=seconds(truck, "depart_by"),
                 eta_s=seconds(truck, "eta") or 0,
                 urgent=truck.urgent,
                 door=truck.door,
+                max_weight_kg=truck.max_weight_kg,
+                stops=tuple(truck.stops),
+                trailer=truck.trailer,
             )
             for truck in file.outbound
         ),
@@ -133,6 +186,10 @@ def parse_problem(data: Mapping[str, Any]) -> Problem:
         timing=None if file.timing is None else Timing(**dict(file.timing)),
         start=start,
         max_wait_s=file.max_wait_s,
+        stowage=file.stowage,
+        reach=file.reach,
+        max_floor_s=file.max_floor_s,
+        routes={destination: tuple(names) for destination, names in file.routes.items()},
     )
     validate(problem)
     return problem
@@ -161,25 +218,51 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
         return None if seconds is None else format_time(start, seconds)
 
     def visit(truck: Inbound | Outbound) -> dict[str, Any]:
-        return _set(eta=moment(truck.eta_s or None), urgent=truck.urgent or None, door=truck.door)
+        return _set(
+            eta=moment(truck.eta_s or None), urgent=truck.urgent or None, door=truck.door, trailer=truck.trailer
+        )
 
+    timing = {} if problem.timing is None else asdict(problem.timing)
+    physical_timing = {name: timing.pop(name) for name in ("speed_m_s", "door_s", "lane_s") if timing}
+    if all(value == getattr(_DEFAULT, name) for name, value in physical_timing.items()):
+        physical_timing = {}
+    settings = _set(
+        stowage=None if problem.stowage == _PLAIN.stowage else problem.stowage,
+        reach=None if problem.reach == _PLAIN.reach else problem.reach,
+        max_floor_s=_short(problem.max_floor_s),
+        routes={destination: list(names) for destination, names in problem.routes.items()} or None,
+    )
+    physical = problem.is_physical or physical_timing or settings or any(truck.stowage for truck in problem.inbound)
     return _set(
-        format=FORMAT,
+        format=PHYSICAL_FORMAT if physical else FORMAT,
         start=moment(0) if dated or problem.start else None,
-        timing=problem.timing
-        and {name: _short(value) for name, value in asdict(problem.timing).items() if value is not None},
+        timing=_set(**{name: _short(value) for name, value in (timing | physical_timing).items()}) or None,
         inbound_order=None if problem.inbound_order == "free" else problem.inbound_order,
         outbound_order=None if problem.outbound_order == "free" else problem.outbound_order,
         max_wait_s=_short(problem.max_wait_s),
         floor_capacity=problem.floor_capacity,
         floor=dict(problem.floor) or None,
-        doors=[_set(id=door.id, role=door.role, x=_short(door.x), y=_short(door.y)) for door in problem.doors],
-        inbound=[{"id": truck.id, "freight": dict(truck.freight), **visit(truck)} for truck in problem.inbound],
+        **settings,
+        doors=[
+            _set(
+                id=door.id,
+                role=door.role,
+                x=_short(door.x),
+                y=_short(door.y),
+                destinations=list(door.destinations) or None,
+            )
+            for door in problem.doors
+        ],
+        lanes=[_set(id=lane.id, x=_short(lane.x), y=_short(lane.y), capacity=lane.capacity) for lane in problem.lanes]
+        or None,
+        inbound=[{"id": truck.id, **cargo_to_json(truck), **visit(truck)} for truck in problem.inbound],
         outbound=[
             _set(
                 id=truck.id,
-                destination=truck.destination,
+                destination=None if truck.stops else truck.destination,
+                stops=list(truck.stops) or None,
                 capacity=truck.capacity,
+                max_weight_kg=_short(truck.max_weight_kg),
                 min_load=truck.min_load,
                 depart_by=moment(truck.depart_by_s),
                 **visit(truck),
@@ -187,6 +270,12 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
             for truck in problem.outbound
         ],
     )
+
+
+def cargo_to_json(truck: Inbound) -> dict[str, Any]:
+    """What a truck brings, as problem files and events both give it."""
+    pallets = [_set(id=p.id, destination=p.destination, weight_kg=_short(p.weight_kg or None)) for p in truck.pallets]
+    return _set(stowage=truck.stowage, freight=None if pallets else dict(truck.freight), pallets=pallets or None)
 
 
 def _set(**fields: Any) -> dict[str, Any]:

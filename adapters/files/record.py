@@ -11,10 +11,13 @@ from dockd.daemon.terminal.fields import Lenient, explain, to_whole
 from dockd.solvers.errors import BadInput
 
 FORMAT = 1
+PHYSICAL_FORMAT = 2
+"""Written only where a file needs it. A dockd that reads format 1 alone would drop its rules without a word."""
 _REMARKS = frozenset({"$schema", "name", "comment", "comments", "description", "note", "notes"})
 _WRONG_SHAPE = {"model_type": "must be an object, in { }", "dict_type": "must be an object, in { }"} | {
     "list_type": "must be a list, in [ ]"
 }
+_NOUNS = {"doors": "door", "lanes": "lane"}
 
 
 class Record(Lenient):
@@ -70,8 +73,10 @@ def _check_format(stated: object) -> None:
         version = FORMAT if stated is None else to_whole(stated)
     except ValueError as error:
         raise BadInput(f"format: {error}") from None
-    if version > FORMAT:
-        raise BadInput(f"format: the file has format {version} and this dockd reads format {FORMAT}; upgrade dockd")
+    if version > PHYSICAL_FORMAT:
+        raise BadInput(
+            f"format: the file has format {version} and this dockd reads up to format {PHYSICAL_FORMAT}; upgrade dockd"
+        )
     if version < 1:
         raise BadInput("format: must be 1 or more")
 
@@ -92,5 +97,5 @@ def _explain(error: ValidationError, data: Mapping[str, Any]) -> str:
             name = _field(items[index], "id")
             if isinstance(name, str | int):
                 place, _, cause = message.partition(": ")
-                return f"{place} ({'door' if group == 'doors' else 'truck'} {str(name)[:40]!r}): {cause}"
+                return f"{place} ({_NOUNS.get(str(group), 'truck')} {str(name)[:40]!r}): {cause}"
     return message

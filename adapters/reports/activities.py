@@ -21,10 +21,13 @@ class Activity(NamedTuple):
 def activities(problem: Problem, plan: Plan) -> Iterator[Activity]:
     """In the plan's order, numbered as the checker numbers them."""
     door_of = {door.truck: door.id for door in problem.doors if door.truck is not None}
-    bound_for = {truck.id: truck.destination for truck in problem.outbound}
+    bound_for = {truck.id: ", ".join(map(str, truck.serves)) for truck in problem.outbound}
+    with_stops = {truck.id for truck in problem.outbound if truck.stops}
     for number, step in enumerate(plan.steps, 1):
         if step.truck is None:
             destination = bound_for.get(step.outbound or "", step.destination)
+            if step.outbound in with_stops:
+                destination = step.destination
             from_door, to_door = door_of.get(step.inbound or ""), door_of.get(step.outbound or "")
             yield Activity(number, step, destination, None, from_door, to_door)
         else:

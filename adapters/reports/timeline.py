@@ -9,7 +9,7 @@ from importlib.resources import files
 from string import Template
 
 from dockd.adapters.reports.activities import activities, clock_text
-from dockd.solvers.plan import Plan
+from dockd.solvers.plan import Plan, Step
 from dockd.solvers.problem import Inbound, Outbound, Problem
 
 TRUCKS_ACROSS = 12
@@ -27,6 +27,7 @@ class _Visit:
     left: float
     work: list[tuple[str, float, float]] = field(default_factory=list)
     units: Counter[str] = field(default_factory=Counter)
+    moves: list[Step] = field(default_factory=list)
 
     @property
     def side(self) -> str:
@@ -90,6 +91,7 @@ def _visits(problem: Problem, plan: Plan, axis: _Axis) -> dict[str, list[_Visit]
             for name in filter(None, (step.inbound, step.outbound)):
                 by_truck[name].work.append((way, start, end))
                 by_truck[name].units[way] += step.quantity
+                by_truck[name].moves.append(step)
     return by_door
 
 
@@ -140,7 +142,7 @@ def _bar(visit: _Visit, axis: _Axis, begin: float, span: float) -> str:
         return f'<div class="{kind}" style="{place}"{hint}>{inside}</div>'
 
     truck = visit.truck
-    cargo = f"to {truck.destination}" if isinstance(truck, Outbound) else f"{visit.units.total()} units"
+    cargo = f"to {_bound_for(truck)}" if isinstance(truck, Outbound) else f"{visit.units.total()} units"
     title = f"{truck.id}, {cargo}: {visit.units['direct']} direct, {visit.units['floor']} by the floor"
     parts = [
         box(
@@ -150,7 +152,10 @@ def _bar(visit: _Visit, axis: _Axis, begin: float, span: float) -> str:
             f"<b>{escape(truck.id)}</b><span>{escape(cargo)}</span>",
             title,
         ),
-        *(box(f"work {way}", start, end) for way, start, end in visit.work),
+        *(
+            box(f"work {way}", start, end, title=_named(step))
+            for (way, start, end), step in zip(visit.work, visit.moves, strict=True)
+        ),
     ]
     if visit.docked > visit.called:
         parts.append(box("swap", visit.called, visit.docked))
@@ -165,11 +170,27 @@ def _table_row(door: str, visit: _Visit, axis: _Axis) -> str:
     cells = (
         door,
         truck.id,
-        f"outbound to {truck.destination}" if isinstance(truck, Outbound) else "inbound",
+        f"outbound to {_bound_for(truck)}" if isinstance(truck, Outbound) else "inbound",
         axis.label(visit.called + (not axis.timed)),
         axis.label(visit.left),
         "" if cut_off is None else clock_text(axis.problem, cut_off),
         str(visit.units["direct"]),
         str(visit.units["floor"]),
     )
-    return f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
+    row = f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
+    handled = sorted(visit.moves, key=lambda step: (step.end_s if step.outbound == truck.id else step.picked_s) or 0)
+    if named := ", ".join(filter(None, map(_named, handled))):
+        row += f'<tr class="pallets"><td></td><td colspan="{len(cells) - 1}">{escape(named)}</td></tr>'
+    return row
+
+
+def _bound_for(truck: Outbound) -> str:
+    return ", ".join(map(str, truck.serves))
+
+
+def _named(step: Step) -> str:
+    """A move's pallet and lane, if it has either."""
+    if step.lane is None:
+        return step.pallet or ""
+    what = step.pallet or (f"{step.quantity} units" if step.quantity > 1 else "1 unit")
+    return f"{what} {'to' if step.op == 'store' else 'from'} {step.lane}"

@@ -16,6 +16,7 @@ def work_list_csv(problem: Problem, plan: Plan) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     times = ["start", "end"] if timed else []
+    physical = [name for name in ("pallet", "lane", "forklift") if any(getattr(step, name) for step in plan.steps)]
     text.write("\ufeff")
     csv.writer(text).writerow(
         [
@@ -30,6 +31,7 @@ def work_list_csv(problem: Problem, plan: Plan) -> str:
             "to_door",
             "destination",
             "quantity",
+            *physical,
         ]
     )
     for activity in in_time_order(problem, plan):
@@ -41,8 +43,17 @@ def work_list_csv(problem: Problem, plan: Plan) -> str:
             *(step.outbound, activity.to_door),
             activity.destination,
         )
-        writer.writerow([activity.number, *times, step.op, *map(_as_text, names), step.quantity or ""])
+        details = {"pallet": _as_label(step.pallet), "lane": _as_text(step.lane), "forklift": step.forklift or ""}
+        row = [activity.number, *times, step.op, *map(_as_text, names), step.quantity or ""]
+        writer.writerow(row + [details[name] for name in physical])
     return text.getvalue()
+
+
+def _as_label(label: str | None) -> str:
+    """A spreadsheet keeps 15 digits of a number, so an SSCC is written as on its label."""
+    if label and len(label) > 15 and label.isdecimal():
+        return f"(00) {label}" if len(label) == 18 else f"'{label}"
+    return _as_text(label)
 
 
 def _as_text(name: str | None) -> str:

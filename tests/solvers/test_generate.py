@@ -3,7 +3,8 @@ from collections import Counter
 import pytest
 
 from dockd.solvers.errors import BadInput
-from dockd.solvers.generate import SHAPES, generate
+from dockd.solvers.generate import DOCKS, SHAPES, generate
+from dockd.solvers.validation import validate
 
 
 def arriving(problem):
@@ -72,8 +73,33 @@ def test_a_shift_takes_its_crew_and_order():
         {"capacity": 0},
         {"forklifts": 0},
         {"inbound_order": "lifo"},
+        {"stowage": "listed"},
+        {"stowage": "loose", "shape": "dock"},
+        {"inbound_doors": 8, "doors": 8, "shape": "dock"},
     ],
 )
 def test_a_bad_argument_is_named(arguments):
     with pytest.raises(BadInput, match=f"^{next(iter(arguments))}:"):
         generate(**arguments)
+
+
+@pytest.mark.parametrize("size", DOCKS.values(), ids=DOCKS)
+def test_a_dock_has_its_size_and_just_enough_outbound_trucks(size):
+    problem = generate("dock", 1, **size)
+    validate(problem)
+    stripped = [door for door in problem.doors if door.role == "inbound"]
+    assert (len(problem.doors), len(stripped)) == (size["doors"], size["inbound_doors"])
+    assert {door.y for door in stripped} == {0}
+    assert stripped[0].x + stripped[-1].x == pytest.approx(max(door.x for door in problem.doors), abs=4)
+    assert [len(truck.pallets) for truck in problem.inbound] == [26] * size["trucks"]
+    assert all(truck.max_weight_kg for truck in problem.outbound) == size["weights"]
+    units, places = arriving(problem), room(problem)
+    assert all(places[to] >= units[to] and (size["weights"] or places[to] < units[to] + 26) for to in units)
+
+
+@pytest.mark.parametrize(("doors", "inbound_doors"), [(2, 1), (3, 2), (7, 6)])
+def test_tiny_and_odd_docks(doors, inbound_doors):
+    problem = generate("dock", doors=doors, inbound_doors=inbound_doors, trucks=1, capacity=1, weights=True)
+    validate(problem)
+    assert len({(door.x, door.y) for door in problem.doors}) == doors
+    assert problem.lanes

@@ -35,7 +35,7 @@ def edited(old, new):
         (": 6", ": 6.0"),
         ('"role": "inbound"', '" Role ": "INBOUND "'),
         ('"YUL": 6', '" YUL ": 6'),
-        ('"capacity"', '"trailer": 53, "min_load": null, "note": "cold", "capacity"'),
+        ('"capacity"', '"trailer": " ", "min_load": null, "note": "cold", "capacity"'),
         ('{"doors"', '\ufeff{"format": 1, "doors"'),
     ],
 )
@@ -65,7 +65,7 @@ def test_plain_meanings_are_taken(old, new):
         ('"freight"', '"door": "O1", "freight"', "'O1' is not a door for inbound trucks"),
         ('[{"id": "7"', '[3, {"id": "7"', "inbound[0]: must be an object"),
         ('"L1"', '"7"', "truck '7': the id is used 2 times"),
-        ('{"doors"', '{"format": 2, "dors"', "format 2 and this dockd reads format 1"),
+        ('{"doors"', '{"format": 3, "dors"', "format 3 and this dockd reads up to format 2"),
         (TEXT, "[]", "a problem must be a JSON object"),
         (TEXT, " ", "the file is empty"),
     ],
