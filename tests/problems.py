@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 
-from dockd import Door, Inbound, Outbound, Problem, Timing
+from dockd import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
 
 
 def doors(inbound=1, outbound=1, flex=0):
@@ -67,4 +67,78 @@ def awkward(seed, *, timed=None, floor_limit=True):
         floor_capacity=sum(floor.values()) + dice.randint(0, 25) if maybe(0.25) and floor_limit else None,
         timing=timing if timed and maybe(0.9) else None,
         max_wait_s=dice.randint(0, 3000) if timed and maybe(0.2) else None,
+    )
+
+
+def physical(seed, *, floor_limit=True):
+    """An awkward problem on a physical dock. Without `floor_limit`, neither the floor nor all its lanes can fill up."""
+    problem = awkward(seed, timed=True, floor_limit=floor_limit)
+    dice = random.Random(f"physical {seed}")
+
+    def maybe(chance=0.3):
+        return dice.random() < chance
+
+    places = sorted({"A", *(to for truck in problem.inbound for to in truck.freight), *problem.floor})
+    speed, labels, weights, stops, standing, trailers = map(maybe, (0.65, 0.75, 0.4, 0.35, 0.3, 0.2))
+    routes = {places[0]: ("0042", "0057")} if maybe(0.2) else {}
+
+    def ship_to(to):
+        return dice.choice((to, *routes.get(to, ())))
+
+    def trailer():
+        return dice.choice(("V1", "V2")) if trailers and maybe(0.5) else None
+
+    def brought(truck):
+        units = [to for to, count in truck.freight.items() for _ in range(count)]
+        if not (labels and units and maybe(0.85)):
+            freight = {ship_to(to): count for to, count in truck.freight.items()}
+            return replace(truck, freight=freight, stowage=dice.choice((None, "open", "unknown")), trailer=trailer())
+        if maybe(0.6):
+            dice.shuffle(units)
+        pallets = tuple(
+            Pallet(f"{truck.id}-{n}", ship_to(to), dice.choice((0, 150, 400, 412.5, 900)) if weights else 0)
+            for n, to in enumerate(units)
+        )
+        stowage = dice.choice((None, "open", "listed", "listed", "unknown"))
+        return replace(truck, freight={}, pallets=pallets, stowage=stowage, trailer=trailer())
+
+    def taking(truck):
+        if stops and maybe(0.6):
+            truck = replace(
+                truck, destination="", stops=tuple(dice.sample(places, dice.randint(1, min(3, len(places)))))
+            )
+        most_kg = dice.choice((800, 1500, 2500, 6000)) if weights and maybe(0.7) else None
+        return replace(truck, max_weight_kg=most_kg, trailer=trailer())
+
+    outbound = tuple(map(taking, problem.outbound))
+
+    def placed(door):
+        if speed:
+            door = replace(door, x=dice.randint(0, 40), y=dice.choice((0, 20)))
+        if standing and door.role != "inbound" and maybe(0.6):
+            pinned = {to for truck in outbound if truck.door == door.id for to in truck.serves}
+            door = replace(
+                door, destinations=tuple(sorted(pinned | set(dice.sample(places, dice.randint(1, len(places))))))
+            )
+        return door
+
+    lanes = tuple(
+        Lane(f"S{n}", dice.randint(0, 40), 10, dice.randint(0, 12) if (n or floor_limit) and maybe(0.5) else None)
+        for n in range(dice.choice((0, 1, 2, 3)))
+    )
+    timing = problem.timing
+    if speed:
+        handling = {"door_s": dice.choice((15, 40)), "lane_s": dice.choice((0, 20, 27.5))}
+        timing = replace(timing or Timing(), speed_m_s=dice.choice((0.7, 2, 3)), **handling)
+    return replace(
+        problem,
+        doors=tuple(map(placed, problem.doors)),
+        inbound=tuple(map(brought, problem.inbound)),
+        outbound=outbound,
+        lanes=lanes,
+        timing=timing,
+        stowage=dice.choice(("open", "open", "listed", "unknown")),
+        reach=dice.randint(1, 3),
+        max_floor_s=dice.choice((0, 300, 1500)) if maybe() else None,
+        routes=routes,
     )
