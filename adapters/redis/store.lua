@@ -30,9 +30,10 @@ function operations.acquire(format, daemon, writer, lease_ms)
   local found = redis.call('HGET', meta, 'format')
   if found and not readable(found, format) then return {'format', found} end
   local holder = redis.call('GET', lease)
-  if holder and holder ~= daemon then return {'taken'} end
+  if holder and holder ~= daemon then return {'taken', redis.call('HGET', meta, 'relief')} end
   redis.call('SET', lease, daemon, 'PX', lease_ms)
   redis.call('HSET', meta, 'format', format, 'writer', writer)
+  redis.call('HDEL', meta, 'relief')
   for _, name in ipairs({'revision', 'snapshot', 'published'}) do redis.call('HSETNX', meta, name, '0') end
   local stored = redis.call('HMGET', meta, 'revision', 'published')
   return {'leading', stored[1], stored[2], redis.call('HGETALL', state)}
@@ -47,6 +48,27 @@ function operations.release(daemon)
   if redis.call('GET', lease) == daemon then redis.call('DEL', lease) end
   return 0
 end
+
+-- A leader that cannot reach the broker sets `relief` to 'wanted', and a standby that can puts its own name there.
+operations.ask_for_relief = fenced(function(wanted)
+  if wanted == '0' then
+    redis.call('HDEL', meta, 'relief')
+    return 0
+  end
+  redis.call('HSETNX', meta, 'relief', 'wanted')
+  return redis.call('HGET', meta, 'relief') == 'wanted' and 0 or 1
+end)
+
+function operations.offer_relief(daemon)
+  if redis.call('HGET', meta, 'relief') == 'wanted' then redis.call('HSET', meta, 'relief', daemon) end
+  return 0
+end
+
+-- If that standby has died since, its lease lapses like any other.
+operations.give_way = fenced(function(lease_ms)
+  redis.call('SET', lease, redis.call('HGET', meta, 'relief'), 'PX', lease_ms)
+  return redis.call('HSET', meta, 'writer', '')
+end)
 
 operations.recall = fenced(function(...)
   if select('#', ...) == 0 then return {} end
@@ -93,6 +115,32 @@ function operations.head(format, most)
   if not (stored[1] and readable(stored[1], format)) then return {stored[1]} end
   local page = redis.call('XRANGE', log, '-', '+', 'COUNT', most)
   return {stored[1], stored[2], stored[3], redis.call('HGETALL', snapshot), page}
+end
+
+-- Tries each command that the daemon needs, on KEYS[7]. Returns those that are refused, each with its error.
+function operations.rehearse()
+  local key, refused = KEYS[7], {}
+  local function try(name, ...)
+    local reply = redis.pcall(name, key, ...)
+    if type(reply) == 'table' and reply.err and not string.find(reply.err, 'WRONGTYPE') then
+      table.insert(refused, name)
+      table.insert(refused, reply.err)
+    end
+  end
+  redis.call('SET', key, '', 'PX', 1000) -- a store that is full or read-only says so in its own words
+  try('GET')
+  try('DEL')
+  try('HSET', 'a', 'b')
+  try('HSETNX', 'a', 'b')
+  try('HGET', 'a')
+  try('HMGET', 'a')
+  try('HGETALL')
+  try('HDEL', 'a')
+  try('XADD', '*', 'a', 'b')
+  try('XRANGE', '-', '+', 'COUNT', 1)
+  try('XTRIM', 'MINID', '1-1')
+  redis.pcall('DEL', key)
+  return refused
 end
 
 -- A restore fills KEYS[7] to KEYS[10], which then take the place of KEYS[3] to KEYS[6].

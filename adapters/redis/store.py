@@ -5,10 +5,9 @@ import os
 import socket
 import uuid
 from collections.abc import Sequence
-from contextlib import suppress
 
-import structlog
-
+from dockd.adapters.endpoints import Address
+from dockd.adapters.redis.fitness import require_commands, warn_of_settings
 from dockd.adapters.redis.link import Link, as_dict
 from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
 from dockd.daemon.service.ports import LEASE_S, Lease, StoreAway
@@ -19,13 +18,7 @@ REPLICA_WAIT_MS = 1000
 TRIM_ENTRIES = 64
 TRIM_GRACE_S = 20
 """However far an event clock jumps, a sender that is still repeating an event finds its id remembered."""
-KEEPS_DATA = {
-    "appendonly": ("yes", "a restart of Redis loses what was accepted since its last dump"),
-    "appendfsync": ("always", "a power cut loses the last events that were accepted"),
-    "maxmemory-policy": ("noeviction", "a full Redis may throw the terminal's data away"),
-}
 
-log = structlog.get_logger()
 _encode = json.JSONEncoder(separators=(",", ":"), default=str).encode
 
 
@@ -43,11 +36,11 @@ class RedisStore:
         self._link, self._replicas = link, replicas
         self._daemon = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:12]}"
         self._leases, self._writer, self._revision = 0, "", 0
-        self._warned = False
+        self._checked: Address | None = None
+        self.relief_wanted = False
 
     async def acquire(self) -> Lease | None:
-        if not self._warned:
-            await self._warn_of_settings()
+        await self._check_server()
         self._leases += 1
         self._writer = f"{self._daemon}:{self._leases}"
         outcome, *rest = await self._link.script(
@@ -55,6 +48,7 @@ class RedisStore:
         )
         if outcome == "format":
             require_known_format(rest[0], f"the store at {self._link.endpoint}")
+        self.relief_wanted = outcome == "taken" and rest == ["wanted"]
         if outcome != "leading":
             return None
         await self._replicated()  # an earlier write of unknown fate is about to count as accepted
@@ -80,24 +74,26 @@ class RedisStore:
     async def release(self) -> None:
         await self._link.script("release", self._daemon)
 
+    async def ask_for_relief(self, wanted: bool) -> bool:
+        return bool(await self._link.script("ask_for_relief", self._writer, self._revision, int(wanted)))
+
+    async def offer_relief(self) -> None:
+        await self._link.script("offer_relief", self._daemon)
+
+    async def give_way(self) -> None:
+        await self._link.script("give_way", self._writer, self._revision, LEASE_MS)
+
+    async def _check_server(self) -> None:
+        """At start-up, and again after a failover."""
+        if (server := await self._link.server()) != self._checked:
+            await require_commands(self._link)
+            await warn_of_settings(self._link)
+            self._checked = server
+
     async def _replicated(self) -> None:
         if (
             self._replicas
             and (count := await self._link.call("WAIT", self._replicas, REPLICA_WAIT_MS)) < self._replicas
         ):
-            await self._link.close()  # this may be a master that has been replaced
+            await self._link.hang_up()  # this may be a master that has been replaced
             raise StoreAway(f"only {count} of the {self._replicas} replicas that --redis-replicas asks for are in step")
-
-    async def _warn_of_settings(self) -> None:
-        await self._link.call("PING")
-        self._warned = True
-        found: dict[str, str] = {}
-        with suppress(StoreAway):  # hosted services forbid CONFIG
-            for reply in await self._link.pipeline([("CONFIG", "GET", name) for name in KEEPS_DATA]):
-                found |= as_dict(reply)
-        if not found:
-            log.warning("store.unchecked", why="Redis will not show its settings; make sure that it keeps its data")
-        for name, value in found.items():
-            wanted, risk = KEEPS_DATA[name]
-            if value != wanted:
-                log.warning("store.not_durable", why=f"Redis has `{name} {value}`, so {risk}; set `{name} {wanted}`")

@@ -7,12 +7,13 @@ from structlog.testing import capture_logs
 
 from dockd.adapters.embedded.servers import embedded_store, locked
 from dockd.adapters.endpoints import redis_endpoint
-from dockd.adapters.redis import archive, stored
+from dockd.adapters.redis import archive, fitness, stored
 from dockd.adapters.redis.link import Link
 from dockd.adapters.redis.store import RedisStore
 from dockd.daemon.service.history import Entry
 from dockd.daemon.service.ports import Fenced, StoreAway
 from dockd.solvers.errors import BadInput
+from tests.servers import Redis
 
 DAY, FIRST = 86_400, 1_800_000_000_000_000
 
@@ -193,3 +194,28 @@ async def test_it_warns_of_a_redis_that_would_not_keep_its_data(linked):
         await RedisStore(linked()).acquire()
     assert [line["event"] for line in logged] == ["store.not_durable"]
     assert "appendonly yes" in logged[0]["why"]
+
+
+async def test_a_redis_that_is_too_old_is_refused_before_anything_is_written(linked, monkeypatch):
+    monkeypatch.setattr(fitness, "LEAST_VERSION", (60, 2))
+    with pytest.raises(BadInput, match=r"is Redis \d+\.\d+\.\d+, and dockd needs 60\.2 or later"):
+        await RedisStore(link := linked()).acquire()
+    assert await link.call("KEYS", "*") == []
+
+
+async def test_a_command_that_is_first_needed_in_eight_days_is_missed_at_once(linked):
+    link = linked()
+    await link.call("ACL", "SETUSER", "default", "-xtrim", "-xrange")
+    with pytest.raises(StoreAway, match=r"refuses XRANGE, XTRIM .*6\.2 or later"):
+        await (store := RedisStore(link)).acquire()
+    assert await link.call("KEYS", "*") == []
+    await link.call("ACL", "SETUSER", "default", "+@all")
+    assert await store.acquire()
+
+
+async def test_the_version_is_found_where_hello_is_unknown(started, tmp_path, monkeypatch):
+    server = started(Redis(tmp_path / "redis", 'rename-command HELLO ""'))
+    monkeypatch.setattr(fitness, "LEAST_VERSION", (60, 2))
+    with pytest.raises(BadInput, match=r"needs 60\.2"):
+        await RedisStore(link := Link(redis_endpoint(server.url), "yul")).acquire()
+    await link.close()

@@ -2,6 +2,8 @@
 
 import signal
 
+import pytest
+
 from tests.conftest import TERMINAL
 from tests.device import Crew
 from tests.servers import Redis, free_port, wait_for
@@ -47,7 +49,7 @@ def test_terminals_share_a_broker_and_a_three_node_cluster(started, tmp_path, mo
     assert source.call("KEYS", "*") == []
 
 
-def test_a_shift_goes_on_through_a_sentinel_failover(started, tmp_path, mosquitto, daemon_inside, device):
+def watched_master(started, tmp_path):
     settings = f"{Redis.DURABLE}repl-diskless-sync-delay 0\n"
     master = started(Redis(tmp_path / "master", settings))
     replicas = [
@@ -58,6 +60,39 @@ def test_a_shift_goes_on_through_a_sentinel_failover(started, tmp_path, mosquitt
     watch = f"sentinel monitor docks 127.0.0.1 {master.port} 2\n"
     watch += "sentinel down-after-milliseconds docks 1500\nsentinel failover-timeout docks 5000"
     sentinels = [started(Redis(tmp_path / f"sentinel-{number}", watch, ["--sentinel"])) for number in range(3)]
+    return master, replicas, sentinels
+
+
+@pytest.mark.parametrize("waited_for", [0, 2])
+def test_a_planned_failover_loses_nothing(waited_for, started, tmp_path, mosquitto, daemon_inside, device):
+    master, replicas, sentinels = watched_master(started, tmp_path)
+    wait_for(lambda: all(len(one.call("SENTINEL", "SENTINELS", "docks")) == 2 for one in sentinels), "a quorum")
+    url = f"redis+sentinel://{hosts(sentinels[:1])}/docks"  # not the one that fails over, which has to be found
+    daemon_inside(mqtt=mosquitto.url, redis=url, redis_replicas=waited_for).ready()
+    gate, counted = device(mosquitto.url), []
+
+    def count():
+        counted.append(destination := f"D{len(counted)}")
+        return gate.tell("freight.corrected", destination=destination, quantity=1)
+
+    def promoted():
+        return next((one for one in replicas if one.call("ROLE")[0] == "master"), None)
+
+    count()
+    sentinels[2].call("SENTINEL", "FAILOVER", "docks")
+    if waited_for:  # the old master has to be a replica again, which the sentinels would see to in ten seconds
+        gate.post("freight.corrected", id="crossing", destination="YQB", quantity=1)
+        master.call("REPLICAOF", "127.0.0.1", wait_for(promoted).port)
+        gate.tell("freight.corrected", id="crossing", destination="YQB", quantity=1)
+        counted.append("YQB")
+    new = wait_for(lambda: count() and promoted())
+    for _ in range(20):
+        count()
+    assert set(new.call("HKEYS", "dockd:{yul}:state")) >= {f"floor:{destination}" for destination in counted}
+
+
+def test_a_shift_goes_on_through_a_sentinel_failover(started, tmp_path, mosquitto, daemon_inside, device):
+    master, replicas, sentinels = watched_master(started, tmp_path)
     url = f"redis+sentinel://127.0.0.1:{free_port()},{hosts(sentinels)}/docks"  # the first sentinel is down
     inside = daemon_inside(mqtt=mosquitto.url, redis=url, redis_replicas=1).ready()
     crew = Crew(gate := device(mosquitto.url))

@@ -5,7 +5,9 @@ import ssl
 import subprocess
 
 import pytest
+import redis
 import trustme
+from structlog.testing import capture_logs
 
 from dockd.adapters.endpoints import redis_endpoint
 from dockd.adapters.mqtt.client import NoAnswer, send_events
@@ -137,11 +139,18 @@ def test_the_embedded_broker_asks_for_its_password_once_it_has_one(daemon_inside
 
 def test_the_documented_redis_user_runs_its_terminal_and_no_other(started, tmp_path, mosquitto, daemon_inside, device):
     [rule] = re.findall(r"(?m)^user yul .*", (ROOT / "docs/security.md").read_text())
-    store = started(Redis(tmp_path / "redis", Redis.DURABLE + rule))
+    store = started(Redis(tmp_path / "redis", f"{Redis.DURABLE}masterauth {SECRET}\n{rule}"))
     servers = {"mqtt": mosquitto.url, "redis": f"redis://yul:PASSWORD@127.0.0.1:{store.port}"}
-    daemon_inside(**servers).ready()
+    with capture_logs() as logged:
+        daemon_inside(**servers).ready()
+    assert [line["event"] for line in logged if line["log_level"] != "info"] == ["store.unchecked"]
     Crew(device(mosquitto.url), pairs=1).work()
-    assert store.call("ACL", "LOG") == []
+    with redis.Redis.from_url(store.url, decode_responses=True) as admin:
+        assert [refusal["object"].partition("|")[0] for refusal in admin.acl_log()] == ["config"]
+    with redis.Redis.from_url(servers["redis"]) as user:
+        for prying in ("CONFIG", "GET", "masterauth"), ("ACL", "LIST"), ("SCAN", 0), ("RANDOMKEY",):
+            with pytest.raises(redis.exceptions.NoPermissionError):
+                user.execute_command(*prying)
     other = daemon_inside(TERMINAL.replace("yul", "yyz"), **servers)
     wait_for(lambda: "permissions" in other.service.fault)
 
