@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 from urllib.parse import unquote, urlsplit
 
-from pydantic import SecretStr
+from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from dockd.adapters.files.text import read_text
+from dockd.daemon.service.bounds import LEAST_MESSAGE_BYTES, MESSAGE_BYTES
 from dockd.solvers.errors import BadInput
 
 _PORTS = {
@@ -76,6 +77,22 @@ class Credentials(BaseSettings):
 
 def credentials(server: str) -> Credentials:
     return Credentials(_env_prefix=f"DOCKD_{server.upper()}_")
+
+
+class MqttSettings(BaseSettings):
+    model_config = SettingsConfigDict(env_ignore_empty=True, env_prefix="DOCKD_MQTT_")
+
+    message_bytes: int = Field(MESSAGE_BYTES, ge=LEAST_MESSAGE_BYTES)
+    control_port: int = Field(0, ge=0, le=65535)
+    """Where the embedded broker speaks NATS's own protocol, on loopback. 0 is a free port."""
+
+
+def mqtt_settings() -> MqttSettings:
+    try:
+        return MqttSettings()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise BadInput(f"DOCKD_MQTT_{str(fault['loc'][0]).upper()}: {fault['msg'].lower()}") from None
 
 
 @dataclass(frozen=True)

@@ -77,19 +77,19 @@ async def running_daemon(config: TerminalConfig, options: DaemonOptions) -> Asyn
         raise BadInput("--redis-replicas: the embedded store has no replicas; give your own with --redis")
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     async with AsyncExitStack() as stack:
-        settled = None
+        broker = None
         if mqtt is None or redis is None:
             folder = await stack.enter_async_context(locked(options.data_dir))
             if mqtt is None:
                 address = Address(options.mqtt_host, options.mqtt_port)
                 broker = await stack.enter_async_context(embedded_broker(folder, address))
-                mqtt, settled = broker.endpoint, broker.settled
+                mqtt = broker.endpoint
             if redis is None:
                 redis = (await stack.enter_async_context(embedded_store(folder, options.redis_port))).endpoint
         link, metrics = Link(redis, config.terminal), Metrics(config.terminal)
         stack.push_async_callback(link.close)
         store = RedisStore(link, options.redis_replicas)
-        service = Service(config, store, MqttBroker(mqtt, config.terminal, settled), metrics)
+        service = Service(config, store, MqttBroker(mqtt, config.terminal, broker), metrics)
         http = await stack.enter_async_context(serving(make_app(service, metrics), options.http))
         places = {"mqtt": str(mqtt), "topics": topics.root(config.terminal), "redis": str(redis)}
         log.info("daemon.listening", **places, http=f"http://{http}")

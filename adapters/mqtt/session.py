@@ -24,10 +24,11 @@ _QUICKACK: int | None = getattr(socket, "TCP_QUICKACK", None)
 
 
 class Session(aiomqtt.Client):
-    """A persistent session, in which the broker keeps each message until `settle` is called for it."""
+    """A persistent session, in which the broker keeps each message until `settle` is called for it.
+    Without a will it is a passing one, which leaves nothing behind."""
 
     def __init__(
-        self, endpoint: Endpoint, name: str, will: aiomqtt.Will, hear: Callable[["Session", MQTTMessage], None]
+        self, endpoint: Endpoint, name: str, will: aiomqtt.Will | None, hear: Callable[["Session", MQTTMessage], None]
     ) -> None:
         super().__init__(
             *endpoint.addresses[0],
@@ -35,7 +36,7 @@ class Session(aiomqtt.Client):
             password=endpoint.password,
             tls_context=endpoint.tls,
             identifier=name,
-            clean_session=False,
+            clean_session=will is None,
             will=will,
             keepalive=KEEPALIVE_S,
             timeout=TIMEOUT_S,
@@ -54,9 +55,17 @@ class Session(aiomqtt.Client):
             self._stream = stream
             self._loop.add_reader(stream.fileno(), self._read)
 
-    async def ended(self) -> None:
-        await asyncio.wait([self._disconnected])
-        self._disconnected.exception()
+    async def wait(self, seconds: float, news: asyncio.Event | None = None) -> bool:
+        """For that long, or until there is news or the connection ends. False if it has ended."""
+        waiting: list[asyncio.Future[Any]] = [] if news is None else [asyncio.create_task(news.wait())]
+        try:
+            await asyncio.wait([self._disconnected, *waiting], timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in waiting:
+                task.cancel()
+        if self._disconnected.done():
+            self._disconnected.exception()
+        return not self._disconnected.done()
 
     async def drain(self) -> None:
         """Give the broker a moment to take what was sent. Closing with its replies unread can discard the rest."""
@@ -119,7 +128,7 @@ class Session(aiomqtt.Client):
     def _on_message(self, client: Any, userdata: Any, message: MQTTMessage) -> None:
         self._heard += 1
         if message.qos:
-            # NATS sends a message again after a second. Copies of a backlog would slow it and use up its source's rate.
+            # NATS sends a message again after a second. Copies of a backlog would slow it.
             if message.dup and any(_same(message, waiting) for waiting in self._unacknowledged):
                 return
             self._unacknowledged.append(message)

@@ -24,6 +24,9 @@ MAX_SOURCES = 10_000
 @dataclass(slots=True)
 class _Source:
     allowance: float
+    copy_allowance: float
+    """A broker sends an event again when its acknowledgement is slow, and a device when its receipt is. Such copies
+    have an allowance of their own, so that they cannot get a new event turned away."""
     topped_up_at: float
     events: int = 0
     size: int = 0
@@ -47,13 +50,17 @@ class Intake:
         source = self._source(delivery.source, now)
         earned = max(0, now - source.topped_up_at) * limits.source_rate
         source.allowance, source.topped_up_at = min(limits.source_burst, source.allowance + earned), now
-        if source.allowance < 1:
+        source.copy_allowance = min(limits.source_burst, source.copy_allowance + earned)
+        if (source.copy_allowance if delivery.copy else source.allowance) < 1:
             return f"this source is over its limit of {limits.source_rate} events a second"
         if source.events >= MAX_EVENTS // 2 or source.size >= MAX_BYTES // 2:
             return "too many events from this source are waiting"
         if self._events >= MAX_EVENTS or self._size >= MAX_BYTES:
             return "too many events are waiting"
-        source.allowance -= 1
+        if delivery.copy:
+            source.copy_allowance -= 1
+        else:
+            source.allowance -= 1
         if source.flood or source.events >= FLOOD:
             if not source.flood:
                 self._flooding.append(source)
@@ -96,7 +103,7 @@ class Intake:
         if name not in self._sources:
             if len(self._sources) % MAX_SOURCES == 0:
                 self._sources = {name: source for name, source in self._sources.items() if source.events}
-            self._sources[name] = _Source(self._limits.source_burst, now)
+            self._sources[name] = _Source(self._limits.source_burst, self._limits.source_burst, now)
         return self._sources[name]
 
     def _count(self, delivery: Delivery, sign: int) -> None:

@@ -12,7 +12,7 @@ import structlog
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.planning.replan import Replanner
 from dockd.daemon.service.intake import Intake
-from dockd.daemon.service.ports import Broker, Delivery, Fenced, Meter, Receipt, Store, StoreAway, Topic
+from dockd.daemon.service.ports import STATUS, Broker, Delivery, Fenced, Meter, Receipt, Store, StoreAway, Topic
 from dockd.daemon.service.publisher import Publisher, Revisions
 from dockd.daemon.service.receipts import Verdict
 from dockd.daemon.service.writer import Parts, Writer
@@ -23,6 +23,8 @@ from dockd.solvers.errors import BadInput
 RETRY_S = 0.25
 HOLD_S = 2.0
 """Events wait this long for a store that has gone away. After that they are answered `busy`."""
+GIVE_WAY_S = 5
+"""A leader that has been without its broker for this long gives way to a standby that has it."""
 STANDING_BY = "standing by: another daemon holds the lease"
 
 Seen = TypeVar("Seen")
@@ -41,6 +43,7 @@ class Service:
         self._parts = Parts(config, store, broker, meter, intake, revisions, publisher, replanner, wake, self._changed)
         self._writer: Writer | None = None
         self._link: asyncio.Task[None] | None = None
+        self._trial: asyncio.Task[bool] | None = None
         self._news = asyncio.Event()
         self._why_not, self._hold_until = "starting", -math.inf
         self._stored_revision, self._busy_logged_at = 0, -math.inf
@@ -143,6 +146,8 @@ class Service:
     def overhear(self, topic: Topic, payload: bytes) -> None:
         if self._parts.publisher.overhear(topic, payload):
             self._parts.wake.set()
+        if topic == STATUS:  # its echo ends the round trip that readiness rests on
+            self._changed()
 
     async def _lead(self) -> None:
         parts, asked_at = self._parts, time.monotonic()
@@ -152,12 +157,15 @@ class Service:
             await self._unlink()
             self._hold_until = -math.inf
             self._step_down(STANDING_BY)
+            await self._offer_relief()
             return
+        self._end_trial()
         if lease.state.revision < self._stored_revision:
             log.error("store.lost_writes", revision=lease.state.revision, had=self._stored_revision)
             parts.meter.failure("lost_writes")
         parts.revisions.pass_by(max(lease.state.revision, lease.highest_revision))
         writer = Writer(parts, lease.state, asked_at)
+        relief = asyncio.create_task(self._await_relief(writer))
         try:
             await writer.begin()
             self._writer, writer.stopping = writer, self._stopping
@@ -168,9 +176,40 @@ class Service:
                 self.connected()
             self._changed()
             await writer.run()
+            if relief.done() and relief.result():
+                log.warning("daemon.giving_way", why=parts.broker.fault)
+                self._step_down(STANDING_BY)
+                await self._unlink()
+                await parts.store.give_way()
         finally:
+            relief.cancel()
             self._stored_revision = writer.stored_revision
             parts.replanner.cancel()
+
+    async def _await_relief(self, writer: Writer) -> bool:
+        """Stops the writer once the broker has been away for a while, and a standby says that it can reach it."""
+        parts, away_s, asking = self._parts, 0, False
+        while True:
+            await asyncio.sleep(1)
+            away_s = 0 if self.broker_connected else away_s + 1
+            if self._writer is writer and (asking or away_s >= GIVE_WAY_S):
+                with suppress(StoreAway):  # the writer meets it too
+                    async with parts.pen:
+                        offered = await parts.store.ask_for_relief(asking := away_s >= GIVE_WAY_S)
+                    if offered:
+                        writer.stopping = True
+                        parts.wake.set()
+                        return True
+
+    async def _offer_relief(self) -> None:
+        """The broker is tried beside the loop, so that a takeover never waits for it."""
+        store, trial = self._parts.store, self._trial
+        if trial is not None and trial.done():
+            self._trial = None
+            if trial.result() and store.relief_wanted:
+                await store.offer_relief()
+        elif trial is None and store.relief_wanted:
+            self._trial = asyncio.create_task(self._parts.broker.reachable())
 
     def _step_down(self, why: str) -> None:
         if self._writer is not None:
@@ -188,6 +227,7 @@ class Service:
         if self.leading:
             parts.publisher.show_status("offline")
         self._writer, self._why_not, self._hold_until = None, "stopping", -math.inf
+        self._end_trial()
         await self._unlink()  # first, so that the broker keeps the waiting events for the next leader
         self._refuse_waiting()
         self._changed()
@@ -195,6 +235,11 @@ class Service:
             with suppress(StoreAway):
                 await parts.store.release()
         await parts.replanner.close()
+
+    def _end_trial(self) -> None:
+        if self._trial is not None:
+            self._trial.cancel()
+            self._trial = None
 
     async def _unlink(self) -> None:
         if (link := self._link) is not None:

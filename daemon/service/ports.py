@@ -29,7 +29,10 @@ class Lease(NamedTuple):
 
 
 class Store(Protocol):
-    """Every call but `acquire` is fenced: it raises Fenced unless the latest lease is this one's."""
+    """Every call that a leader makes is fenced: it raises Fenced unless the latest lease is this one's."""
+
+    relief_wanted: bool
+    """When `acquire` last found another leader, that one was asking for relief."""
 
     async def acquire(self) -> Lease | None:
         """Lead for LEASE_S, unless another daemon does. Writes still on their way from earlier leases are void."""
@@ -46,6 +49,14 @@ class Store(Protocol):
 
     async def release(self) -> None: ...
 
+    async def ask_for_relief(self, wanted: bool) -> bool:
+        """Ask for a standby that can reach the broker, or stop asking. True once one has offered."""
+
+    async def offer_relief(self) -> None: ...
+
+    async def give_way(self) -> None:
+        """Pass the lease to the standby that offered."""
+
 
 @dataclass(frozen=True, slots=True)
 class Delivery:
@@ -58,6 +69,8 @@ class Delivery:
     """On the monotonic clock."""
     grant: Grant | None = None
     """Where the sender has logged in. Otherwise the source's name decides."""
+    copy: bool = False
+    """The same bytes came from this source a moment ago."""
 
 
 class Topic(NamedTuple):
@@ -82,7 +95,7 @@ class Listener(Protocol):
 class Broker(Protocol):
     @property
     def fault(self) -> str | None:
-        """Why there is no connection; None while there is one."""
+        """Why events cannot arrive; None while messages make the round trip through the broker."""
 
     @property
     def message_bytes(self) -> int:
@@ -90,6 +103,9 @@ class Broker(Protocol):
 
     async def run(self, listener: Listener) -> None:
         """Stay connected until cancelled, but make a new connection only while the listener holds the lease."""
+
+    async def reachable(self) -> bool:
+        """Whether a message makes the round trip, tried without disturbing the leader's connection."""
 
     def retain(self, topic: Topic, payload: bytes) -> None:
         """Dropped if there is no connection."""

@@ -60,3 +60,10 @@ def test_one_source_cannot_fill_the_queue(monkeypatch):
     intake = Intake(LimitConfig())
     assert sum(intake.offer(event("a")) is None for _ in range(20)) == 5
     assert sum(intake.offer(event(f"b{number}")) is None for number in range(20)) == 5
+
+
+def test_copies_have_an_allowance_of_their_own():
+    intake = Intake(LimitConfig(source_rate=10, source_burst=5))
+    copy = Delivery("a", b"0", print, 0.0, copy=True)
+    assert [intake.offer(copy) is None for _ in range(6)] == [True] * 5 + [False]
+    assert [intake.offer(event("a", number)) is None for number in range(6)] == [True] * 5 + [False]

@@ -112,8 +112,7 @@ def test_a_burst_is_taken_in_order_and_a_source_over_its_rate_is_told_to_wait(te
     sent = [gate.post("freight.corrected", "noisy", destination="YYZ", quantity=count) for count in range(1500)]
     assert gate.send("clock.tick")["status"] == "accepted"
     statuses = [gate.answer(event["id"])["status"] for event in sent]
-    # Not all 1000: a copy that crosses its acknowledgement counts against the rate too.
-    assert set(statuses[:400]) <= {"accepted", "duplicate"}
+    assert set(statuses[:1000]) <= {"accepted", "duplicate"}
     assert "over its limit" in gate.answer(sent[statuses.index("busy")]["id"])["reason"]
     counts = {event["id"]: event["quantity"] for event in sent}
 
@@ -128,6 +127,13 @@ def test_a_burst_is_taken_in_order_and_a_source_over_its_rate_is_told_to_wait(te
     again = [{"id": number, "type": "clock.tick"} for number in range(3)]
     receipts = send_events(str(inside.daemon.mqtt), "yul", "noisy", again, 60)
     assert [(receipt["id"], receipt["status"]) for receipt in receipts] == [(n, "accepted") for n in range(3)]
+
+
+def test_second_copies_do_not_use_up_a_sources_allowance(terminal):
+    _, gate = terminal(TERMINAL + "[limits]\nsource_rate = 1\nsource_burst = 50")
+    for number in range(50):
+        assert gate.answer(gate.post("clock.tick", id=number)["id"])["status"] == "accepted"
+        gate.post("clock.tick", id=number)
 
 
 def test_a_retained_event_is_not_obeyed_at_start_up(mosquitto, daemon_inside, device):
