@@ -180,7 +180,8 @@ def _outbound(truck: Outbound) -> None:
     if truck.depart_by_s is not None:
         _number(truck.depart_by_s, "depart_by_s")
     if truck.max_weight_kg is not None:
-        _number(truck.max_weight_kg, "max_weight_kg", 0)
+        _number(truck.max_weight_kg, "max_weight_kg")
+        _require(truck.max_weight_kg > 0, "max_weight_kg must be above 0")
 
 
 def _ids_are_unique(problem: Problem) -> None:

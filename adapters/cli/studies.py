@@ -64,6 +64,9 @@ def simulate(
     mishaps: Annotated[
         float, typer.Option(min=0, max=0.5, metavar="CHANCE", help="That a truck, a call or a task goes wrong.")
     ] = 0,
+    out_of_order: Annotated[
+        float, typer.Option(min=0, max=1, metavar="SHARE", help="Listed trucks that are not loaded as their list says.")
+    ] = 0,
     effort: Annotated[int, typer.Option(min=0, help="Search iterations after each change.")] = 3000,
     seed: Seed = 0,
     seeds: Seeds = 1,
@@ -71,7 +74,7 @@ def simulate(
 ) -> None:
     """Work a shift on a simulated clock under several policies (default: fifo and auto)."""
     from rich.console import Console
-    from rich.progress import track
+    from rich.progress import MofNCompleteColumn, Progress
 
     from dockd.adapters.files.problem_file import load_problem
     from dockd.adapters.simulator import shift
@@ -81,7 +84,12 @@ def simulate(
     from dockd.adapters.simulator.what_if import changed
 
     conditions = Conditions(
-        late_s=60 * late, move_noise=noise, unannounced=unannounced, lookahead=lookahead, mishaps=mishaps
+        late_s=60 * late,
+        move_noise=noise,
+        unannounced=unannounced,
+        lookahead=lookahead,
+        mishaps=mishaps,
+        out_of_order=out_of_order,
     )
     solvers, given = _names(solver, "fifo,auto"), problem_file and load_problem(problem_file)
     runs = []
@@ -94,8 +102,18 @@ def simulate(
     say_if_compiling()
     scores: dict[str, list[Score]] = {}
     stderr = Console(stderr=True)
-    for label, name, problem, number in track(runs, "Simulating", console=stderr, disable=not stderr.is_terminal):
-        scores.setdefault(label, []).append(shift.simulate(problem, conditions, number, effort=effort, solver=name))
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=stderr, disable=not stderr.is_terminal) as progress:
+        bar, before = progress.add_task("Moving pallets", total=sum(run[2].total for run in runs)), 0
+
+        def show(unloaded: int) -> None:
+            progress.update(bar, completed=before + unloaded)
+
+        for label, name, problem, number in runs:
+            score = shift.simulate(problem, conditions, number, effort=effort, progress=show, solver=name)
+            scores.setdefault(label, []).append(score)
+            show(problem.total)
+            before += problem.total
     if as_json:
         print(json.dumps({label: [asdict(score) for score in column] for label, column in scores.items()}))
     else:

@@ -32,6 +32,7 @@ def table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> "Table":
 _SCORE_ROWS: Mapping[str, tuple[str, Callable[[float], str]]] = {
     "Direct rate": ("direct_rate", "{:.1%}".format),
     "Moves": ("moves", "{:,.0f}".format),
+    "Forklift hours": ("labour_s", lambda seconds: f"{seconds / 3600:,.1f}"),
     "Shift length": ("shift_s", duration),
     "Crew use": ("crew_use", "{:.0%}".format),
     "Mean truck wait": ("wait_s", duration),
@@ -39,6 +40,8 @@ _SCORE_ROWS: Mapping[str, tuple[str, Callable[[float], str]]] = {
     "Missed cut-offs": ("missed_cut_offs", "{:.3g}".format),
     "Floor peak": ("floor_peak", "{:,.0f}".format),
     "Left behind": ("left_behind", "{:,.0f}".format),
+    "Trailers used": ("trailers", "{:,.0f}".format),
+    "Pallets dug out": ("dug", "{:,.0f}".format),
     "Metres": ("metres", "{:,.0f}".format),
     "Shifts that ended": ("finished", "{:.0%}".format),
 }

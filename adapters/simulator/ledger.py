@@ -1,17 +1,18 @@
-"""Where every truck and unit really is. It holds each instruction against that, and keeps the score."""
+"""Where every truck and unit really is, and the score. It shares nothing with the engine's state."""
 
-from collections import Counter
+import random
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 from statistics import fmean
-from typing import Any
 
 from dockd.adapters.simulator.scenario import timing_of
+from dockd.adapters.simulator.stowage import Stow, Task, unlabelled
 from dockd.solvers.errors import BrokenRule
-from dockd.solvers.layout import door_distances
-from dockd.solvers.problem import Problem
+from dockd.solvers.problem import Door, Outbound, Pallet, Problem
 
-Order = dict[str, Any]
-"""A task, as it was published."""
+SLACK_KG = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,12 @@ class Score:
     metres: float | None
     left_behind: int
     finished: bool
+    labour_s: float
+    """The forklifts' time, from being sent for a unit until putting it down."""
+    dug: int
+    """Pallets that were set down by a door, to get at one behind them."""
+    trailers: int
+    """Outbound trucks that were given freight."""
 
 
 def require(holds: object, rule: str) -> None:
@@ -37,115 +44,188 @@ def require(holds: object, rule: str) -> None:
 
 
 class Ledger:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.timing = problem, timing_of(problem)
-        self.aboard = {truck.id: Counter(truck.freight) for truck in problem.inbound}
+    """A unit leaves its source when it is scanned, or if it is not scanned, when its task is done."""
+
+    def __init__(self, problem: Problem, seed: int = 0, out_of_order: float = 0) -> None:
+        self.problem = problem = problem.routed()
+        self.timing = timing_of(problem)
+        self.trucks = {truck.id: truck for truck in problem.trucks}
         self.outbound = {truck.id: truck for truck in problem.outbound}
-        self.load: Counter[str] = Counter()
+        self.doors = {door.id: door for door in problem.doors}
+        self.lanes = {lane.id: lane for lane in problem.lanes}
+        self.pallets = {pallet.id: pallet for truck in problem.inbound for pallet in truck.pallets}
+        self.aboard = {truck.id: Counter(truck.freight) for truck in problem.inbound}
+        self.stows = {
+            truck.id: Stow(truck, stowage, problem.reach, random.Random(f"{seed} {truck.id} stow"), out_of_order)
+            for truck in problem.inbound
+            if (stowage := problem.stowage_of(truck)) != "open" or truck.pallets
+        }
+        self.carried: dict[str, Pallet] = {}
+        """By forklift: what it has scanned and not put down."""
         self.floor = Counter(problem.floor)
+        self.on_floor = self.floor.total()
+        self.in_lane = Counter[str | None]({None: self.on_floor})
+        self.lane_of: dict[str, str | None] = {}
+        self.counted = Counter[tuple[str | None, str]]({(None, to): units for to, units in problem.floor.items()})
+        """Unlabelled units on the floor, by lane and destination."""
+        self.loaded: dict[str, list[Pallet]] = {truck.id: [] for truck in problem.outbound}
+        """In order of loading."""
+        self.spare_kg = {truck.id: truck.max_weight_kg or inf for truck in problem.outbound}
+        self.unshipped = Counter(problem.floor)
+        for freight in self.aboard.values():
+            self.unshipped.update(freight)
+        self.at_hand = Counter(problem.floor)
+        """The unshipped units that have come through the gate."""
+        self._unshipped_kg = defaultdict[str, dict[str, float]](dict)
+        for pallet in self.pallets.values():
+            self._unshipped_kg[pallet.destination][pallet.id] = pallet.weight_kg
         self.door_of: dict[str, str] = {}
+        self.truck_at: dict[str, str] = {}
         self.gone: set[str] = set()
         self.arrived: dict[str, float] = {}
+        self.in_yard: set[str] = set()
+        """Inbound trucks that have arrived and not docked."""
+        self.inbound_left = len(problem.inbound)
         self.missed: set[str] = set()
-        self._metres = door_distances(problem.doors)
-        self._places: dict[str | None, int] = {door.id: place for place, door in enumerate(problem.doors)}
-        self._forklift_at: dict[str, int] = {}
+        self.direct = self.stored = self.retrieved = self.dug = 0
+        self.labour_s = self.metres = self._last_s = 0.0
         self._waits: list[float] = []
-        self._moved: Counter[str] = Counter()
-        self._peak, self._driven, self._worked_s, self._last_s = self.floor.total(), 0.0, 0.0, 0.0
+        self._peak = self.on_floor
 
-    def unshipped(self, destination: str) -> int:
-        coming = (freight[destination] for truck, freight in self.aboard.items() if truck not in self.gone)
-        return self.floor[destination] + sum(coming)
+    def open_stops(self, truck: str) -> Sequence[str]:
+        stops, load = self.outbound[truck].serves, self.loaded[truck]
+        return stops[: stops.index(load[-1].destination) + 1] if load and len(stops) > 1 else stops
 
-    def fault_in(self, orders: list[Order]) -> str | None:
-        """Why these tasks could not all be done, in any order."""
-        crew: Counter[str] = Counter()
-        taken: Counter[tuple[str | None, str]] = Counter()
-        coming: Counter[str | None] = Counter()
-        for order in orders:
-            source, target, to = order["inbound"], order["outbound"], order["destination"]
-            for truck, door in (source, order["from_door"]), (target, order["to_door"]):
-                crew[truck] += 1
-                if truck and self.door_of.get(truck) != door:
-                    return f"{truck} is not at {door}"
-                if truck and crew[truck] > self.timing.forklifts_per_door:
-                    return f"too many forklifts work on {truck}"
-            taken[source, to] += order["quantity"]
-            coming[target] += order["quantity"]
-            if taken[source, to] > (self.aboard[source] if source else self.floor)[to]:
-                return f"the freight for {to} is not on {source or 'the floor'}"
-            if target and self.outbound[target].destination != to:
-                return f"{target} does not go to {to}"
-            capacity = self.outbound[target].capacity if target else self.problem.floor_capacity
-            if (
-                capacity is not None
-                and coming[target] + (self.load[target] if target else self.floor.total()) > capacity
-            ):
-                return f"there is no room on {target or 'the floor'}"
-        return None
+    def takes(self, door: Door, truck: str) -> bool:
+        if (spec := self.outbound.get(truck)) is None:
+            return door.role != "outbound"
+        return door.role != "inbound" and (not door.destinations or set(spec.serves) <= set(door.destinations))
 
-    def move(self, forklift: str, order: Order, units: int, took_s: float, now: float) -> None:
-        source, target, to = order["inbound"], order["outbound"], order["destination"]
-        (self.aboard[source] if source else self.floor)[to] -= units
-        if target:
-            self.load[target] += units
+    def could_fetch_for(self, truck: str) -> bool:
+        """Whether the floor has a unit that could go into this outbound truck next."""
+        spare_kg = self.spare_kg[truck] + SLACK_KG
+        for to in self.open_stops(truck) if len(self.loaded[truck]) < self.outbound[truck].capacity else ():
+            staged_kg = [kg for label, kg in self._unshipped_kg[to].items() if label in self.lane_of]
+            if len(staged_kg) < self.floor[to] or any(kg <= spare_kg for kg in staged_kg):
+                return True
+        return False
+
+    def pick_up(self, forklift: str, task: Task) -> Pallet | None:
+        if pallet := self.stows[task["inbound"]].take(task):
+            self.aboard[task["inbound"]][pallet.destination] -= 1
+            self.carried[forklift] = pallet
+        return pallet
+
+    def move(self, forklift: str, task: Task, units: int, now: float) -> None:
+        """A task is done, for so many units."""
+        source, target, self._last_s = task["inbound"], task["outbound"], now
+        if not units:
+            return
+        if (pallet := self.carried.pop(forklift, None)) is None:
+            pallet = self.pallets.get(task.get("pallet") or "") or unlabelled(task["destination"])
+            if source:
+                self.aboard[source][pallet.destination] -= units
+            else:
+                self._stage(pallet, task.get("from_lane"), -units)
+        if not target:
+            self.stored += units
+            self._stage(pallet, task.get("to_lane"), units)
+            return
+        self.direct += units if source else 0
+        self.retrieved += 0 if source else units
+        self.loaded[target] += [pallet] * units
+        self.spare_kg[target] -= pallet.weight_kg
+        self.unshipped[pallet.destination] -= units
+        self.at_hand[pallet.destination] -= units
+        self._unshipped_kg[pallet.destination].pop(pallet.id, None)
+
+    def set_down(self, forklift: str) -> None:
+        """A driver who stops work leaves the pallet on the floor, in no lane."""
+        if pallet := self.carried.pop(forklift, None):
+            self.stored += 1
+            self._stage(pallet, None, 1)
+
+    def recount(self, truck: str, destination: str, units: int) -> None:
+        change = units - self.aboard[truck][destination]
+        for counts in self.aboard[truck], self.unshipped, self.at_hand:
+            counts[destination] += change
+        if truck in self.stows:
+            self.stows[truck].recount(destination, change)
+
+    def _stage(self, pallet: Pallet, lane: str | None, change: int) -> None:
+        if not pallet.id:
+            self.counted[lane, pallet.destination] += change
+        elif change > 0:
+            self.lane_of[pallet.id] = lane
         else:
-            self.floor[to] += units
-        self._moved[order["op"]] += units
-        self._peak, self._worked_s, self._last_s = max(self._peak, self.floor.total()), self._worked_s + took_s, now
-        if self._metres is not None and units:
-            here, there = (self._places.get(order[side], -1) for side in ("from_door", "to_door"))
-            approach = self._metres[self._forklift_at.get(forklift, -1), here]
-            self._driven += float(approach + (2 * units - 1) * self._metres[here, there])
-            self._forklift_at[forklift] = there
+            self.lane_of.pop(pallet.id, None)
+        self.floor[pallet.destination] += change
+        self.in_lane[lane] += change
+        self.on_floor += change
+        self._peak = max(self._peak, self.on_floor)
+
+    def arrive(self, truck: str, now: float) -> None:
+        self.arrived[truck] = now
+        if truck in self.aboard:
+            self.in_yard.add(truck)
+            self.at_hand.update(self.aboard[truck])
 
     def dock(self, truck: str, door: str, now: float) -> None:
-        require(door not in self.door_of.values(), f"{truck} is called to {door}, which is occupied")
-        self.door_of[truck] = door
-        if truck in self.aboard:
+        self.door_of[truck], self.truck_at[door] = door, truck
+        if truck in self.in_yard:
+            self.in_yard.remove(truck)
             self._waits.append(now - self.arrived[truck])
 
-    def check_release(self, truck: str, now: float) -> None:
-        require(truck in self.door_of, f"{truck} is told to leave, and is not docked")
-        if spec := self.outbound.get(truck):
-            due = spec.depart_by_s is not None and now >= spec.depart_by_s - 1e-3
-            at_hand = self.floor[spec.destination] + sum(
-                freight[spec.destination]
-                for name, freight in self.aboard.items()
-                if name in self.arrived and name not in self.gone
-            )
-            require(due or self.load[truck] >= spec.least_load or not at_hand, f"{truck} is told to leave short")
-            if spec.depart_by_s is not None:
-                self.cut_off(truck)
-        else:
-            require(not self.aboard[truck].total(), f"{truck} is told to leave with freight aboard")
+    def may_leave(self, truck: str, now: float) -> bool:
+        if (spec := self.outbound.get(truck)) is None:
+            return not self.aboard[truck].total()
+        due = spec.depart_by_s is not None and now >= spec.depart_by_s - 1e-3
+        return due or not self._is_short(spec, self.at_hand)
 
     def leave(self, truck: str, now: float) -> None:
         self.gone.add(truck)
-        if self.door_of.pop(truck, None):
+        self.in_yard.discard(truck)
+        if truck in self.aboard:
+            self.inbound_left -= 1
+            self.unshipped.subtract(self.aboard[truck])
+            self.at_hand.subtract(self.aboard[truck])
+            if stow := self.stows.get(truck):
+                for pallet in stow.inside + stow.beside:
+                    self._unshipped_kg[pallet.destination].pop(pallet.id, None)
+        if door := self.door_of.pop(truck, None):
+            self.truck_at.pop(door, None)
             self._last_s = now
             if (spec := self.outbound.get(truck)) and spec.depart_by_s is not None and now > spec.depart_by_s + 1:
                 self.missed.add(truck)
 
     def cut_off(self, truck: str) -> None:
         """A cut-off is missed by leaving late, or without the least load while there is freight for the truck."""
-        spec = self.outbound[truck]
-        if truck not in self.gone and self.load[truck] < spec.least_load and self.unshipped(spec.destination):
+        spec = self.outbound.get(truck)
+        if spec and spec.depart_by_s is not None and truck not in self.gone and self._is_short(spec, self.unshipped):
             self.missed.add(truck)
 
+    def _is_short(self, truck: Outbound, freight: Counter[str]) -> bool:
+        """It lacks its least load, some of this freight is for it, and its weight is not the reason."""
+        stops, spare_kg = self.open_stops(truck.id), self.spare_kg[truck.id] + SLACK_KG
+        if len(self.loaded[truck.id]) >= truck.least_load or not any(freight[to] for to in stops):
+            return False
+        return all(kg <= spare_kg for to in stops for kg in self._unshipped_kg[to].values())
+
     def score(self, finished: bool) -> Score:
-        unloaded = self._moved["transfer"] + self._moved["store"]
+        unloaded = self.direct + self.stored
         return Score(
-            direct_rate=self._moved["transfer"] / unloaded if unloaded else 1.0,
-            moves=self._moved.total(),
+            direct_rate=self.direct / unloaded if unloaded else 1.0,
+            moves=unloaded + self.retrieved,
             shift_s=self._last_s,
-            crew_use=self._worked_s / (self.timing.forklifts * self._last_s) if self._last_s else 0.0,
+            crew_use=self.labour_s / (self.timing.forklifts * self._last_s) if self._last_s else 0.0,
             wait_s=fmean(self._waits or [0]),
             longest_wait_s=max(self._waits, default=0),
             missed_cut_offs=len(self.missed),
             floor_peak=self._peak,
-            metres=None if self._metres is None else self._driven,
-            left_behind=self.floor.total(),
+            metres=None if any(None in (door.x, door.y) for door in self.problem.doors) else self.metres,
+            left_behind=self.on_floor,
             finished=finished,
+            labour_s=self.labour_s,
+            dug=self.dug,
+            trailers=sum(map(bool, self.loaded.values())),
         )

@@ -6,10 +6,8 @@ from dataclasses import replace
 
 from dockd.adapters.simulator.scenario import timing_of
 from dockd.solvers.generate import generate
+from dockd.solvers.generate_dock import DOCK_WIDTH_M, DOOR_PITCH_M
 from dockd.solvers.problem import Problem
-
-DOOR_PITCH_M = 4
-DOCK_WIDTH_M = 24
 
 
 def night(seed: int, *, trucks: int = 80, doors: int = 8, destinations: int = 8, forklifts: int = 6) -> Problem:

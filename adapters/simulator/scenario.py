@@ -26,6 +26,8 @@ class Conditions:
     """The most inbound trucks in the yard. The others queue outside, unknown."""
     mishaps: float = 0
     """The chance that a truck, a call or a task goes wrong."""
+    out_of_order: float = 0
+    """The share of `listed` trucks on which some pallets are not where the list has them."""
 
 
 def timing_of(problem: Problem) -> Timing:
@@ -42,7 +44,15 @@ def config_for(problem: Problem, **settings: Any) -> TerminalConfig:
     described = {
         "terminal": "simulated",
         "clock": "events",
-        "doors": [{"id": door.id, "role": door.role, "x": door.x, "y": door.y} for door in problem.doors],
+        "doors": [
+            {"id": door.id, "role": door.role, "x": door.x, "y": door.y, "destinations": door.destinations}
+            for door in problem.doors
+        ],
+        "lanes": [asdict(lane) for lane in problem.lanes],
+        "routes": dict(problem.routes),
+        "stowage": problem.stowage,
+        "reach": problem.reach,
+        "max_floor_s": problem.max_floor_s,
         "inbound_order": problem.inbound_order,
         "outbound_order": problem.outbound_order,
         "floor_capacity": problem.floor_capacity,

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from itertools import compress
+from operator import is_not
 from typing import Any
 
 from dockd.adapters.simulator.ledger import Score
@@ -16,7 +18,7 @@ EFFORT = 3000
 """Search iterations after each change among the trucks. A real terminal has time for a hundred times more."""
 OPENING = 40
 """The search before the shift begins is this many times longer."""
-_NO_NEWS = frozenset({"task.completed", "clock.tick"})
+_NO_NEWS = frozenset({"task.completed", "pallet.scanned", "clock.tick"})
 SEARCH_EVERY_S = 600
 
 
@@ -27,19 +29,24 @@ def simulate(
     *,
     effort: int = EFFORT,
     watch: Callable[[World, Engine], None] | None = None,
+    progress: Callable[[int], None] | None = None,
     **settings: Any,
 ) -> Score:
-    """`settings` are those of a terminal file. `watch` is called after each event. Raises BrokenRule if the engine
-    breaks a promise."""
+    """`settings` are those of a terminal file. `watch` is called after each event, and `progress` is told how many
+    units have been unloaded. Raises BrokenRule if the engine breaks a promise."""
     world, engine = UnluckyWorld(problem, conditions, seed), Engine(config_for(problem, **settings))
     revision, searched_s = 0, 0.0
+    heard: list[dict[str, Any]] = []
 
     def decide() -> None:
-        nonlocal revision
+        nonlocal revision, heard
         revision += 1
         engine.decide(0, revision)
-        for body in (*engine.forklift_messages().values(), *engine.door_messages().values()):
+        bodies = [*engine.forklift_messages().values(), *engine.door_messages().values()]
+        # The engine gives the very same object for a message that has not changed.
+        for body in compress(bodies, map(is_not, bodies, heard)) if len(bodies) == len(heard) else bodies:
             world.hear(body)
+        heard = bodies
 
     def search(iterations: int) -> bool:
         job = engine.search_job() if iterations else None
@@ -56,6 +63,8 @@ def simulate(
             searched_s, world.excused = world.now, False
             if search(effort):
                 decide()
+        if progress and event["type"] == "task.completed":
+            progress(world.ledger.direct + world.ledger.stored)
         if watch:
             watch(world, engine)
         engine.take_changes()

@@ -1,14 +1,17 @@
 """A manager's question as a change to the problem: "two more doors", "one forklift fewer"."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from dockd.adapters.simulator.scenario import timing_of
 from dockd.solvers.errors import BadInput
+from dockd.solvers.generate_dock import DOOR_PITCH_M
 from dockd.solvers.problem import Door, Problem, Role
 from dockd.solvers.validation import validate
 
-_TIMING = ("forklifts", "forklifts_per_door", "move_s", "swap_s", "shift_weight")
+_MEASURES = ("move_s", "swap_s", "shift_weight", "speed_m_s", "door_s", "lane_s")
+_TIMING = ("forklifts", "forklifts_per_door", *_MEASURES)
 _DOORS: dict[str, tuple[Role, ...]] = {
     "doors": ("outbound", "inbound"),
     "inbound_doors": ("inbound",),
@@ -36,13 +39,17 @@ def changed(problem: Problem, question: str) -> Problem:
 def _change(problem: Problem, name: str, sign: str, amount: float) -> Problem:
     def new(old: float) -> float:
         value = amount if sign == "=" else old + amount if sign == "+" else old - amount
-        if value < 0 or not (name in ("move_s", "swap_s", "shift_weight") or amount.is_integer()):
+        if value < 0 or not (name in _MEASURES or amount.is_integer()):
             raise BadInput(f"--what-if: {name} cannot be {value:g}")
-        return value if name in ("move_s", "swap_s", "shift_weight") else int(value)
+        return value if name in _MEASURES else int(value)
 
     if name in _TIMING:
         timing = timing_of(problem)
-        return replace(problem, timing=replace(timing, **{name: new(getattr(timing, name))}))  # type: ignore[arg-type]
+        if timing.speed_m_s and name == "move_s":
+            raise BadInput("--what-if: the problem has a speed_m_s, so move_s is unused; change door_s or lane_s")
+        if not timing.speed_m_s and (name in ("door_s", "lane_s") or (name == "speed_m_s" and sign != "=")):
+            raise BadInput(f"--what-if: the problem has no speed_m_s, which {name} needs; write speed_m_s=N first")
+        return replace(problem, timing=replace(timing, **{name: new(getattr(timing, name) or 0)}))  # type: ignore[arg-type]
     if name == "floor_capacity":
         if sign != "=" and problem.floor_capacity is None:
             raise BadInput("--what-if: the problem has no floor_capacity to change; write floor_capacity=N")
@@ -53,9 +60,23 @@ def _change(problem: Problem, name: str, sign: str, amount: float) -> Problem:
         raise BadInput(f"--what-if: {name} cannot be {wanted}")
     for step in range(abs(wanted - have)):
         role = roles[step % len(roles)]
-        last = next((door for door in reversed(doors) if door.role == role), doors[-1])
         if wanted < have:
-            doors.remove(last)
+            doors.remove(next((door for door in reversed(doors) if door.role == role), doors[-1]))
         else:
-            doors.append(Door(f"new {role} {len(doors) + 1}", role, None if last.x is None else last.x + 4, last.y))
+            doors.append(Door(f"new {role} {len(doors) + 1}", role, *_free_spot(doors, role)))
     return replace(problem, doors=tuple(doors))
+
+
+def _free_spot(doors: Sequence[Door], role: Role) -> tuple[float, float] | tuple[None, None]:
+    """At the end of a wall, and as near as may be to the doors of its kind."""
+    spots = {door: (door.x, door.y) for door in doors if door.x is not None and door.y is not None}
+    if not spots or len(spots) < len(doors):
+        return None, None
+    kin = [spot for door, spot in spots.items() if door.role == role] or list(spots.values())
+    walls_run_along_x = len({y for _, y in spots.values()}) <= len({x for x, _ in spots.values()})
+    along, ends = 0 if walls_run_along_x else 1, []
+    for across in sorted({spot[1 - along] for spot in spots.values()}):
+        wall = [spot[along] for spot in spots.values() if spot[1 - along] == across]
+        for end in max(wall) + DOOR_PITCH_M, min(wall) - DOOR_PITCH_M:
+            ends.append((end, across) if walls_run_along_x else (across, end))
+    return min(ends, key=lambda end: sum(abs(end[0] - x) + abs(end[1] - y) for x, y in kin))

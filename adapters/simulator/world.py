@@ -1,61 +1,74 @@
 """Gate, drivers and forklift operators. They obey what dockd publishes, and report what they do.
 
-A driver calls `step` for the next event, delivers it, and passes every message that it causes to `hear`.
+A caller takes the next event from `step`, delivers it, and passes every message that it causes to `hear`.
 """
 
 import heapq
 import itertools
 import random
+from collections import deque
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from dockd.adapters.simulator.ledger import Ledger, Order, require
+from dockd.adapters.simulator.driving import Driving, Stretches
+from dockd.adapters.simulator.ledger import Ledger, require
+from dockd.adapters.simulator.paperwork import details_of
+from dockd.adapters.simulator.promises import Promises
 from dockd.adapters.simulator.scenario import Conditions, start_of
+from dockd.adapters.simulator.stowage import Task, is_for
+from dockd.solvers.errors import BrokenRule
 from dockd.solvers.problem import Inbound, Outbound, Problem
 
 Event = dict[str, Any]
 Action = Callable[[], Event | None]
+Call = tuple[str, str]
+"""`dock` or `release`, and the truck."""
 TICK_S = 300
 STALLED_AFTER_S = 4 * 3600
+LAPSE_S = 600
+"""By default, an instruction may be taken back this long after it was due."""
 ROUTINE = frozenset(
-    {"truck.announced", "truck.arrived", "truck.docked", "truck.departed", "task.completed", "clock.tick"}
+    {"truck.announced", "truck.arrived", "truck.docked", "truck.departed"}
+    | {"task.completed", "pallet.scanned", "clock.tick"}
 )
+_COMMITTED = ("id", "op", "quantity", "destination", "pallet", "outbound", "to_door", "to_lane")
 
 
 class World:
     def __init__(self, problem: Problem, conditions: Conditions, seed: int, *, strict: bool = True) -> None:
         """A `strict` world is alone with dockd, and raises BrokenRule for an instruction that breaks a promise."""
         self.problem, self.conditions, self.seed, self.strict = problem, conditions, seed, strict
-        self.ledger = Ledger(problem)
+        self.ledger = Ledger(problem, seed, conditions.out_of_order)
         self.timing, self.now = self.ledger.timing, 0.0
-        self.forklifts = [f"F{number}" for number in range(1, self.timing.forklifts + 1)]
-        self.tasks: dict[str, Order] = {}
+        self.forklifts = dict.fromkeys(f"F{number}" for number in range(1, self.timing.forklifts + 1))
+        self.tasks: dict[str, Task] = {}
         """By forklift: the open task."""
-        self.calls: dict[str, tuple[str, str]] = {}
-        """By door: the open call's action and truck."""
+        self.calls: dict[str, Call] = {}
+        """By door: the open call."""
         self.excused = False
         """The last event may have made a commitment impossible."""
-        self._due: dict[str, float] = {}
-        self._heard: dict[str, object] = {}
+        self._promises = Promises(self.ledger)
+        self._driving = Driving(self.ledger, lambda: self.now, conditions.move_noise, seed)
+        self._new_tasks: list[str] = []
+        self._new_calls: list[str] = []
+        self._surprised = False
+        self._sent_s: dict[str, float] = {}
+        self._due: dict[tuple[str, str], float] = {}
+        self._heard: dict[tuple[str, str], object] = {}
         self._agenda: list[tuple[float, int, Action]] = []
         self._tie, self._ids = itertools.count(), itertools.count(1)
-        self._noise = random.Random(f"{seed} moves")
-        self._outside: list[Inbound] = []
+        self._outside = deque[Inbound]()
         self._unknown = {truck.id for truck in problem.inbound}
-        self._stirred_s = 0.0
+        self._start, self._active_s = start_of(problem), 0.0
         self._open_shift()
 
     @property
     def finished(self) -> bool:
         ledger = self.ledger
-        if ledger.door_of or self.calls or not ledger.gone >= ledger.aboard.keys():
+        if ledger.door_of or ledger.inbound_left or self.calls or self.tasks or ledger.carried:
             return False
-        waiting = (truck for truck in self.problem.outbound if truck.id not in ledger.gone)
-        return not any(
-            ledger.floor[truck.destination] and (truck.depart_by_s is None or truck.depart_by_s > self.now)
-            for truck in waiting
-        )
+        return not self.strict or not any(map(self._could_still_load, ledger.problem.outbound))
 
     @property
     def next_s(self) -> float:
@@ -64,33 +77,29 @@ class World:
 
     def step(self) -> Event | None:
         """The next event, or None when the shift has finished or stalled."""
-        self._check_open_tasks()
-        while not (self.finished and self.now):
-            if not self._agenda and self.now > self._stirred_s + STALLED_AFTER_S:
+        if self.strict:
+            self._check_instructions()
+        self._new_tasks, self._new_calls = [], []
+        while not (self.now and self.finished):
+            if not self._agenda and self.now > self._active_s + STALLED_AFTER_S:
                 return None
             if not self._agenda or self._agenda[0][0] > self.now + TICK_S:
                 self.now += TICK_S
                 event: Event | None = {"type": "clock.tick"}
             else:
                 self.now, _, action = heapq.heappop(self._agenda)
-                self._stirred_s, event = self.now, action()
+                self._active_s, event = self.now, action()
             if event is not None:
-                self.excused = event["type"] not in ROUTINE or event.pop("surprise", False)
+                self._surprised = self.excused = event.pop("surprise", False) or event["type"] not in ROUTINE
                 return {"id": f"e{next(self._ids)}", "time": self.clock(self.now), **event}
         return None
 
     def hear(self, body: dict[str, Any]) -> None:
         """Take a door's or a forklift's message."""
         if "forklift" not in body:
-            call = (body["action"], body["truck"]) if body["action"] in ("dock", "release") else None
-            if self._is_new(f"door {body['door']}", self.calls.get(body["door"]), call):
-                self.calls.pop(body["door"], None)
-                if call:
-                    self.calls[body["door"]] = call
-                    self._due[f"door {body['door']}"] = self.now + self.timing.swap_s
-                    (self.answer_call if call[0] == "dock" else self._answer_release)(body["door"], call)
-        elif (forklift := body["forklift"]) in self.forklifts:
-            self._hear_task(forklift, body["task"])
+            self._hear_call(body["door"], (body["action"], body["truck"]))
+        elif body["forklift"] in self.forklifts:
+            self._hear_task(body["forklift"], body["task"], body.get("status"))
 
     def after(self, seconds: float, action: Action) -> None:
         heapq.heappush(self._agenda, (self.now + seconds, next(self._tie), action))
@@ -99,70 +108,130 @@ class World:
         self.after(seconds, lambda: {"type": type_, **fields})
 
     def clock(self, seconds: float) -> str:
-        return datetime.fromtimestamp(start_of(self.problem) + seconds, UTC).isoformat()
+        return datetime.fromtimestamp(self._start + seconds, UTC).isoformat()
 
-    def answer_call(self, door: str, call: tuple[str, str]) -> None:
-        truck, ledger = call[1], self.ledger
-        waiting = truck in ledger.arrived and truck not in ledger.door_of and truck not in ledger.gone
-        require(waiting or not self.strict, f"{truck} is called to {door}, and is not in the yard")
+    def answer_call(self, door: str, call: Call) -> None:
         self.after(self.timing.swap_s, lambda: self.dock(door, call) if self.calls.get(door) is call else None)
 
-    def dock(self, door: str, call: tuple[str, str]) -> Event:
-        """The called truck docks, at this door."""
-        self.calls = {other: open_call for other, open_call in self.calls.items() if open_call is not call}
-        if self.strict:
-            self.ledger.dock(call[1], door, self.now)
-        else:
-            self.ledger.door_of[call[1]] = door
+    def dock(self, door: str, call: Call, *, instead: str | None = None) -> Event:
+        """The truck that was called to a door docks there, or at another `instead`."""
+        del self.calls[door]
+        self.ledger.dock(call[1], instead or door, self.now)
         self.after(0, self.admit)
-        return {"type": "truck.docked", "truck": call[1], "door": door}
+        return {"type": "truck.docked", "truck": call[1], "door": instead or door, "surprise": instead is not None}
 
-    def begin_task(self, forklift: str, task: Order) -> None:
-        self.after_work(forklift, task, lambda took_s: self.complete(forklift, task, task["quantity"], took_s))
+    def work(self, forklift: str, task: Task) -> None:
+        """Begin a task, or go on with it after the scan."""
+        if forklift in self.ledger.carried:
+            self._pass(forklift, task, self._driving.deliver(forklift, task), self.complete)
+        elif task["inbound"] in self.ledger.stows:
+            self._pass(forklift, task, self._driving.fetch(forklift, task), self._scan)
+        else:
+            self._pass(forklift, task, self._driving.shuttle(forklift, task), self.complete)
 
-    def after_work(self, forklift: str, task: Order, then: Callable[[float], Event | None]) -> None:
-        noise = self.conditions.move_noise
-        took_s = task["quantity"] * self.timing.move_s * (1 + self._noise.uniform(-noise, noise))
-        self.after(took_s, lambda: then(took_s) if self.tasks.get(forklift) is task else None)
-
-    def complete(self, forklift: str, task: Order, units: int, took_s: float) -> Event:
-        self.tasks.pop(forklift, None)
-        if self.strict:
-            self.ledger.move(forklift, task, units, took_s, self.now)
+    def complete(self, forklift: str, task: Task, units: int | None = None) -> Event:
+        units = task["quantity"] if units is None else units
+        self.ledger.move(forklift, task, units, self.now)
+        self.drop_task(forklift)
         return {"type": "task.completed", "task": task["id"], "quantity": units}
 
+    def drop_task(self, forklift: str) -> None:
+        """A forklift that has a pallet on its forks is still at work, with a task or without."""
+        self.tasks.pop(forklift, None)
+        self._promises.drop(forklift)
+        if forklift not in self.ledger.carried:
+            self.ledger.labour_s += self.now - self._sent_s.pop(forklift, self.now)
+
+    def taken_for_silent(self, forklift: str) -> None:
+        """It was only slow."""
+        self.report(0, "forklift.status", forklift=forklift, status="online")
+
     def arrive(self, truck: Inbound | Outbound) -> Event | None:
-        if truck.id in self.ledger.gone:
-            return None
-        self.ledger.arrived[truck.id] = self.now
+        self.ledger.arrive(truck.id, self.now)
         if truck.door is not None:
             self.report(0, "truck.pinned", truck=truck.id, door=truck.door)
         return self._describe("truck.arrived", truck)
 
-    def know(self, truck: str) -> None:
-        """The shift is closed once every inbound truck is known."""
-        if truck in self._unknown:
-            self._unknown.remove(truck)
-            if not self._unknown:
-                self.report(0, "shift.closed")
+    def admit(self) -> Event | None:
+        """Let the next truck into the yard, if there is room."""
+        most = self.conditions.lookahead
+        return (
+            self.arrive(self._outside.popleft())
+            if self._outside and (not most or len(self.ledger.in_yard) < most)
+            else None
+        )
 
-    def _hear_task(self, forklift: str, task: Order | None) -> None:
-        if self._is_new(f"forklift {forklift}", self.tasks.get(forklift), task):
-            self.tasks.pop(forklift, None)
-            if task:
-                self.tasks[forklift] = task
-                self._due[f"forklift {forklift}"] = self.now + task["quantity"] * self.timing.move_s
-                self.begin_task(forklift, task)
-
-    def _is_new(self, topic: str, open_order: object, order: object) -> bool:
-        if order == self._heard.get(topic):
+    def _could_still_load(self, truck: Outbound) -> bool:
+        ledger = self.ledger
+        if truck.id in ledger.gone or (truck.depart_by_s is not None and truck.depart_by_s <= self.now):
             return False
-        self._heard[topic] = order
-        lapsed = self.now > self._due.get(topic, self.now) + 600
-        require(open_order is None or self.excused or lapsed or not self.strict, f"{topic}: {open_order} was withdrawn")
+        return ledger.could_fetch_for(truck.id) and any(ledger.takes(door, truck.id) for door in ledger.doors.values())
+
+    def _pass(self, forklift: str, task: Task, stretches: Stretches, then: Callable[[str, Task], Event]) -> None:
+        def go_on() -> Event | None:
+            if self.tasks.get(forklift) is not task:
+                return None
+            if (seconds := next(stretches, None)) is None:
+                return then(forklift, task)
+            self.after(seconds, go_on)
+            return None
+
+        self.after(next(stretches), go_on)
+
+    def _scan(self, forklift: str, task: Task) -> Event:
+        if (pallet := self.ledger.pick_up(forklift, task)) is None:
+            self.drop_task(forklift)
+            return {"type": "task.rejected", "task": task["id"], "reason": "the trailer is empty"}
+        expected = is_for(task, pallet)
+        if expected and pallet.id:
+            self._promises.add(forklift, task)
+            self.after(0, lambda: self.work(forklift, task) if self.tasks.get(forklift) is task else None)
+        else:
+            self.drop_task(forklift)
+        read = {"pallet": pallet.id} if pallet.id else {"destination": pallet.destination}
+        return {
+            "type": "pallet.scanned",
+            "forklift": forklift,
+            **read,
+            "surprise": not expected and task["op"] != "unload",
+        }
+
+    def _hear_task(self, forklift: str, task: Task | None, status: str | None) -> None:
+        due_s = 0 if self.timing.speed_m_s or not task else task["quantity"] * self.timing.move_s
+        due_s = due_s / 2 if forklift in self.ledger.carried else due_s
+        if not self._is_new(
+            ("forklift", forklift), self.tasks.get(forklift), task and tuple(map(task.get, _COMMITTED)), due_s
+        ):
+            return
+        if status == "silent":
+            self.ledger.set_down(forklift)
+            self.taken_for_silent(forklift)
+        self.drop_task(forklift)
+        if task:
+            self.tasks[forklift] = task
+            self._sent_s.setdefault(forklift, self.now)
+            self._promises.add(forklift, task)
+            self._new_tasks.append(forklift)
+            self.work(forklift, task)
+
+    def _hear_call(self, door: str, call: Call) -> None:
+        is_call = call[0] in ("dock", "release")
+        if self._is_new(("door", door), self.calls.get(door), call if is_call else None, self.timing.swap_s):
+            self.calls.pop(door, None)
+            if is_call:
+                self.calls[door] = call
+                self._new_calls.append(door)
+                (self.answer_call if call[0] == "dock" else self._answer_release)(door, call)
+
+    def _is_new(self, topic: tuple[str, str], open_one: object, instruction: object, due_s: float) -> bool:
+        if instruction == self._heard.get(topic):
+            return False
+        if open_one is not None and self.strict and not self.excused and self.now <= self._due[topic] + LAPSE_S:
+            raise BrokenRule(f"{' '.join(topic)}: {open_one} was withdrawn")
+        self._heard[topic], self._due[topic] = instruction, self.now + due_s
         return True
 
-    def _answer_release(self, door: str, call: tuple[str, str]) -> None:
+    def _answer_release(self, door: str, call: Call) -> None:
         def leave() -> Event | None:
             if self.calls.get(door) is not call:
                 return None
@@ -170,40 +239,65 @@ class World:
             self.ledger.leave(call[1], self.now)
             return {"type": "truck.departed", "truck": call[1]}
 
-        if self.strict:
-            self.ledger.check_release(call[1], self.now)
+        self.ledger.cut_off(call[1])
         self.after(0, leave)
 
-    def _check_open_tasks(self) -> None:
-        if self.strict:
-            fault = self.ledger.fault_in(list(self.tasks.values()))
-            require(fault is None, f"at {self.now:.0f} s the open tasks cannot be done: {fault}")
-            leaving = {truck for action, truck in self.calls.values() if action == "release"}
-            for task in self.tasks.values():
-                require(
-                    not leaving & {task["inbound"], task["outbound"]}, f"task {task['id']}'s truck is told to leave"
-                )
+    def _check_instructions(self) -> None:
+        """A routine event uses up only what was promised to it, so after one it is enough to judge what is new."""
+        for forklift in self.tasks if self._surprised else self._new_tasks:
+            if (task := self.tasks.get(forklift)) and (fault := self._fault_in_task(forklift, task)):
+                raise BrokenRule(f"at {self.now:.0f} s the open tasks cannot be done: {fault}, in {task}")
+        for door in self._new_calls:
+            if call := self.calls.get(door):
+                (self._check_dock if call[0] == "dock" else self._check_release)(door, call[1])
+
+    def _fault_in_task(self, forklift: str, task: Task) -> str | None:
+        for truck, door in (task["inbound"], task["from_door"]), (task["outbound"], task["to_door"]):
+            if self.calls.get(door) == ("release", truck) and self._promises.is_worked(truck):
+                return f"{truck} is told to leave"
+        return self._promises.fault_in(forklift, task)
+
+    def _check_dock(self, door: str, truck: str) -> None:
+        ledger, called = self.ledger, f"{truck} is called to {door}"
+        waiting = truck in ledger.arrived and truck not in ledger.door_of and truck not in ledger.gone
+        require(waiting, f"{called}, and is not in the yard")
+        require(door not in ledger.truck_at, f"{called}, which is occupied")
+        require(ledger.takes(ledger.doors[door], truck), f"{called}, which does not take it")
+        others = [other for place, (_, other) in self.calls.items() if place != door]
+        require(truck not in others, f"{called}, and to another door")
+        if (trailer := ledger.trucks[truck].trailer) is not None:
+            busy = any(ledger.trucks[other].trailer == trailer for other in (*others, *ledger.door_of))
+            require(not busy, f"{called} while trailer {trailer} is at another")
+
+    def _check_release(self, door: str, truck: str) -> None:
+        require(self.ledger.door_of.get(truck) == door, f"{truck} is told to leave {door}, and is not docked there")
+        require(not self._promises.is_worked(truck), f"{truck} is told to leave with a task open")
+        how = "with freight aboard" if truck in self.ledger.aboard else "short"
+        require(self.ledger.may_leave(truck, self.now), f"{truck} is told to leave {how}")
 
     def _open_shift(self) -> None:
         conditions, problem = self.conditions, self.problem
         self.report(0, "dispatch.paused")
         for forklift in self.forklifts:
             self.report(0, "forklift.status", forklift=forklift, status="online")
-        for destination, units in problem.floor.items():
+        for destination, units in self.ledger.problem.floor.items():
             self.report(0, "freight.corrected", destination=destination, quantity=units)
         if not problem.inbound:
             self.report(0, "shift.closed")
+        goes_out = {truck.trailer for truck in problem.outbound if truck.trailer is not None}
         for truck in sorted(problem.trucks, key=lambda truck: isinstance(truck, Inbound)):
             # Each truck has its own dice, so that every policy meets the same arrivals.
             dice = random.Random(f"{self.seed} {truck.id}")
             late_s = dice.uniform(-conditions.late_s, conditions.late_s) if truck.eta_s > 0 else 0
-            hidden = isinstance(truck, Inbound) and (conditions.lookahead or dice.random() < conditions.unannounced)
-            self._expect(truck, max(0, truck.eta_s + late_s), announce=truck.eta_s > 0 and not hidden)
+            # A trailer that is booked to go out again cannot come as a surprise.
+            queues = isinstance(truck, Inbound) and truck.trailer not in goes_out
+            hidden = queues and (conditions.lookahead or dice.random() < conditions.unannounced)
+            self._expect(truck, max(0, truck.eta_s + late_s), announce=truck.eta_s > 0 and not hidden, queues=queues)
         self.after(0, lambda: self.report(0, "dispatch.resumed"))
 
-    def _expect(self, truck: Inbound | Outbound, arrival_s: float, announce: bool) -> None:
+    def _expect(self, truck: Inbound | Outbound, arrival_s: float, *, announce: bool, queues: bool) -> None:
         def reach_gate() -> Event | None:
-            if isinstance(truck, Outbound):
+            if not (queues and isinstance(truck, Inbound)):
                 return self.arrive(truck)
             self._outside.append(truck)
             return self.admit()
@@ -218,20 +312,10 @@ class World:
         if isinstance(truck, Outbound) and truck.depart_by_s is not None:
             self.after(max(0, truck.depart_by_s), cut_off)
 
-    def admit(self) -> Event | None:
-        """Let the next truck into the yard, if there is room."""
-        ledger, most = self.ledger, self.conditions.lookahead
-        waiting = ledger.aboard.keys() & ledger.arrived.keys() - ledger.door_of.keys() - ledger.gone if most else ()
-        while self._outside and (not most or len(waiting) < most):
-            if event := self.arrive(self._outside.pop(0)):
-                return event
-        return None
-
     def _describe(self, type_: str, truck: Inbound | Outbound) -> Event:
-        event: Event = {"type": type_, "truck": truck.id} | ({"urgent": True} if truck.urgent else {})
-        if isinstance(truck, Inbound):
-            self.know(truck.id)
-            return event | {"direction": "inbound", "freight": dict(truck.freight)}
-        event |= {"direction": "outbound", "destination": truck.destination, "capacity": truck.capacity}
-        event |= {} if truck.min_load is None else {"min_load": truck.min_load}
-        return event | ({} if truck.depart_by_s is None else {"depart_by": self.clock(truck.depart_by_s)})
+        """The shift is closed once every inbound truck is known."""
+        if truck.id in self._unknown:
+            self._unknown.remove(truck.id)
+            if not self._unknown:
+                self.report(0, "shift.closed")
+        return {"type": type_, **details_of(self.problem, truck, self.clock)}

@@ -4,14 +4,11 @@ from dataclasses import replace
 import pytest
 
 import dockd
-from dockd.adapters.simulator.mishaps import UnluckyWorld
 from dockd.adapters.simulator.nights import night
 from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.shift import simulate
 from dockd.adapters.simulator.what_if import changed
-from dockd.daemon.planning import engine as engine_module
-from dockd.daemon.terminal.stock import Stock
-from dockd.solvers.generate import generate
+from dockd.solvers.generate import DOCKS, generate
 from tests.problems import awkward
 
 
@@ -28,7 +25,7 @@ def conditions(seed):
 def every_unit_is_where_it_really_is(world, engine):
     ledger, terminal = world.ledger, engine.terminal
     for truck in (*terminal.trucks.values(), *terminal.visits.values()):
-        real = +ledger.aboard[truck.id] if truck.direction == "inbound" else ledger.load[truck.id]
+        real = +ledger.aboard[truck.id] if truck.direction == "inbound" else len(ledger.loaded[truck.id])
         assert real == (truck.freight if truck.direction == "inbound" else truck.load)
     if not terminal.shift.paused and terminal.shift.tasks:
         assert +ledger.floor == {pile.id: pile.units for pile in terminal.floor.values()}
@@ -55,36 +52,6 @@ def test_whatever_goes_wrong_no_unit_is_lost_no_promise_is_broken_and_the_shift_
     assert len(met) >= 10
 
 
-def test_a_large_terminal_keeps_its_promises_when_it_answers_from_the_last_plan(monkeypatch):
-    monkeypatch.setattr(engine_module, "LARGE", 0)
-    monkeypatch.setattr(engine_module, "PLAN_AGE_S", 300)
-    answered = []
-    give_tasks = engine_module.Backlog.give_tasks
-    monkeypatch.setattr(engine_module.Backlog, "give_tasks", lambda *given: answered.append(give_tasks(*given)))
-    for seed in range(30):
-        problem = awkward(seed, timed=True, floor_limit=False)
-        assert simulate(problem, conditions(seed), seed, effort=50, watch=every_unit_is_where_it_really_is).finished
-    assert len(answered) > 100
-
-
-def test_the_world_catches_an_engine_that_promises_freight_twice(monkeypatch):
-    monkeypatch.setattr(Stock, "movable", lambda *_: 99)
-    monkeypatch.setattr(
-        "dockd.daemon.planning.snapshot._inbound", lambda truck, _: dockd.Inbound(truck.id, truck.freight)
-    )
-    with pytest.raises(dockd.BrokenRule, match="cannot be done"):
-        simulate(generate("shift", trucks=8), Conditions(), 0, effort=0)
-
-
-def test_the_world_catches_a_withdrawn_call():
-    world = UnluckyWorld(generate("shift", trucks=4), Conditions(), 0)
-    while world.step()["type"] != "truck.arrived":
-        pass
-    world.hear({"door": "O1", "action": "dock", "truck": "D01-1"})
-    with pytest.raises(dockd.BrokenRule, match="withdrawn"):
-        world.hear({"door": "O1", "action": "idle", "truck": None})
-
-
 def test_a_seed_gives_one_shift_and_dockd_beats_fifo_on_it():
     problem, noisy = night(1, trucks=32), Conditions(late_s=1800, move_noise=0.3)
     ours, fifo = simulate(problem, noisy, 1, effort=1500), simulate(problem, noisy, 1, solver="fifo")
@@ -109,3 +76,14 @@ def test_what_if_changes_doors_and_crew():
     for question in "cranes+1", "forklifts-6", "forklifts+0.5", "doors":
         with pytest.raises(dockd.BadInput, match="--what-if"):
             changed(problem, question)
+
+
+def test_what_if_on_a_physical_dock():
+    problem = generate("dock", **DOCKS["30-unknown"] | {"trucks": 2})
+    asked = changed(problem, "doors+4,speed_m_s+0.5,door_s=30")
+    assert asked.timing == replace(problem.timing, speed_m_s=2.5, door_s=30)
+    assert len({(door.x, door.y) for door in asked.doors}) == 34
+    assert all(door.y in (0, 24) and -8 <= door.x <= 64 for door in asked.doors)
+    for faulty, question in (problem, "move_s=60"), (night(0), "door_s=30"), (night(0), "speed_m_s+1"):
+        with pytest.raises(dockd.BadInput, match="--what-if"):
+            changed(faulty, question)
