@@ -75,6 +75,12 @@ operations.recall = fenced(function(...)
   return redis.call('HMGET', ids, ...)
 end)
 
+operations.scan = fenced(function(cursor, most)
+  local page, keys = redis.call('HSCAN', ids, cursor, 'COUNT', most), {}
+  for place = 1, #page[2], 2 do table.insert(keys, page[2][place]) end
+  return {page[1], table.concat(keys, '\n')}
+end)
+
 operations.commit = fenced(function(revision, previous, wall, now, events, notices, records, event_ids)
   redis.call('XADD', log, revision .. '-0', 'previous', previous, 'wall', wall, 'now', now,
     'events', events, 'notices', notices, 'records', records, 'ids', event_ids)
@@ -140,6 +146,7 @@ function operations.rehearse()
   try('XRANGE', '-', '+', 'COUNT', 1)
   try('XTRIM', 'MINID', '1-1')
   redis.pcall('DEL', key)
+  try('HSCAN', 0)
   return refused
 end
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from dockd.adapters.endpoints import Address
 from dockd.adapters.redis.fitness import require_commands, warn_of_settings
+from dockd.adapters.redis.id_filter import REFILL_AFTER, IdFilter
 from dockd.adapters.redis.link import Link, as_dict
 from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
 from dockd.daemon.service.ports import LEASE_S, Lease, StoreAway
@@ -16,6 +17,7 @@ LEASE_MS = int(LEASE_S * 1000)
 LOAD_S = 10
 REPLICA_WAIT_MS = 1000
 TRIM_ENTRIES = 64
+IDS_AT_ONCE = 1000
 TRIM_GRACE_S = 20
 """However far an event clock jumps, a sender that is still repeating an event finds its id remembered."""
 
@@ -37,6 +39,7 @@ class RedisStore:
         self._daemon = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:12]}"
         self._leases, self._writer, self._revision = 0, "", 0
         self._checked: Address | None = None
+        self._ids = IdFilter()
         self.relief_wanted = False
 
     async def acquire(self) -> Lease | None:
@@ -52,7 +55,7 @@ class RedisStore:
         if outcome != "leading":
             return None
         await self._replicated()  # an earlier write of unknown fate is about to count as accepted
-        self._revision = int(rest[0])
+        self._revision, self._ids = int(rest[0]), IdFilter()
         return Lease(Snapshot(self._revision, as_dict(rest[2])), int(rest[1]))
 
     async def renew(self, highest_revision: int) -> None:
@@ -61,12 +64,19 @@ class RedisStore:
     async def trim(self, wall: float, now: float, retention_s: float) -> bool:
         limits = wall - retention_s, now - retention_s, wall - TRIM_GRACE_S, TRIM_ENTRIES
         trimmed: int = await self._link.script("trim", self._writer, self._revision, *limits)
-        return trimmed == TRIM_ENTRIES
+        return await self._read_some_ids() or trimmed == TRIM_ENTRIES
 
     async def recall(self, keys: Sequence[str]) -> list[str | None]:
+        if all(map(self._ids.rules_out, keys)):
+            return [None] * len(keys)
         return list(await self._link.script("recall", self._writer, self._revision, *keys))
 
+    async def confirm(self) -> None:
+        await self._link.script("recall", self._writer, self._revision)
+
     async def commit(self, entry: Entry) -> None:
+        self._ids.mark(entry.ids)
+        self._ids.added += len(entry.ids)
         await self._link.script("commit", self._writer, entry.previous, entry.revision, *entry_fields(entry).values())
         await self._replicated()
         self._revision = entry.revision
@@ -82,6 +92,16 @@ class RedisStore:
 
     async def give_way(self) -> None:
         await self._link.script("give_way", self._writer, self._revision, LEASE_MS)
+
+    async def _read_some_ids(self) -> bool:
+        """A few at a time, so that neither a takeover nor an event waits for them all. True if there are more."""
+        if self._ids.added >= REFILL_AFTER:
+            self._ids = IdFilter()
+        if (ids := self._ids).cursor is not None:
+            cursor, keys = await self._link.script("scan", self._writer, self._revision, ids.cursor, IDS_AT_ONCE)
+            ids.mark(keys.split("\n"))
+            ids.cursor = None if cursor == "0" else cursor
+        return ids.cursor is not None
 
     async def _check_server(self) -> None:
         """At start-up, and again after a failover."""

@@ -40,10 +40,15 @@ class Store(Protocol):
     async def renew(self, highest_revision: int) -> None: ...
 
     async def trim(self, wall: float, now: float, retention_s: float) -> bool:
-        """Fold some of the oldest entries into the snapshot and forget their event ids. True if more are due."""
+        """Fold some of the oldest entries into the snapshot and forget their event ids, and do any other upkeep.
+        True if more is due."""
 
     async def recall(self, keys: Sequence[str]) -> list[str | None]:
-        """The content hash of each event that was accepted before."""
+        """The content hash of each event that was accepted before. That none was may be said without asking the
+        store, and so unfenced: answer no event before a `commit` or a `confirm`."""
+
+    async def confirm(self) -> None:
+        """Only check the fence."""
 
     async def commit(self, entry: Entry) -> None: ...
 

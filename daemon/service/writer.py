@@ -133,6 +133,8 @@ class Writer:
             if accepted:
                 self._decide(wall, revision := parts.revisions.next())
                 entry = await self._commit(revision, wall, accepted)
+            else:
+                await parts.store.confirm()  # a leader that has been replaced must not even reject
         except (StoreAway, asyncio.CancelledError):
             parts.intake.put_back(batch)  # the store's ids will tell which of them landed
             raise

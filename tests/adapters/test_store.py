@@ -219,3 +219,27 @@ async def test_the_version_is_found_where_hello_is_unknown(started, tmp_path, mo
     with pytest.raises(BadInput, match=r"needs 60\.2"):
         await RedisStore(link := Link(redis_endpoint(server.url), "yul")).acquire()
     await link.close()
+
+
+async def test_a_new_event_is_known_without_asking_and_no_stored_one_is_ever_missed(linked, monkeypatch):
+    monkeypatch.setattr("dockd.adapters.redis.store.IDS_AT_ONCE", 100)
+    monkeypatch.setattr("dockd.adapters.redis.store.REFILL_AFTER", 20)
+    link, old = linked(), {f"old{number}": "hash" for number in range(1500)}
+    store = await filled(link, 0)
+    await store.commit(replace(entry(1), ids=old))
+    await store.acquire()
+    for number in range(2, 40):  # the ids are read, and read again, between these writes
+        await store.commit(entry(number))
+        await store.trim(0, 0, 1)
+        for key in f"old{number * 37}", "key2", f"key{number}":
+            assert await store.recall([key]) != [None]
+    while await store.trim(0, 0, 1):
+        pass
+    for key in old:
+        assert not store._ids.rules_out(key)
+
+    await link.call("HSET", link.key("meta"), "writer", "another")
+    new = next(key for key in ("new1", "new2", "new3") if store._ids.rules_out(key))
+    assert await store.recall([new]) == [None]
+    with pytest.raises(Fenced):
+        await store.confirm()

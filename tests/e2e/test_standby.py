@@ -29,3 +29,12 @@ def test_a_standby_takes_over_from_a_frozen_leader_and_hands_back_when_stopped(
     assert second.stop() == 0
     crew.work()
     assert 'dockd_leader{terminal="yul"} 1.0' in first.get("/metrics")[1]
+
+
+def test_a_leader_that_has_been_replaced_rejects_nothing(mosquitto, redis_server, daemon_inside, device):
+    inside = daemon_inside(mqtt=mosquitto.url, redis=redis_server.url).ready()
+    device(mosquitto.url).tell("clock.tick")
+    redis_server.call("SET", "dockd:{yul}:lease", "another")
+    redis_server.call("HSET", "dockd:{yul}:meta", "writer", "another")
+    event = b'{"id": 1, "type": "truck.departed", "truck": "one that the new leader may know"}'
+    assert inside.run(inside.service.submit("gate", event)).result(60)["status"] == "busy"
