@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from dockd.daemon.terminal.config import SourceRole
-from dockd.daemon.terminal.events import Event, ForkliftStatus, PalletScanned, Rejected, TaskEvent
+from dockd.daemon.terminal.events import Event, Rejected, TaskEvent, TaskUndone
 from dockd.daemon.terminal.state import Terminal
 
 _TRUCK_NEWS = frozenset({"truck.announced", "truck.cancelled"})
+_TASK_NEWS = frozenset({"task.completed", "task.rejected", "task.misdirected", "task.undone"})
+_FREIGHT_NEWS = frozenset({"pallet.scanned", "pallet.missing", "freight.held", "truck.emptied"})
 MAY_SEND: Mapping[SourceRole, frozenset[str]] = {
-    "gate": _TRUCK_NEWS | {"truck.arrived", "truck.departed"},
-    "door": frozenset({"truck.docked", "truck.departed", "door.status"}),
-    "handheld": frozenset({"forklift.status", "task.completed", "task.rejected", "pallet.scanned"}),
-    "tms": _TRUCK_NEWS | {"truck.arrived", "truck.expedited", "freight.corrected", "shift.closed"},
+    "gate": _TRUCK_NEWS | {"truck.arrived", "truck.departed", "truck.sealed"},
+    "door": frozenset({"truck.docked", "truck.undocked", "truck.departed", "truck.sealed", "door.status"}),
+    "handheld": _TASK_NEWS | _FREIGHT_NEWS | {"forklift.status", "forklift.stationed", "truck.sealed"},
+    "tms": _TRUCK_NEWS
+    | {"truck.arrived", "truck.expedited", "freight.corrected", "freight.redirected", "shift.closed"},
 }
 """A supervisor may send anything."""
 
@@ -42,9 +45,15 @@ def grant_for(roles: Mapping[str, SourceRole], source: str) -> Grant:
 def authorise(terminal: Terminal, grant: Grant, event: Event) -> None:
     if grant.role != "supervisor" and event.type not in MAY_SEND[grant.role]:
         raise Rejected(f"a {grant.role} source may not send {event.type}")
-    if grant.role == "handheld":
-        forklift = event.forklift if isinstance(event, ForkliftStatus | PalletScanned) else grant.forklift
-        if isinstance(event, TaskEvent) and (task := terminal.tasks.get(event.task) or terminal.lapsed.get(event.task)):
+    if grant.role != "handheld":
+        return
+    forklift, done = getattr(event, "forklift", None) or grant.forklift, None
+    if isinstance(event, TaskEvent):
+        done = terminal.done.get(event.task)
+        if task := terminal.tasks.get(event.task) or terminal.lapsed.get(event.task) or done:
             forklift = task.forklift
-        if forklift != grant.forklift:
-            raise Rejected(f"this handheld speaks for forklift {grant.forklift!r}, not {forklift!r}")
+    if forklift != grant.forklift:
+        raise Rejected(f"this handheld speaks for forklift {grant.forklift!r}, not {forklift!r}")
+    own = terminal.forklifts.get(forklift or "")
+    if isinstance(event, TaskUndone) and done and not (own and own.last_done == done.id):
+        raise Rejected("a handheld can undo only its last task; ask a supervisor to undo this one")

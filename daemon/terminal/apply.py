@@ -3,7 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
-from dockd.daemon.terminal import events, scans, tasks, trucks
+from dockd.daemon.terminal import (
+    clock_steps,
+    corrections,
+    events,
+    forklifts,
+    holds,
+    scans,
+    shortages,
+    tasks,
+    trucks,
+    undo,
+)
 from dockd.daemon.terminal.access import SUPERVISOR, Grant, authorise
 from dockd.daemon.terminal.clock import hear_time
 from dockd.daemon.terminal.state import Terminal
@@ -14,6 +25,11 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.TruckDocked: trucks.dock,
     events.TruckDeparted: trucks.depart,
     events.TruckCancelled: trucks.cancel,
+    events.TruckUndocked: undo.undock,
+    events.TruckReinstated: undo.reinstate,
+    events.TruckEmptied: shortages.report_empty,
+    events.ShortageUndone: shortages.undo_shortage,
+    events.TruckSealed: trucks.seal,
     events.TruckPinned: trucks.pin,
     events.TruckUnpinned: trucks.unpin,
     events.TruckHeld: trucks.hold,
@@ -21,14 +37,23 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.TruckReleased: trucks.release,
     events.TruckExpedited: trucks.expedite,
     events.DoorStatus: trucks.set_door,
-    events.ForkliftStatus: tasks.set_forklift,
+    events.ForkliftStatus: forklifts.set_status,
+    events.ForkliftStationed: forklifts.station,
     events.TaskCompleted: tasks.complete,
     events.TaskRejected: tasks.reject,
+    events.TaskMisdirected: tasks.note_wrong_door,
+    events.TaskUndone: undo.undo_task,
     events.PalletScanned: scans.scan,
-    events.FreightCorrected: tasks.correct,
+    events.PalletMissing: shortages.report_missing,
+    events.FreightHeld: holds.hold,
+    events.FreightUnheld: holds.unhold,
+    events.FreightWrittenOff: holds.write_off,
+    events.FreightCorrected: corrections.recount,
+    events.FreightRedirected: corrections.redirect,
     events.DispatchPaused: lambda terminal, _: terminal.edit_shift(paused=True),
     events.DispatchResumed: lambda terminal, _: terminal.edit_shift(paused=False),
     events.ShiftClosed: lambda terminal, _: terminal.edit_shift(closed=True),
+    events.ClockConfirmed: clock_steps.confirm,
     events.ClockTick: lambda terminal, _: None,
 }
 

@@ -1,11 +1,15 @@
 """What happens because time has passed: time-outs, cut-offs, and forgetting."""
 
+import heapq
+
 from dockd.daemon.terminal.freight import set_down
 from dockd.daemon.terminal.state import Task, Terminal, Truck
-from dockd.daemon.terminal.tasks import withdraw
+from dockd.daemon.terminal.tasks import withdraw, withdraw_impossible
 from dockd.daemon.terminal.trucks import retire, withdraw_call
 
 DAY_S = 86_400
+DONE_KEPT = 2000
+"""The completed tasks that can still be undone: so many, for a day at most."""
 
 
 def hear_time(terminal: Terminal, time: float) -> None:
@@ -18,6 +22,10 @@ def hear_time(terminal: Terminal, time: float) -> None:
             terminal.trucks.edit(truck.id, since=time, arrived_at=None if truck.arrived_at is None else time)
         for task in list(terminal.tasks):
             terminal.tasks.edit(task, issued_at=time)
+        for visit in list(terminal.visits):
+            terminal.visits.edit(visit, since=time)
+        for done in list(terminal.done):
+            terminal.done.edit(done, at=time)
         for pile in list(terminal.floor.values()):
             terminal.floor.edit(pile.id, batches=[(lane, units, time) for lane, units, _ in pile.batches or ()])
         for pallet in list(terminal.pallets):
@@ -26,7 +34,7 @@ def hear_time(terminal: Terminal, time: float) -> None:
 
 
 def expected_end(terminal: Terminal, task: Task) -> float:
-    return task.issued_at + (task.quantity * terminal.config.timing.move_s if task.takes_s is None else task.takes_s)
+    return terminal.expected_end(task)
 
 
 def overdue(terminal: Terminal, truck: Truck) -> bool:
@@ -51,20 +59,20 @@ def release_unanswered(terminal: Terminal, truck: Truck) -> bool:
 def expire(terminal: Terminal) -> None:
     """Withdraw the calls and tasks that nobody answered, and count the cut-offs that have come."""
     now, config = terminal.now, terminal.config
-    for task in [
-        task for task in terminal.tasks.values() if now > expected_end(terminal, task) + config.timeouts.task_s
-    ]:
-        withdraw(terminal, task, "its forklift is silent")
-        set_down(terminal, task.forklift)
-        terminal.forklifts.edit(task.forklift, status="silent")
-    for truck in list(terminal.at_doors()):
-        if truck.status == "called" and now > truck.since + config.timing.swap_s + config.timeouts.call_s:
+    for task in terminal.task_deadlines.reached(now):
+        if task.id in terminal.tasks and now > terminal.expected_end(task) + config.timeouts.task_s:
+            withdraw(terminal, task, "its forklift is silent")
+            terminal.forklifts.edit(task.forklift, status="silent")
+            if set_down(terminal, task.forklift):
+                withdraw_impossible(terminal)
+    for truck in terminal.truck_deadlines.reached(now):
+        if truck.status == "called" and now > terminal.call_lapses_at(truck):
             withdraw_call(terminal, truck, "nobody answered")
             terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)
-            terminal.trucks.edit(truck.id, retry_at=now + config.timeouts.retry_s, place=terminal.shift.arrivals)
-    due = [truck for truck in terminal.trucks.values() if truck.depart_by is not None and now >= truck.depart_by]
-    for truck in due:
-        if not truck.cut_off:
+            truck = terminal.trucks.edit(
+                truck.id, retry_at=now + config.timeouts.retry_s, place=terminal.shift.arrivals
+            )
+        if truck.depart_by is not None and now >= truck.depart_by and not truck.cut_off:
             _cut_off(terminal, truck)
 
 
@@ -77,6 +85,11 @@ def _cut_off(terminal: Terminal, truck: Truck) -> None:
         terminal.on_floor(stop) + sum(other.freight.get(stop, 0) for other in terminal.trucks.values())
         for stop in truck.serves
     )
+    behind -= sum(
+        pallet.destination in truck.serves and (pallet.where == "floor" or pallet.holder in terminal.trucks)
+        for pallet in terminal.held()
+        if pallet.where != "forks"
+    )
     late = any(task.outbound == truck.id for task in terminal.tasks.values())
     if truck.status != "releasing" and (late or (behind and truck.load < truck.least_load)):
         terminal.edit_shift(missed_cut_offs=terminal.shift.missed_cut_offs + 1)
@@ -87,13 +100,22 @@ def _cut_off(terminal: Terminal, truck: Truck) -> None:
 
 def forget(terminal: Terminal) -> None:
     """Drop what no event will ask about again, so that a terminal that never stops does not grow."""
+    if terminal.clock_step.off_s or terminal.now < terminal.unsure_until:
+        return
     day_ago, retained = terminal.now - DAY_S, terminal.now - terminal.config.retention_s
     for task in [task for task in terminal.lapsed.values() if task.issued_at < day_ago]:
         terminal.lapsed.drop(task.id)
+    oldest = heapq.nsmallest(len(terminal.done) - DONE_KEPT, terminal.done.values(), key=lambda done: done.number)
+    for id_ in [done.id for done in oldest if done.at >= day_ago] + [
+        d.id for d in terminal.done.values() if d.at < day_ago
+    ]:
+        terminal.done.drop(id_)
     for truck in [truck for truck in terminal.visits.values() if truck.since < retained]:
+        for pallet in terminal.aboard(truck):
+            terminal.pallets.drop(pallet.id)
         terminal.visits.drop(truck.id)
-    for pallet in [pallet for pallet in terminal.pallets.values() if pallet.since < retained]:
-        if pallet.where == "short" or (pallet.where in ("inbound", "outbound") and not terminal.visit(pallet.holder)):
+    for pallet in terminal.short() + terminal.written_off():
+        if pallet.since < retained:
             terminal.pallets.drop(pallet.id)
     for forklift in list(terminal.forklifts.values()):
         if forklift.status != "online" and forklift.since < retained:

@@ -152,5 +152,13 @@ class TerminalConfig(Settings):
         return self._travels_with.get(ship_to, ship_to)
 
     @cached_property
+    def places(self) -> dict[str, list[str]]:
+        """The ids of the doors and lanes, by their spelling without regard to letter case."""
+        places: dict[str, list[str]] = {}
+        for id_ in [door.id for door in self.doors] + [lane.id for lane in self.lanes]:
+            places.setdefault(id_.casefold(), []).append(id_)
+        return places
+
+    @cached_property
     def _travels_with(self) -> dict[str, str]:
         return {name: destination for destination, names in self.routes.items() for name in names}

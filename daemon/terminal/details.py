@@ -1,10 +1,13 @@
 """What the gate or a manifest says about a truck: its freight, its destination, its times."""
 
+import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from hashlib import blake2b
 from typing import Any
 
-from dockd.daemon.terminal.events import PalletDetails, Rejected, TruckAnnounced, TruckDetails
+from dockd.daemon.terminal import freight, tasks
+from dockd.daemon.terminal.events import PalletDetails, Rejected, TruckArrived, TruckDetails
 from dockd.daemon.terminal.labels import listed_id
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
@@ -14,6 +17,11 @@ _OPTIONAL = {
     "inbound": ("eta", "trailer", "urgent", "stowage"),
     "outbound": ("eta", "trailer", "urgent", "capacity", "min_load", "depart_by", "max_weight_kg"),
 }
+_OF_THE_OTHER_SIDE = {
+    "inbound": ("destination", "stops", "capacity", "min_load", "depart_by", "max_weight_kg"),
+    "outbound": ("freight", "pallets", "stowage"),
+}
+_LIMITS = ("capacity", "min_load", "depart_by", "max_weight_kg")
 
 
 def direction_in(event: TruckDetails) -> Side | None:
@@ -34,23 +42,29 @@ def describe(terminal: Terminal, truck: Truck, event: TruckDetails) -> Truck:
     details |= {name: value for name in _OPTIONAL[direction] if (value := getattr(event, name)) is not None}
     for name in details.keys() & {"eta", "depart_by"}:
         details[name] = details[name].timestamp()
-    for name in (event.clear or ()) if isinstance(event, TruckAnnounced) else ():
+    for name in dict.fromkeys(event.clear or ()):
         if name in details:
             raise Rejected(f"clear: {name} is given too; either set it or clear it")
         details[name] = False if name == "urgent" else None
     new = edited(truck, direction=direction, **details)
-    _require_whole(terminal, truck, new)
-    if new.depart_by != truck.depart_by:
+    _require_whole(terminal, new)
+    _note_other_side(terminal, new, event)
+    if new.depart_by is None or new.depart_by > terminal.now:
         new = edited(new, cut_off=False)
     if truck.direction is None and direction == "inbound" and terminal.shift.closed:
         terminal.edit_shift(closed=False)
         if not any(other.direction == "inbound" for other in terminal.trucks.values()):
             terminal.edit_shift(direct_before=terminal.shift.direct, stored_before=terminal.shift.stored)
-    if direction == "inbound" and (event.pallets is not None or new.freight != truck.freight):
+    terminal.trucks.put(new)
+    order = [pallet.id for pallet in terminal.aboard(truck)] if truck.at_door else []
+    if "freight" in details and (event.pallets is not None or new.freight != truck.freight):
         _list_pallets(terminal, new, event.pallets or ())
-    if new.stowage == "listed" and terminal.stowage_of(new) != "listed" and event.stowage:
+    new = terminal.trucks[new.id]
+    if new.stowage == "listed" and terminal.stowage_of(new) != "listed" and event.stowage and truck.stowage != "listed":
         raise Rejected("stowage: `listed` needs `pallets`, from the tail to the nose; with counts, use `unknown`")
-    return terminal.trucks.put(new)
+    if truck.door is not None:
+        _review_orders(terminal, truck, new, truck.at_door and order != [one.id for one in terminal.aboard(new)])
+    return terminal.trucks[new.id]
 
 
 def _freight(terminal: Terminal, truck: Truck, event: TruckDetails) -> dict[str, Any]:
@@ -64,7 +78,39 @@ def _freight(terminal: Terminal, truck: Truck, event: TruckDetails) -> dict[str,
     listed = Counter(route(pallet.destination) for pallet in event.pallets or ())
     if event.pallets is not None and event.freight is not None and listed != +counted:
         raise Rejected("pallets: they do not add up to `freight`; send one or the other")
-    return {"freight": dict(listed or +counted)}
+    counts = dict(listed or +counted)
+    manifest = [_fingerprint(sorted(counts.items()))]
+    if event.pallets is not None:
+        manifest.append(_fingerprint([(one.id, one.destination, one.weight_kg, one.note) for one in event.pallets]))
+    if truck.direction and (truck.at_door or truck.unloaded):
+        if manifest[-1] in (truck.manifest or ()) or (event.pallets is None and _as_it_came(truck, counts)):
+            return {}
+        if counts == truck.freight and {listed_id(one.id) for one in event.pallets or ()} == _labels(terminal, truck):
+            return {"freight": counts}
+        # The door's sensor may be quicker than the gate, whose word still counts until unloading begins.
+        if truck.unloaded or not isinstance(event, TruckArrived):
+            raise Rejected(
+                f"truck {truck.id!r} has docked, so its freight stands; send freight.corrected for a count, "
+                "freight.redirected for a destination, or scan each pallet as it is unloaded"
+            )
+    if event.pallets is None and counts == truck.freight and manifest[0] in (truck.manifest or ()):
+        return {}
+    return {"freight": counts, "manifest": manifest, "short": None}
+
+
+def _as_it_came(truck: Truck, counts: Mapping[str, int]) -> bool:
+    """Whether the counts are what is aboard, or, on a truck stored with no fingerprint, what can have been."""
+    fits = all(counts.get(destination, 0) >= units for destination, units in truck.freight.items())
+    spare = sum(counts.values()) - sum(truck.freight.values())
+    return fits and (spare == 0 or (truck.manifest is None and spare == truck.unloaded))
+
+
+def _labels(terminal: Terminal, truck: Truck) -> set[str]:
+    return {pallet.id for pallet in terminal.aboard(truck)}
+
+
+def _fingerprint(content: object) -> str:
+    return blake2b(json.dumps(content).encode(), digest_size=6).hexdigest()
 
 
 def _destination(truck: Truck, event: TruckDetails) -> dict[str, Any]:
@@ -76,37 +122,81 @@ def _destination(truck: Truck, event: TruckDetails) -> dict[str, Any]:
     for name, given in ("destination", stops), ("capacity", event.capacity):
         if truck.direction is None and not given:
             raise Rejected(f"{name}: is missing, and an outbound truck needs it")
+    loaded = [stop for stop in truck.serves if stop in truck.loaded]
+    if stops and [stop for stop in stops if stop in loaded] != loaded:
+        raise Rejected(
+            f"truck {truck.id!r} has docked and is loaded for {', '.join(loaded)}, so that stands; "
+            "send freight.redirected if the name is wrong"
+        )
+    return with_stops(stops, truck.loaded) if stops else {}
+
+
+def with_stops(stops: Sequence[str], loaded: Mapping[str, int]) -> dict[str, Any]:
+    """The fields of an outbound truck that goes to these places with this load."""
     if len(stops) > 1:
-        return {"destination": "", "stops": stops}
-    return {"destination": stops[0], "stops": None} if stops else {}
+        return {"destination": "", "stops": list(stops), "by_stop": dict(loaded) or None}
+    return {"destination": stops[0], "stops": None, "by_stop": None}
 
 
-def _require_whole(terminal: Terminal, old: Truck, new: Truck) -> None:
-    for name in ("freight", "destination", "stops", "capacity") if old.at_door and old.direction else ():
-        if getattr(new, name) != getattr(old, name):
-            raise Rejected(f"truck {old.id!r} has docked, so its {name} stands; send freight.corrected for a count")
-    if new.least_load > new.capacity:
-        raise Rejected(f"min_load: {new.least_load} is more than the capacity of {new.capacity}")
-    if new.max_weight_kg is not None and (new.load_kg or 0) > new.max_weight_kg:
-        raise Rejected(f"max_weight_kg: truck {new.id!r} already has {new.load_kg:g} kg aboard")
-    if max(new.capacity, sum(new.freight.values())) > (most := terminal.config.limits.truck_units):
-        raise Rejected(f"truck {new.id!r} has more than {most} units, which is the limit")
+def _require_whole(terminal: Terminal, truck: Truck) -> None:
+    if truck.load > truck.capacity:
+        raise Rejected(f"capacity: truck {truck.id!r} already has {truck.load} units aboard")
+    if truck.least_load > truck.capacity:
+        raise Rejected(f"min_load: {truck.least_load} is more than the capacity of {truck.capacity}")
+    if truck.max_weight_kg is not None and (truck.load_kg or 0) > truck.max_weight_kg + 1e-6:
+        raise Rejected(f"max_weight_kg: truck {truck.id!r} already has {truck.load_kg:g} kg aboard")
+    if max(truck.capacity, sum(truck.freight.values())) > (most := terminal.config.limits.truck_units):
+        raise Rejected(f"truck {truck.id!r} has more than {most} units, which is the limit")
+
+
+def _note_other_side(terminal: Terminal, truck: Truck, event: TruckDetails) -> None:
+    """One form often serves both directions, so the other's fields pass, unless they describe another visit."""
+    if not (names := [name for name in _OF_THE_OTHER_SIDE[str(truck.direction)] if getattr(event, name)]):
+        return
+    if truck.direction == "outbound":
+        brought = [name for name, units in (event.freight or {}).items() if units]
+        brought += [pallet.destination for pallet in event.pallets or ()]
+        mistaken = any(terminal.config.destination_of(name) not in truck.serves for name in brought)
+    else:
+        mistaken = event.direction is None and direction_in(event) == "outbound" and event.capacity is not None
+    if mistaken:
+        other = "inbound" if truck.direction == "outbound" else "outbound"
+        raise Rejected(f"{names[0]}: truck {truck.id!r} is {truck.direction}; its {other} visit needs an id of its own")
+    terminal.notice("truck.details_unused", truck=truck.id, fields=names)
+
+
+def _review_orders(terminal: Terminal, old: Truck, new: Truck, restowed: bool) -> None:
+    """Take back the instructions that the new details make wrong."""
+    rerouted = tuple(old.serves) != tuple(new.serves)
+    if restowed or rerouted or old.stowage != new.stowage:
+        tasks.withdraw_tasks_on(terminal, new.id, "its truck's details changed")
+    if rerouted or old.freight != new.freight or any(getattr(old, name) != getattr(new, name) for name in _LIMITS):
+        freight.keep_if_unfinished(terminal, new, "its details changed")
+    if new.at_door:
+        tasks.withdraw_impossible(terminal, [task for task in terminal.tasks.values() if new.id in task.trucks])
 
 
 def _list_pallets(terminal: Terminal, truck: Truck, listed: Sequence[PalletDetails]) -> None:
-    """A new list, or new counts, take the place of the old list."""
+    """A new list, or new counts, take the place of the old list. Holds stand."""
     before = {pallet.id: pallet for pallet in terminal.aboard(truck)}
     ids = [listed_id(details.id) for details in listed]
     if len(set(ids)) < len(ids):
         raise Rejected(f"pallets: {Counter(ids).most_common(1)[0][0]!r} is listed twice")
-    if before and truck.at_door and before.keys() != set(ids):
-        raise Rejected(f"truck {truck.id!r} has docked, so its pallets stand; scan each as it is unloaded")
-    for id_ in sorted(before.keys() - set(ids)):
-        terminal.pallets.drop(id_)
+    counts, room = Counter(truck.freight), Counter({} if listed else truck.freight)
+    for pallet in [before[id_] for id_ in sorted(before.keys() - set(ids))]:
+        if pallet.held and room[pallet.destination]:
+            room[pallet.destination] -= 1
+        elif pallet.held and not pallet.label:
+            raise Rejected(f"truck {truck.id!r} has held units that this leaves out; send freight.unheld first")
+        else:
+            terminal.pallets.drop(pallet.id)
     for position, (id_, details) in enumerate(zip(ids, listed, strict=True)):
-        if id_ not in before and (other := terminal.pallets.get(id_)) and (place := _still_here(terminal, other)):
-            raise Rejected(f"pallets: {id_!r} is already {place}; one label names one pallet")
-        destination = terminal.config.destination_of(details.destination)
+        destination, known = terminal.config.destination_of(details.destination), terminal.pallets.get(id_)
+        if known and id_ not in before:
+            if known.listed_on == truck.id or (known.where, known.holder) == ("written_off", truck.id):
+                counts[destination] -= 1  # the manifest still has it, but it is accounted for
+                continue
+            _make_way_for(terminal, known)
         pallet = Pallet(
             id=id_,
             destination=destination,
@@ -121,10 +211,18 @@ def _list_pallets(terminal: Terminal, truck: Truck, listed: Sequence[PalletDetai
             held=before[id_].held if id_ in before else None,
         )
         terminal.pallets.put(pallet)
+    if +counts != Counter(truck.freight):
+        terminal.trucks.edit(truck.id, freight=dict(+counts))
 
 
-def _still_here(terminal: Terminal, pallet: Pallet) -> str | None:
-    """Where it is, unless it has left: a licence plate comes back under new freight."""
-    if pallet.where in ("inbound", "outbound"):
-        return f"on truck {pallet.holder!r}" if pallet.holder in terminal.trucks else None
-    return {"forks": f"on forklift {pallet.holder!r}", "floor": "on the floor"}.get(pallet.where)
+def _make_way_for(terminal: Terminal, pallet: Pallet) -> None:
+    """A manifest lists a label that is known: a missing pallet has turned up, or a licence plate has come back."""
+    if pallet.where in ("short", "written_off"):
+        terminal.notice("pallet.found", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
+    elif pallet.where in ("inbound", "outbound") and pallet.holder not in terminal.trucks:
+        freight.free_label(terminal, pallet)
+    else:
+        place = {"forks": f"forklift {pallet.holder!r}", "floor": "the floor"}.get(pallet.where)
+        raise Rejected(
+            f"pallets: {pallet.id!r} is already on {place or f'truck {pallet.holder!r}'}; one label names one pallet"
+        )

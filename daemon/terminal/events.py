@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, get_args
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from dockd.daemon.terminal.fields import Count, Freight, Id, Label, Lenient, Note, Positive, Time, Weight, Word
+from dockd.daemon.terminal.fields import Count, Freight, Id, Label, Lenient, Note, Positive, Time, Weight, Word, to_list
 from dockd.solvers.problem import Stowage
 
 
@@ -22,7 +22,7 @@ class TruckEvent(Event):
     truck: Id = Field(description="Names one visit.")
 
 
-Clearable = Literal["eta", "depart_by", "min_load", "trailer", "urgent", "max_weight_kg", "stowage"]
+Clearable = Literal["eta", "depart_by", "min_load", "trailer", "urgent", "max_weight_kg", "stowage", "seal"]
 
 
 class PalletDetails(Lenient):
@@ -50,15 +50,15 @@ class TruckDetails(TruckEvent):
     eta: Time | None = None
     trailer: Id | None = Field(None, description="The number that people read. It may recur.")
     urgent: bool | None = Field(None, description="It is called before the trucks that can wait.")
+    clear: Annotated[list[Annotated[Clearable, Word]] | None, BeforeValidator(to_list)] = Field(
+        None, description="Details to remove. A null in a field only leaves it as it is."
+    )
 
 
 class TruckAnnounced(TruckDetails):
-    """A truck is coming. Sent again before it docks, it updates."""
+    """A truck is coming. Sent again, it updates."""
 
     type: Literal["truck.announced"]
-    clear: list[Annotated[Clearable, Word]] | None = Field(
-        None, description="Details to remove. A null in a field only leaves it as it is."
-    )
 
 
 class TruckArrived(TruckDetails):
@@ -78,12 +78,45 @@ class TruckDeparted(TruckEvent):
     """A truck has left its door."""
 
     type: Literal["truck.departed"]
+    confirmed: bool = Field(False, description="It is no slip, though dockd did not call it: raise no alert.")
 
 
 class TruckCancelled(TruckEvent):
     """A truck will not dock."""
 
     type: Literal["truck.cancelled"]
+
+
+class TruckUndocked(TruckEvent):
+    """A truck is in the yard again with what is aboard, and its door is free. It may be called again."""
+
+    type: Literal["truck.undocked"]
+
+
+class TruckReinstated(TruckEvent):
+    """A truck's departure or cancellation was a slip. It is back with its freight or load."""
+
+    type: Literal["truck.reinstated"]
+    door: Id | None = Field(None, description="Where it stands. Default: the yard, or the road if it had not come.")
+
+
+class TruckEmptied(TruckEvent):
+    """A docked inbound trailer is empty. What it should still have is short."""
+
+    type: Literal["truck.emptied"]
+
+
+class ShortageUndone(TruckEvent):
+    """What was recorded as short on this truck is aboard after all."""
+
+    type: Literal["shortage.undone"]
+
+
+class TruckSealed(TruckEvent):
+    """An outbound trailer has this seal, which its load list shows. It may have left already."""
+
+    type: Literal["truck.sealed"]
+    seal: Id | None = Field(None, description="None removes it.")
 
 
 class TruckPinned(TruckEvent):
@@ -138,6 +171,16 @@ class ForkliftStatus(Event):
     type: Literal["forklift.status"]
     forklift: Id
     status: Annotated[Literal["online", "offline"], Word]
+    device: Id | None = Field(None, description="Names the handheld. Another is refused until this one goes offline.")
+    take_over: bool = Field(False, description="Speak for the forklift even though another device does.")
+
+
+class ForkliftStationed(Event):
+    """A driver has chosen an inbound door to strip."""
+
+    type: Literal["forklift.stationed"]
+    forklift: Id
+    door: Label | None = Field(None, description="Its id, or its sign as scanned. None: wherever dockd sends it.")
 
 
 class TaskEvent(Event):
@@ -149,7 +192,20 @@ class TaskCompleted(TaskEvent):
 
     type: Literal["task.completed"]
     quantity: Count | None = None
-    place: Id | None = Field(None, description="The door or lane where it is being put down.")
+    place: Label | None = Field(None, description="The door or lane where it is being put down: its id, or its sign.")
+
+
+class TaskMisdirected(TaskEvent):
+    """A task was brought to the wrong door, and refused there. This only records that."""
+
+    type: Literal["task.misdirected"]
+    place: Label
+
+
+class TaskUndone(TaskEvent):
+    """A task's completion was a slip. The units are at their source again, and the totals forget the move."""
+
+    type: Literal["task.undone"]
 
 
 class TaskRejected(TaskEvent):
@@ -167,6 +223,58 @@ class PalletScanned(Event):
     pallet: Label | None = Field(None, description="The label as the scanner gives it. None for unlabelled freight.")
     destination: Id | None = Field(None, description="Needed unless a manifest lists the label.")
     weight_kg: Weight | None = None
+    found: bool = Field(False, description="It is here though it is recorded as loaded: take it off that load.")
+    device: Id | None = Field(None, description="As in `forklift.status`.")
+
+
+class PalletMissing(Event):
+    """A pallet is not on the inbound truck or in the lane where it should be. It is short until it is scanned."""
+
+    type: Literal["pallet.missing"]
+    pallet: Label
+
+
+class FreightChosen(Event):
+    """Means one pallet by its label, or what a forklift has, or a count of unlabelled units."""
+
+    pallet: Label | None = None
+    forklift: Id | None = Field(None, description="The pallet on its forks, or else the freight of its task.")
+    destination: Id | None = Field(None, description="For unlabelled units.")
+    quantity: Positive | None = Field(None, description="Of unlabelled units.")
+    truck: Id | None = Field(None, description="The inbound truck that has the unlabelled units.")
+    lane: Id | None = Field(None, description="The lane that has them.")
+
+
+class FreightHeld(FreightChosen):
+    """Freight goes to a lane, and is offered to no truck until its hold is lifted."""
+
+    type: Literal["freight.held"]
+    reason: Note = Field(description='Such as "damaged".')
+
+
+class FreightUnheld(FreightChosen):
+    """A hold on freight is lifted."""
+
+    type: Literal["freight.unheld"]
+    reason: Note | None = Field(None, description="Only the unlabelled units that were held for this reason.")
+
+
+class FreightWrittenOff(FreightChosen):
+    """Held freight has left the dock on no truck: it was scrapped, or collected."""
+
+    type: Literal["freight.written_off"]
+    reason: Note | None = Field(None, description="Only the unlabelled units that were held for this reason.")
+
+
+class FreightRedirected(Event):
+    """Freight that is recorded for one destination goes to another, as when a name was misspelt."""
+
+    type: Literal["freight.redirected"]
+    to: Id
+    destination: Id | None = Field(None, description="The wrong one. Not needed with `pallet`.")
+    pallet: Label | None = Field(None, description="Only this pallet.")
+    truck: Id | None = Field(None, description="Only this truck: its freight, or if outbound itself and its load.")
+    outbound: bool = Field(False, description="The outbound trucks for the wrong destination too, with their loads.")
 
 
 class FreightCorrected(Event):
@@ -194,6 +302,12 @@ class ClockTick(Event):
     """Only time has passed."""
 
     type: Literal["clock.tick"]
+
+
+class ClockConfirmed(Event):
+    """The machine's clock is right, though it has stepped: the terminal goes by it again."""
+
+    type: Literal["clock.confirmed"]
 
 
 class ShiftClosed(Event):

@@ -76,6 +76,10 @@ def to_word(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def to_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
 def _not_a_flag(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("must be a number")

@@ -1,10 +1,12 @@
 """The only ways in which freight changes place. Each keeps a pallet's record and the counts in step, so that every
 unit is in exactly one place."""
 
+from bisect import insort
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
-from dockd.daemon.terminal.state import Batch, Pallet, Pile, Task, Terminal, Truck
+from dockd.daemon.terminal.state import UNLABELLED, Batch, Done, Pallet, Pile, Task, Terminal, Truck
+from dockd.daemon.terminal.tables import edited
 
 BATCH_S = 600
 """Units staged in one lane within this time of each other share a batch, which keeps a pile's record short."""
@@ -12,68 +14,175 @@ BATCH_S = 600
 
 def move(terminal: Terminal, task: Task, units: int) -> None:
     """A task has been done, for so many units."""
-    shift, unloads = terminal.shift, task.inbound is not None
-    if units and task.pallet is not None:
-        pallet = terminal.pallets[task.pallet]
-        unloads = not pallet.staged
-        _leave(terminal, pallet)
-        if task.outbound is None:
-            _stage(terminal, pallet, task.to_lane)
+    if units:
+        done = _record(terminal, task, units)
+        if done.pallet is None:
+            _move_counted(terminal, done, 1)
         else:
-            _load(terminal, pallet, task.outbound)
-    elif units:
-        if task.inbound is None:
-            _count_floor(terminal, task.destination, -units, task.from_lane)
-        else:
-            _count_inbound(terminal, task.inbound, task.destination, -units)
-        if task.outbound is None:
-            _count_floor(terminal, task.destination, units, task.to_lane)
-        else:
-            _count_outbound(terminal, task.outbound, task.destination, units, 0)
-    if task.outbound is None:
-        terminal.edit_shift(stored=shift.stored + units * unloads)
-    elif unloads:
-        terminal.edit_shift(direct=shift.direct + units)
-    else:
-        terminal.edit_shift(retrieved=shift.retrieved + units)
+            _leave(terminal, pallet := terminal.pallets[done.pallet])
+            if done.outbound is None:
+                _stage(terminal, pallet, done.to_lane, task.id)
+            else:
+                _load(terminal, pallet, done.outbound, task.id)
+        _count_move(terminal, done, 1)
     label = {"pallet": task.pallet} if task.pallet else {}
     terminal.notice("task.completed", task=task.id, op=task.op, quantity=units, **label)
 
 
-def pick_up(terminal: Terminal, pallet: Pallet, forklift: str, **changes: Any) -> Pallet:
-    _leave(terminal, pallet)
-    lane = pallet.holder if pallet.where == "floor" else pallet.lane
-    return terminal.pallets.edit(pallet.id, where="forks", holder=forklift, lane=lane, **changes)
+def move_back(terminal: Terminal, done: Done, *, to_forks: bool) -> None:
+    """The reverse of `move`. With `to_forks`, its pallet is on its way again and not at its source."""
+    _count_move(terminal, done, -1)
+    if done.pallet is None:
+        _move_counted(terminal, done, -1)
+        return
+    _leave(terminal, terminal.pallets[done.pallet])
+    since, staged = terminal.now if done.staged_since is None else done.staged_since, done.staged_since is not None
+    before = {"since": since, "staged": staged, "position": done.position, "lane": done.from_lane}
+    pallet = terminal.pallets.edit(done.pallet, where="forks", holder=done.forklift, task=None, **before)
+    if staged and not to_forks:
+        _stage(terminal, pallet, done.from_lane, done.pallet_task)
+    elif not to_forks:
+        put_aboard(terminal, pallet, str(done.inbound))
 
 
-def take_counted(terminal: Terminal, inbound: str | None, destination: str, lane: str | None) -> None:
-    """One counted unit leaves a truck or the floor, to be a pallet with a record of its own."""
-    if inbound is None:
-        _count_floor(terminal, destination, -1, lane)
-    else:
-        _count_inbound(terminal, inbound, destination, -1)
+def pick_up(terminal: Terminal, pallet: Pallet, forklift: str, found_on: str | None = None) -> Pallet:
+    """`found_on` is the truck that had it, where that is not the one that should have."""
+    changes: dict[str, Any] = {"lane": pallet.holder if pallet.where == "floor" else pallet.lane}
+    _leave(terminal, pallet, unloaded=found_on is None)
+    if found_on is not None:
+        count_unloaded(terminal, found_on, 1)
+        changes |= {"inbound": found_on, "listed_on": pallet.listed_on or pallet.inbound, "position": 0}
+    if pallet.where == "outbound":  # its move into the truck is counted already, so from here on it is staged freight
+        changes |= {"staged": True, "lane": None, "task": None}
+    return terminal.pallets.edit(pallet.id, where="forks", holder=forklift, **changes)
 
 
-def set_down(terminal: Terminal, forklift: str) -> None:
+def single_out(terminal: Terminal, id_: str | None, destination: str, truck: str | None, lane: str | None) -> Pallet:
+    """A counted unit on a truck, or else in a lane, becomes a pallet with a record of its own, where it is."""
+    pallet = new_pallet(terminal, id_, destination, unlisted="counted")
+    if truck is not None:
+        return terminal.pallets.put(edited(pallet, where="inbound", holder=truck, inbound=truck))
+    since = _oldest(terminal, destination, lane)
+    _count_floor(terminal, destination, -1, lane)
+    return _stage(terminal, edited(pallet, staged=True, since=since), lane)
+
+
+def new_pallet(terminal: Terminal, id_: str | None, destination: str, **fields: Any) -> Pallet:
+    """Not yet anywhere, nor in the table."""
+    if id_ is None:
+        terminal.edit_shift(unlabelled=terminal.shift.unlabelled + 1)
+        id_ = f"{UNLABELLED}{terminal.shift.unlabelled}"
+    return edited(Pallet(id=id_, destination=destination, where="forks", since=terminal.now), **fields)
+
+
+def rename(terminal: Terminal, pallet: Pallet, id_: str) -> Pallet:
+    """Its past tasks follow it, so that they cannot be taken for those of the next pallet under its old id."""
+    terminal.pallets.drop(pallet.id)
+    if pallet.task and pallet.task in terminal.done:
+        terminal.done.edit(pallet.task, pallet=id_)
+    for task in [task for task in terminal.lapsed.values() if task.pallet == pallet.id]:
+        terminal.lapsed.edit(task.id, pallet=id_)
+    return terminal.pallets.put(edited(pallet, id=id_))
+
+
+def free_label(terminal: Terminal, pallet: Pallet) -> None:
+    """A licence plate has come back under new freight. The pallet that left with it stays on its truck's list."""
+    id_ = pallet.id
+    while id_ in terminal.pallets:
+        id_ += f"{UNLABELLED}{pallet.holder}"
+    rename(terminal, pallet, id_)
+
+
+def set_down(terminal: Terminal, forklift: str) -> Pallet | None:
     """A forklift that stops work leaves its pallet on the floor, for another to fetch."""
     if pallet := terminal.on_forks(forklift):
         _stage(terminal, pallet, pallet.lane)
         terminal.edit_shift(stored=terminal.shift.stored + (not pallet.staged))
         terminal.notice("pallet.set_down", pallet=pallet.id, forklift=forklift, lane=pallet.lane)
+    return pallet
 
 
-def put_back(terminal: Terminal, forklift: str) -> None:
+def put_back(terminal: Terminal, forklift: str) -> Pallet | None:
     """The pallet on its forks is at its source after all, unless that truck has left."""
     if (pallet := terminal.on_forks(forklift)) is None:
-        return
+        return None
     truck = terminal.trucks.get(pallet.inbound or "")
-    if pallet.staged or truck is None or not truck.at_door:
+    if pallet.unlisted == "over" and not (pallet.label or pallet.staged or pallet.held):
+        # Nothing shows that there is such a pallet but a tap on a destination, which is being taken back.
+        terminal.pallets.drop(pallet.id)
+        count_unloaded(terminal, pallet.inbound, -1)
+        terminal.notice("pallet.not_over", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
+    elif pallet.staged or truck is None or not truck.at_door:
         set_down(terminal, forklift)
-        return
-    terminal.pallets.edit(pallet.id, where="inbound", holder=truck.id)
-    truck = _count_inbound(terminal, truck.id, pallet.destination, 1)
-    keep_if_unfinished(terminal, truck, "a pallet was put back")
-    terminal.notice("pallet.put_back", pallet=pallet.id, forklift=forklift, truck=truck.id)
+    else:
+        keep_if_unfinished(terminal, put_aboard(terminal, pallet, truck.id), "a pallet was put back")
+        terminal.notice("pallet.put_back", pallet=pallet.id, forklift=forklift, truck=truck.id)
+    return pallet
+
+
+def put_aboard(terminal: Terminal, pallet: Pallet, truck: str) -> Truck:
+    """From the forks, or from being short."""
+    terminal.pallets.edit(pallet.id, where="inbound", holder=truck, task=None)
+    return _count_inbound(terminal, truck, pallet.destination, 1, unloaded=pallet.where == "forks")
+
+
+def strike_off(terminal: Terminal, pallet: Pallet, where: Literal["short", "written_off"]) -> None:
+    """It is no longer counted anywhere. A scan brings it back."""
+    _leave(terminal, pallet, unloaded=False)
+    truck = pallet.holder if pallet.where == "inbound" else None
+    staged = pallet.staged or pallet.where == "outbound"
+    terminal.pallets.edit(pallet.id, where=where, holder=truck, since=terminal.now, staged=staged, lane=None, task=None)
+    terminal.notice(f"pallet.{where}", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
+
+
+def count_short(terminal: Terminal, truck: Truck, destination: str, units: int) -> Truck:
+    """Counted units are not on a truck after all, or with fewer than none have been found there."""
+    short = truck.short or {}
+    terminal.edit_visit(truck.id, short=_with_units(short, destination, short.get(destination, 0) + units) or None)
+    kind = "freight.short" if units > 0 else "freight.found"
+    terminal.notice(kind, truck=truck.id, destination=destination, quantity=abs(units))
+    return _count_inbound(terminal, truck.id, destination, -units, unloaded=False)
+
+
+def find_aboard(terminal: Terminal, truck: Truck, destination: str, most: int) -> Truck:
+    """Up to so many of the units that were short on this truck are aboard."""
+    missing = [one for one in terminal.short() if (one.holder, one.destination) == (truck.id, destination)]
+    for pallet in sorted(missing, key=lambda pallet: (pallet.position, pallet.id))[:most]:
+        truck = put_aboard(terminal, pallet, truck.id)
+        terminal.notice("pallet.found", pallet=pallet.id, truck=truck.id, destination=destination)
+    units = min(most - len(missing), (truck.short or {}).get(destination, 0))
+    return count_short(terminal, truck, destination, -units) if units > 0 else truck
+
+
+def count_unloaded(terminal: Terminal, truck: str | None, change: int) -> None:
+    """For a pallet that was not among the truck's freight."""
+    if visit := terminal.visit(truck):
+        terminal.edit_visit(visit.id, unloaded=visit.unloaded + change)
+
+
+def redirect_pallet(terminal: Terminal, pallet: Pallet, to: str) -> None:
+    """Not one that is loaded."""
+    _leave(terminal, pallet, unloaded=False, found=False)
+    pallet = terminal.pallets.edit(pallet.id, destination=to, ship_to=None)
+    if pallet.where == "inbound":
+        _count_inbound(terminal, str(pallet.holder), to, 1, unloaded=False)
+    elif pallet.where == "floor":
+        _stage(terminal, pallet, pallet.holder, pallet.task)
+
+
+def redirect_counted(terminal: Terminal, truck: Truck | None, destination: str, to: str) -> int:
+    """An inbound truck's counted units, or the floor's. Returns how many."""
+    if truck is not None:
+        if units := counted_aboard(terminal, truck, destination):
+            _count_inbound(terminal, truck.id, destination, -units, unloaded=False)
+            _count_inbound(terminal, truck.id, to, units, unloaded=False)
+        return units
+    old, new = (terminal.floor.get(name) or Pile(id=name) for name in (destination, to))
+    units = sum(count for _, count, _ in old.batches or ())
+    _set_pile(terminal, destination, old.units - units, [])
+    batches = sorted([*(new.batches or ()), *(old.batches or ())], key=lambda batch: batch[2])
+    _set_pile(terminal, to, new.units + units, batches)
+    return units
 
 
 def counted_aboard(terminal: Terminal, truck: Truck, destination: str) -> int:
@@ -86,9 +195,15 @@ def counted_in_lane(terminal: Terminal, destination: str, lane: str | None) -> i
     return sum(units for place, units, _ in (pile and pile.batches) or () if place == lane)
 
 
+def counted_loaded(terminal: Terminal, truck: Truck, destination: str) -> int:
+    """The same for an outbound truck."""
+    return truck.loaded.get(destination, 0) - sum(one.destination == destination for one in terminal.aboard(truck))
+
+
 def recount_inbound(terminal: Terminal, truck: Truck, destination: str, units: int) -> Truck:
-    pallets = [pallet for pallet in terminal.aboard(truck) if pallet.destination == destination]
-    _miss(terminal, pallets, units)
+    """More units are first of all those that were short."""
+    truck = find_aboard(terminal, truck, destination, max(0, units - truck.freight.get(destination, 0)))
+    _miss(terminal, [pallet for pallet in terminal.aboard(truck) if pallet.destination == destination], units)
     return terminal.trucks.edit(truck.id, freight=_with_units(truck.freight, destination, units))
 
 
@@ -104,10 +219,10 @@ def recount_floor(terminal: Terminal, destination: str, units: int) -> None:
     _set_pile(terminal, destination, units, batches)
 
 
-def recount_outbound(terminal: Terminal, truck: Truck, destination: str, was: int, units: int) -> Truck:
-    pallets = [pallet for pallet in terminal.aboard(truck) if pallet.destination == destination]
-    missing_kg = sum(pallet.weight_kg for pallet in _miss(terminal, pallets, units))
-    return _count_outbound(terminal, truck.id, destination, units - was, -missing_kg)
+def recount_outbound(terminal: Terminal, truck: Truck, destination: str, units: int) -> Truck:
+    _miss(terminal, [pallet for pallet in terminal.aboard(truck) if pallet.destination == destination], units)
+    change = units - terminal.trucks[truck.id].loaded.get(destination, 0)
+    return _count_outbound(terminal, truck.id, destination, change, 0)
 
 
 def keep_if_unfinished(terminal: Terminal, truck: Truck, why: str) -> None:
@@ -118,60 +233,131 @@ def keep_if_unfinished(terminal: Terminal, truck: Truck, why: str) -> None:
         terminal.trucks.edit(truck.id, status="docked", since=terminal.now)
 
 
-def _miss(terminal: Terminal, pallets: list[Pallet], kept: int) -> list[Pallet]:
-    """A count does not say which pallets are missing, so take the last. A scan brings any of them back."""
+def _miss(terminal: Terminal, pallets: list[Pallet], kept: int) -> None:
+    """A count does not say which pallets are missing, so take the last."""
     for pallet in pallets[kept:]:
-        terminal.pallets.edit(pallet.id, where="short", holder=None, since=terminal.now)
-        terminal.notice("pallet.short", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
-    return pallets[kept:]
+        strike_off(terminal, pallet, "short")
 
 
-def _leave(terminal: Terminal, pallet: Pallet) -> None:
+def _record(terminal: Terminal, task: Task, units: int) -> Done:
+    source: dict[str, Any] = {"inbound": task.inbound, "from_lane": task.from_lane, "destination": task.destination}
+    if task.pallet is not None:
+        pallet = terminal.pallets[task.pallet]
+        source = {
+            "inbound": None if pallet.staged else pallet.inbound,
+            "from_lane": pallet.holder if pallet.where == "floor" else pallet.lane,
+            "destination": pallet.destination,
+            "staged_since": pallet.since if pallet.staged else None,
+            "position": pallet.position,
+            "scanned": pallet.where == "forks",
+            "pallet_task": pallet.task,
+        }
+        if pallet.where == "short":
+            count_unloaded(terminal, source["inbound"], 1)
+    elif task.inbound is None:
+        source["staged_since"] = _oldest(terminal, task.destination, task.from_lane)
+    done = Done(
+        id=task.id,
+        forklift=task.forklift,
+        at=terminal.now,
+        number=task.number,
+        units=units,
+        pallet=task.pallet,
+        outbound=task.outbound,
+        to_lane=task.to_lane,
+        **source,
+    )
+    return terminal.done.put(done)
+
+
+def _move_counted(terminal: Terminal, done: Done, sign: int) -> None:
+    units = sign * done.units
+    if done.inbound is None:
+        _count_floor(terminal, done.destination, -units, done.from_lane, done.staged_since)
+    else:
+        _count_inbound(terminal, done.inbound, done.destination, -units)
+    if done.outbound is None:
+        _count_floor(terminal, done.destination, units, done.to_lane, newest=True)
+    else:
+        _count_outbound(terminal, done.outbound, done.destination, units, 0)
+
+
+def _count_move(terminal: Terminal, done: Done, sign: int) -> None:
+    shift, units, unloads = terminal.shift, sign * done.units, done.staged_since is None
+    if done.outbound is None:
+        stored = shift.stored + units * unloads
+        terminal.edit_shift(stored=stored, stored_before=min(shift.stored_before, stored))
+    elif unloads:
+        direct = shift.direct + units
+        terminal.edit_shift(direct=direct, direct_before=min(shift.direct_before, direct))
+    else:
+        terminal.edit_shift(retrieved=shift.retrieved + units)
+
+
+def _leave(terminal: Terminal, pallet: Pallet, *, unloaded: bool = True, found: bool = True) -> None:
     if pallet.where == "inbound":
-        _count_inbound(terminal, str(pallet.holder), pallet.destination, -1)
+        _count_inbound(terminal, str(pallet.holder), pallet.destination, -1, unloaded=unloaded)
     elif pallet.where == "outbound":
         _count_outbound(terminal, str(pallet.holder), pallet.destination, -1, -pallet.weight_kg)
     elif pallet.where == "floor":
         pile = terminal.floor[pallet.destination]
         _set_pile(terminal, pile.id, pile.units - 1, list(pile.batches or ()))
+    elif pallet.where != "forks" and found:
+        terminal.notice("pallet.found", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
 
 
-def _stage(terminal: Terminal, pallet: Pallet, lane: str | None) -> None:
+def _stage(terminal: Terminal, pallet: Pallet, lane: str | None, task: str | None = None) -> Pallet:
     since = pallet.since if pallet.staged else terminal.now  # moving it to another lane does not make it younger
-    terminal.pallets.edit(pallet.id, where="floor", holder=lane, since=since, lane=None, staged=True)
     pile = terminal.floor.get(pallet.destination) or Pile(id=pallet.destination)
     _set_pile(terminal, pile.id, pile.units + 1, list(pile.batches or ()))
+    staged = edited(pallet, where="floor", holder=lane, since=since, lane=None, staged=True, task=task)
+    return terminal.pallets.put(staged)
 
 
-def _load(terminal: Terminal, pallet: Pallet, outbound: str) -> None:
+def _load(terminal: Terminal, pallet: Pallet, outbound: str, task: str) -> None:
     truck = _count_outbound(terminal, outbound, pallet.destination, 1, pallet.weight_kg)
     position = max([truck.load, *(other.position + 1 for other in terminal.aboard(truck)[-1:])])
-    terminal.pallets.edit(pallet.id, where="outbound", holder=outbound, position=position, since=terminal.now)
+    terminal.pallets.edit(
+        pallet.id, where="outbound", holder=outbound, position=position, since=terminal.now, task=task
+    )
 
 
-def _count_inbound(terminal: Terminal, id_: str, destination: str, change: int) -> Truck:
+def _oldest(terminal: Terminal, destination: str, lane: str | None) -> float:
+    return next(since for place, _, since in terminal.floor[destination].batches or () if place == lane)
+
+
+def _count_inbound(terminal: Terminal, id_: str, destination: str, change: int, *, unloaded: bool = True) -> Truck:
     truck = terminal.trucks.get(id_) or terminal.visits[id_]
     freight = _with_units(truck.freight, destination, truck.freight.get(destination, 0) + change)
-    return terminal.edit_visit(id_, freight=freight, unloaded=truck.unloaded - change)
+    return terminal.edit_visit(id_, freight=freight, unloaded=max(0, truck.unloaded - change * unloaded))
 
 
 def _count_outbound(terminal: Terminal, id_: str, destination: str, change: int, weight_kg: float) -> Truck:
     truck = terminal.trucks.get(id_) or terminal.visits[id_]
-    loaded = truck.by_stop or {}
+    loaded = truck.loaded
     by_stop = _with_units(loaded, destination, loaded.get(destination, 0) + change) if truck.stops else None
     load_kg = round((truck.load_kg or 0) + weight_kg, 6) or None
     return terminal.edit_visit(id_, load=truck.load + change, by_stop=by_stop, load_kg=load_kg)
 
 
-def _count_floor(terminal: Terminal, destination: str, change: int, lane: str | None) -> None:
-    """Units leave from the lane's oldest batches."""
+def _count_floor(
+    terminal: Terminal,
+    destination: str,
+    change: int,
+    lane: str | None,
+    since: float | None = None,
+    newest: bool = False,
+) -> None:
+    """Units leave from the lane's oldest batches, or its `newest`. With `since`, they come back and are that old."""
     pile = terminal.floor.get(destination) or Pile(id=destination)
-    batches, leaving = list[Batch](), max(0, -change)
-    for place, units, since in pile.batches or ():
+    batches, leaving = list(pile.batches or ()), max(0, -change)
+    for at in sorted(range(len(batches)), reverse=newest):
+        place, units, staged_at = batches[at]
         taken = min(units, leaving) if place == lane else 0
-        batches.append((place, units - taken, since))
-        leaving -= taken
-    if change > 0 and batches and batches[-1][0] == lane and terminal.now < batches[-1][2] + BATCH_S:
+        batches[at], leaving = (place, units - taken, staged_at), leaving - taken
+    if change > 0 and since is not None:
+        insort(batches, (lane, change, since), key=lambda batch: batch[2])
+    elif change > 0 and batches and batches[-1][0] == lane and terminal.now < batches[-1][2] + BATCH_S:
         batches[-1] = lane, batches[-1][1] + change, batches[-1][2]
     elif change > 0:
         batches.append((lane, change, terminal.now))

@@ -1,105 +1,187 @@
 """A driver has a pallet on the forks. Dispatch then says where it goes, unless the driver's task already does."""
 
-from dockd.daemon.terminal import freight, tasks
+from dockd.daemon.terminal import freight, labels, tasks
 from dockd.daemon.terminal.events import PalletScanned, Rejected
-from dockd.daemon.terminal.labels import scanned_id
-from dockd.daemon.terminal.state import UNLABELLED, Forklift, Pallet, Task, Terminal, Truck
+from dockd.daemon.terminal.forklifts import known_or_new
+from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
 
 
 def scan(terminal: Terminal, event: PalletScanned) -> None:
-    forklift = tasks.known_or_new(terminal, event.forklift)
+    forklift = known_or_new(terminal, event.forklift, event.device)
     task, carried = terminal.tasks.get(forklift.task or ""), terminal.on_forks(forklift.id)
-    id_ = None if event.pallet is None else scanned_id(terminal, event.pallet)
     destination = event.destination and terminal.config.destination_of(event.destination)
-    pallet = terminal.pallets.get(id_ or "") or _unlabelled_meant(terminal, task, carried, id_, destination)
-    if carried and carried is not pallet:
+    if event.pallet is None:
+        pallet = _unlabelled_meant(terminal, task, carried, destination)
+    else:
+        pallet = _labelled_meant(terminal, forklift, task, event, destination)
+    swapped = carried is not None and (pallet is None or pallet.id != carried.id)
+    if swapped:
         freight.put_back(terminal, forklift.id)
-    if pallet is None and destination is None:
-        missing = "is missing, and the pallet has no label" if id_ is None else f"is needed: no manifest lists {id_!r}"
-        raise Rejected(f"destination: {missing}")
-    surprise = pallet is None or pallet.where != "inbound" or event.weight_kg is not None
     if pallet is None:
-        pallet = _single_out(terminal, forklift, task, id_, str(destination))
-    elif pallet is not carried:
+        pallet = _unlisted(terminal, forklift, task, event.pallet, destination)
+    elif destination not in (None, pallet.destination):
+        pallet = _redirected(terminal, pallet, str(destination))
+    source = pallet.holder if pallet.where == "inbound" else None
+    unloading = pallet.where == "outbound"
+    if (pallet.where, pallet.holder) != ("forks", forklift.id):
         pallet = _pick_up(terminal, forklift, task, pallet)
-    if event.weight_kg is not None:
+    if weighed := event.weight_kg not in (None, pallet.weight_kg):
         pallet = terminal.pallets.edit(pallet.id, weight_kg=event.weight_kg)
     _settle_task(terminal, task, pallet)
-    source = None if pallet.staged else terminal.trucks.get(pallet.inbound or "")
-    place = pallet.lane or (source and source.door) or forklift.at
-    terminal.forklifts.edit(forklift.id, status="online", at=place)
-    if surprise or task is None or task.inbound != pallet.inbound:
+    truck = None if pallet.staged else terminal.trucks.get(pallet.inbound or "")
+    place = pallet.lane or (truck and truck.door) or forklift.at
+    terminal.forklifts.edit(forklift.id, status="online", at=place, device=event.device or forklift.device)
+    if swapped or unloading:
         tasks.withdraw_impossible(terminal)
+    elif task is None or task.id not in terminal.tasks:
+        rivals = [other for other in terminal.tasks.values() if other.inbound == source and other.pallet is None]
+        tasks.withdraw_impossible(terminal, rivals if source is None else _leaving(terminal, source))
+    elif weighed and task.outbound:
+        sharing = [other for other in terminal.tasks.values() if other.outbound == task.outbound]
+        tasks.withdraw_impossible(terminal, sharing, last=forklift.id)
 
 
-def _unlabelled_meant(
-    terminal: Terminal, task: Task | None, carried: Pallet | None, id_: str | None, destination: str | None
-) -> Pallet | None:
-    """A scan with no label is of the unlabelled pallet that the forklift has or was sent for, if it could be."""
-    pallet = carried or terminal.pallets.get((task and task.pallet) or "")
-    if id_ is None and pallet and (destination is None or (destination == pallet.destination and not pallet.label)):
-        return pallet
-    return None
-
-
-def _pick_up(terminal: Terminal, forklift: Forklift, task: Task | None, pallet: Pallet) -> Pallet:
-    if pallet.where == "outbound":
-        left = "is already loaded on" if pallet.holder in terminal.trucks else "has already left on"
-        raise Rejected(f"pallet {pallet.id!r} {left} truck {pallet.holder!r}")
-    for other in [other for other in terminal.tasks.values() if other.pallet == pallet.id and other is not task]:
-        tasks.withdraw(terminal, other, f"forklift {forklift.id} has its pallet", counted=other.quantity)
-    listed_on = terminal.trucks.get(pallet.inbound or "")
-    if pallet.staged or pallet.where == "forks" or (listed_on and listed_on.at_door):
-        return freight.pick_up(terminal, pallet, forklift.id)
-    found_on = _at_work_on(terminal, forklift, task)
-    terminal.notice("pallet.on_other_truck", pallet=pallet.id, truck=found_on and found_on.id, listed_on=pallet.inbound)
-    return freight.pick_up(terminal, pallet, forklift.id, inbound=found_on.id if found_on else pallet.inbound)
-
-
-def _single_out(terminal: Terminal, forklift: Forklift, task: Task | None, id_: str | None, destination: str) -> Pallet:
-    """A unit that no manifest lists by its label takes the place of a counted one, and is otherwise over."""
-    lane = task.from_lane if task else None
-    fetches = task is not None and task.op == "retrieve" and task.destination == destination
-    staged = fetches and freight.counted_in_lane(terminal, destination, lane) > 0
-    truck = None if staged else _at_work_on(terminal, forklift, task) or _likeliest_source(terminal, destination)
-    if id_ is None:
-        terminal.edit_shift(unlabelled=terminal.shift.unlabelled + 1)
-        id_ = f"{UNLABELLED}{terminal.shift.unlabelled}"
-    if staged or (truck and freight.counted_aboard(terminal, truck, destination) > 0):
-        freight.take_counted(terminal, truck.id if truck else None, destination, lane)
-    else:
-        terminal.notice("pallet.over", pallet=id_, truck=truck and truck.id, destination=destination)
-    pallet = Pallet(
-        id=id_,
-        destination=destination,
-        where="forks",
-        holder=forklift.id,
-        since=terminal.now,
-        inbound=truck.id if truck else None,
-        lane=lane if staged else None,
-        staged=staged,
-    )
-    return terminal.pallets.put(pallet)
-
-
-def _at_work_on(terminal: Terminal, forklift: Forklift, task: Task | None) -> Truck | None:
+def at_work_on(terminal: Terminal, forklift: Forklift, task: Task | None) -> Truck | None:
     """The docked inbound truck that this forklift was sent to, has chosen, or was last seen at."""
     doors = (terminal.doors.get(door or "") for door in (task and task.from_door, forklift.strips, forklift.at))
     trucks = (terminal.trucks[door.truck] for door in doors if door and door.truck)
     return next((truck for truck in trucks if truck.at_door and truck.direction == "inbound"), None)
 
 
+def _leaving(terminal: Terminal, truck: str) -> list[Task]:
+    return [task for task in terminal.tasks.values() if task.inbound == truck and task.picked_at is None]
+
+
+def _unlabelled_meant(
+    terminal: Terminal, task: Task | None, carried: Pallet | None, destination: str | None
+) -> Pallet | None:
+    """A scan with no label is of the pallet that the forklift has or was sent for, if it could be: its label may be
+    torn."""
+    pallet = carried or terminal.pallets.get((task and task.pallet) or "")
+    return pallet if pallet and destination in (None, pallet.destination) else None
+
+
+def _labelled_meant(
+    terminal: Terminal, forklift: Forklift, task: Task | None, event: PalletScanned, destination: str | None
+) -> Pallet | None:
+    pallet = labels.pallet_meant(terminal, str(event.pallet))
+    if pallet is None or pallet.where != "outbound" or event.found:
+        return pallet
+    if outbound := terminal.trucks.get(str(pallet.holder)):
+        where = f"is already loaded on truck {outbound.id!r}" + (f" at door {outbound.door}" if outbound.door else "")
+    else:
+        truck = at_work_on(terminal, forklift, task)
+        if truck and destination and freight.counted_aboard(terminal, truck, destination):
+            freight.free_label(terminal, pallet)  # a licence plate that has come back under new freight
+            return None
+        where = f"has already left on truck {pallet.holder!r}"
+    raise Rejected(f"pallet {pallet.id!r} {where}; if it is on your forks all the same, report it as found")
+
+
+def _redirected(terminal: Terminal, pallet: Pallet, destination: str) -> Pallet:
+    """A driver can correct a destination that a driver gave, and not the manifest's."""
+    if pallet.unlisted is None or pallet.where != "forks":
+        raise Rejected(
+            f"{pallet.name} goes to {pallet.destination}, not {destination}; scan it with no destination, "
+            "or have a supervisor redirect it"
+        )
+    tasks.withdraw_tasks_for(terminal, pallet.id, "its pallet has another destination")
+    truck = None if pallet.staged else terminal.trucks.get(pallet.inbound or "")
+    facts = {"pallet": pallet.id, "truck": pallet.inbound}
+    terminal.notice("freight.redirected", **facts, destination=pallet.destination, to=destination, quantity=1)
+    if truck is None:
+        return terminal.pallets.edit(pallet.id, destination=destination)
+    if pallet.unlisted == "over":
+        terminal.notice("pallet.not_over", **facts, destination=pallet.destination)
+        freight.count_unloaded(terminal, truck.id, -1)
+    else:
+        truck = freight.put_aboard(terminal, pallet, truck.id)
+        freight.keep_if_unfinished(terminal, truck, "a pallet was not what it was taken for")
+    terminal.pallets.drop(pallet.id)
+    again = _from_truck(terminal, terminal.trucks[truck.id], pallet.id, destination, str(pallet.holder))
+    return terminal.pallets.edit(again.id, weight_kg=pallet.weight_kg, held=pallet.held or again.held)
+
+
+def _pick_up(terminal: Terminal, forklift: Forklift, task: Task | None, pallet: Pallet) -> Pallet:
+    own = terminal.tasks.get(task.id) if task else None
+    tasks.withdraw_tasks_for(terminal, pallet.id, f"forklift {forklift.id} has its pallet", but=own)
+    if pallet.where == "outbound":
+        terminal.notice("pallet.not_loaded", pallet=pallet.id, truck=pallet.holder, forklift=forklift.id)
+        picked = freight.pick_up(terminal, pallet, forklift.id)
+        if truck := terminal.trucks.get(str(pallet.holder)):
+            freight.keep_if_unfinished(terminal, truck, "a pallet is not aboard after all")
+        return picked
+    listed_on = terminal.trucks.get(pallet.inbound or "")
+    if pallet.staged or pallet.where == "forks" or (pallet.where == "inbound" and listed_on and listed_on.at_door):
+        return freight.pick_up(terminal, pallet, forklift.id)
+    found_on = at_work_on(terminal, forklift, task)
+    if found_on is None or found_on.id == pallet.inbound:
+        freight.count_unloaded(terminal, pallet.inbound, pallet.where != "inbound")
+        return freight.pick_up(terminal, pallet, forklift.id)
+    terminal.notice("pallet.on_other_truck", pallet=pallet.id, truck=found_on.id, listed_on=pallet.inbound)
+    return freight.pick_up(terminal, pallet, forklift.id, found_on.id)
+
+
+def _unlisted(
+    terminal: Terminal, forklift: Forklift, task: Task | None, label: str | None, destination: str | None
+) -> Pallet:
+    """A unit that no manifest lists by its label takes the place of an unnamed one, and is otherwise over."""
+    id_ = None if label is None else labels.unlisted_id(terminal, label)
+    if destination is None and label is None:
+        raise Rejected("destination: is missing, and the pallet has no label")
+    if destination is None:
+        doubt = ", and its check digit is wrong: was it mistyped?" if labels.misread(str(label)) else ""
+        raise Rejected(f"destination: is needed: no manifest lists {id_!r}{doubt}")
+    if task and task.destination == destination:
+        named = terminal.pallets.get(task.pallet or "")
+        if named and not named.label and named.where in ("inbound", "floor"):
+            return _labelled(terminal, named, id_)
+        if task.op == "retrieve" and freight.counted_in_lane(terminal, destination, task.from_lane):
+            return freight.single_out(terminal, id_, destination, None, task.from_lane)
+    truck = at_work_on(terminal, forklift, task) or _likeliest_source(terminal, destination)
+    return _from_truck(terminal, truck, id_, destination, forklift.id)
+
+
+def _from_truck(terminal: Terminal, truck: Truck | None, id_: str | None, destination: str, forklift: str) -> Pallet:
+    if truck is not None:
+        unnamed = [one for one in terminal.aboard(truck) if one.destination == destination and not one.label]
+        free = [pallet for pallet in unnamed if not pallet.held]
+        if not free and freight.counted_aboard(terminal, truck, destination):
+            return freight.single_out(terminal, id_, destination, truck.id, None)
+        if unnamed:
+            return _labelled(terminal, (free or unnamed)[0], id_)
+        if destination in (truck.short or ()):
+            freight.count_short(terminal, truck, destination, -1)
+            return freight.single_out(terminal, id_, destination, truck.id, None)
+    source = truck.id if truck else None
+    pallet = freight.new_pallet(terminal, id_, destination, holder=forklift, inbound=source, unlisted="over")
+    freight.count_unloaded(terminal, source, 1)
+    terminal.notice("pallet.over", pallet=pallet.id, truck=source, destination=destination)
+    return terminal.pallets.put(pallet)
+
+
+def _labelled(terminal: Terminal, pallet: Pallet, id_: str | None) -> Pallet:
+    """A unit that was singled out unseen may turn out to have a label."""
+    if id_ is None:
+        return pallet
+    tasks.withdraw_tasks_for(terminal, pallet.id, "its pallet has a label")
+    return freight.rename(terminal, pallet, id_)
+
+
 def _likeliest_source(terminal: Terminal, destination: str) -> Truck | None:
     """With nothing else to go by: the truck that has been docked longest, of those that could have had the unit."""
     docked = [truck for truck in terminal.at_doors() if truck.at_door and truck.direction == "inbound"]
-    return min(
-        docked, key=lambda truck: (not freight.counted_aboard(terminal, truck, destination), truck.since), default=None
-    )
+    return min(docked, key=lambda truck: (not _has_unnamed(terminal, truck, destination), truck.since), default=None)
+
+
+def _has_unnamed(terminal: Terminal, truck: Truck, destination: str) -> bool:
+    labelled = sum(bool(one.label) for one in terminal.aboard(truck) if one.destination == destination)
+    return truck.freight.get(destination, 0) > labelled
 
 
 def _settle_task(terminal: Terminal, task: Task | None, pallet: Pallet) -> None:
     """A task for this very pallet stands. Any other is over, and cannot be completed later."""
-    if task is None:
+    if task is None or task.id not in terminal.tasks:
         return
     if task.pallet != pallet.id:
         tasks.close(terminal, task)

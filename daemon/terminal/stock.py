@@ -1,7 +1,6 @@
 """Whether tasks can be done together, going by the freight and the room that have been reported."""
 
 from collections import Counter, defaultdict
-from functools import cached_property
 from math import inf
 
 from dockd.daemon.terminal.freight import counted_aboard, counted_in_lane
@@ -21,6 +20,7 @@ class Stock:
         self._leaving = Counter[str | None]()
         self._to_lane = Counter[str | None]()
         self._coming_kg: defaultdict[str | None, float] = defaultdict(float)
+        self._coming_for: dict[str | None, str] = {}
         if reserve_open:
             for task in terminal.tasks.values():
                 self.reserve(task)
@@ -34,6 +34,7 @@ class Stock:
             self._counted[task.inbound, task.from_lane, task.destination] += task.quantity * (task.pallet is None)
         if task.op != "unload":
             self.coming[task.outbound] += task.quantity
+            self._coming_for[task.outbound] = task.destination
             self._to_lane[task.to_lane] += task.quantity
             self._coming_kg[task.outbound] += self._weight_kg(task)
 
@@ -57,7 +58,7 @@ class Stock:
         if task.pallet is None:
             if self._counted_at_source(task) < task.quantity:
                 return False
-        elif not _is_at_source(terminal.pallets.get(task.pallet), task):
+        elif not _is_at_source(terminal.pallets.get(task.pallet), task) or self._is_buried(task):
             return False
         room = self._floor_room(task.to_lane) if task.outbound is None else self._truck_room(task)
         return room >= task.quantity
@@ -67,9 +68,16 @@ class Stock:
         pallet = self._terminal.pallets.get(task.pallet or "")
         if task.pallet is None:
             units = min(units, self._counted_at_source(task))
-        elif not pallet or pallet.where == "outbound" or (pallet.where == "forks" and pallet.holder != task.forklift):
+        elif not pallet or not _could_be_moved(pallet, task):
             return 0
         return max(0, units if task.outbound is None else min(units, self._truck_room(task)))
+
+    def _is_buried(self, task: Task) -> bool:
+        terminal = self._terminal
+        truck = terminal.trucks.get(task.trucks[0] or "")
+        if truck is None or terminal.stowage_of(truck) != "listed":
+            return False
+        return all(pallet.id != task.pallet for pallet in terminal.aboard(truck)[: terminal.config.reach])
 
     def _counted_at_source(self, task: Task) -> int:
         terminal, promised = self._terminal, self._counted[task.inbound, task.from_lane, task.destination]
@@ -82,6 +90,8 @@ class Stock:
         truck = self._terminal.visit(task.outbound)
         if truck is None or task.destination not in truck.open_stops:
             return 0
+        if self._coming_for.get(truck.id, task.destination) != task.destination:
+            return 0  # tasks end in any order, so those for two stops could end in the wrong one
         weight_kg = (truck.load_kg or 0) + self._coming_kg[truck.id] + self._weight_kg(task)
         if weight_kg > (truck.max_weight_kg or inf) + 1e-6:
             return 0
@@ -89,25 +99,22 @@ class Stock:
 
     def _floor_room(self, lane: str | None) -> float:
         """A place is free only once its unit is reported gone: open tasks may be done in any order."""
-        config, room = self._terminal.config, float(2**31)
+        config, in_lanes, room = self._terminal.config, self._terminal.in_lanes, float(2**31)
         if config.floor_capacity is not None:
-            room = config.floor_capacity - self._in_lanes.total() - self.coming[None]
+            room = config.floor_capacity - in_lanes.total() - self.coming[None]
         for spec in config.lanes if lane else ():
             if spec.id == lane and spec.capacity is not None:
-                room = min(room, spec.capacity - self._in_lanes[lane] - self._to_lane[lane])
+                room = min(room, spec.capacity - in_lanes[lane] - self._to_lane[lane])
         return room
-
-    @cached_property
-    def _in_lanes(self) -> Counter[str | None]:
-        units = Counter[str | None]()
-        for pile in self._terminal.floor.values():
-            units.update(pallet.holder for pallet in self._terminal.staged(pile.id))
-            for lane, count, _ in pile.batches or ():
-                units[lane] += count
-        return units
 
     def _weight_kg(self, task: Task) -> float:
         return pallet.weight_kg if (pallet := self._terminal.pallets.get(task.pallet or "")) else 0
+
+
+def _could_be_moved(pallet: Pallet, task: Task) -> bool:
+    if pallet.where in ("outbound", "written_off") or (pallet.where == "forks" and pallet.holder != task.forklift):
+        return False
+    return task.outbound is None or (pallet.destination == task.destination and not pallet.held)
 
 
 def _is_at_source(pallet: Pallet | None, task: Task) -> bool:

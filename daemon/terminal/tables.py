@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from math import inf
 from typing import Any, Generic, Protocol, TypeVar
 
 
@@ -84,6 +85,9 @@ class Index(Generic[Record]):
     def __getitem__(self, key: Hashable) -> list[Record]:
         return list(self._groups[key].values()) if key in self._groups else []
 
+    def count(self, key: Hashable) -> int:
+        return len(self._groups.get(key, ()))
+
     def _move(self, old: Record | None, new: Record | None) -> None:
         if old is not None:
             group = self._groups[key := self._key(old)]
@@ -92,3 +96,22 @@ class Index(Generic[Record]):
                 del self._groups[key]
         if new is not None:
             self._groups[self._key(new)][new.id] = new
+
+
+class Deadlines(Generic[Record]):
+    """Finds a table's records whose time has come, and does not look at any until the earliest may have."""
+
+    def __init__(self, table: Table[Record], deadline: Callable[[Record], float]) -> None:
+        self._table, self._deadline, self._earliest = table, deadline, inf
+        table.watch(self._note)
+
+    def reached(self, now: float) -> list[Record]:
+        if now < self._earliest:
+            return []
+        deadlines = [(self._deadline(record), record) for record in self._table.values()]
+        self._earliest = min((deadline for deadline, _ in deadlines), default=inf)
+        return [record for deadline, record in deadlines if deadline <= now]
+
+    def _note(self, _old: Record | None, new: Record | None) -> None:
+        if new is not None:
+            self._earliest = min(self._earliest, self._deadline(new))

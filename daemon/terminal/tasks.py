@@ -1,26 +1,13 @@
-"""How forklift, task and count events change the terminal."""
+"""How tasks end: done, refused, or taken back."""
+
+from collections.abc import Iterable
 
 from dockd.daemon.terminal import events, freight
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.state import Forklift, Task, Terminal
+from dockd.daemon.terminal.labels import place_meant
+from dockd.daemon.terminal.state import Task, Terminal
 from dockd.daemon.terminal.stock import Stock
 from dockd.daemon.terminal.tables import edited
-from dockd.solvers.problem import MAX_UNITS
-
-
-def set_forklift(terminal: Terminal, event: events.ForkliftStatus) -> None:
-    forklift = known_or_new(terminal, event.forklift)
-    if event.status == "offline":
-        if forklift.task is not None:
-            withdraw(terminal, terminal.tasks[forklift.task], "its forklift went offline")
-        freight.set_down(terminal, forklift.id)
-    terminal.forklifts.edit(forklift.id, status=event.status, since=terminal.now)
-
-
-def known_or_new(terminal: Terminal, id_: str) -> Forklift:
-    if id_ not in terminal.forklifts and len(terminal.forklifts) >= terminal.config.limits.forklifts:
-        raise Rejected(f"the terminal already knows {len(terminal.forklifts)} forklifts, which is its limit")
-    return terminal.forklifts.get(id_) or terminal.forklifts.put(Forklift(id=id_))
 
 
 def complete(terminal: Terminal, event: events.TaskCompleted) -> None:
@@ -30,71 +17,58 @@ def complete(terminal: Terminal, event: events.TaskCompleted) -> None:
         raise Rejected(f"quantity: the task is for {task.quantity} units; send freight.corrected if there are more")
     if units and task.op == "unload":
         raise Rejected("scan the pallet first, or report its destination: dockd then says where it goes")
-    elsewhere = event.place not in (None, task.to_door or task.to_lane)
+    place = event.place and (place_meant(terminal.config, event.place) or event.place)
+    elsewhere = place not in (None, task.to_door or task.to_lane)
     if elsewhere:
-        task = _put_down_at(terminal, task, str(event.place))
+        task = _put_down_at(terminal, task, str(place))
     if task.id in terminal.lapsed:
         _complete_late(terminal, task, units)
         return
     close(terminal, task)
     freight.move(terminal, task, units)
     _settle_lapsed(terminal, task, units)
-    terminal.forklifts.edit(task.forklift, at=task.to_door or task.to_lane)
-    if not units:
-        freight.put_back(terminal, task.forklift)
+    if units:
+        terminal.forklifts.edit(task.forklift, at=task.to_door or task.to_lane, last_done=task.id)
+    else:
+        terminal.forklifts.edit(task.forklift, at=task.from_door or task.from_lane)
         _refuse(terminal, task)
-    if elsewhere:
+    if (not units and freight.put_back(terminal, task.forklift)) or elsewhere:
         withdraw_impossible(terminal)
 
 
 def _put_down_at(terminal: Terminal, task: Task, place: str) -> Task:
     """The task as it was done. Any lane will do, and no door but its own."""
-    right = f"door {task.to_door}" if task.to_door else f"lane {task.to_lane}" if task.to_lane else "the floor"
     if place in terminal.doors:
-        raise Rejected(f"place: {place} is the wrong door; this goes to {right}")
+        raise Rejected(f"place: {place} is the wrong door; this goes to {_goal(task)}")
     if all(lane.id != place for lane in terminal.config.lanes):
-        raise Rejected(f"place: {place!r} is no door or lane; this goes to {right}")
+        raise Rejected(f"place: {place[:60]!r} is no door or lane; this goes to {_goal(task)}")
     terminal.notice("task.at_other_lane", task=task.id, lane=place, instead_of=task.to_door or task.to_lane)
     return edited(task, outbound=None, to_door=None, to_lane=place)
 
 
+def _goal(task: Task) -> str:
+    return f"door {task.to_door}" if task.to_door else f"lane {task.to_lane}" if task.to_lane else "the floor"
+
+
+def note_wrong_door(terminal: Terminal, event: events.TaskMisdirected) -> None:
+    """A rejected completion leaves no trace, so this is how a near misload gets into the log."""
+    task = terminal.done.get(event.task) or _task(terminal, event.task)
+    if (door := place_meant(terminal.config, event.place)) not in terminal.doors:
+        raise Rejected(f"place: {event.place[:60]!r} is no door")
+    facts = {"forklift": task.forklift, "pallet": task.pallet, "destination": task.destination}
+    terminal.notice("task.misdirected", task=task.id, door=door, **facts)
+
+
 def reject(terminal: Terminal, event: events.TaskRejected) -> None:
     task = _task(terminal, event.task)
-    terminal.notice("task.rejected", task=task.id, forklift=task.forklift, why=event.reason)
+    label = {"pallet": task.pallet} if task.pallet else {}
+    terminal.notice("task.rejected", task=task.id, forklift=task.forklift, why=event.reason, **label)
     if task.id in terminal.lapsed:
         terminal.lapsed.drop(task.id)
         _hear_from(terminal, task.forklift)
     else:
         close(terminal, task)
         _refuse(terminal, task)
-
-
-def correct(terminal: Terminal, event: events.FreightCorrected) -> None:
-    destination, units = terminal.config.destination_of(event.destination), event.quantity
-    truck = None if event.truck is None else terminal.trucks.get(event.truck)
-    if event.truck is None:
-        was = terminal.on_floor(destination)
-        if sum(pile.units for pile in terminal.floor.values()) - was + units > MAX_UNITS:
-            raise Rejected(f"quantity: the floor would have more than {MAX_UNITS} units, which is the limit")
-        freight.recount_floor(terminal, destination, units)
-    elif truck is None or truck.direction is None:
-        raise Rejected(f"truck {event.truck!r} is unknown, has gone, or has no details yet")
-    elif truck.direction == "inbound":
-        was = truck.freight.get(destination, 0)
-        if sum(truck.freight.values()) - was + units > (most := terminal.config.limits.truck_units):
-            raise Rejected(f"quantity: truck {truck.id!r} would have more than {most} units, which is the limit")
-        truck = freight.recount_inbound(terminal, truck, destination, units)
-    elif destination not in truck.serves:
-        raise Rejected(f"destination: truck {truck.id!r} goes to {', '.join(map(repr, truck.serves))}")
-    else:
-        was = (truck.by_stop or {}).get(destination, 0) if truck.stops else truck.load
-        if truck.load - was + units > truck.capacity:
-            raise Rejected(f"quantity: truck {truck.id!r} holds only {truck.capacity} units")
-        truck = freight.recount_outbound(terminal, truck, destination, was, units)
-    terminal.notice("freight.corrected", truck=event.truck, destination=destination, was=was, now=units)
-    if truck and units != was:
-        freight.keep_if_unfinished(terminal, truck, "its count was corrected")
-    withdraw_impossible(terminal)
 
 
 def withdraw(terminal: Terminal, task: Task, why: str, *, counted: int = 0) -> None:
@@ -109,10 +83,17 @@ def withdraw_tasks_on(terminal: Terminal, truck: str, why: str) -> None:
         withdraw(terminal, task, why)
 
 
-def withdraw_impossible(terminal: Terminal) -> None:
-    """After a count changed, keep the oldest tasks that the freight and the room still cover."""
-    stock = Stock(terminal, reserve_open=False)
-    for task in sorted(terminal.tasks.values(), key=lambda task: task.number):
+def withdraw_tasks_for(terminal: Terminal, pallet: str, why: str, *, but: Task | None = None) -> None:
+    """These cannot have been done, since the pallet is known to be elsewhere."""
+    for task in [task for task in terminal.tasks.values() if task.pallet == pallet and task is not but]:
+        withdraw(terminal, task, why, counted=task.quantity)
+
+
+def withdraw_impossible(terminal: Terminal, among: Iterable[Task] | None = None, last: str | None = None) -> None:
+    """After a count changed, keep the oldest tasks that the freight and the room still cover. `among` are those that
+    the change can touch, and the task of forklift `last` gives way to the others."""
+    stock, tasks = Stock(terminal, reserve_open=False), terminal.tasks.values() if among is None else among
+    for task in sorted(tasks, key=lambda task: (task.forklift == last, task.number)):
         if stock.covers(task):
             stock.reserve(task)
         else:
@@ -120,12 +101,21 @@ def withdraw_impossible(terminal: Terminal) -> None:
 
 
 def _complete_late(terminal: Terminal, task: Task, reported: int) -> None:
+    """Units that a reissue has moved are counted already. The others count now, or the report is refused."""
     terminal.lapsed.drop(task.id)
     _hear_from(terminal, task.forklift)
-    units = Stock(terminal, reserve_open=False).could_have_moved(task, min(reported, task.owed))
+    units = min(reported, task.owed)
+    if task.pallet is None and (truck := terminal.visit(task.inbound)):
+        lacking = units - freight.counted_aboard(terminal, truck, task.destination)
+        if (found := min(lacking, (truck.short or {}).get(task.destination, 0))) > 0:
+            freight.count_short(terminal, truck, task.destination, -found)
+    if units > (possible := Stock(terminal, reserve_open=False).could_have_moved(task, units)):
+        raise Rejected(f"task {task.id!r} was taken back, and {_why_not(terminal, task, possible)}")
     terminal.notice("task.completed_late", task=task.id, forklift=task.forklift, reported=reported, counted=units)
     if not units:
         return
+    if task.forklift in terminal.forklifts:
+        terminal.forklifts.edit(task.forklift, last_done=task.id)
     freight.move(terminal, task, units)
     _settle_lapsed(terminal, task, units)
     for other in sorted(terminal.tasks.values(), key=lambda other: other.number):
@@ -134,6 +124,18 @@ def _complete_late(terminal: Terminal, task: Task, reported: int) -> None:
             withdraw(terminal, other, f"task {task.id} moved its units after all", counted=counted)
             units -= counted
     withdraw_impossible(terminal)
+
+
+def _why_not(terminal: Terminal, task: Task, possible: int) -> str:
+    pallet = terminal.pallets.get(task.pallet or "")
+    if pallet and pallet.held:
+        return f"{pallet.name} is held ({pallet.held}); scan it, and take it where the new task says"
+    if pallet:
+        return f"{pallet.name} cannot go there now; scan it, and take it where the new task says"
+    return (
+        f"there is the freight and the room for only {possible} of its units; report quantity {possible}, "
+        "and have a supervisor correct the counts"
+    )
 
 
 def _settle_lapsed(terminal: Terminal, done: Task, units: int) -> None:
@@ -174,4 +176,6 @@ def _hear_from(terminal: Terminal, id_: str) -> None:
 def _task(terminal: Terminal, id_: str) -> Task:
     if task := terminal.tasks.get(id_) or terminal.lapsed.get(id_):
         return task
+    if (done := terminal.done.get(id_)) and done.undone:
+        raise Rejected(f"task {id_!r} is not open: it was undone, and its units are moved under a new task")
     raise Rejected(f"task {id_!r} is not open: it is done already, or was never issued")

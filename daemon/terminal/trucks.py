@@ -10,14 +10,33 @@ from dockd.daemon.terminal.tasks import withdraw_tasks_on
 
 def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:
     """The truck that an event is about. A bare trailer number stands for that trailer's current visit."""
+    if isinstance(event, events.TruckReinstated):
+        return event.truck if terminal.visit(event.truck) else _last_visit(terminal, event.truck)
     visits = [] if event.truck in terminal.trucks else terminal.by_trailer[event.truck]
     if isinstance(event, events.TruckDetails) and (direction := direction_in(event)):
         visits = [truck for truck in visits if truck.direction == direction]
-    if isinstance(event, events.TruckDeparted) and event.truck in terminal.visits:
-        visits = [truck for truck in visits if truck.at_door]  # or it repeats the news of the visit before
-    # A trailer that comes in full and goes out again has two visits: the one that is further along is meant.
-    visits.sort(key=lambda truck: (not truck.door, truck.status == "expected", truck.direction, truck.eta or 0))
-    return visits[0].id if visits else event.truck
+    if isinstance(event, events.TruckSealed):
+        visits = [truck for truck in visits if truck.direction == "outbound"]
+    if isinstance(event, events.TruckDeparted | events.TruckSealed) and event.truck in terminal.visits:
+        confirms = isinstance(event, events.TruckDeparted) and event.confirmed
+        visits = [truck for truck in visits if truck.at_door and not confirms]  # or it is about the visit before
+    return min(visits, key=_furthest_along).id if visits else event.truck
+
+
+def visit_of_trailer(terminal: Terminal, truck: str) -> str:
+    """The same for an event about freight, which may name a truck."""
+    visits = [] if truck in terminal.trucks else terminal.by_trailer[truck]
+    return min(visits, key=_furthest_along).id if visits else truck
+
+
+def _furthest_along(truck: Truck) -> tuple[bool, bool, str, float]:
+    """A trailer that comes in full and goes out again has two visits: the one that is further along is meant."""
+    return not truck.door, truck.status == "expected", truck.direction or "", truck.eta or 0
+
+
+def _last_visit(terminal: Terminal, trailer: str) -> str:
+    visits = [truck for truck in terminal.visits.values() if truck.trailer == trailer]
+    return max(visits, key=lambda truck: truck.since).id if visits else trailer
 
 
 def announce(terminal: Terminal, event: events.TruckAnnounced) -> None:
@@ -25,10 +44,7 @@ def announce(terminal: Terminal, event: events.TruckAnnounced) -> None:
 
 
 def arrive(terminal: Terminal, event: events.TruckArrived) -> None:
-    truck = _known_or_new(terminal, event.truck)
-    if truck.at_door and truck.direction is not None:
-        return  # the door's sensor was quicker than the gate, and work may have begun
-    truck = describe(terminal, truck, event)
+    truck = describe(terminal, _known_or_new(terminal, event.truck), event)
     if truck.status == "expected":
         _check_in(terminal, truck.id)
     elif truck.retry_at is not None:
@@ -36,7 +52,7 @@ def arrive(terminal: Terminal, event: events.TruckArrived) -> None:
 
 
 def dock(terminal: Terminal, event: events.TruckDocked) -> None:
-    door = _door(terminal, event.door)
+    door = known_door(terminal, event.door)
     truck = terminal.trucks.put(_known_or_new(terminal, event.truck))
     if truck.at_door and truck.door == door.id:
         return
@@ -49,27 +65,39 @@ def dock(terminal: Terminal, event: events.TruckDocked) -> None:
     if truck.status == "expected":
         _check_in(terminal, truck.id)
     terminal.doors.edit(door.id, truck=truck.id)
-    truck = terminal.trucks.edit(truck.id, status="docked", since=terminal.now, door=door.id, retry_at=None, pin=None)
+    pins = {"pin": None, "old_pin": truck.pin or truck.old_pin}
+    truck = terminal.trucks.edit(truck.id, status="docked", since=terminal.now, door=door.id, retry_at=None, **pins)
     if truck.arrived_at is not None:
         terminal.notice("truck.docked", truck=truck.id, door=door.id, waited_s=terminal.now - truck.arrived_at)
 
 
 def depart(terminal: Terminal, event: events.TruckDeparted) -> None:
     if event.truck not in terminal.visits:
-        retire(terminal, _truck(terminal, event.truck), "departed")
+        retire(terminal, known_truck(terminal, event.truck), "departed")
+    if event.confirmed and terminal.visits[event.truck].uncalled:
+        terminal.visits.edit(event.truck, uncalled=None)
 
 
 def cancel(terminal: Terminal, event: events.TruckCancelled) -> None:
     if (gone := terminal.visits.get(event.truck)) and gone.status == "cancelled":
         return
-    truck = _truck(terminal, event.truck)
+    truck = known_truck(terminal, event.truck)
     if truck.at_door:
-        raise Rejected(f"truck {truck.id!r} is at door {truck.door!r}; send truck.released or truck.departed")
+        raise Rejected(
+            f"truck {truck.id!r} is at door {truck.door!r}; send truck.released, truck.departed or truck.undocked"
+        )
     retire(terminal, truck, "cancelled")
 
 
+def seal(terminal: Terminal, event: events.TruckSealed) -> None:
+    truck = terminal.visits.get(event.truck) or known_truck(terminal, event.truck)
+    if truck.direction != "outbound":
+        raise Rejected(f"truck {truck.id!r} is not outbound, so it has no load to seal")
+    terminal.edit_visit(truck.id, seal=event.seal)
+
+
 def pin(terminal: Terminal, event: events.TruckPinned) -> None:
-    truck, door = _truck(terminal, event.truck), _door(terminal, event.door)
+    truck, door = known_truck(terminal, event.truck), known_door(terminal, event.door)
     if truck.at_door:
         raise Rejected(f"truck {truck.id!r} is already at door {truck.door!r}")
     spec = next(spec for spec in terminal.config.doors if spec.id == door.id)
@@ -83,33 +111,33 @@ def pin(terminal: Terminal, event: events.TruckPinned) -> None:
 
 
 def unpin(terminal: Terminal, event: events.TruckUnpinned) -> None:
-    terminal.trucks.edit(_truck(terminal, event.truck).id, pin=None)
+    terminal.trucks.edit(known_truck(terminal, event.truck).id, pin=None, old_pin=None)
 
 
 def hold(terminal: Terminal, event: events.TruckHeld) -> None:
-    truck = _truck(terminal, event.truck)
+    truck = known_truck(terminal, event.truck)
     if truck.status in ("called", "releasing"):
         withdraw_call(terminal, truck, "it is held")
     terminal.trucks.edit(truck.id, held=True, dismissed=False)
 
 
 def unhold(terminal: Terminal, event: events.TruckUnheld) -> None:
-    terminal.trucks.edit(_truck(terminal, event.truck).id, held=False)
+    terminal.trucks.edit(known_truck(terminal, event.truck).id, held=False)
 
 
 def release(terminal: Terminal, event: events.TruckReleased) -> None:
-    truck = _truck(terminal, event.truck)
+    truck = known_truck(terminal, event.truck)
     if not truck.at_door:
         raise Rejected(f"truck {truck.id!r} is not at a door; send truck.unheld to lift a hold, or truck.cancelled")
     terminal.trucks.edit(truck.id, dismissed=True, held=False)
 
 
 def expedite(terminal: Terminal, event: events.TruckExpedited) -> None:
-    terminal.trucks.edit(_truck(terminal, event.truck).id, urgent=event.urgent)
+    terminal.trucks.edit(known_truck(terminal, event.truck).id, urgent=event.urgent)
 
 
 def set_door(terminal: Terminal, event: events.DoorStatus) -> None:
-    door = terminal.doors.edit(_door(terminal, event.door).id, blocked=event.status == "blocked")
+    door = terminal.doors.edit(known_door(terminal, event.door).id, blocked=event.status == "blocked")
     if door.blocked and door.truck is not None:
         withdraw_tasks_on(terminal, door.truck, "its door is blocked")
         if (truck := terminal.trucks[door.truck]).status == "called":
@@ -134,8 +162,12 @@ def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
         terminal.notice("truck.left_early", truck=truck.id, door=truck.door)
     if truck.at_door and truck.freight:
         terminal.notice("freight.taken_away", truck=truck.id, freight=dict(truck.freight))
+    sent_off = truck.status == "releasing" or truck.dismissed
+    unfinished = bool(truck.freight) or truck.load < truck.least_load
+    uncalled = status == "departed" and unfinished and not sent_off
     terminal.trucks.drop(truck.id)
-    terminal.visits.put(edited(truck, status=status, since=terminal.now))
+    how = {"left_door": truck.at_door or None, "uncalled": uncalled or None}
+    terminal.visits.put(edited(truck, status=status, since=terminal.now, **how))
 
 
 def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:
@@ -156,21 +188,24 @@ def _check_in(terminal: Terminal, truck: str) -> None:
 
 def _known_or_new(terminal: Terminal, id_: str) -> Truck:
     if id_ in terminal.trucks or id_ in terminal.visits:
-        return _truck(terminal, id_)
+        return known_truck(terminal, id_)
     if len(terminal.trucks) >= terminal.config.limits.trucks:
         raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit")
     return Truck(id=id_, since=terminal.now)
 
 
-def _truck(terminal: Terminal, id_: str) -> Truck:
+def known_truck(terminal: Terminal, id_: str) -> Truck:
     if gone := terminal.visits.get(id_):
-        raise Rejected(f"truck {id_!r} has {gone.status}; a new visit needs a new truck id, and may repeat its trailer")
+        raise Rejected(
+            f"truck {id_!r} has {gone.status}; a new visit needs a new truck id, and may repeat its trailer. "
+            "If that was a slip, send truck.reinstated"
+        )
     if id_ not in terminal.trucks:
         raise Rejected(f"unknown truck {id_!r}")
     return terminal.trucks[id_]
 
 
-def _door(terminal: Terminal, id_: str) -> Door:
+def known_door(terminal: Terminal, id_: str) -> Door:
     if id_ not in terminal.doors:
         raise Rejected(f"unknown door {id_!r}")
     return terminal.doors[id_]

@@ -25,6 +25,25 @@ EXAMPLES = [
     ("freight.corrected", {"truck": "T9", "destination": "YHZ", "quantity": 3}),
     ("clock.tick", {"time": EVENING}),
 ]
+SLIPS = [
+    ("truck.reinstated", {"truck": "L9"}),
+    ("truck.sealed", {"truck": "L9", "seal": "88123"}),
+    ("truck.announced", {"truck": "T8", "pallets": [{"id": "p1", "destination": "yhz", "weight_kg": 410.5}]}),
+    ("freight.redirected", {"destination": "yhz", "to": "YHZ"}),
+    ("freight.held", {"pallet": "p1", "reason": "damaged"}),
+    ("freight.unheld", {"pallet": "p1"}),
+    ("pallet.missing", {"pallet": "p1"}),
+    ("truck.emptied", {"truck": "T9"}),
+    ("shortage.undone", {"truck": "T9"}),
+    ("forklift.stationed", {"forklift": "F1"}),
+    ("truck.undocked", {"truck": "T9"}),
+]
+REFUSED = [
+    ("freight.written_off", {"pallet": "p1"}),
+    ("task.undone", {"task": "none"}),
+    ("task.misdirected", {"task": "none", "place": "O1"}),
+    ("clock.confirmed", {}),
+]
 
 
 def committed(name):
@@ -79,7 +98,10 @@ def test_every_message_of_a_real_shift_fits_its_schema(daemon, started):
     device.wait(lambda: device.latest["plan"]["alerts"], "an alert")
     device.tell("task.rejected", task=task["id"], reason="out of reach")
     device.tell("truck.released", truck="T9")
-    assert device.send("truck.held", truck="nobody")["status"] == "rejected"
+    for type_, fields in SLIPS:
+        device.tell(type_, **fields)
+    for type_, fields in [*REFUSED, ("truck.held", {"truck": "nobody"}), ("pallet.scanned", {"forklift": "F1"})]:
+        assert device.send(type_, **fields)["status"] == "rejected"
     publish("events/test", b"not JSON")
     device.answer(None)
     daemon.stop()

@@ -1,0 +1,53 @@
+"""How a driver's own news changes the terminal: at work or not, on which device, and at which door."""
+
+from dockd.daemon.terminal import events, freight, tasks
+from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.labels import place_meant
+from dockd.daemon.terminal.state import Forklift, Terminal
+
+
+def set_status(terminal: Terminal, event: events.ForkliftStatus) -> None:
+    forklift = known_or_new(terminal, event.forklift, None if event.take_over else event.device)
+    if event.device and forklift.device not in (None, event.device):
+        terminal.notice("forklift.taken_over", forklift=forklift.id)
+    if event.status == "online":
+        terminal.forklifts.edit(
+            forklift.id, status="online", since=terminal.now, device=event.device or forklift.device
+        )
+        return
+    if forklift.task is not None:
+        tasks.withdraw(terminal, terminal.tasks[forklift.task], "its forklift went offline")
+    terminal.forklifts.edit(forklift.id, status="offline", since=terminal.now, device=None, strips=None)
+    if freight.set_down(terminal, forklift.id):
+        tasks.withdraw_impossible(terminal)
+
+
+def station(terminal: Terminal, event: events.ForkliftStationed) -> None:
+    if (forklift := terminal.forklifts.get(event.forklift)) is None or forklift.status == "offline":
+        raise Rejected(f"forklift {event.forklift!r} is not online")
+    door = None if event.door is None else _inbound_door(terminal, event.door)
+    task = terminal.tasks.get(forklift.task or "")
+    if door and task and task.op == "unload" and task.from_door != door:  # any other task may be under way
+        tasks.withdraw(terminal, task, f"its driver chose door {door}", counted=task.quantity)
+    terminal.forklifts.edit(forklift.id, strips=door)
+
+
+def known_or_new(terminal: Terminal, id_: str, device: str | None) -> Forklift:
+    if id_ not in terminal.forklifts and len(terminal.forklifts) >= terminal.config.limits.forklifts:
+        raise Rejected(f"the terminal already knows {len(terminal.forklifts)} forklifts, which is its limit")
+    forklift = terminal.forklifts.get(id_) or terminal.forklifts.put(Forklift(id=id_))
+    if device and forklift.device not in (None, device):
+        raise Rejected(f"device: forklift {id_!r} is in use on another device; choose another, or take it over")
+    return forklift
+
+
+def _inbound_door(terminal: Terminal, label: str) -> str:
+    if (door := terminal.doors.get(place_meant(terminal.config, label) or "")) is None:
+        raise Rejected(f"door: {label[:60]!r} is no door")
+    truck = terminal.trucks.get(door.truck or "")
+    role = next(spec.role for spec in terminal.config.doors if spec.id == door.id)
+    if ((truck and truck.direction) or role) == "outbound":
+        raise Rejected(f"door: {door.id} is loading; choose a door with an inbound trailer")
+    if door.blocked:
+        raise Rejected(f"door: {door.id} is blocked")
+    return door.id

@@ -1,0 +1,55 @@
+"""Freight that is not where it should be. The plan stops waiting for it, and a scan brings it back."""
+
+from dockd.daemon.terminal import events, freight, tasks
+from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.labels import known_pallet
+from dockd.daemon.terminal.state import Terminal, Truck
+from dockd.daemon.terminal.trucks import known_truck
+
+
+def report_empty(terminal: Terminal, event: events.TruckEmptied) -> None:
+    truck = _inbound(terminal, event.truck)
+    if not truck.at_door:
+        raise Rejected(f"truck {truck.id!r} is not at a door; send freight.corrected or truck.cancelled")
+    tasks.withdraw_tasks_on(terminal, truck.id, "its truck is empty")
+    for pallet in terminal.aboard(truck):
+        freight.strike_off(terminal, pallet, "short")
+    truck = terminal.trucks[truck.id]
+    for destination, units in sorted(truck.freight.items()):
+        truck = freight.count_short(terminal, truck, destination, units)
+
+
+def report_missing(terminal: Terminal, event: events.PalletMissing) -> None:
+    pallet = known_pallet(terminal, event.pallet)
+    if pallet.where == "forks":
+        raise Rejected(f"{pallet.name} is on forklift {pallet.holder!r}")
+    if pallet.where == "outbound":
+        raise Rejected(f"{pallet.name} was loaded on truck {pallet.holder!r}; if that was a slip, undo its task")
+    if pallet.where in ("inbound", "floor"):
+        freight.strike_off(terminal, pallet, "short")
+        tasks.withdraw_impossible(terminal)
+
+
+def undo_shortage(terminal: Terminal, event: events.ShortageUndone) -> None:
+    truck = _inbound(terminal, event.truck)
+    if not (missing := short_on(terminal, truck)):
+        raise Rejected(f"nothing is short on truck {truck.id!r}")
+    for destination, units in missing.items():
+        truck = freight.find_aboard(terminal, truck, destination, units)
+    freight.keep_if_unfinished(terminal, truck, "it is not empty after all")
+    tasks.withdraw_impossible(terminal)
+
+
+def short_on(terminal: Terminal, truck: Truck) -> dict[str, int]:
+    """The units that a truck should have brought and that have not turned up, labelled or not, by destination."""
+    units = dict(truck.short or {})
+    for pallet in terminal.short():
+        if pallet.holder == truck.id:
+            units[pallet.destination] = units.get(pallet.destination, 0) + 1
+    return dict(sorted(units.items()))
+
+
+def _inbound(terminal: Terminal, id_: str) -> Truck:
+    if (truck := known_truck(terminal, id_)).direction != "inbound":
+        raise Rejected(f"truck {truck.id!r} is not inbound")
+    return truck

@@ -1,0 +1,182 @@
+"""Putting slips right: a wrong docking, departure, cancellation or completion. The log keeps both."""
+
+import heapq
+from typing import NamedTuple
+
+from dockd.daemon.terminal import events, freight, tasks
+from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.state import Done, Terminal, Truck
+from dockd.daemon.terminal.tables import edited
+from dockd.daemon.terminal.trucks import known_door, known_truck, withdraw_call
+
+
+class Undoable(NamedTuple):
+    """Something that was reported, and the event that would undo it."""
+
+    at: float
+    kind: str
+    """docked, departed, cancelled or completed."""
+    record: Truck | Done
+    event: dict[str, str]
+
+
+def recent(terminal: Terminal, most: int = 20) -> list[Undoable]:
+    """The latest reports that can be undone as things stand, newest first. Completions are so many that they would
+    crowd the trucks out, so there are up to `most` of each."""
+    trucks = [*(truck for truck in terminal.at_doors() if truck.status == "docked"), *terminal.visits.values()]
+    found = [
+        Undoable(truck.since, truck.status, truck, undoing(terminal, truck))
+        for truck in heapq.nlargest(most, trucks, key=lambda truck: truck.since)
+        if truck.at_door or not _relisted(terminal, truck)
+    ]
+    found += [
+        Undoable(done.at, "completed", done, {"type": "task.undone", "task": done.id})
+        for done in heapq.nlargest(most, terminal.done.values(), key=lambda done: (done.at, done.number))
+        if obstacle(terminal, done) is None
+    ]
+    return sorted(found, key=lambda undoable: -undoable.at)
+
+
+def undoing(terminal: Terminal, truck: Truck) -> dict[str, str]:
+    """The event that undoes a truck's docking, or its going: back to its door, unless another has docked there."""
+    if truck.at_door:
+        return {"type": "truck.undocked", "truck": truck.id}
+    door = terminal.doors.get(truck.door or "")
+    other = terminal.trucks.get((door and door.truck) or "")
+    back = door is not None and truck.left_door and not (other and other.at_door)
+    return {"type": "truck.reinstated", "truck": truck.id} | ({"door": str(truck.door)} if back else {})
+
+
+def undock(terminal: Terminal, event: events.TruckUndocked) -> None:
+    truck = known_truck(terminal, event.truck)
+    if truck.status == "expected":
+        raise Rejected(f"truck {truck.id!r} has not come yet; send truck.arrived if it is in the yard")
+    if truck.status == "called":
+        withdraw_call(terminal, truck, "it is in the yard")
+    if not truck.at_door:
+        return
+    tasks.withdraw_tasks_on(terminal, truck.id, "its truck is not at the door")
+    terminal.doors.edit(str(truck.door), truck=None)
+    terminal.notice("truck.undocked", truck=truck.id, door=truck.door)
+    if truck.direction is None:
+        terminal.trucks.drop(truck.id)  # that docking was all that was known of it
+    else:
+        pin = truck.old_pin if truck.old_pin in terminal.doors else None
+        terminal.trucks.edit(truck.id, status="yard", since=terminal.now, door=None, dismissed=False, pin=pin)
+
+
+def reinstate(terminal: Terminal, event: events.TruckReinstated) -> None:
+    if event.truck in terminal.trucks:
+        raise Rejected(f"truck {event.truck!r} has not gone; send truck.docked or truck.undocked to move it")
+    if (gone := terminal.visits.get(event.truck)) is None:
+        raise Rejected(f"unknown truck {event.truck!r}; if it left too long ago, announce it again")
+    if len(terminal.trucks) >= terminal.config.limits.trucks:
+        raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit")
+    if why := _relisted(terminal, gone):
+        raise Rejected(why)
+    if gone.direction is None and event.door is None:
+        terminal.visits.drop(gone.id)  # nothing is known of it, and now it can be checked in
+        return
+    _take_labels_back(terminal, gone)
+    truck = edited(gone, since=terminal.now, door=None, dismissed=False, uncalled=None, left_door=None, retry_at=None)
+    if event.door is None:
+        pin = gone.pin if gone.pin in terminal.doors else None
+        truck = edited(truck, status="expected" if gone.arrived_at is None else "yard", pin=pin)
+    else:
+        truck = _at_door(terminal, truck, event.door)
+    terminal.visits.drop(gone.id)
+    terminal.trucks.put(truck)
+    terminal.notice("truck.reinstated", truck=truck.id, door=truck.door, was=gone.status)
+
+
+def _at_door(terminal: Terminal, truck: Truck, id_: str) -> Truck:
+    door = known_door(terminal, id_)
+    if (other := terminal.trucks.get(door.truck or "")) and other.at_door:
+        raise Rejected(
+            f"door {door.id!r} is occupied by truck {other.id!r}; undock that first, or leave the door out, "
+            f"and {truck.id!r} goes to the yard"
+        )
+    if other:
+        withdraw_call(terminal, other, f"{truck.id} is still at the door")
+    terminal.doors.edit(door.id, truck=truck.id)
+    if truck.arrived_at is None:
+        terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)
+        truck = edited(truck, arrived_at=terminal.now, place=terminal.shift.arrivals)
+    return edited(truck, status="docked", door=door.id, pin=None, old_pin=truck.pin or truck.old_pin)
+
+
+def _relisted(terminal: Terminal, gone: Truck) -> str | None:
+    """Why an inbound truck cannot come back, if its pallets have since come under another's name."""
+    for pallet in terminal.aboard(gone) if gone.direction == "inbound" else ():
+        other = terminal.pallets.get(pallet.label or "")
+        if other and other is not pallet and not (other.where == "inbound" and other.holder in terminal.visits):
+            return (
+                f"{pallet.name} of truck {gone.id!r} is now listed on truck {other.inbound!r}; "
+                "cancel that one first, or go on with it"
+            )
+    return None
+
+
+def _take_labels_back(terminal: Terminal, gone: Truck) -> None:
+    for pallet in terminal.aboard(gone) if gone.direction == "inbound" else ():
+        if pallet.label not in (None, pallet.id):
+            if other := terminal.pallets.get(pallet.label):
+                freight.free_label(terminal, other)
+            freight.rename(terminal, pallet, pallet.label)
+
+
+def undo_task(terminal: Terminal, event: events.TaskUndone) -> None:
+    if event.task in terminal.tasks or event.task in terminal.lapsed:
+        raise Rejected(f"task {event.task!r} is not done, so there is nothing to undo; task.rejected gives it back")
+    if (done := terminal.done.get(event.task)) is None:
+        raise Rejected(
+            f"task {event.task!r} is not among the recent moves; send freight.corrected with the true counts"
+        )
+    if why := obstacle(terminal, done):
+        raise Rejected(f"task {done.id!r} cannot be undone: {why}")
+    if to_forks := _back_on_forks(terminal, done):
+        if task := terminal.tasks.get(terminal.forklifts[done.forklift].task or ""):
+            tasks.withdraw(terminal, task, "its forklift still has a pallet")
+        terminal.forklifts.edit(done.forklift, status="online")
+    if done.pallet is not None:
+        tasks.withdraw_tasks_for(terminal, done.pallet, f"task {done.id} was undone")
+    freight.move_back(terminal, done, to_forks=to_forks)
+    terminal.done.edit(done.id, undone=True)
+    for id_ in done.inbound, done.outbound:
+        if truck := terminal.trucks.get(id_ or ""):
+            freight.keep_if_unfinished(terminal, truck, f"task {done.id} was undone")
+    facts = {"pallet": done.pallet, "destination": done.destination, "inbound": done.inbound, "outbound": done.outbound}
+    terminal.notice("task.undone", task=done.id, forklift=done.forklift, quantity=done.units, **facts)
+    tasks.withdraw_impossible(terminal)
+
+
+def obstacle(terminal: Terminal, done: Done) -> str | None:
+    """Why a completion can no longer be undone, and what to do instead."""
+    instead = "scan the pallet as found" if done.pallet else "send freight.corrected with the true counts"
+    if done.undone:
+        return "it is undone already"
+    for truck in done.outbound, None if _back_on_forks(terminal, done) else done.inbound:
+        if truck is not None and truck not in terminal.trucks:
+            return f"truck {truck!r} has left; reinstate it if that was a slip too, or else {instead}"
+    if done.pallet is not None:
+        pallet = terminal.pallets.get(done.pallet)
+        if pallet is None or pallet.task != done.id or pallet.where == "forks":
+            later = f"undo task {pallet.task!r} first, or " if pallet and pallet.task not in (None, done.id) else ""
+            return f"its pallet has moved since; {later}scan it where it is"
+        if pallet.label not in (None, pallet.id):
+            return f"its label has come back on other freight; {instead}"
+        if done.inbound is None and done.staged_since is None and not _back_on_forks(terminal, done):
+            return f"its pallet came from no known truck; {instead}"
+    elif done.outbound is None:
+        if freight.counted_in_lane(terminal, done.destination, done.to_lane) < done.units:
+            return f"its units have left the floor since; undo that move first, or {instead}"
+    elif freight.counted_loaded(terminal, terminal.trucks[done.outbound], done.destination) < done.units:
+        return f"the load of truck {done.outbound!r} has been corrected since; {instead}"
+    return None
+
+
+def _back_on_forks(terminal: Terminal, done: Done) -> bool:
+    """A pallet that was scanned out of a truck which has left since can only be with its driver."""
+    source, forklift = terminal.trucks.get(done.inbound or ""), terminal.forklifts.get(done.forklift)
+    free = forklift is not None and forklift.status != "offline" and terminal.on_forks(done.forklift) is None
+    return done.scanned and done.staged_since is None and free and not (source and source.at_door)

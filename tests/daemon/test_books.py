@@ -1,0 +1,141 @@
+"""Any events, in any order: every pallet stays in one place, the counts agree, and no unit appears or vanishes."""
+
+import random
+from collections import Counter
+
+from dockd.daemon.terminal.events import EVENT_TYPES, Rejected
+from dockd.daemon.terminal.loads import left_behind, load_list
+from dockd.daemon.terminal.stock import Stock
+from dockd.daemon.terminal.undo import recent
+from tests.daemon.bare import Bare
+
+PLACES, FORKLIFTS, LANES = ["A", "B", "a"], ["F1", "F2", "F3"], ["S1", "S2"]
+LABELS = [f"p{number}" for number in range(16)]
+CHANGE_THE_SUM = {"truck.announced", "truck.arrived", "freight.corrected"}
+NOT_ABOUT_FREIGHT = {
+    *(f"truck.{verb}" for verb in ("pinned", "unpinned", "held", "unheld", "expedited", "released", "sealed")),
+    *("dispatch.paused", "dispatch.resumed", "clock.tick", "clock.confirmed", "shift.closed", "task.misdirected"),
+}
+
+
+def units(terminal):
+    """All that have ever been recorded, wherever they are or went."""
+    trucks = [*terminal.trucks.values(), *terminal.visits.values()]
+    aboard = sum(truck.load + sum(truck.freight.values()) + sum((truck.short or {}).values()) for truck in trucks)
+    loose = sum(pallet.where in ("forks", "short", "written_off") for pallet in terminal.pallets.values())
+    return aboard + loose + sum(pile.units for pile in terminal.floor.values())
+
+
+def details(dice, truck):
+    if truck.startswith("L"):
+        goes = dice.choice([{"destination": dice.choice(PLACES)}, {"stops": dice.sample(PLACES, 2)}, {}])
+        return goes | {"capacity": dice.randint(2, 9), "max_weight_kg": dice.choice([None, None, 900])}
+    if dice.random() < 0.4:
+        freight = {place: dice.randint(1, 5) for place in dice.sample(PLACES, 2)}
+        return {"freight": freight, "stowage": dice.choice([None, "unknown"])}
+    pallets = [{"id": id_, "destination": dice.choice(PLACES), "weight_kg": 300} for id_ in dice.sample(LABELS, 4)]
+    return {"pallets": pallets, "stowage": dice.choice(["open", "listed", "unknown"])}
+
+
+def any_event(dice, terminal):
+    def one(choices, otherwise="none"):
+        return dice.choice(sorted(choices) or [otherwise])
+
+    def maybe(value, chance=0.5):
+        return value if dice.random() < chance else None
+
+    new, truck = f"{dice.choice('TL')}{dice.randrange(6)}", one(terminal.trucks)
+    forklift, place, label = one(FORKLIFTS), one(PLACES), one(LABELS)
+    door = dice.choice(["I1", "I2"] if truck.startswith("T") else ["O1", "O2"])
+    task = terminal.tasks.get(one(terminal.tasks))
+    own = task and task.pallet if task and task.pallet in LABELS else label
+    chosen = dice.choice(
+        [
+            {"pallet": dice.choice([label, one((pallet.label for pallet in terminal.held() if pallet.label), label)])},
+            {"forklift": forklift},
+            {"destination": place, "quantity": maybe(2), "truck": maybe(truck)},
+        ]
+    )
+    scan = {"pallet": maybe(label, 0.7), "destination": maybe(place), "weight_kg": maybe(700, 0.1)}
+    wrong = {"destination": place, "to": one(PLACES)}
+    weighted = [
+        (4, "truck.arrived", {"truck": new, **details(dice, new)}),
+        (1, "truck.announced", {"truck": new, **details(dice, new)}),
+        (6, "truck.docked", {"truck": truck, "door": door}),
+        (1, "truck.departed", {"truck": truck}),
+        (0.5, "truck.cancelled", {"truck": truck}),
+        (0.7, "truck.undocked", {"truck": truck}),
+        (1.5, "truck.reinstated", {"truck": one(terminal.visits), "door": maybe(door)}),
+        (0.7, "truck.emptied", {"truck": truck}),
+        (0.7, "shortage.undone", {"truck": truck}),
+        (0.3, "door.status", {"door": door, "status": dice.choice(["blocked", "available", "available"])}),
+        (1, "forklift.status", {"forklift": forklift, "status": dice.choice(["online", "online", "offline"])}),
+        (0.5, "forklift.stationed", {"forklift": forklift, "door": maybe(door)}),
+        (5, "pallet.scanned", {"forklift": forklift, "found": dice.random() < 0.3, **scan}),
+        (3, "pallet.scanned", {**scan, "forklift": task.forklift if task else forklift, "pallet": own}),
+        (0.5, "pallet.missing", {"pallet": label}),
+        (8, "task.completed", {"task": one(terminal.tasks), "quantity": maybe(dice.randrange(2), 0.2)}),
+        (1, "task.completed", {"task": one(terminal.tasks), "place": one([*LANES, "O1"])}),
+        (2, "task.completed", {"task": one(terminal.lapsed)}),
+        (0.5, "task.rejected", {"task": one(terminal.tasks)}),
+        (2, "task.undone", {"task": one(terminal.done)}),
+        (1.5, "freight.held", {**chosen, "reason": "damaged"}),
+        (1, "freight.unheld", chosen),
+        (1, "freight.written_off", chosen),
+        (1, "freight.corrected", {"truck": maybe(truck), "destination": place, "quantity": dice.randrange(5)}),
+        (1, "freight.redirected", wrong | dice.choice([{}, {"outbound": True}, {"truck": truck}, {"pallet": label}])),
+    ]
+    return dice.choices(weighted, [weight for weight, _, _ in weighted])[0][1:]
+
+
+def give_any_task(dice, dock):
+    terminal = dock.terminal
+    idle = [one.id for one in terminal.forklifts.values() if one.status == "online" and not one.task]
+    docked = [truck for truck in terminal.at_doors() if truck.at_door]
+    for forklift in sorted(idle):
+        source = dice.choice([truck.id for truck in docked if truck.direction == "inbound"] + LANES)
+        target = dice.choice([truck.id for truck in docked if truck.direction == "outbound"] * 3 + LANES)
+        there = [pallet.id for pallet in terminal.pallets.values() if pallet.holder == source]
+        what = dice.choice([*sorted(there), dice.choice(PLACES), ""])
+        if carried := terminal.on_forks(forklift):
+            source, what = carried.lane if carried.staged else carried.inbound, carried.id
+        if not what and source in LANES:
+            continue
+        task = dock.draft(forklift, source, what and target, what, dice.randint(1, 3) if what in PLACES else 1)
+        taken = task.pallet and any(other.pallet == task.pallet for other in terminal.tasks.values())
+        if not taken and (task.inbound or task.outbound or carried) and Stock(terminal).covers(task):
+            dock.issue(task)
+
+
+def shake(seed, accepted):
+    dice, dock = random.Random(seed), Bare(floor_capacity=12 if seed % 3 else None)
+    for _ in range(250):
+        give_any_task(dice, dock)
+        terminal = dock.terminal
+        type_, fields = any_event(dice, terminal)
+        before, total, noted = terminal.records(), units(terminal), len(terminal.notices)
+        try:
+            dock.send(type_, **fields)
+        except Rejected:
+            assert terminal.records() == before
+            continue
+        accepted[type_] += 1
+        kinds = Counter(notice.kind for notice in terminal.notices[noted:])
+        if type_ not in CHANGE_THE_SUM:
+            assert units(terminal) == total + kinds["pallet.over"] - kinds["pallet.not_over"], (type_, fields)
+        for truck in terminal.trucks.values():
+            assert all(one.units > 0 for one in left_behind(terminal, truck))
+            assert sum(line.units for line in load_list(terminal, truck).lines) == truck.load
+        if dice.random() < 0.05 and (offers := recent(terminal)):
+            event = dict(dice.choice(offers).event)
+            dock.send(event.pop("type"), **event)
+        if dice.random() < 0.1:
+            dock.restart()
+        dock.wait(dice.choice([1] * 30 + [1500]))
+
+
+def test_the_books_balance_whatever_is_reported():
+    accepted = Counter()
+    for seed in range(30):
+        shake(seed, accepted)
+    assert accepted.keys() == EVENT_TYPES.keys() - NOT_ABOUT_FREIGHT
