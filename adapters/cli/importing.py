@@ -1,14 +1,11 @@
 """The import command."""
 
 import sys
-import warnings
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import UTC, datetime
+from collections.abc import Iterable
+from datetime import UTC, datetime, tzinfo
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
@@ -17,7 +14,8 @@ from dockd.adapters.cli.files import count_option, doors_by_count, doors_option,
 from dockd.solvers.errors import BadInput, DockdError
 
 if TYPE_CHECKING:
-    from dockd.adapters.files.manifest.trucks import Fleet
+    from dockd.adapters.files.importing.line import Line
+    from dockd.adapters.files.importing.understand import Understood
 
 app = typer.Typer()
 _READING, _PROBLEM, _LIVE = "Reading the manifest", "Into a problem file", "Into a running terminal"
@@ -31,13 +29,19 @@ class DateOrder(StrEnum):
 @app.command("import")
 def import_(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV or xlsx files of trucks and freight.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Manifests (CSV, xlsx) and shipment notices (X12, EDIFACT).")
+    ],
     capacity: Annotated[
         int | None, count_option("Units in an outbound truck, where the manifest does not say.")
     ] = None,
     column: Annotated[
         list[str] | None,
-        text_option("Say what a column holds, as in truck=Wagon. Repeatable.", "FIELD=HEADER", _READING),
+        text_option(
+            "Say what a column holds, as in truck=Wagon, or for one sheet Outbound:depart_by=Due. Repeatable.",
+            "[SHEET:]FIELD=HEADER",
+            _READING,
+        ),
     ] = None,
     sheet: Annotated[list[str] | None, text_option("Read only this sheet. Repeatable.", "NAME", _READING)] = None,
     start: Annotated[
@@ -50,6 +54,9 @@ def import_(
         DateOrder | None, typer.Option(case_sensitive=False, help="How to read 01/02/2027.", rich_help_panel=_READING)
     ] = None,
     encoding: Annotated[str | None, text_option("A CSV file's code page, as in cp1252.", "NAME", _READING)] = None,
+    truck: Annotated[str | None, text_option("The trailer, for notices that name none.", "ID", _READING)] = None,
+    ship_to: Annotated[str | None, text_option("The ship-to, for notices that name none.", "ID", _READING)] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what was understood.")] = False,
     out: Annotated[Path | None, text_option("The file to write. Default: standard output.", "FILE", _PROBLEM)] = None,
     inbound_doors: Annotated[int, doors_option("inbound", _PROBLEM)] = 0,
     outbound_doors: Annotated[int, doors_option("outbound", _PROBLEM)] = 0,
@@ -67,13 +74,10 @@ def import_(
     source: options.Source = "import",
     timeout: options.Timeout = 10,
 ) -> None:
-    """Read trucks and freight from CSV or xlsx, into a problem file or a running terminal."""
-    from dockd.adapters.files.manifest.columns import Headers
-    from dockd.adapters.files.manifest.reader import read_manifest
+    """Read manifests and shipment notices, into a problem file or a running terminal."""
+    from dockd.adapters.files.importing.problem import problem_json, stranded
+    from dockd.adapters.files.importing.understand import Options, read_sources, understand
     from dockd.adapters.files.manifest.schedule import Calendar
-    from dockd.adapters.files.manifest.sheets import read_sheets
-    from dockd.adapters.files.manifest.spellings import read_zone
-    from dockd.adapters.files.manifest.trucks import list_trucks, problem_json
     from dockd.adapters.files.terminal_file import load_terminal
 
     # DOCKD_MQTT alone must not turn the making of a file into a change to the terminal.
@@ -82,56 +86,79 @@ def import_(
         raise BadInput("--out writes a problem file and --send or --mqtt feeds a terminal; choose one")
     if out is not None and out.resolve() in {path.resolve() for path in (*files, *filter(None, [config]))}:
         raise BadInput(f"--out {out}: that file is being read; name another")
-    try:
-        zone = None if timezone is None else read_zone(timezone)
-    except ValueError as error:
-        raise BadInput(f"--timezone: {timezone!r} {error}") from None
-    calendar = Calendar(start, zone, None if date_order is None else date_order.value, may_assume_day=not live)
-    now = datetime.now(UTC)
-    with _notes():
-        manifest = read_manifest(read_sheets(files, sheet or (), encoding), Headers(column or ()), calendar, now)
-        if live:
-            # A terminal remembers its visits, so made trucks need new ids each day.
-            fleet = list_trucks(manifest, capacity, f"-{manifest.start or now.astimezone(zone):%m%d}")
-            _announce(fleet, mqtt, options.terminal_id(terminal, config), source, timeout, resend)
-            return
-        settings = None if config is None else load_terminal(config)
+    zone, settings = _zone(timezone), None if config is None else load_terminal(config)
+    reading = Options(
+        Calendar(start, zone, None if date_order is None else date_order.value, may_assume_day=not live),
+        columns=column or (),
+        sheets=sheet or (),
+        encoding=encoding,
+        capacity=capacity,
+        truck=truck,
+        ship_to=ship_to,
+        routes=settings.routes if settings else {},
+        lists_are_in_order=settings is not None and settings.stowage == "listed",
+        is_live=live,
+    )
+    now = datetime.now(UTC).astimezone(zone)
+    understood = understand(read_sources(files), reading, now)
+    if dry_run:
+        _show(understood, sys.stdout)
+    elif live:
+        line = _line(mqtt, options.terminal_id(terminal, config), source, timeout, now)
+        _announce(understood, line, options.terminal_id(terminal, config), now, resend)
+    else:
         if inbound_doors or outbound_doors or flex_doors:
             doors = doors_by_count(inbound_doors, outbound_doors, flex_doors)
         elif settings is not None:
             doors = settings.doors
         else:
             raise BadInput("give the doors with --config FILE, or with --inbound-doors N and --outbound-doors N")
-        fleet = list_trucks(manifest, capacity)
-        write_problem(problem_json(fleet, manifest.start, doors, settings, forklifts), out)
+        write_problem(problem_json(understood.fleet, doors, settings, forklifts), out)
+        left = stranded(understood.fleet).items()
+        _note(f"the outbound trucks have no room for {units} units for {name!r}" for name, units in left)
+        _show(understood, sys.stdout if out else sys.stderr)
 
 
-def _announce(fleet: "Fleet", mqtt: str, terminal: str, source: str, timeout_s: float, resend: bool) -> None:
-    from dockd.adapters.files.manifest.announce import announce, memory_path
-    from dockd.adapters.mqtt.client import send_events
+def _zone(name: str | None) -> tzinfo | None:
+    from dockd.adapters.files.manifest.spellings import read_zone
 
-    answers = announce(
-        fleet,
+    try:
+        return None if name is None else read_zone(name)
+    except ValueError as error:
+        raise BadInput(f"--timezone: {name!r} {error}") from None
+
+
+def _line(mqtt: str, terminal: str, source: str, timeout_s: float, now: datetime) -> "Line":
+    from dockd.adapters.files.importing.line import Line
+    from dockd.adapters.files.importing.memory import Memory
+    from dockd.adapters.mqtt.client import read_forecast, send_events
+
+    return Line(
         lambda events: send_events(mqtt, terminal, source, events, timeout_s),
-        memory_path(terminal, source),
-        resend,
+        lambda: read_forecast(mqtt, terminal, timeout_s),
+        Memory(terminal, source, now),
     )
-    tally = Counter(receipt["status"] for event, receipt in answers if event["type"] == "truck.announced")
-    print(f"Trucks: {tally['accepted']} announced, {tally['duplicate']} unchanged, {tally['rejected']} rejected.")
-    if refusals := [f"\n  {e['truck']}: {r.get('reason')}" for e, r in answers if r["status"] == "rejected"]:
-        raise DockdError(f"terminal {terminal!r} rejected:{''.join(refusals)}")
 
 
-@contextmanager
-def _notes() -> Iterator[None]:
-    """Print warnings as plain notes. After bad input there is only its one message."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        try:
-            yield
-        except BadInput:
-            caught.clear()
-            raise
-        finally:
-            for note in dict.fromkeys(str(warning.message) for warning in caught):
-                print(f"dockd: note: {note}", file=sys.stderr)
+def _announce(understood: "Understood", line: "Line", terminal: str, now: datetime, resend: bool) -> None:
+    from dockd.adapters.files.importing.announce import announce
+
+    outcome = announce(understood, line, now, resend)
+    _note(note for note in outcome.notes if note not in understood.notes)
+    _show(understood, sys.stdout)
+    print(outcome)
+    if outcome.refusals:
+        raise DockdError("\n  ".join([f"terminal {terminal!r} rejected:", *outcome.refusals]))
+
+
+def _note(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"dockd: note: {note}", file=sys.stderr)
+
+
+def _show(understood: "Understood", stream: TextIO) -> None:
+    from dockd.adapters.files.importing.summary import summary
+
+    _note(understood.notes)
+    for heading, text in summary(understood):
+        print(f"{heading + ':':<19}{text}".encode(stream.encoding, "replace").decode(stream.encoding), file=stream)

@@ -1,8 +1,11 @@
 """The one place where files are read and written, and where bytes become text."""
 
 import codecs
+import io
 import re
 import unicodedata
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from dockd.solvers.errors import BadInput
@@ -17,18 +20,20 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "gbk")
+_SAMPLE_LINES, _SAMPLE_BYTES = 5000, 2**18
+"""How much of a large file is searched for words in each code page."""
 _COMMON_SIGNS = "\xa0\u2013\u2014\u2018\u2019“”«»…°€"
-_FOREIGN_WORD = re.compile(rf"(?<![A-Za-z])[A-Za-z]*(?:[^\x00-\x7f{_COMMON_SIGNS}][A-Za-z]*)+")
+_FOREIGN_WORD = re.compile(rf"(?<![A-Za-z])[A-Za-z]*+(?:[^\x00-\x7f{_COMMON_SIGNS}][A-Za-z]*)+")
 
 
-def read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: str | Path, most: int = MAX_FILE_BYTES) -> bytes:
     try:
         with open(path, "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(most + 1)
     except OSError as error:
         raise BadInput(f"{path}: cannot be read: {error.strerror}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise BadInput(f"{path}: the file is larger than {MAX_FILE_BYTES // 2**20} MB")
+    if len(data) > most:
+        raise BadInput(f"{path}: the file is larger than {most // 2**20} MB, which is the limit")
     return data
 
 
@@ -60,7 +65,8 @@ def decode(data: bytes, name: str, encoding: str | None = None, remedy: str = "s
     if "\0" in text:
         raise BadInput(f"{name}: this is not a text file")
     # DOS programs end a file with Ctrl-Z.
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")) if text else text
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return re.sub(r"\r\r+", "\r", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _wide_codec(data: bytes) -> str | None:
@@ -82,13 +88,13 @@ def _from_code_page(data: bytes, name: str, line: int, remedy: str) -> str:
     if b"\0" in data:
         raise BadInput(f"{name}: this is not a text file")
     readings: dict[str, str] = {}
+    sample = b"\n".join(islice((row for row in io.BytesIO(data) if not row.isascii()), _SAMPLE_LINES))[:_SAMPLE_BYTES]
     for page in _CODE_PAGES:
-        try:
-            text = data.decode(page)
-        except UnicodeDecodeError:
-            continue
-        if all(map(_looks_like_a_word, set(_FOREIGN_WORD.findall(text)))):
-            readings.setdefault(text, page)
+        with suppress(UnicodeDecodeError):
+            if all(map(_looks_like_a_word, set(_FOREIGN_WORD.findall(sample.decode(page, "ignore"))))):
+                readings.setdefault(data.decode(page), page)
+        if len(readings) > 1:
+            break
     if len(readings) == 1:
         return next(iter(readings))
     doubt = ""

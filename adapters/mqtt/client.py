@@ -7,6 +7,7 @@ import uuid
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
+from datetime import datetime
 from typing import Any
 
 import paho.mqtt.client as paho
@@ -14,7 +15,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from dockd.adapters.endpoints import mqtt_endpoint
 from dockd.adapters.mqtt import topics
-from dockd.daemon.terminal.fields import to_id
+from dockd.daemon.terminal.fields import to_id, to_time
 from dockd.solvers.errors import BadInput, DockdError
 
 RESEND_S = 1.0
@@ -63,10 +64,22 @@ def read_retained(mqtt_url: str, terminal: str, timeout_s: float) -> dict[str, d
     return found
 
 
+def read_forecast(mqtt_url: str, terminal: str, timeout_s: float) -> dict[str, datetime | None]:
+    """The trucks in the plan or at a door, each with when it is to be called; None once it has been. A user who may
+    not read these topics finds none."""
+    try:
+        found = read_retained(mqtt_url, terminal, timeout_s)
+    except NoAnswer:
+        return {}
+    calls = {truck["truck"]: truck["call"] for truck in found.get("plan", {}).get("trucks", ())}
+    calls |= {door["truck"]: None for topic, door in found.items() if topic.startswith("doors/") and door.get("truck")}
+    return {truck: call and to_time(call) for truck, call in calls.items()}
+
+
 def _send(connection: "_Connection", outbox: str, event: dict[str, Any], timeout_s: float) -> dict[str, Any] | None:
     deadline, receipt = time.monotonic() + timeout_s, None
     while (left_s := deadline - time.monotonic()) > 0:
-        connection.publish(outbox, json.dumps(event))
+        connection.publish(outbox, json.dumps(event, separators=(",", ":")))
         for _, body in connection.listen(min(RESEND_S, left_s)):
             if body.get("id") == event.get("id") and "status" in body:
                 receipt = body

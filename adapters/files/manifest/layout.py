@@ -1,28 +1,35 @@
-"""Tells a list from a matrix, and a table's data from its totals and remarks."""
+"""Tells a list from a matrix, and a table's data from its remarks."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from dockd.adapters.files.manifest.columns import words
-from dockd.adapters.files.manifest.sheets import Cell
-from dockd.adapters.files.manifest.tables import Row, Table, is_numeral
+from dockd.adapters.files.manifest.cells import is_numeral
+from dockd.adapters.files.manifest.columns import CHOSEN, CONTENTS, FALLBACK, unit_s, words
+from dockd.adapters.files.manifest.rows import Row, Table
+from dockd.adapters.files.manifest.totals import total_rows, without_total_columns
 from dockd.solvers.errors import BadInput
 
-_TOTAL = r"(?:grand |sub[ -]?|sous-)?totals?(?: general| pallets| units)?|sum|summe|gesamt|gesamtergebnis"
-_TOTALS_LABEL = re.compile(rf"(?:{_TOTAL})\W*(?P<after>.*)|(?P<before>.+?)\W+(?:{_TOTAL})\W*", re.IGNORECASE)
-_UNIT = re.compile(r"-|\(.*\)|\[.*\]|kg|lbs?|m3|pcs|pallets|plts?|units|hh:mm", re.IGNORECASE)
 _REMARK = re.compile(r"#.*|[-=_*\s]+|.*\S\s+\S.*", re.DOTALL)
+_RULE = re.compile(r"[-=_*+ ]{2,}")
+_ALSO_PLACES = ("position", "unit", "stop")
+"""Fields of a list whose short headers, such as POS, are destinations in a matrix."""
 
 
 def matrix_columns(table: Table) -> list[int]:
     """The columns of a matrix's counts. A list has none."""
     columns = table.columns.keys()
-    if {"truck", "destination"} <= columns or table.side == "outbound" or "pallet" in columns:
+    if {"truck", "destination"} <= columns or table.side == "outbound" or columns & {"pallet", "stops"}:
         return []
-    counts = [index for index in table.unknown if any(is_numeral(_raw(row, index)) for row in table.rows)]
+    counts = [index for index in table.unknown if any(is_numeral(row.raw(index)) for row in table.rows)]
+    if timed := [index for index in counts if unit_s(table.header[index]) and len(words(table.header[index])[-1]) > 1]:
+        if counts == timed and "quantity" not in columns:
+            raise BadInput(
+                f"{table.place(timed[0])}: these look like times; say which with --column "
+                f"'eta={table.header[timed[0]]}', or with depart_by= or ignore="
+            )
+        counts = [index for index in counts if index not in timed]
     if "quantity" in columns and ("truck" not in columns or len(counts) < 2):
         return []
     if len(counts) == 1 and (texts := [index for index in table.unknown if index not in counts and table.has(index)]):
@@ -30,17 +37,20 @@ def matrix_columns(table: Table) -> list[int]:
             f"{table.place(texts[0])}: the table could be a list or a matrix of one column; say what this column and "
             f"{table.header[counts[0]]!r} hold, with --column FIELD=HEADER"
         )
-    return counts
+    if not counts:
+        return []
+    counts += [table.columns.pop(name) for name in _ALSO_PLACES if name in columns and table.heading(name).isupper()]
+    return without_total_columns(table, counts)
 
 
 def check_list(table: Table) -> None:
     """Refuse a list that could be read only by guessing what its columns are."""
     columns = table.columns
     if "total" in columns and "quantity" not in columns:
-        columns["quantity"] = columns["total"]
+        columns["quantity"], table.ranks["quantity"] = columns["total"], FALLBACK
     has_freight = bool(columns.keys() & {"quantity", "pallet"})
     others = ", ".join(repr(table.header[index]) for index in table.unknown[:10])
-    for needed in "truck", "destination":
+    for needed in ("truck",) if "stops" in columns else ("truck", "destination"):
         if has_freight and needed not in columns and (table.unknown or needed == "truck" or "pallet" in columns):
             if needed == "destination" and columns.keys() & {"eta", "eta_date"} and "pallet" not in columns:
                 continue  # a list of arrivals that also gives each truck's total
@@ -48,23 +58,26 @@ def check_list(table: Table) -> None:
                 f"{table.sheet.name}: row {table.number}: no column is the {needed}; "
                 f"name it with --column {needed}=HEADER" + (f" (not understood: {others})" if others else "")
             )
-    if "quantity" in columns or not {"truck", "destination"} <= columns.keys() or table.side == "outbound":
+    if not {"truck", "destination"} <= columns.keys() or table.side == "outbound":
         return
-    if "pallet" in columns:
-        _check_pallet_column(table, columns["pallet"])
-    elif "capacity" not in columns:
+    if "pallet" in columns and table.ranks.get("quantity", FALLBACK) == FALLBACK:
+        if table.ranks["pallet"] != CHOSEN:
+            _check_pallet_column(table, columns["pallet"])
+    elif not columns.keys() & {"quantity", "pallet", "capacity"}:
         for index in table.unknown:
-            if any(is_numeral(_raw(row, index)) for row in table.rows):
+            if any(is_numeral(row.raw(index)) for row in table.rows):
                 header = table.header[index]
                 raise BadInput(
                     f"{table.place(index)}: this could be the number of pallets; give --column 'quantity={header}', "
                     f"or --column 'ignore={header}' if each row is one pallet"
                 )
+        if cases := [header for header in table.header if CONTENTS.search(" ".join(words(header)))]:
+            table.note(f"{cases[0]!r} does not count pallets, so each row is taken as one pallet")
 
 
 def _check_pallet_column(table: Table, index: int) -> None:
     """Small numbers under a bare "Pallet" are counts, unless they number the rows."""
-    cells = [str(cell) for row in table.rows if (cell := _raw(row, index)) is not None]
+    cells = [str(cell) for row in table.rows if (cell := row.raw(index)) is not None]
     is_bare = words(table.header[index]) in (["pallet"], ["palette"], ["skid"]) and "#" not in str(table.header[index])
     if is_bare and cells and all(re.fullmatch(r"[1-9]\d?", cell) for cell in cells):
         numbers = [0, *map(int, cells)]
@@ -76,78 +89,52 @@ def _check_pallet_column(table: Table, index: int) -> None:
 
 def data_rows(table: Table, counts: list[int]) -> Iterator[tuple[Row, str | None]]:
     """The rows that hold data, each with its truck. `counts` are the columns that a totals row adds up."""
-    sums: Counter[int] = Counter()
+    totals = total_rows(table, counts)
+    data = [row for row in table.rows if row not in totals]
+    trucks = Counter(row.raw("truck") for row in data if row.raw("truck") is not None)
+    has_repeats = any(count > 1 for count in trucks.values())
+    is_list = {"truck", "destination"} <= table.columns.keys()
     names: set[str] = set()
     above: Row | None = None
-    has_repeats = any(count > 1 for count in Counter(filter(None, (_raw(r, "truck") for r in table.rows))).values())
-    is_list = {"truck", "destination"} <= table.columns.keys()
     for row, below in zip(table.rows, [*table.rows[1:], None], strict=False):
-        filled = [index for index, cell in enumerate(row.cells) if cell is not None]
         heads_group = (
             is_list
-            and _raw(row, "truck") is not None
-            and _raw(row, "destination") is None
+            and row.raw("truck") is not None
+            and row.raw("destination") is None
             and below is not None
-            and _raw(below, "truck") is None
-            and _raw(below, "destination") is not None
+            and below.raw("truck") is None
+            and below.raw("destination") is not None
         )
-        if (not heads_group and _is_remark(row, filled, names)) or _is_total(row, counts, sums, names):
+        if row in totals:
+            if not heads_group:
+                continue
+            row.cells = [None if index in counts else cell for index, cell in enumerate(row.cells)]
+        filled = [index for index, cell in enumerate(row.cells) if cell is not None]
+        if not heads_group and _is_remark(row, filled, names):
             continue
-        _check_width(row, filled)
-        if row.cell("truck") is not None:
-            above = row
-        elif "truck" in table.columns and not (is_list and above and not has_repeats):
-            # Only a list that names each truck once, at the head of its rows, may leave it out below.
-            raise row.fault("truck", "the truck is missing")
-        elif is_list:
-            warnings.warn(f"{table.sheet.name}: rows with no truck are taken as the truck's above", stacklevel=2)
-        truck = None if above is None else above.id("truck")
-        names.update(name.casefold() for name in (truck, row.id("destination")) if name)
-        sums.update({index: row.count(index) or 0 for index in counts})
-        if not (heads_group and len(filled) == 1):
-            yield row, truck
-
-
-def _raw(row: Row, column: str | int) -> Cell:
-    index = row.index(column)
-    return None if index is None or index >= len(row.cells) else row.cells[index]
-
-
-def _is_total(row: Row, counts: list[int], sums: Counter[int], names: set[str]) -> bool:
-    keys = [cell for column in ("truck", "destination") if (cell := _raw(row, column)) is not None]
-    first = next(cell for cell in row.cells if cell is not None)
-    for cell in keys or [first]:
-        if isinstance(cell, str) and (label := _TOTALS_LABEL.fullmatch(cell)):
-            part = label["after"] or label["before"]
-            if not part or part.casefold() in names or not keys or re.match(r"\d+ \w", part):
-                if not part and len(keys) < 2 and row is row.table.rows[-1]:
-                    _compare_totals(row, counts, sums)
-                return True
-    stated = [index for index in counts if _raw(row, index) is not None]
-    return not keys and bool(stated) and all(row.count(index) == sums[index] for index in stated)
-
-
-def _compare_totals(row: Row, counts: list[int], sums: Counter[int]) -> None:
-    """A total that disagrees is often only stale, but it is also the one sign of rows lost in an export."""
-    for index in counts:
-        cell = str(_raw(row, index))
-        if cell.isdecimal() and cell != str(sums[index]):
-            warnings.warn(
-                f"{row.place(index)}: the total is {cell}, and the rows add up to {sums[index]}", stacklevel=2
-            )
+        with table.findings:
+            if row.raw("truck") is not None:
+                above = row
+            _check_width(row, filled)
+            if row.cell("truck") is None and "truck" in table.columns:
+                # Only a list that names each truck once, at the head of its rows, may leave it out below.
+                if not is_list or above is None or above is row or has_repeats:
+                    raise row.fault("truck", "the truck is missing")
+                table.note("rows with no truck are taken as the truck's above")
+            truck = None if above is None else above.id("truck")
+            names.update(str(name).casefold() for name in (truck, row.raw("destination")) if name)
+            if not (heads_group and len(filled) == 1):
+                yield row, truck
 
 
 def _is_remark(row: Row, filled: list[int], names: set[str]) -> bool:
-    """A line of text on its own, such as "Printed on Monday", or of units below the header."""
+    """A ruled line, or text on its own, such as "Printed on Monday"."""
     text = row.cells[filled[0]]
     if not isinstance(text, str) or text.casefold() in names:
         return False
-    if all(re.fullmatch(r"[-=_*+ ]{2,}", str(row.cells[index])) for index in filled):
-        return True
-    if row is row.table.rows[0] and all(_UNIT.fullmatch(str(row.cells[index])) for index in filled):
-        return True
-    if (len(filled) == 1 and _REMARK.fullmatch(text)) or text.startswith("# "):
-        warnings.warn(f"{row.place(filled[0])}: {text[:60]!r} is taken as a remark and left out", stacklevel=2)
+    is_rule = text[0] in "-=_*+" and all(_RULE.fullmatch(str(row.cells[index])) for index in filled)
+    if is_rule or (len(filled) == 1 and _REMARK.fullmatch(text)) or text.startswith("# "):
+        row.leave_out(f"{text[:60]!r} is taken as a remark and left out")
         return True
     return False
 

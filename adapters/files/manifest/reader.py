@@ -1,73 +1,50 @@
 """Gathers the trucks and their freight from every table of a manifest."""
 
-import warnings
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
-from dockd.adapters.files.manifest.columns import Headers, unit_s, words
+from dockd.adapters.files.findings import Findings, some
+from dockd.adapters.files.freight import Lot
+from dockd.adapters.files.manifest.cells import Sheet
+from dockd.adapters.files.manifest.columns import Choices, unit_s, words
 from dockd.adapters.files.manifest.layout import check_list, data_rows, matrix_columns
+from dockd.adapters.files.manifest.listings import Fact, Listing, Manifest, Names
+from dockd.adapters.files.manifest.pallets import Labels, PalletReader
+from dockd.adapters.files.manifest.rows import Row, Table
 from dockd.adapters.files.manifest.schedule import Calendar, Entry, read_entry, settle
-from dockd.adapters.files.manifest.sheets import Sheet
-from dockd.adapters.files.manifest.tables import Row, Table, find_tables
-from dockd.adapters.files.times import format_time
+from dockd.adapters.files.manifest.sides import OF_OUTBOUND, row_side, settle_sides
+from dockd.adapters.files.manifest.tables import find_tables
+from dockd.daemon.terminal.fields import to_id
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import MAX_UNITS, Side
+from dockd.solvers.problem import Side
 
-_OF_OUTBOUND = ("capacity", "min_load", "depart_by")
-_OF_ANY_TRUCK = ("eta", "trailer", "door", "urgent")
-
-
-@dataclass
-class Listing:
-    """What the rows say of one truck, or of all the trucks for one destination."""
-
-    name: str
-    place: str
-    side: Side | None = None
-    facts: list[tuple[str, Any, str]] = field(default_factory=list)
-    """Field, value and place."""
-    freight: Counter[str] = field(default_factory=Counter)
-    freight_table: Table | None = None
-
-    def fields(self) -> dict[str, Any]:
-        """As a problem file and an event name them. Rows may repeat a fact, and may not contradict it."""
-        first: dict[str, tuple[Any, str]] = {}
-        for name, fact, place in self.facts:
-            value = format_time(fact.moment) if isinstance(fact, Entry) and fact.moment else fact
-            known, where = first.setdefault(name, (value, place))
-            if value != known:
-                raise BadInput(f"{place}: {self.name!r} has {name} {value} here, and {known} at {where}")
-        return {name: value for name, (value, _) in first.items()}
+_OF_ANY_TRUCK = ("eta", "trailer", "door", "urgent", "stowage")
+_DATES = {"eta": "eta_date", "depart_by": "depart_date"}
+_BETWEEN_STOPS = re.compile(r"\s*(?:-*>|→|[;|,\n]|\s/\s|\s-\s|\bthen\b)\s*")
 
 
-@dataclass(frozen=True)
-class Manifest:
-    start: datetime | None
-    inbound: list[Listing]
-    outbound: list[Listing]
-    destinations: dict[str, Listing]
-
-
-def read_manifest(sheets: Sequence[Sheet], headers: Headers, calendar: Calendar, now: datetime) -> Manifest:
-    tables = list(_tables(sheets, headers))
-    source = ", ".join(sheet.name for sheet in sheets)
-    tops = [table.header for table in tables] or [row for sheet in sheets for row in sheet.rows[:5]]
-    headers.check_used((cell for row in tops for cell in row), source)
-    if not tables:
-        raise BadInput(
-            f"{source}: no row names the columns, as Truck, Destination and Pallets would; "
-            "add one, or map yours as in --column truck=HEADER"
-        )
-    gathered = _Gathered()
+def read_manifest(
+    sheets: Sequence[Sheet],
+    choices: Choices,
+    calendar: Calendar,
+    names: Names,
+    now: datetime,
+    findings: Findings,
+    has_notices: bool = False,
+) -> Manifest:
+    tables = _tables(sheets, choices, findings)
+    gathered = _Gathered(names, findings, weighs=any("max_weight" in table.columns for table in tables))
     for table in tables:
-        gathered.read(table)
-    if not gathered.trucks:
-        raise BadInput(f"{source}: no truck is listed below the header")
-    start = settle(gathered.times, calendar, now)
-    trucks = list(gathered.trucks.values())
+        with findings:
+            gathered.read(table)
+    trucks = gathered.with_sides()
+    if tables and not trucks and not findings.errors and not (gathered.destinations and has_notices):
+        findings.error(f"{', '.join(sheet.name for sheet in sheets)}: no truck is listed below the header")
+    start = None
+    with findings:
+        start = settle(gathered.times, calendar, now, findings)
     return Manifest(
         start,
         [truck for truck in trucks if truck.side != "outbound"],
@@ -76,159 +53,235 @@ def read_manifest(sheets: Sequence[Sheet], headers: Headers, calendar: Calendar,
     )
 
 
-def _tables(sheets: Sequence[Sheet], headers: Headers) -> Iterator[Table]:
-    found = [find_tables(sheet, headers) for sheet in sheets]
-    for sheet, tables in zip(sheets, found, strict=True):
-        if not tables and any(found) and any(cell is not None for row in sheet.rows for cell in row):
-            warnings.warn(f"{sheet.name}: left out, as no row names columns of trucks or freight", stacklevel=2)
-        yield from tables
+def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[Table]:
+    found = [find_tables(sheet, choices.headers(sheet), findings) for sheet in sheets]
+    tables = [table for some_tables in found for table in some_tables]
+    if findings.errors:
+        return tables
+    bare = [sheet for sheet, some_tables in zip(sheets, found, strict=True) if not some_tables]
+    tops = [(sheet, cells) for sheet in bare for _, cells in sheet.lines[:5]]
+    with findings:
+        choices.check_used([*((table.sheet, table.header) for table in tables), *tops])
+    if sheets and not tables:
+        findings.error(
+            f"{', '.join(sheet.name for sheet in sheets)}: no row names the columns, as Truck, Destination and "
+            "Pallets would; add one, or map yours as in --column truck=HEADER"
+        )
+    for sheet in bare:
+        if sheet.lines:
+            findings.note(f"{sheet.name}: left out, as no row names columns of trucks or freight")
+    settle_sides(tables)
+    return tables
 
 
 class _Gathered:
-    def __init__(self) -> None:
-        self.trucks: dict[str, Listing] = {}
+    def __init__(self, names: Names, findings: Findings, weighs: bool) -> None:
+        self.names, self.findings, self.weighs = names, findings, weighs
+        self.trucks: dict[tuple[Side | None, str], Listing] = {}
         self.destinations: dict[str, Listing] = {}
+        self.ship_tos: dict[str, Listing] = {}
         self.times: list[Entry] = []
-        self.spellings: dict[tuple[str, str], tuple[str, str]] = {}
-        self.pallets: dict[tuple[str, str], int] = {}
+        self.labels = Labels()
 
     def read(self, table: Table) -> None:
         if counts := matrix_columns(table):
-            heads = Row(table, table.number, table.header)
-            for row, truck in data_rows(table, counts):
-                self.matrix_row(row, truck, heads, counts)
-            kind = "destinations" if "truck" in table.columns else "trucks"
-            names = ", ".join(str(heads.id(index)) for index in counts)
-            warnings.warn(f"{table.sheet.name}: read as a matrix, with these columns as {kind}: {names}", stacklevel=2)
+            self.matrix(table, counts)
         else:
             check_list(table)
             counts = [table.columns["quantity"]] if "quantity" in table.columns else []
-            for row, truck in data_rows(table, counts):
-                self.list_row(row, truck)
-        if unread := [repr(table.header[index]) for index in table.unknown if index not in counts and table.has(index)]:
-            warnings.warn(f"{table.sheet.name}: columns not read: {', '.join(unread[:20])}; see --column", stacklevel=2)
+            pallets = PalletReader(table, self.labels, self.weighs)
+            for row, name in data_rows(table, counts):
+                errors = self.findings.errors
+                with self.findings:
+                    self.list_row(row, name, pallets)
+                if name is not None and self.findings.errors > errors:
+                    for side in "inbound", "outbound":
+                        self.trucks.get((side, name), Listing(name, "")).is_faulty = True
+            if table.side != "outbound" and "destination" in table.columns:
+                pallets.tell()
+        stray = [index for index in table.unknown if index not in counts and table.has(index)]
+        if stray:
+            table.note(f"columns not read: {some([repr(table.header[index]) for index in stray], 20)}; see --column")
 
-    def matrix_row(self, row: Row, name: str | None, heads: Row, counts: list[int]) -> None:
-        units = {index: row.count(index) or 0 for index in counts}
+    def matrix(self, table: Table, counts: list[int]) -> None:
+        heads = Row(table, table.number, table.header)
+        kind = "destinations" if "truck" in table.columns else "trucks"
+        table.note(f"read as a matrix, with these columns as {kind}: {some([str(heads.id(i)) for i in counts], 100)}")
+        for row, name in data_rows(table, counts):
+            units, errors = dict.fromkeys(counts, 0), self.findings.errors
+            for index in counts:
+                with self.findings:
+                    units[index] = _matrix_count(row, index)
+            with self.findings:
+                self.matrix_row(row, name, heads, units)
+                for column in ("total", "quantity") if self.findings.errors == errors else ():
+                    if (total := row.count(column)) not in (None, sum(units.values())):
+                        raise row.fault(
+                            column,
+                            f"the total is {total}, and the row adds up to {sum(units.values())}; correct it, "
+                            "or leave out a column with --column ignore=HEADER",
+                        )
+
+    def matrix_row(self, row: Row, name: str | None, heads: Row, units: dict[int, int]) -> None:
         if name is not None:
             truck = self.truck(name, row, "truck", "inbound")
             self.note(truck, row, _OF_ANY_TRUCK)
-            for index in counts:
-                self.load(truck, self.destination(heads, index), units[index], row, index)
+            for index in filter(units.get, units):
+                self.load(truck, Lot(self.destination(heads, index).name, units[index]), row, index)
         else:
             destination = self.destination(row, "destination")
-            self.note(destination, row, _OF_OUTBOUND)
-            for index in counts:
-                self.load(
-                    self.truck(str(heads.id(index)), heads, index, "inbound"), destination, units[index], row, index
-                )
-        for column in "total", "quantity":
-            if (total := row.count(column)) not in (None, sum(units.values())):
-                raise row.fault(
-                    column,
-                    f"the total is {total}, and the row adds up to {sum(units.values())}; correct it, "
-                    "or leave out a column with --column ignore=HEADER",
-                )
+            self.note(destination, row, OF_OUTBOUND)
+            for index, count in units.items():
+                truck = self.truck(str(heads.id(index)), heads, index, "inbound")
+                self.load(truck, Lot(destination.name, count) if count else None, row, index)
 
-    def list_row(self, row: Row, name: str | None) -> None:
+    def list_row(self, row: Row, name: str | None, pallets: PalletReader) -> None:
         if name is None:
-            self.note(self.destination(row, "destination"), row, _OF_OUTBOUND)
+            self.note(self.destination(row, "destination"), row, OF_OUTBOUND)
             return
-        side = row.side() or _implied_side(row)
+        side = row_side(row)
         truck = self.truck(name, row, "truck", side)
         self.note(truck, row, _OF_ANY_TRUCK)
         if side == "outbound":
-            if row.cell("destination") is not None:
-                truck.facts.append(("destination", self.destination(row, "destination").name, row.place("destination")))
-            self.note(truck, row, _OF_OUTBOUND)
+            self.note(truck, row, OF_OUTBOUND)
+            self.send(truck, row)
             if row.cell("capacity") is None and (units := row.count("quantity", least=1)):
-                truck.facts.append(("capacity", units, row.place("quantity")))
+                if row.cell("stop") is None or row.is_from_above("quantity"):
+                    truck.facts.setdefault(("capacity", units), Fact("capacity", units, row, "quantity"))
+                else:
+                    row.table.note("pallets for each stop are not a capacity, and are not read")
         elif "destination" in row.table.columns:
-            self.freight_row(row, truck)
+            self.freight_row(row, truck, pallets)
         elif side is None:
-            self.note(truck, row, _OF_OUTBOUND)
+            self.note(truck, row, OF_OUTBOUND)
 
-    def freight_row(self, row: Row, truck: Listing) -> None:
-        columns = row.table.columns
-        units = row.count("quantity")
-        if row.cell("destination") is None and not units and row.cell("pallet") is None:
+    def freight_row(self, row: Row, truck: Listing, pallets: PalletReader) -> None:
+        if all(row.cell(name) is None for name in ("destination", "pallet")) and not row.count("quantity"):
+            if row.cell("weight") is not None:
+                row.leave_out("it has a weight and no destination, and is left out")
             return
-        destination = self.destination(row, "destination")
-        if "quantity" not in columns:
-            units = 1
-            if (pallet := row.cell("pallet")) is not None:
-                first = self.pallets.setdefault((truck.name, str(pallet)), row.number)
-                if first != row.number:
-                    raise row.fault("pallet", f"pallet {pallet} of truck {truck.name!r} is also in row {first}")
-        elif units is None:
-            raise row.fault("quantity", "the number of pallets is missing")
-        self.load(truck, destination, units or 0, row, "quantity")
+        destination = Listing("", "")
+        with self.findings:  # the rest of the row may have errors of its own
+            destination = self.destination(row, "destination")
+        self.load(truck, pallets.lot(row, truck.name, destination.name), row, "quantity")
         if (name := row.id("outbound")) is not None:
             outbound = self.truck(name, row, "outbound", "outbound")
-            outbound.facts.append(("destination", destination.name, row.place("destination")))
-            self.note(outbound, row, _OF_OUTBOUND)
+            self.note(outbound, row, OF_OUTBOUND)
+            self.send(outbound, row)
         else:
             self.note(destination, row, ("depart_by",))
 
+    def send(self, truck: Listing, row: Row) -> None:
+        """Say where an outbound truck goes."""
+        stops = tuple(self.stops(row))
+        if stops:
+            truck.facts.setdefault(stops, Fact("stops", stops, row, "stops"))
+        elif row.cell("destination") is not None:
+            name = self.destination(row, "destination").name
+            if (number := row.count("stop")) is None:
+                truck.facts.setdefault(("destination", name), Fact("destination", name, row, "destination"))
+            elif truck.stops.setdefault(number, name) != name:
+                raise row.fault("stop", f"stop {number} of {truck.name!r} is both {truck.stops[number]!r} and {name!r}")
+
+    def stops(self, row: Row) -> list[str]:
+        stops: list[str] = []
+        columns = row.table.several.get("stops", [])
+        for index in columns:
+            if (cell := row.cell(index)) is None:
+                continue
+            parts = _BETWEEN_STOPS.split(str(cell)) if len(columns) == 1 else [str(row.id(index))]
+            if len(parts) == len(columns) == 1 and re.fullmatch(r"\w+([/ ]\w+)+", parts[0]):
+                pieces = re.split("[/ ]", parts[0])
+                if "/" in parts[0] or all(piece in self.ship_tos or self.names.is_routed(piece) for piece in pieces):
+                    parts = parts[0].split("/") if "/" in parts[0] else pieces
+            try:
+                stops += [self.ship_to(to_id(part), row, index).name for part in parts if part]
+            except ValueError as error:
+                raise error if isinstance(error, BadInput) else row.fault(index, f"a stop {error}") from None
+        return stops
+
     def truck(self, name: str, row: Row, column: str | int, side: Side | None) -> Listing:
-        if name not in self.trucks:
-            self.spell("truck", name, row.place(column))
-            self.trucks[name] = Listing(name, row.place(column))
-        truck = self.trucks[name]
-        if side and truck.side not in (None, side):
-            raise row.fault(column, f"{name!r} is {side} here and {truck.side} at {truck.place}; an id names one visit")
-        truck.side = side or truck.side
-        return truck
+        if (side, name) not in self.trucks:
+            by_trailer = (
+                "trailer" in words(row.table.heading("outbound")) if column == "outbound" else row.table.by_trailer
+            )
+            self.trucks[side, name] = Listing(name, row.place(column), side, by_trailer)
+            self.names.check("outbound truck" if side == "outbound" else "truck", name, row.place(column))
+        return self.trucks[side, name]
+
+    def with_sides(self) -> list[Listing]:
+        """What a list of arrivals says of a truck goes to the truck of that name, whichever its side."""
+        for name, listing in [(name, listing) for (side, name), listing in self.trucks.items() if side is None]:
+            known = [self.trucks[side, name] for side in ("inbound", "outbound") if (side, name) in self.trucks]
+            if len(known) > 1:
+                self.findings.error(f"{listing.place}: {name!r} is both inbound and outbound; add a Direction column")
+            if known:
+                known[0].facts |= listing.facts
+                known[0].has_column |= listing.has_column
+                self.trucks[None, name] = known[0]  # the list of arrivals may have set the order
+        return list({id(listing): listing for listing in self.trucks.values()}.values())
 
     def destination(self, row: Row, column: str | int) -> Listing:
         if (name := row.id(column)) is None:
             raise row.fault(column, "the destination is missing")
-        if name not in self.destinations:
-            self.spell("destination", name, row.place(column))
-            self.destinations[name] = Listing(name, row.place(column))
-        return self.destinations[name]
+        return self.ship_to(name, row, column)
 
-    def spell(self, kind: str, name: str, place: str) -> None:
-        """Ids are case-sensitive, so a slip of the keys would make a second truck or destination."""
-        gist = "".join(words(name))
-        if not (kind == "destination" and gist.isascii() and gist.isalpha()):  # 1-12 and 11-2 are not the same
-            gist = " ".join(name.casefold().split())
-        first, where = self.spellings.setdefault((kind, gist), (name, place))
-        if first != name:
-            raise BadInput(f"{place}: the {kind} {name!r} is spelt {first!r} at {where}; spell them alike")
+    def ship_to(self, name: str, row: Row, column: str | int) -> Listing:
+        if name not in self.ship_tos:
+            destination = name
+            with self.findings:
+                destination = self.names.destination(name, row.place(column))
+            self.ship_tos[name] = self.destinations.setdefault(destination, Listing(destination, row.place(column)))
+        return self.ship_tos[name]
 
-    def load(self, truck: Listing, destination: Listing, units: int, row: Row, column: str | int) -> None:
-        if not units:
+    def load(self, truck: Listing, lot: Lot | None, row: Row, column: str | int) -> None:
+        if lot is None:
             return
-        if (other := truck.freight_table) not in (None, row.table) and other:
+        other = truck.freight_table
+        if other and (other.sheet is not row.table.sheet or other.number != row.table.number):
             raise row.fault(
                 column,
                 f"the freight of {truck.name!r} is also in {other.sheet.name}, below row {other.number}; "
-                "choose with --sheet, or leave out a column with --column ignore=HEADER",
+                "choose with --sheet, or leave out a column with --column ignore=HEADER. If one lists outbound "
+                "trucks, write Outbound above it",
             )
         truck.freight_table = row.table
-        truck.freight[destination.name] += units
-        if truck.freight[destination.name] > MAX_UNITS:
-            raise row.fault(column, f"{truck.name!r} has over {MAX_UNITS:,} units for {destination.name!r}")
+        truck.lots.append(lot)
 
     def note(self, listing: Listing, row: Row, names: Sequence[str]) -> None:
+        columns = row.table.columns
         for name in names:
-            value: object
-            if name in ("eta", "depart_by"):
-                value = self.time(row, name)
-            elif name in ("capacity", "min_load"):
-                value = row.count(name, least=int(name == "capacity"))
-            else:
-                value = (row.flag(name) or None) if name == "urgent" else row.id(name)
-            if value is not None:
-                listing.facts.append((name, value, value.place if isinstance(value, Entry) else row.place(name)))
+            if name not in columns and _DATES.get(name) not in columns:
+                continue
+            listing.has_column.add(name)
+            dates = (row.raw(_DATES[name]), row.raw("date"), row.raw("eta_date")) if name in _DATES else ()
+            if (written := (name, row.table, row.raw(name), dates)) not in listing.facts:
+                with self.findings:
+                    if (value := self.detail(row, name)) is not None:
+                        listing.facts[written] = Fact(name, value, row, name)
+
+    def detail(self, row: Row, name: str) -> object:
+        match name:
+            case "eta" | "depart_by":
+                return self.time(row, name)
+            case "capacity" | "min_load":
+                return row.count(name, least=int(name == "capacity"))
+            case "max_weight":
+                return None if not (kg := row.kg(name)) else int(kg)
+            case "urgent":
+                return row.flag(name) or None
+            case "stowage" if (cell := row.cell(name)) is not None:
+                if (word := str(cell).lower()) not in ("open", "listed", "unknown"):
+                    raise row.fault(name, f"{str(cell)[:40]!r} must be open, listed or unknown")
+                return word
+        return row.id(name)
 
     def time(self, row: Row, name: str) -> Entry | None:
-        own_date = "eta_date" if name == "eta" else "depart_date"
+        own_date = _DATES[name]
         column = name if name in row.table.columns else own_date
-        if (cell := row.cell(column)) is None or words(cell) in (["tbd"], ["tba"], ["unknown"]):
+        if (cell := row.cell(column)) is None or str(cell).lower().replace(".", "") in ("tbd", "tba", "unknown"):
             return None
-        entry = read_entry(row.place(column), cell, unit_s(row.table.header[row.table.columns[column]]))
+        entry = read_entry(row.place(column), cell, unit_s(row.table.heading(column)))
         if column == own_date and entry.spelt.clock is None:
             return None
         entry.is_cut_off = name == "depart_by"
@@ -240,13 +293,17 @@ class _Gathered:
             if entry.spelt.clock is not None:
                 entry.place, entry.text = day.place, f"{day.text} {entry.text}"
             entry.spelt, entry.day_apart = replace(entry.spelt, days=day.spelt.days), dates[0] != own_date
+            entry.of_shift = bool({"shift", "night", "schichtdatum"} & {*words(row.table.heading(dates[0]))})
         self.times.append(entry)
         return entry
 
 
-def _implied_side(row: Row) -> Side | None:
-    """With no word on the matter, a truck with pallets is inbound, and one with only room or a cut-off is outbound."""
-    if row.cell("destination") is None:
-        return None
-    has_freight = any(row.cell(name) is not None for name in ("quantity", "pallet", "outbound"))
-    return "outbound" if not has_freight and any(row.cell(name) is not None for name in _OF_OUTBOUND) else "inbound"
+def _matrix_count(row: Row, index: int) -> int:
+    if row.raw(index) is None:
+        return 0
+    if row.is_from_above(index) or (row.number, index) in row.table.sheet.widths:
+        raise row.fault(index, "one merged count covers several trucks or destinations; give each its own")
+    try:
+        return row.count(index) or 0
+    except BadInput as error:
+        raise BadInput(f"{error} (the table is read as a matrix of counts; see --column)") from None

@@ -1,11 +1,12 @@
 """Turns a manifest's times into moments. They are read together, since one often settles what another leaves open."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from itertools import pairwise
 
-from dockd.adapters.files.manifest.sheets import Cell
+from dockd.adapters.files.findings import Findings
+from dockd.adapters.files.manifest.cells import Cell
 from dockd.adapters.files.manifest.spellings import DateOrder, Spelt, read_time
 from dockd.adapters.files.times import after
 from dockd.daemon.terminal.fields import to_time
@@ -40,6 +41,8 @@ class Entry:
     is_cut_off: bool = False
     day_apart: bool = False
     """Its day comes from another column, which may give the day that the shift began."""
+    of_shift: bool = False
+    """That column says so."""
     moment: datetime | None = None
 
     def fault(self, cause: str) -> BadInput:
@@ -56,19 +59,23 @@ def read_entry(place: str, cell: Cell, unit_s: int | None = None) -> Entry:
     raise Entry(place, str(cell), Spelt()).fault(cause)
 
 
-def settle(entries: Sequence[Entry], calendar: Calendar, now: datetime) -> datetime | None:
+def settle(entries: Sequence[Entry], calendar: Calendar, now: datetime, findings: Findings) -> datetime | None:
     """Give every entry its moment, and return the start if there is one."""
     stated = None if calendar.start is None else read_entry("--start", calendar.start)
     _settle_numbers(entries)
     order = calendar.date_order or _date_order([*entries, *filter(None, [stated])])
     zone = calendar.zone
     start = None if stated is None else _stated_start(stated, order, zone, now)
+    _settle_windows(entries, order, zone, start or now, findings)
     for entry in entries:
         if entry.spelt.days and entry.spelt.number is None:
-            if entry.spelt.clock is None:
-                raise entry.fault("has no time of day")
-            entry.moment = _at(entry, _day(entry, order), entry.spelt.clock, zone)
-    clocks = [entry for entry in entries if entry.moment is None and entry.spelt.clock]
+            with findings:
+                if entry.spelt.clock is None:
+                    raise entry.fault("has no time of day")
+                entry.moment = _at(entry, _day(entry, order), entry.spelt.clock, zone)
+    apart = [entry for entry in entries if entry.day_apart and entry.moment]
+    _roll_past_midnight(apart, start if stated and stated.spelt.clock else None, order, zone, findings)
+    clocks = [entry for entry in entries if not entry.spelt.days and entry.spelt.clock]
     counted = [entry for entry in entries if entry.spelt.number is not None]
     arrivals = [entry.moment for entry in entries if entry.moment and not entry.is_cut_off]
     day_only = bool(stated and not stated.spelt.clock)
@@ -76,13 +83,16 @@ def settle(entries: Sequence[Entry], calendar: Calendar, now: datetime) -> datet
         start = min(arrivals)
     elif (start is None or day_only) and (clocks or counted):
         start = _assumed_start(clocks, counted, start, calendar, now)
+        if stated is None:
+            findings.note(f"the times have no date, so the shift starts {start:%Y-%m-%d %H:%M}; see --start")
     elif day_only and arrivals:
         start = min(arrivals)
     if start is not None:
         for entry in counted:
             entry.moment = after(start, (entry.spelt.number or 0) * (entry.spelt.unit_s or 60))
         _place_clocks(clocks, start, zone)
-        _roll_past_midnight(entries, start, order, zone, stated is not None)
+        if missed := next((e for e in entries if e.is_cut_off and e.moment and e.moment < start), None):
+            findings.note(f"{missed.place}: the cut-off {missed.text!r} is before the start, {start:%Y-%m-%d %H:%M}")
     return start
 
 
@@ -176,10 +186,7 @@ def _assumed_start(
         if max(lulls) < _LULL:
             raise first.fault("is one of arrivals all round the clock; say when the day begins, as in --start 06:00")
         begins = times[lulls.index(max(lulls))]
-    start = _at(first, day, begins, calendar.zone)
-    if midnight is None:
-        warnings.warn(f"the times have no date, so the shift starts {start:%Y-%m-%d %H:%M}; see --start", stacklevel=2)
-    return start
+    return _at(first, day, begins, calendar.zone)
 
 
 def _place_clocks(clocks: Sequence[Entry], start: datetime, zone: tzinfo | None) -> None:
@@ -193,12 +200,96 @@ def _place_clocks(clocks: Sequence[Entry], start: datetime, zone: tzinfo | None)
             entry.moment = _next(entry, entry.spelt.clock, since, zone)
 
 
+def _settle_windows(
+    entries: Sequence[Entry], order: DateOrder, zone: tzinfo | None, near: datetime, findings: Findings
+) -> None:
+    """A truck is expected when its window opens, and is cut off when it closes."""
+    windows = [entry for entry in entries if entry.spelt.until]
+    doubtful = [entry for entry in windows if entry.spelt.window_or_zone]
+    brief = [entry for entry in doubtful if _is_brief(entry.spelt)]
+    ends = {entry.spelt.until for entry in doubtful}
+    are_windows = len(doubtful) < len(windows) or len(brief) == len(doubtful) or (bool(brief) and len(ends) > 1)
+    told: set[object] = set()
+    for entry in windows:
+        days, clock, until = entry.spelt.days, entry.spelt.clock or time(), entry.spelt.until or time()
+        if entry.spelt.window_or_zone:
+            local = datetime.combine((days or {}).get(order, near.date()), clock, zone)
+            folds = (local.replace(fold=fold) for fold in (0, 1))
+            is_own = clock.utcoffset() in {(moment if zone else moment.astimezone()).utcoffset() for moment in folds}
+            if not are_windows or (is_own and len(ends) == 1 and len(doubtful) == len(windows)):
+                if not is_own and "zone" not in told:
+                    told.add("zone")
+                    findings.note(
+                        f"{entry.place}: in {entry.text!r} and its like, -{until:%H:%M} is taken as the time zone; "
+                        f"for a window, write {clock:%H:%M} to {until:%H:%M}"
+                    )
+                continue
+            clock = clock.replace(tzinfo=None)
+        if entry.is_cut_off and days and _since_midnight(until) < _since_midnight(clock):
+            days = {key: min(day, date.max - _DAY) + _DAY for key, day in days.items()}
+        entry.spelt = Spelt(days, until if entry.is_cut_off else clock)
+        if entry.is_cut_off not in told:
+            told.add(entry.is_cut_off)
+            taken = "the cut-off is its end" if entry.is_cut_off else "the truck is expected at its start"
+            findings.note(f"{entry.place}: {entry.text!r} and its like are read as a window, and {taken}")
+
+
+def _is_brief(window: Spelt) -> bool:
+    length = _since_midnight(window.until or time()) - _since_midnight(window.clock or time())
+    return length > timedelta() or timedelta() < length % _DAY <= _DAY / 4
+
+
 def _roll_past_midnight(
-    entries: Sequence[Entry], start: datetime, order: DateOrder, zone: tzinfo | None, is_stated: bool
+    entries: Sequence[Entry], start: datetime | None, order: DateOrder, zone: tzinfo | None, findings: Findings
 ) -> None:
     """Under a column that dates the whole night shift, the small hours belong to the next day."""
+    by_day: dict[date, list[Entry]] = {}
     for entry in entries:
-        if entry.day_apart and entry.moment and entry.spelt.clock and entry.moment < start:
-            is_past = entry.is_cut_off or (is_stated and start - entry.moment > _EARLY + _LULL)
-            if is_past and _day(entry, order) == start.astimezone(zone).date():
-                entry.moment = _at(entry, _day(entry, order) + _DAY, entry.spelt.clock, zone)
+        by_day.setdefault(_day(entry, order), []).append(entry)
+    dawn = None if start else _dawn(by_day, findings)
+    rolled = []
+    for day, listed in by_day.items():
+        if start is not None and day == start.astimezone(zone).date():
+            begins = _since_midnight(start.astimezone(zone).time())
+            early = begins - _EARLY - _LULL
+        else:
+            early = dawn or timedelta()
+            arrivals = [clock for e in listed if not e.is_cut_off and (clock := _clock_of(e)) >= early]
+            begins = min(arrivals, default=early)
+        rolled += [entry for entry in listed if _clock_of(entry) < (begins if entry.is_cut_off else early)]
+    for entry in rolled:
+        entry.moment = _at(entry, _day(entry, order) + _DAY, entry.spelt.clock or time(), zone)
+    if rolled:
+        findings.note(
+            f"{rolled[0].place}: the date is taken as the shift's, so {rolled[0].text!r} and its like fall on the "
+            "next day; if not, head the column Arrival date or Departure date"
+        )
+
+
+def _clock_of(entry: Entry) -> timedelta:
+    return _since_midnight(entry.spelt.clock or time())
+
+
+def _dawn(by_day: dict[date, list[Entry]], findings: Findings) -> timedelta | None:
+    """When a night shift begins, if the dates are those of shifts: after a lull in the daytime."""
+    everything = [entry for listed in by_day.values() for entry in listed]
+    of_cut_offs = all(entry.is_cut_off for entry in everything)
+    times = {day: [e for e in listed if e.is_cut_off == of_cut_offs] for day, listed in by_day.items()}
+    clocks = sorted({_clock_of(entry) for listed in times.values() for entry in listed})
+    if len(clocks) < 2:
+        return None
+    lull, begins = max((after_it - before, after_it) for before, after_it in pairwise(clocks))
+    if lull <= max(clocks[0] + _DAY - clocks[-1], _LULL) or not begins - lull < _DAY / 2 <= begins:
+        return None
+    has_evening = {day: any(_clock_of(entry) >= begins for entry in listed) for day, listed in times.items() if listed}
+    if any(not evening and has_evening.get(day - _DAY) for day, evening in has_evening.items()):
+        return None  # the date changes at midnight, so it is the calendar's
+    is_in_order = all(_clock_of(a) <= _clock_of(b) for listed in times.values() for a, b in pairwise(listed))
+    if is_in_order and not everything[0].of_shift:
+        first = next(entry for listed in times.values() for entry in listed if _clock_of(entry) < begins)
+        findings.note(
+            f"{first.place}: {first.text!r} is taken as written, before that evening's trucks; "
+            "if it follows them, past midnight, give --start or head the column Shift date"
+        )
+        return None
+    return begins

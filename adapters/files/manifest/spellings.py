@@ -1,14 +1,14 @@
 """Reads one date or time as people spell it, keeping open what the spelling leaves open."""
 
-import calendar
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from dockd.adapters.files.manifest.sheets import Cell
+from dockd.adapters.files.manifest.cells import Cell
+from dockd.adapters.files.manifest.columns import words
 
 DateOrder = Literal["dmy", "mdy"]
 Days = dict[DateOrder, date]
@@ -22,7 +22,15 @@ _CLOCK = re.compile(
     rf"|\s?h|(?=\s?[ap]\.?m))\s*(?:(?P<half>[ap])\.?\s?m\.?|uhr|hrs|h)?\s*(?P<zone>{_OFFSET})?$"
 )
 _WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\b(at|of)\b|(?<=\d)(st|nd|rd|th)\b")
-_MONTHS = [month.lower() for month in calendar.month_name[1:]]
+_MONTHS = (
+    "january february march april may june july august september october november december",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "januar februar marz april mai juni juli august september oktober november dezember",
+    "janner feber mrz",
+)
+_UNTIL = re.compile(r"\s*(?:[-\u2013\u2014~]|\b(?:to|until|bis|à|and|et)\b)\s*")
+_OFFSETS_WEST = {time(hour) for hour in range(3, 11)} | {time(2, 30), time(3, 30)}
+"""Those that a manifest may carry. 18:00-05:00 could be a time in Toronto or a window; 18:00-19:00 is a window."""
 _HELP = "is not a time that can be read; write it as 2027-01-04 18:30, as 18:30 or as minutes from the start"
 
 
@@ -34,6 +42,13 @@ class Spelt:
     clock: time | None = None
     number: float | None = None
     unit_s: int | None = None
+    until: time | None = None
+    """The end of a window."""
+
+    @property
+    def window_or_zone(self) -> bool:
+        """The same digits could be the window's end or the clock's zone."""
+        return bool(self.until and self.clock and self.clock.tzinfo and not self.until.tzinfo)
 
 
 def read_zone(name: str) -> tzinfo:
@@ -68,6 +83,41 @@ def read_time(cell: Cell, unit_s: int | None = None) -> Spelt:
         return Spelt(number=int(minutes[1]), unit_s=60)
     if re.fullmatch(r"\d{8}t\d{4,6}(z|[+-]\d{4})?", text):
         return read_time(datetime.fromisoformat(text.upper()))
+    return _window(text) or _moment(text)
+
+
+def _window(text: str) -> Spelt | None:
+    """An appointment from one time to another."""
+    text = re.sub(r"\b(from|between|de|entre|von)\b ?", "", text)
+    if packed := re.fullmatch(r"(.* |)([01]\d|2[0-3])([0-5]\d) ?- ?([01]\d|2[0-4])([0-5]\d)", text):
+        text = "{}{}:{} to {}:{}".format(*packed.groups())
+    for mark in _UNTIL.finditer(text[:80]):
+        first, second = text[: mark.start()], text[mark.end() :]
+        if not (end := _CLOCK.search(second)):
+            continue
+        with suppress(ValueError):
+            until = _moment(second).clock
+            if re.search(r"(^| )\d\d?$", first) and not _CLOCK.search(first):  # 8-9 am, 8-10h
+                first += ":00"
+            start = _moment(first)
+            if start.clock is None or until is None or start.clock.tzinfo:
+                continue
+            clock = start.clock
+            if end["half"] and not re.search(r"[ap]\.? ?m", first[-5:]) and clock.hour <= 12:
+                halves = (clock.replace(hour=clock.hour % 12 + hours) for hours in (0, 12))
+                clock = min(halves, key=lambda half: (until.hour - half.hour) % 24)
+            if mark[0] in ("-", " -") and re.fullmatch(r"\d\d:\d\d", second):
+                if re.search(r"\dt\d|:\d\d:\d\d", first) and until <= time(12):
+                    return None  # as programs write a zone
+                if until in _OFFSETS_WEST:
+                    return replace(start, clock=clock.replace(tzinfo=read_zone(f"-{second}")), until=until)
+            if until.tzinfo:  # 08:00-09:00 UTC
+                return replace(start, clock=clock.replace(tzinfo=until.tzinfo), until=until)
+            return replace(start, clock=clock, until=until)
+    return None
+
+
+def _moment(text: str) -> Spelt:
     if re.search(r"\d\s?([ap]m )?(?!utc|gmt)[a-z]{1,3}t$", text) and ":" in text:
         raise ValueError("names its zone by letters, which differ by country; leave them out and give --timezone")
     clock = _CLOCK.search(text)
@@ -110,9 +160,13 @@ def _clock(found: re.Match[str]) -> time:
 
 
 def _days(text: str) -> Days:
-    parts = re.findall(r"\d+|[^\W\d]+", _WEEKDAY.sub(" ", text))
+    parts = re.findall(r"\d+|[^\W\d]+", " ".join(words(_WEEKDAY.sub(" ", text))))
+    parts = [part for part in parts if part not in ("le", "a", "er", "den", "um")]
+    if len(parts) == 4 and parts[0].isalpha():  # a weekday in another language
+        del parts[0]
     numbers = [part for part in parts if part.isdecimal()]
-    named = [n for part in parts for n, name in enumerate(_MONTHS, 1) if len(part) >= 3 and name.startswith(part)]
+    months = [month for names in _MONTHS for month in enumerate(names.split(), 1)]
+    named = [*{n for part in parts if len(part) >= 3 for n, name in months if name.startswith(part)}]
     if len(parts) != 3 or len(named) > 1 or len(numbers) + len(named) != 3:
         raise ValueError(_HELP)
     readings: dict[DateOrder, tuple[str, str | int, str]]

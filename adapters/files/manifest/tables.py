@@ -1,221 +1,152 @@
-"""Finds the tables in a sheet, below any title, and reads their cells with messages that say where."""
+"""Finds the tables in a sheet, below any title, and gives each field its column."""
 
-import re
-import unicodedata
-import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cache
 from itertools import pairwise
 
-from dockd.adapters.files.manifest.columns import FALLBACK, Headers, words
-from dockd.adapters.files.manifest.sheets import Cell, Sheet, Uncalculated, column_letter
-from dockd.daemon.terminal.fields import to_id, to_whole
+from dockd.adapters.files.findings import Findings
+from dockd.adapters.files.manifest.cells import Cell, Line, Sheet, column_letter, is_blank, is_numeral
+from dockd.adapters.files.manifest.columns import CHOSEN, FALLBACK, KEYS, Headers, stop_number, words
+from dockd.adapters.files.manifest.header_rows import joined_header
+from dockd.adapters.files.manifest.rows import Row, Table
+from dockd.adapters.files.manifest.sides import only_a_side, plain_side, side_in
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import MAX_UNITS, Side
 
-_KEYS = frozenset({"truck", "trailer", "outbound", "destination"})
 _TITLE_ROWS = 50
-_NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "null", "none", "nan", "\\n"})
-_NUMERAL = re.compile(r"[+-]?\d[\d.,' ]*")
-_SIDES: dict[Side, set[str]] = {
-    "inbound": {"inbound", "in", "i", "ib", "inb", "incoming", "arrival", "arrivals", "unload", "entree", "eingang"},
-    "outbound": {"outbound", "out", "o", "ob", "outgoing", "departure", "departures", "load", "sortie", "ausgang"},
-}
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "urgent", "oui", "ja", "si", "vrai", "wahr"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "non", "nein", "faux", "falsch"), False)
+_FIRST_WILL_DO = ("weight", "max_weight", "unit", "position", "stop")
+_SEVERAL = ("note", "stops", "total")
+_WEAK = frozenset({"ignore", "note", "unit", "stop", "position"})
+"""Their headers are everyday words, which a row of data may hold too."""
 
 
-@dataclass(eq=False)
-class Table:
-    sheet: Sheet
-    number: int
-    """The header's row."""
-    header: list[Cell]
-    columns: dict[str, int]
-    unknown: list[int]
-    """Columns whose header means nothing to us. In a matrix, they are the destinations."""
-    side: Side | None
-    """The side that the title or the sheet's name gives to all its trucks."""
-    rows: list["Row"] = field(default_factory=list)
-
-    def has(self, column: int) -> bool:
-        """Whether anything is written below this header."""
-        return any(column < len(row.cells) and not is_blank(row.cells[column]) for row in self.rows)
-
-    def place(self, column: int, row: int | None = None) -> str:
-        header = self.header[column] if column < len(self.header) else None
-        named = "" if header is None else f" ({' '.join(str(header).split())[:40]})"
-        return f"{self.sheet.name}: row {row or self.number}, column {column_letter(column)}{named}"
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    table: Table
-    number: int
-    cells: list[Cell]
-
-    def index(self, column: str | int) -> int | None:
-        return self.table.columns.get(column) if isinstance(column, str) else column
-
-    def place(self, column: str | int) -> str:
-        index = self.index(column)
-        return f"{self.table.sheet.name}: row {self.number}" if index is None else self.table.place(index, self.number)
-
-    def fault(self, column: str | int, cause: str) -> BadInput:
-        return BadInput(f"{self.place(column)}: {cause}")
-
-    def cell(self, column: str | int) -> Cell:
-        index = self.index(column)
-        cell = None if index is None or index >= len(self.cells) else self.cells[index]
-        if isinstance(cell, Uncalculated):
-            raise self.fault(column, f"{cell.formula} has no saved result; open the file in a spreadsheet and save it")
-        if isinstance(cell, str) and re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|##+)", cell):
-            raise self.fault(column, f"the spreadsheet shows the error {cell}")
-        return None if is_blank(cell) else cell
-
-    def id(self, column: str | int) -> str | None:
-        if (cell := self.cell(column)) is None:
-            return None
-        if isinstance(cell, str) and re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
-            raise self.fault(column, f"a spreadsheet has cut {cell} short; format the column as text and export again")
-        try:
-            return to_id(cell.removesuffix(".0") if isinstance(cell, str) and re.fullmatch(r"\d+\.0", cell) else cell)
-        except ValueError as error:
-            raise self.fault(column, f"{str(cell)[:40]!r} {error}") from None
-
-    def count(self, column: str | int, least: int = 0) -> int | None:
-        if (cell := self.cell(column)) is None:
-            return None
-        number = cell
-        if isinstance(cell, str):
-            number = re.sub(r"(?i)^'|\s*(pallets?|plts?|skids?|units?)$|,00?$", "", unicodedata.normalize("NFKC", cell))
-            if re.fullmatch(r"\d(\.\d+)?E\+0\d", number):
-                number = float(number)
-            elif re.fullmatch(r"\d{1,3}([ \u202f'\u2019]\d{3})+", number):
-                number = re.sub(r"\D", "", number)
-        try:
-            count = to_whole(number)
-        except ValueError as error:
-            shown = "" if repr(number) in str(error) else f"{str(cell)[:40]!r} "
-            raise self.fault(column, f"{shown}{error}") from None
-        if not least <= count <= MAX_UNITS:
-            raise self.fault(column, f"{str(cell)[:40]} must be from {least} to {MAX_UNITS:,}")
-        return count
-
-    def flag(self, column: str) -> bool | None:
-        if (cell := self.cell(column)) is None:
-            return None
-        if (flag := _FLAGS.get("".join(words(cell)))) is None:
-            raise self.fault(column, f"{str(cell)[:40]!r} must be yes or no")
-        return flag
-
-    def side(self) -> Side | None:
-        if (cell := self.cell("direction")) is None:
-            return self.table.side
-        if (side := _side(cell)) is None:
-            raise self.fault("direction", f"{str(cell)[:40]!r} must be inbound or outbound")
-        return side
-
-
-def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and cell.lower() in _NOTHING)
-
-
-def is_numeral(cell: Cell) -> bool:
-    return isinstance(cell, int | float | Uncalculated) or (isinstance(cell, str) and bool(_NUMERAL.fullmatch(cell)))
-
-
-def find_tables(sheet: Sheet, headers: Headers) -> list[Table]:
+def find_tables(sheet: Sheet, headers: Headers, findings: Findings) -> list[Table]:
     """Every header row starts a table, so inbound and outbound lists may share a sheet."""
-    meaning = cache(headers.meaning)
-    rows = [(number, cells) for number, cells in enumerate(sheet.rows, 1) if not all(map(is_blank, cells))]
-
-    def is_header(cells: list[Cell]) -> bool:
-        # Words that a data row may hold too, such as "Inbound" and "Arrival", are no proof of a header.
-        known = [(cell, found[0]) for cell in cells if (found := meaning(cell)) and found[0] != "ignore"]
-        fields = {field for _, field in known}
-        sure = any(_side(cell) is None and field != "urgent" for cell, field in known)
-        return len(fields) >= 2 and bool(fields & _KEYS) and sure
-
-    starts = [at for at, (_, cells) in enumerate(rows) if is_header(cells)]
+    rows, keyed = _with_headers_joined(sheet, headers, findings)
+    starts = [at for at in keyed if _is_header(rows[at][1], headers)]
     if not starts or starts[0] > 1:
         starts = [*_matrix_header(rows[: min([*starts[:1], _TITLE_ROWS])], headers, bool(starts)), *starts]
+    if not starts:
+        return []
+    titles = [_first(cells) for _, cells in reversed(rows[: starts[0]])]
+    title = next((text for text in titles if plain_side(text) or only_a_side(text)), None)
+    for number, cells in rows[: starts[0]]:
+        findings.leave_out(sheet.name, number, f"{str(_first(cells))[:60]!r} is above the header, and left out")
     tables: list[Table] = []
-    for at, end in zip(starts, [*starts[1:], len(rows)], strict=False):
-        number, header = rows[at]
-        title = _title(rows[at - 1][1]) if at else None
-        if tables and title is not None and _title_side(title):
-            del tables[-1].rows[-1:]
-        side = _title_side(title) or (None if tables else _title_side(sheet.title))
-        if not tables or header != tables[-1].header or side:  # otherwise it is repeated on a new page
-            tables.append(_table(sheet, number, header, headers, side))
-        tables[-1].rows.extend(Row(tables[-1], *row) for row in rows[at + 1 : end])
-    for table in tables:
-        _settle(table, headers)
-    return tables
+    header_rows = set(starts)
+    for at in range(starts[0], len(rows)):
+        number, cells = rows[at]
+        if at in header_rows:
+            if tables and cells == tables[-1].header and title is None:
+                findings.leave_out(sheet.name, number, "the header again, left out")
+            else:
+                tables.append(Table(sheet, findings, number, cells, title))
+            title = None
+        elif (text := _alone(cells)) and at + 1 in header_rows and (plain_side(text) or only_a_side(text)):
+            title = text
+        elif text and only_a_side(text) and not any(map(str.isdigit, text)):  # it heads the rows below it
+            tables.append(Table(sheet, findings, tables[-1].number, tables[-1].header, text))
+        else:
+            tables[-1].rows.append(Row(tables[-1], number, cells))
+    settled = []
+    for table in [table for table in tables if table.rows] or tables:
+        with findings:
+            _settle(table, headers)
+            settled.append(table)
+    return settled
 
 
-def _title(cells: list[Cell]) -> Cell:
-    filled = [cell for cell in cells if cell is not None]
-    return filled[0] if len(filled) == 1 else None
+def _with_headers_joined(sheet: Sheet, headers: Headers, findings: Findings) -> tuple[list[Line], list[int]]:
+    """The rows, and which of them name a truck or destination column."""
+    lines = [line for line in sheet.lines if not all(map(is_blank, line[1]))]
+    has_key = [headers.has_key(cells) for _, cells in lines]
+    rows: list[Line] = []
+    keyed: list[int] = []
+    at = 0
+    while at < len(lines):
+        header = None
+        if at + 1 < len(lines) and (has_key[at] or has_key[at + 1]):
+            # Below the first header, only a header can begin another: the row above it is data.
+            is_free = not keyed or lines[at][0] > lines[at - 1][0] + 1 or _is_header(lines[at][1], headers)
+            if is_free or lines[at][1] == lines[keyed[0]][1]:
+                header = joined_header(sheet, lines[at], lines[at + 1], headers)
+        if header or has_key[at]:
+            keyed.append(len(rows))
+        if header:
+            findings.note(f"{sheet.name}: rows {lines[at][0]} and {lines[at][0] + 1} are read as one header")
+            at += 1
+        rows.append((lines[at][0], header or lines[at][1]))
+        at += 1
+    return rows, keyed
 
 
-def _matrix_header(rows: list[tuple[int, list[Cell]]], headers: Headers, more_below: bool) -> Iterator[int]:
+def _is_header(cells: list[Cell], headers: Headers) -> bool:
+    # Words that a data row may hold too, such as "Inbound" and "Arrival", are no proof of a header.
+    known = [(cell, field) for cell in cells if (field := headers.field(cell)) and field not in _WEAK]
+    fields = {field for _, field in known}
+    sure = any(side_in(cell) is None and field not in ("urgent", "total", "weight") for cell, field in known)
+    return len(fields) >= 2 and bool(fields & KEYS) and sure
+
+
+def _first(cells: list[Cell]) -> Cell:
+    return next(cell for cell in cells if cell is not None)
+
+
+def _alone(cells: list[Cell]) -> str | None:
+    return text if len(cells) - cells.count(None) == 1 and isinstance(text := _first(cells), str) else None
+
+
+def _matrix_header(rows: list[Line], headers: Headers, more_below: bool) -> Iterator[int]:
     """A matrix names only its first column, or not even that."""
     for at, ((_, cells), (_, below)) in enumerate(pairwise(rows)):
         first = next(index for index, cell in enumerate(below) if cell is not None)
         if not any(map(is_numeral, below[first + 1 :])) or all(cell is None for cell in cells[first + 1 :]):
             continue
-        named = any(found[0] in _KEYS for cell in cells if (found := headers.meaning(cell)))
         only_numbers = all(is_blank(cell) or is_numeral(cell) for cell in below[first + 1 :])
-        if named or (only_numbers and not more_below and all(cell is None for cell in cells[: first + 1])):
+        has_no_corner = all(cell is None for cell in cells[: first + 1])
+        if headers.has_key(cells) or (only_numbers and not more_below and has_no_corner):
             yield at
             return
-
-
-def _side(cell: Cell) -> Side | None:
-    word = "".join(words(cell))
-    return next((side for side, names in _SIDES.items() if word in names), None)
-
-
-def _title_side(title: Cell) -> Side | None:
-    named = set(words(title))
-    inbound, outbound = named & {"inbound", "arrivals", "incoming"}, named & {"outbound", "departures", "outgoing"}
-    return None if bool(inbound) == bool(outbound) else "inbound" if inbound else "outbound"
-
-
-def _table(sheet: Sheet, number: int, header: list[Cell], headers: Headers, side: Side | None) -> Table:
-    unknown = [index for index, cell in enumerate(header) if cell is not None and not headers.meaning(cell)]
-    return Table(sheet, number, header, {}, unknown, side)
 
 
 def _settle(table: Table, headers: Headers) -> None:
     """Give each field its surest column."""
     claims: dict[str, list[tuple[int, int]]] = {}
     for index, cell in enumerate(table.header):
-        if (found := headers.meaning(cell)) and found[0] != "ignore":
-            name, rank = found
-            if name == "direction" and rank == FALLBACK and not any(_side(row.cell(index)) for row in table.rows):
-                continue  # a "Type" of trailer or of goods
-            claims.setdefault(name, []).append((rank, index))
+        if (found := headers.meaning(cell)) is None:
+            table.unknown += [] if cell is None else [index]
+        elif found[0] != "ignore" and _fits(table, index, *found):
+            claims.setdefault(found[0], []).append((found[1], index))
     for name, claimants in claims.items():
         (rank, index), *others = sorted(claimants)
-        if others and others[0][0] == rank:
+        if name in _SEVERAL:
+            table.several[name] = [index for _, index in claimants]
+        elif others and others[0][0] == rank and name not in _FIRST_WILL_DO:
             raise BadInput(
                 f"{table.place(others[0][1])}: this column and column {column_letter(index)} ({table.header[index]}) "
                 f"could both be the {name}; rename one, or choose with --column {name}=HEADER"
             )
-        table.columns[name] = index
+        elif others and name == "quantity":
+            table.note(f"pallets are counted in {table.header[index]!r}, and not in {table.header[others[0][1]]!r}")
+        table.columns[name], table.ranks[name] = index, rank
+    table.several.get("stops", []).sort(key=lambda index: stop_number(table.header[index]) or 0)
     columns = table.columns
     if "truck" not in columns and "trailer" in columns:
-        columns["truck"] = columns.pop("trailer")
+        columns["truck"], table.by_trailer = columns.pop("trailer"), True
     if "truck" not in columns and "outbound" in columns:
+        table.by_trailer = "trailer" in words(table.heading("outbound"))
         columns["truck"], table.side = columns.pop("outbound"), "outbound"
-    if not columns.keys() & _KEYS and table.rows:
+    if not columns.keys() & KEYS and table.rows:
         columns["truck"] = next(index for index, cell in enumerate(table.rows[0].cells) if cell is not None)
-        warnings.warn(
+        table.findings.note(
             f"{table.place(columns['truck'])}: with no header here, rows are taken as trucks and columns as "
-            "destinations; for the other way round, write Destination in this cell",
-            stacklevel=2,
+            "destinations; for the other way round, write Destination in this cell"
         )
+
+
+def _fits(table: Table, index: int, name: str, rank: int) -> bool:
+    """Whether the cells bear out a header that has other meanings too."""
+    cells = (cell for row in table.rows if not is_blank(cell := row.raw(index)))
+    if name == "direction" and rank == FALLBACK:  # a "Type" of trailer or of goods
+        return any(map(side_in, cells))
+    if name == "stops" and rank != CHOSEN and not stop_number(table.header[index]):  # how many there are
+        return not all(str(cell).isdecimal() and len(str(cell)) == 1 for cell in cells)
+    return True

@@ -1,7 +1,10 @@
+import io
 import json
 import os
+from collections import Counter
 from pathlib import Path
 
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
@@ -36,5 +39,30 @@ def imported(content, *arguments):
     return json.loads(run_import(save(content), *arguments).stdout)
 
 
+def notes(content, *arguments):
+    return run_import(save(content), *arguments).stderr
+
+
 def freight(problem):
-    return {truck["id"]: truck["freight"] for truck in problem["inbound"]}
+    return {
+        truck["id"]: truck.get("freight") or Counter(pallet["destination"] for pallet in truck["pallets"])
+        for truck in problem["inbound"]
+    }
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return book
+
+
+def xlsx(merged=(), **sheets):
+    """`merged` ranges are in the last sheet."""
+    book, file = workbook(**sheets), io.BytesIO()
+    for cells in merged:
+        book.worksheets[-1].merge_cells(cells)
+    book.save(file)
+    return file.getvalue()

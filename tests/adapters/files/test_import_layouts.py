@@ -2,12 +2,11 @@ import json
 from datetime import datetime, time
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 from dockd.adapters.files.problem_file import load_problem
 from dockd.solvers.errors import BadInput
-from tests.adapters.files.conftest import EXAMPLES, dockd, freight, imported, run_import, save
+from tests.adapters.files.conftest import EXAMPLES, dockd, freight, imported, run_import, save, workbook
 
 FREIGHT = {"T1": {"YUL": 2, "YYZ": 1}, "T2": {"YUL": 1}}
 HEAD = "Truck,Destination,Pallets\n"
@@ -66,7 +65,6 @@ def test_an_ordinary_file_gives_the_clean_result(content):
         ("Truck,Whither,Colli\n12,YUL,9", "row 1, column B (Whither): the table could be a list or a matrix"),
         ("Truck,YUL,YYZ,Total\nT1,2,1,4", "row 2, column D (Total): the total is 4, and the row adds up to 3"),
         ("Truck,YUL,YYZ\nT1,2,1\nT2,tbd,1", "row 3, column B (YUL): 'tbd' must be a whole number"),
-        ("Truck,Dir,Dest,Qty\nT1,in,YUL,2\nT1,out,YYZ,2", "row 3, column A (Truck): 'T1' is outbound here and inbound"),
         ("T1,YUL,2\nT2,YUL,1", "no row names the columns"),
         (HEAD, "no truck is listed"),
         (b"\xd0\xcf\x11\xe0", "an .xls or password-protected workbook"),
@@ -132,15 +130,6 @@ def test_trucks_pallets_and_destinations_in_separate_files():
     )
 
 
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
-
-
 def test_a_workbook_with_a_sheet_for_each():
     book = workbook(
         Notes=[["Ask the gate"]],
@@ -155,7 +144,8 @@ def test_a_workbook_with_a_sheet_for_each():
     book["Old"].sheet_state = "hidden"
     book.save("m.xlsx")
     problem = json.loads(run_import("m.xlsx").stdout)
-    assert problem["inbound"] == [{"id": "0042", "freight": {"YUL": 2}, "eta": "2027-01-04T22:00:00Z"}]
+    pallets = [{"id": label, "destination": "YUL"} for label in "ab"]
+    assert problem["inbound"] == [{"id": "0042", "pallets": pallets, "eta": "2027-01-04T22:00:00Z"}]
     assert problem["outbound"] == [
         {"id": "7", "destination": "YUL", "capacity": 9, "depart_by": "2027-01-05T02:30:00Z"}
     ]

@@ -100,3 +100,54 @@ def test_a_doubtful_time_gets_row_column_and_cause(times, cause):
 def test_a_truck_has_one_arrival():
     with pytest.raises(BadInput, match=r"row 3, column D \(ETA\): 'T1' has eta .*T19:00.* at m.csv: row 2"):
         imported("Truck,Dest,Qty,ETA\nT1,YUL,1,18:00\nT1,YYZ,1,19:00\n", START)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2027-01-14 20:00-21:00", "20:00 - 21:00", "20:00\u201321:00", "8-9 PM", "8:00 PM to 9:00 PM", "20h-21h"),
+        *("2000-2100", "20:00-00:00", "14.01.2027 20:00 bis 21:00", "2027-01-14 20:00 - 2027-01-15 02:00"),
+        *("14 janv. 2027 20:00", "jeudi 14 janvier 2027 à 20h00", "Do, 14. Januar 2027 20:00 Uhr"),
+    ],
+)
+def test_a_truck_is_expected_when_its_window_opens(text):
+    assert imported(table(text), START)["inbound"][0]["eta"] == "2027-01-14T20:00:00Z"
+
+
+def test_a_window_is_told_from_a_zone():
+    def read(*times, zone="UTC"):
+        return [truck["eta"][11:] for truck in imported(table(*times), f"--timezone={zone}")["inbound"]]
+
+    assert read("2027-01-14 08:00-09:00") == ["08:00:00Z"]
+    assert read("2027-01-14 08:00-09:00", "2027-01-14 20:00-06:00") == ["08:00:00Z", "20:00:00Z"]
+    assert read("2027-01-14T04:00:00-05:00") == ["04:00:00-05:00"]
+    assert read("2027-01-14 04:00-05:00", "2027-01-14 18:00-05:00") == ["04:00:00-05:00", "18:00:00-05:00"]
+    assert read("2027-11-07 01:30-05:00", zone="America/Toronto") == ["01:30:00-05:00"]
+    assert "-05:00 is taken as the time zone" in run_import(save(table("2027-01-14 18:00-05:00"))).stderr
+
+
+def test_a_cut_off_is_the_end_of_its_window():
+    problem = imported("Truck,Dest,Qty,Cut-off\nT1,YUL,1,2027-01-14 23:00-01:00", START)
+    assert problem["outbound"][0]["depart_by"] == "2027-01-15T01:00:00Z"
+
+
+def test_the_small_hours_under_a_shifts_date_fall_on_the_next_day():
+    night = ["2027-01-14;22:00", "2027-01-14;00:30"]
+    assert etas(night, header="Date;ETA") == ["14T22:00", "15T00:30"]
+    assert etas(night[::-1], header="Shift date;ETA") == ["15T00:30", "14T22:00"]
+    two = [*night, "2027-01-15;21:00", "2027-01-15;02:00"]
+    assert etas(two, header="Date;ETA") == ["14T22:00", "15T00:30", "15T21:00", "16T02:00"]
+    assert etas(night, header="Arrival date;ETA") == ["14T22:00", "14T00:30"]
+    assert etas(["2027-01-14;14:00", "2027-01-14;06:00"], header="Date;ETA") == ["14T14:00", "14T06:00"]
+    assert "is taken as written" in run_import(save(table(*night[::-1], header="Date;ETA"))).stderr
+
+
+def test_cut_offs_under_a_shifts_date():
+    content = "Date,Truck,Dest,Qty,ETA,Cut-off\n2027-01-14,T1,YUL,1,22:00,23:30\n2027-01-14,T2,YYZ,1,22:30,02:00"
+    assert [truck["depart_by"][8:16] for truck in imported(content)["outbound"]] == ["14T23:30", "15T02:00"]
+
+
+def test_a_wordy_header_is_a_time_and_never_a_destination():
+    assert etas(["42.5"], START, header="Truck arrival time (min)") == ["14T18:42"]
+    with pytest.raises(BadInput, match="these look like times; say which with --column 'eta=Gate in"):
+        imported("Truck,Gate in (min)\n1,45")
