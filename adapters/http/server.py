@@ -10,6 +10,7 @@ from aiohttp import web
 from dockd.adapters.endpoints import Address, listen
 from dockd.adapters.http.api import Api
 from dockd.adapters.http.guard import LOGINS, add_headers, guard
+from dockd.adapters.http.imports import Imports
 from dockd.adapters.http.logins import Logins, variable
 from dockd.adapters.http.pages import Pages
 from dockd.adapters.metrics import Metrics
@@ -28,7 +29,7 @@ def make_app(service: Service, metrics: Metrics) -> web.Application:
     app[SERVICE], app[METRICS], app[LOGINS] = service, metrics, Logins.from_environment(service.config.terminal)
     api = Api(service)
     app.add_routes([web.get("/healthz", _health), web.get("/readyz", _readiness), web.get("/metrics", _metrics)])
-    app.add_routes([*Pages().routes(), *api.routes()])
+    app.add_routes([*Pages().routes(), *api.routes(), *Imports(service).routes()])
     app.on_response_prepare.append(add_headers)
     app.on_shutdown.append(api.close)
     return app

@@ -4,6 +4,7 @@ import { answered, useOutbox } from "./dialog.js";
 import { $, betweenClicks, draw, h } from "./dom.js";
 import { doors } from "./doors.js";
 import * as forms from "./forms.js";
+import { importFiles, takeDroppedFiles } from "./import.js";
 import { Link, logOut } from "./link.js";
 import { remembered } from "./memory.js";
 import { Outbox } from "./outbox.js";
@@ -21,6 +22,7 @@ const outbox = new Outbox(remembered("sessionStorage", "board-outbox", []), redr
   if (!answered(event, receipt) && receipt.status === "rejected") refusal = receipt.reason;
 });
 useOutbox(outbox);
+takeDroppedFiles(() => link.login.role === "supervisor");
 
 /** The view, with what the panels look up and do. */
 function board() {
@@ -70,6 +72,7 @@ function header(board) {
       board.supervising && [
         board.opener("primary", forms.checkIn, { direction: "inbound" }, "Check in inbound"),
         board.opener("primary", forms.checkIn, { direction: "outbound" }, "Check in outbound"),
+        board.opener("plain", importFiles, null, "Import"),
         board.sender("pause", board.paused ? "Resume" : "Pause", {
           type: board.paused ? "dispatch.resumed" : "dispatch.paused",
         }),
