@@ -6,6 +6,8 @@ from typing import Any, TextIO
 
 from dockd.solvers.errors import BadInput
 
+_LISTS = ("stops", "clear", "pallets")
+
 
 def read_events(words: list[str], stdin: TextIO) -> list[dict[str, Any]]:
     """From TYPE NAME=VALUE..., from JSON, or from standard input. An event without an id is given one."""
@@ -36,8 +38,20 @@ def _from_words(words: list[str]) -> dict[str, Any]:
             raise BadInput(f"{word!r} must be NAME=VALUE, such as truck=T1 or freight.YUL=6")
         if not isinstance(table, dict) or (inner or name) in table:
             raise BadInput(f"{name} is given twice")
-        table[inner or name] = _from_json(text, name)[0] if text.startswith("{") else text
+        table[inner or name] = _value(name, text)
     return event
+
+
+def _value(name: str, text: str) -> Any:
+    """A list is given as JSON, or if it is of names with commas: stops=YYZ,YOW."""
+    if name.strip().lower() not in _LISTS:
+        return _from_json(text, name)[0] if text.startswith("{") else text
+    if not text.lstrip().startswith("["):
+        return text.split(",")
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise BadInput(f"{name}: not valid JSON: {error}") from None
 
 
 def _from_json(text: str, place: str) -> list[dict[str, Any]]:

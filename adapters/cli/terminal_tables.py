@@ -48,6 +48,12 @@ def show_replay(replay: "Replay") -> None:
     crew = [(one["id"], one["status"], _task(tasks.get(one.get("task")))) for one in tables.get("forklift", [])]
     _table(("Forklift", "Status", "Task"), crew)
     _table(("On the floor", "Units"), [(pile["id"], pile["units"]) for pile in tables.get("floor", [])])
+    exceptions = [
+        (_label(one["id"]), one["destination"], one.get("inbound"), one["where"].replace("_", " "), one.get("held"))
+        for one in tables.get("pallet", [])
+        if one.get("held") or one["where"] == "short"
+    ]
+    _table(("Held or short", "Destination", "Came on", "Where", "Why"), exceptions)
 
 
 def show_story(replay: "Replay") -> None:
@@ -74,13 +80,20 @@ def _facts(facts: Body) -> str:
 def _task(task: Body | None) -> str:
     if task is None:
         return ""
-    route = f"{task['from_door'] or 'floor'} to {task['to_door'] or 'floor'}"
-    return f"{task['quantity']} for {task['destination']}, {route} ({task['id']})"
+    source, target = (task[f"{end}_door"] or task.get(f"{end}_lane") or "floor" for end in ("from", "to"))
+    if not task["destination"]:
+        return f"unload and scan at {source} ({task['id']})"
+    what = _label(task["pallet"]) if task.get("pallet") else task["quantity"]
+    return f"{what} for {task['destination']}, {source} to {target} ({task['id']})"
+
+
+def _label(pallet: str) -> str:
+    return pallet.partition("\t")[0] or "unlabelled"
 
 
 def _aboard(truck: Body) -> str:
     if truck.get("direction") == "outbound":
-        return f"{truck['load']} of {truck['capacity']} for {truck['destination']}"
+        return f"{truck['load']} of {truck['capacity']} for {', '.join(truck.get('stops') or [truck['destination']])}"
     return _facts(truck["freight"])
 
 

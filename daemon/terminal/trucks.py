@@ -1,6 +1,7 @@
 """How truck and door events change the terminal."""
 
 from dockd.daemon.terminal import events
+from dockd.daemon.terminal.config import DoorConfig
 from dockd.daemon.terminal.details import describe, direction_in
 from dockd.daemon.terminal.events import Rejected
 from dockd.daemon.terminal.state import Door, Terminal, Truck, TruckStatus
@@ -40,11 +41,11 @@ def _last_visit(terminal: Terminal, trailer: str) -> str:
 
 
 def announce(terminal: Terminal, event: events.TruckAnnounced) -> None:
-    describe(terminal, _known_or_new(terminal, event.truck), event)
+    _describe(terminal, event)
 
 
 def arrive(terminal: Terminal, event: events.TruckArrived) -> None:
-    truck = describe(terminal, _known_or_new(terminal, event.truck), event)
+    truck = _describe(terminal, event)
     if truck.status == "expected":
         _check_in(terminal, truck.id)
     elif truck.retry_at is not None:
@@ -100,10 +101,10 @@ def pin(terminal: Terminal, event: events.TruckPinned) -> None:
     truck, door = known_truck(terminal, event.truck), known_door(terminal, event.door)
     if truck.at_door:
         raise Rejected(f"truck {truck.id!r} is already at door {truck.door!r}")
-    spec = next(spec for spec in terminal.config.doors if spec.id == door.id)
+    spec = _spec(terminal, door.id)
     if spec.role not in (truck.direction, "flex"):
         raise Rejected(f"door {door.id!r} does not take {truck.direction} trucks")
-    if spec.destinations and not set(truck.serves) <= set(spec.destinations):
+    if not _takes(spec, truck):
         raise Rejected(f"door {door.id!r} takes only trucks for {', '.join(spec.destinations)}")
     if truck.door not in (None, door.id):
         withdraw_call(terminal, truck, "it was pinned to another door")
@@ -168,6 +169,21 @@ def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
     terminal.trucks.drop(truck.id)
     how = {"left_door": truck.at_door or None, "uncalled": uncalled or None}
     terminal.visits.put(edited(truck, status=status, since=terminal.now, **how))
+
+
+def _describe(terminal: Terminal, event: events.TruckDetails) -> Truck:
+    truck = describe(terminal, _known_or_new(terminal, event.truck), event)
+    if truck.status == "called" and not _takes(_spec(terminal, str(truck.door)), truck):
+        withdraw_call(terminal, truck, "that door is for other destinations")
+    return terminal.trucks[truck.id]
+
+
+def _spec(terminal: Terminal, door: str) -> DoorConfig:
+    return next(spec for spec in terminal.config.doors if spec.id == door)
+
+
+def _takes(door: DoorConfig, truck: Truck) -> bool:
+    return not door.destinations or set(truck.serves) <= set(door.destinations)
 
 
 def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:

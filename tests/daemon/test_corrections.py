@@ -106,6 +106,16 @@ def test_a_loaded_trailer_can_gain_a_stop_but_not_lose_its_own():
     assert list(dock.terminal.trucks["L1"].open_stops) == ["B", "A"]
 
 
+def test_a_new_destination_takes_back_the_call_to_a_standing_door():
+    dock = Bare(doors=[{"id": "I1", "role": "inbound"}, {"id": "O1", "role": "outbound", "destinations": ["A", "B"]}])
+    dock.truck("L1", "O1", destination="A", capacity=2)
+    dock.terminal.trucks.edit("L1", status="called")
+    dock.truck("L1", destination="B")
+    assert dock.terminal.doors["O1"].truck == "L1"
+    dock.truck("L1", destination="C")
+    assert (dock.terminal.doors["O1"].truck, dock.terminal.trucks["L1"].status) == (None, "yard")
+
+
 def misspelt():
     dock = Bare()
     dock.truck("T1", "I1", freight={"toronto": 4, "Toronto": 1})

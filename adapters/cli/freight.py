@@ -1,0 +1,139 @@
+"""Commands about freight: signs to scan, where a pallet is, and what a truck carries."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dockd.adapters.cli import options
+from dockd.adapters.cli.options import DEFAULT_DATA_DIR, terminal_id
+from dockd.solvers.errors import BadInput
+
+if TYPE_CHECKING:
+    from collections.abc import AsyncIterator
+
+    from dockd.adapters.redis.stored import Place
+    from dockd.adapters.reports.trace import Trace
+    from dockd.daemon.service.history import Entry
+
+app = typer.Typer()
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Backup = Annotated[Path | None, typer.Option(metavar="FILE", help="A backup to read in place of the store.")]
+
+
+@app.command()
+def labels(
+    config: options.Config,
+    places: Annotated[list[str] | None, typer.Argument(metavar="[DOOR OR LANE]...", help="Default: all.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The page to write. Default: standard output.")
+    ] = None,
+) -> None:
+    """Make door and lane signs with barcodes, as a page to print."""
+    from dockd.adapters.files.terminal_file import load_terminal
+    from dockd.adapters.files.text import write_text
+    from dockd.adapters.reports.signs import signs_html
+    from dockd.daemon.terminal.labels import place_meant
+
+    terminal = load_terminal(config)
+    chosen = {name: place_meant(terminal, name) for name in places or ()}
+    if unknown := [name for name, place in chosen.items() if place is None]:
+        raise BadInput(f"{config}: {unknown[0]!r} is no door or lane")
+    page = signs_html(terminal, [place for place in chosen.values() if place])
+    if out is None:
+        typer.echo(page.encode(), nl=False)
+    else:
+        write_text(out, page)
+        print(f"Wrote {out}. Open it in a browser and print it: each sign takes one page.")
+
+
+@app.command()
+def trace(
+    label: Annotated[str, typer.Argument(help="The pallet's label, in any form that a scanner gives.")],
+    backup: Backup = None,
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    redis: options.Redis = None,
+    data_dir: options.DataDir = DEFAULT_DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Show where a pallet is, and how it got there."""
+    import asyncio
+
+    from dockd.adapters.redis.stored import Place
+    from dockd.adapters.reports.trace import trace_text
+
+    name = "" if backup else _quiet_terminal(terminal, config)
+    if (found := asyncio.run(_trace(label, backup, Place(redis, data_dir), name))) is None:
+        raise BadInput(f"the log has nothing on {label!r}: no manifest lists it and nobody has scanned it")
+    print(json.dumps(asdict(found), indent=2) if as_json else trace_text(found).rstrip())
+
+
+@app.command()
+def loads(
+    truck: Annotated[str | None, typer.Argument(help="A truck or trailer. Default: all that have a load.")] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the lists as CSV.")] = None,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write them as a page to print.")] = None,
+    backup: Backup = None,
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    redis: options.Redis = None,
+    data_dir: options.DataDir = DEFAULT_DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Show outbound trucks' load lists: pallets in order, stops, weight and seal."""
+    import asyncio
+
+    from dockd.adapters.files.text import write_text
+    from dockd.adapters.redis import stored
+    from dockd.adapters.reports import load_lists
+
+    if backup is not None:
+        replay = asyncio.run(stored.replay_backup(backup, None, None))
+    else:
+        name = _quiet_terminal(terminal, config)
+        replay = asyncio.run(stored.replay_store(stored.Place(redis, data_dir), name, None, None))
+    known = load_lists.stored_load_lists(replay.records)
+    chosen = [load for load in known if (load.truck.load if truck is None else load.truck.id == truck.strip())]
+    if truck is not None and not chosen:
+        visits = [load for load in known if load.truck.trailer == truck.strip()]
+        if not (chosen := ([load for load in visits if load.truck.load] or visits)[-1:]):
+            raise BadInput(f"no outbound truck or trailer is called {truck!r}")
+    for path, render in (csv, load_lists.load_lists_csv), (html, load_lists.load_lists_html):
+        if path is not None:
+            write_text(path, render(chosen))
+    if as_json:
+        print(json.dumps([load_lists.load_list_json(load) for load in chosen], indent=2))
+    elif csv or html:
+        print(f"Wrote {' and '.join(str(path) for path in (csv, html) if path)}. Trucks: {len(chosen)}.")
+    else:
+        print(load_lists.load_lists_text(chosen).rstrip() or "No outbound truck has a load.")
+
+
+async def _trace(label: str, backup: Path | None, place: "Place", terminal: str) -> "Trace | None":
+    from dockd.adapters.files.backup import read_backup
+    from dockd.adapters.redis.archive import read_history
+    from dockd.adapters.redis.stored import _linked
+    from dockd.adapters.reports.trace import trace
+
+    if backup is None:
+        async with _linked(place, terminal) as link:
+            return await trace(label, *await read_history(link))
+    _, snapshot, entries = read_backup(backup)
+
+    async def stream() -> "AsyncIterator[Entry]":
+        for entry in entries:
+            yield entry
+
+    return await trace(label, snapshot, stream())
+
+
+def _quiet_terminal(terminal: str | None, config: Path | None) -> str:
+    """The terminal's id, with only trouble logged from here on."""
+    from dockd.adapters.logs import configure_logs
+
+    configure_logs(name := terminal_id(terminal, config), level="warning")
+    return name

@@ -1,0 +1,28 @@
+"""What the printed sheets share."""
+
+from datetime import UTC, datetime
+from html import escape
+
+
+def page(title: str, style: str, body: str) -> str:
+    """It loads nothing and runs nothing."""
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{escape(title)}</title>
+<style>
+body {{ font: 14px/1.35 system-ui, sans-serif; color: #000; background: #fff; }}{style}</style>
+</head>
+<body>
+{body}
+</body>
+</html>
+"""
+
+
+def local_time(seconds: float) -> str:
+    """In this machine's time zone, which it names."""
+    return datetime.fromtimestamp(seconds, UTC).astimezone().strftime("%Y-%m-%d %H:%M:%S %Z")
