@@ -181,3 +181,18 @@ class Daemon(Process):
     def logged(self, event):
         lines = [json.loads(line) for line in self.output.split("\n")[:-1] if line.startswith("{")]
         return [line for line in lines if line["event"] == event]
+
+
+def watched_master(started, folder):
+    """A master, its two replicas and three sentinels. `started` enters each."""
+    settings = f"{Redis.DURABLE}repl-diskless-sync-delay 0\n"
+    master = started(Redis(folder / "master", settings))
+    replicas = [
+        started(Redis(folder / f"replica-{number}", f"{settings}replicaof 127.0.0.1 {master.port}"))
+        for number in range(2)
+    ]
+    wait_for(lambda: all(one.call("ROLE")[3] == "connected" for one in replicas), "the replicas to catch up")
+    watch = f"sentinel monitor docks 127.0.0.1 {master.port} 2\n"
+    watch += "sentinel down-after-milliseconds docks 1500\nsentinel failover-timeout docks 5000"
+    sentinels = [started(Redis(folder / f"sentinel-{number}", watch, ["--sentinel"])) for number in range(3)]
+    return master, replicas, sentinels

@@ -6,7 +6,7 @@ import pytest
 
 from tests.conftest import TERMINAL
 from tests.device import Crew
-from tests.servers import Redis, free_port, wait_for
+from tests.servers import Redis, free_port, wait_for, watched_master
 
 
 def hosts(servers):
@@ -47,20 +47,6 @@ def test_terminals_share_a_broker_and_a_three_node_cluster(started, tmp_path, mo
     for crew in crews:
         crew.work()
     assert source.call("KEYS", "*") == []
-
-
-def watched_master(started, tmp_path):
-    settings = f"{Redis.DURABLE}repl-diskless-sync-delay 0\n"
-    master = started(Redis(tmp_path / "master", settings))
-    replicas = [
-        started(Redis(tmp_path / f"replica-{number}", f"{settings}replicaof 127.0.0.1 {master.port}"))
-        for number in range(2)
-    ]
-    wait_for(lambda: all(one.call("ROLE")[3] == "connected" for one in replicas), "the replicas to catch up")
-    watch = f"sentinel monitor docks 127.0.0.1 {master.port} 2\n"
-    watch += "sentinel down-after-milliseconds docks 1500\nsentinel failover-timeout docks 5000"
-    sentinels = [started(Redis(tmp_path / f"sentinel-{number}", watch, ["--sentinel"])) for number in range(3)]
-    return master, replicas, sentinels
 
 
 @pytest.mark.parametrize("waited_for", [0, 2])

@@ -1,0 +1,160 @@
+"""kill -9 of the daemon, the store and the broker at random moments, on a dock with pallets and scans. Linux.
+
+python -m benchmarks.daemon_kills
+
+Shifts alternate between Mosquitto with Redis and the embedded servers. The simulated dock checks every instruction.
+After each shift, the stored log must hold each answered event exactly once, and the stored moves must be the dock's.
+"""
+
+import argparse
+import asyncio
+import json
+import os
+import random
+import signal
+from collections import Counter
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from benchmarks.daemon_rig import servers
+from dockd.adapters.endpoints import Address, redis_endpoint
+from dockd.adapters.redis.archive import read_history
+from dockd.adapters.redis.link import Link
+from dockd.adapters.simulator.over_mqtt import Wire
+from dockd.adapters.simulator.scenario import Conditions, config_for
+from dockd.adapters.simulator.world import Event, World
+from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.problem import Problem
+from tests.servers import Daemon, Server, wait_for
+
+TERMINAL = "kills"
+MOST_EVENTS_BETWEEN = 80
+WHILE_RECOVERING = 0.2
+"""The share of kills that come within a second of the one before, with no wait for events."""
+
+
+def dock(seed: int, counts: bool) -> Problem:
+    """Pallets that are listed, or known only once they are scanned."""
+    if counts:
+        return generate("shift", seed, trucks=32)
+    size = DOCKS["8-listed" if seed // 2 % 2 else "10-unknown-fcfs"]
+    return generate("dock", seed, **size | {"trucks": 24})
+
+
+class RecordedWorld(World):
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.sent: list[Event] = []
+        super().__init__(problem, Conditions(move_noise=0.2), seed)
+
+    def step(self) -> Event | None:
+        if event := super().step():
+            self.sent.append(event)
+        return event
+
+
+def kill(victim: str, daemon: Daemon, own: dict[str, Server]) -> None:
+    """What is not embedded is started again here, as systemd would."""
+    if process := daemon if victim == "daemon" else own.get(victim):
+        process.alive()
+        process.kill()
+        process.start()
+        return
+
+    def killed() -> bool:
+        pids = [line["pid"] for line in daemon.logged("server.started") if victim in line["server"]]
+        with suppress(IndexError, ProcessLookupError):
+            os.kill(pids[-1], signal.SIGKILL)
+            return True
+        return False
+
+    wait_for(lambda: daemon.alive() and killed(), f"the embedded {victim} to be running")
+
+
+async def work(world: RecordedWorld, daemon: Daemon, own: dict[str, Server], most: int, kills: Counter[str]) -> None:
+    dice, over = random.Random(f"{world.seed} kills"), asyncio.Event()
+
+    async def keep_killing() -> None:
+        while kills.total() < most:
+            recovering = bool(world.sent) and dice.random() < WHILE_RECOVERING
+            due = len(world.sent) + (0 if recovering else dice.randint(2, MOST_EVENTS_BETWEEN))
+            while len(world.sent) < due and not over.is_set():  # noqa: ASYNC110
+                await asyncio.sleep(0.001)
+            await asyncio.sleep(dice.uniform(0, 1 if recovering else 0.01))
+            if over.is_set():
+                return
+            await asyncio.to_thread(kill, victim := dice.choice(["daemon", "store", "broker"]), daemon, own)
+            kills[victim] += 1
+
+    async def go_on(_: World) -> bool:
+        return not (killer.done() and killer.exception())
+
+    killer = asyncio.create_task(keep_killing())
+    try:
+        await Wire(world, Address("127.0.0.1", int(daemon.mqtt_url.rpartition(":")[2])), TERMINAL).work(go_on)
+    finally:
+        over.set()
+        await killer
+
+
+async def audit(world: RecordedWorld, store_url: str) -> Counter[str]:
+    link, stored = Link(redis_endpoint(store_url), TERMINAL), Counter[str]()
+    try:
+        snapshot, entries = await read_history(link)
+        async for entry in entries:
+            entry.patch(snapshot.records)
+            stored.update(sent["event"]["id"] for sent in entry.events)
+    finally:
+        await link.close()
+    shift = json.loads(snapshot.records["shift:"])
+    moves = sum(shift.get(name, 0) for name in ("direct", "stored", "retrieved"))
+    return Counter(
+        events=len(world.sent),
+        scans=sum(event["type"] == "pallet.scanned" for event in world.sent),
+        lost=sum(event["id"] not in stored for event in world.sent),
+        doubled=sum(count > 1 for count in stored.values()),
+        miscounted=abs(moves - world.ledger.score(world.finished).moves),
+        unfinished=int(not world.finished),
+    )
+
+
+def toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)} = {toml(part)}" for key, part in value.items()) + "}"
+    return f"[{', '.join(map(toml, value))}]" if isinstance(value, list) else json.dumps(value)
+
+
+def run_shift(problem: Problem, seed: int, most: int, kills: Counter[str]) -> Counter[str]:
+    world = RecordedWorld(problem, seed)
+    settings = config_for(problem, terminal=TERMINAL).model_dump(mode="json", exclude_defaults=True)
+    terminal = "".join(f"{name} = {toml(value)}\n" for name, value in settings.items())
+    with ExitStack() as stack:
+        folder, broker, store = stack.enter_context(servers())
+        own, urls = ({"broker": broker, "store": store}, (broker.url, store.url)) if seed % 2 else ({}, ())
+        daemon = stack.enter_context(Daemon(Path(folder, "daemon"), terminal, *urls)).ready()
+        asyncio.run(work(world, daemon, own, most, kills))
+        [places] = daemon.ready().logged("daemon.listening")
+        return asyncio.run(audit(world, places["redis"]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--kills", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1, help="of the first shift; an even one has embedded servers")
+    parser.add_argument("--counts", action="store_true", help="a dock that reports only counts")
+    options, kills, total = parser.parse_args(), Counter[str](), Counter[str]()
+    seed = options.seed
+    while kills.total() < options.kills:
+        total.update(found := run_shift(dock(seed, options.counts), seed, options.kills, kills))
+        print(f"shift {seed}: {dict(found)}; {kills.total()} kills so far", flush=True)
+        seed += 1
+    print(
+        f"{kills.total()} kills {dict(kills)} in {seed - options.seed} shifts, {total['events']} events, "
+        f"{total['scans']} scans: {total['lost']} lost, {total['doubled']} doubled, "
+        f"{total['miscounted']} moves miscounted, {total['unfinished']} shifts unfinished"
+    )
+    raise SystemExit(any(total[fault] for fault in ("lost", "doubled", "miscounted", "unfinished")))
+
+
+if __name__ == "__main__":
+    main()
