@@ -7,6 +7,7 @@ import re
 import resource
 import signal
 import subprocess
+from datetime import timedelta
 
 import aiomqtt
 import nats
@@ -113,9 +114,9 @@ def client(server, name, **options):
     return aiomqtt.Client(*server.endpoint.addresses[0], identifier=name, **options)
 
 
-async def queue(port):
+async def queue(port, stream=sessions.MESSAGES):
     async with await nats.connect(f"nats://127.0.0.1:{port}") as control:
-        reply = await control.request(f"$JS.API.STREAM.INFO.{sessions.MESSAGES}", timeout=30)
+        reply = await control.request(f"$JS.API.STREAM.INFO.{stream}", timeout=30)
     return json.loads(reply.data)["state"]
 
 
@@ -131,10 +132,12 @@ async def test_nothing_is_kept_for_a_clean_session_and_only_so_much_for_a_lastin
             os.kill(server.child._process.pid, signal.SIGKILL)
             with pytest.raises(aiomqtt.MqttError):
                 await anext(screen.messages)
+    monkeypatch.setattr(sessions, "KEPT_FOR", timedelta())
     async with embedded_broker(folder, ANY_PORT) as server, client(server, "daemon") as daemon:
         for _ in range(5):
             await daemon.publish("plan", bytes(10_000), 1)
         assert (await queue(port))["messages"] == 0
+        assert (await queue(port, sessions.SESSIONS))["messages"] == 2  # "lasting" and "daemon"
         for number in range(30):
             await daemon.publish("doors", bytes([number]) * 10_000, 1)
         assert (await queue(port))["messages"] == 9
@@ -155,6 +158,13 @@ async def test_the_broker_starts_on_files_that_a_power_cut_has_spoilt(damage, fo
         if path.is_file():
             path.write_bytes(damage(path.read_bytes()))
     assert await passes_a_message()
+
+
+async def test_files_that_the_broker_cannot_start_on_are_set_aside(folder):
+    (folder.path / "broker").mkdir()
+    (folder.path / "broker/jetstream").write_text("where a folder should be")
+    async with embedded_broker(folder, ANY_PORT) as server, client(server, "one"):
+        assert (folder.path / "broker.damaged/jetstream").read_text() == "where a folder should be"
 
 
 async def test_a_bad_control_port_is_named(folder, monkeypatch):

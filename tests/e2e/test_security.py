@@ -185,3 +185,17 @@ async def test_an_authority_that_python_3_13_refuses_gets_a_remedy_that_works(st
         send_events(url, "yul", "tms", [], 30)
     openssl(f"req -x509 -key ca.key -subj /CN=ca -out ca.pem {re.search('`(-addext.*?)`', str(refusal.value))[1]}")
     assert send_events(url, "yul", "tms", [], 30) == []
+
+
+@pytest.mark.parametrize("rules", [1, 2], ids=["the address only", "all that is documented"])
+async def test_the_documented_sentinel_user_finds_the_master(rules, started, tmp_path, redis_server, monkeypatch):
+    allowed = " ".join(re.findall(r"`(\+sentinel.*?)`", (ROOT / "docs/security.md").read_text())[:rules])
+    watch = f"user dockd on >{SECRET} {allowed}\nsentinel monitor docks 127.0.0.1 {redis_server.port} 1"
+    sentinel = started(Redis(tmp_path / "sentinel", watch, ["--sentinel"]))
+    monkeypatch.setenv("DOCKD_SENTINEL_USERNAME", "dockd")
+    monkeypatch.setenv("DOCKD_SENTINEL_PASSWORD", SECRET)
+    link = Link(redis_endpoint(f"redis+sentinel://127.0.0.1:{sentinel.port}/docks"), "yul")
+    assert (await link.server()).port == redis_server.port
+    await link.close()
+    refused = re.findall(r"sentinel\|\w+|subscribe|\+try-failover", str(sentinel.call("ACL", "LOG")))
+    assert bool(refused) == (rules == 1)
