@@ -111,7 +111,7 @@ async def _serve(service: Service, warm: asyncio.Event) -> None:
 
     def compile_search() -> None:
         try:
-            Engine.warm_up()
+            Engine.warm_up(service.config)
             compiled.set_result(None)
         except Exception as error:
             compiled.set_result(error)

@@ -8,13 +8,14 @@ from difflib import get_close_matches
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.check import check
+from dockd.solvers.clocked import plans
+from dockd.solvers.clocked.shift import work
 from dockd.solvers.errors import BadInput, BrokenRule, NoPlan
 from dockd.solvers.kernel import cache_dir, has_cached
 from dockd.solvers.plan import Plan, order_of
 from dockd.solvers.problem import Problem, Timing
 from dockd.solvers.untimed import heuristics
 from dockd.solvers.untimed.branching import advance as beam_advance
-from dockd.solvers.untimed.steps import to_plan
 from dockd.solvers.validation import validate
 
 SOLVERS = (*heuristics.NAMES, "exact", "cp-sat", "lua", "sioa", "sioga", "path-branching")
@@ -46,6 +47,7 @@ def solve(
     prepare(solver)
     deadline = Deadline(budget)
     validate(problem)
+    problem = problem.routed()
     if problem.clock and problem.total + sum(problem.floor.values()) > MAX_TIMED_UNITS:
         raise BadInput(f"a timed problem may have at most {MAX_TIMED_UNITS:,} units; count in larger ones")
     _require_outbound_door(problem)
@@ -53,7 +55,9 @@ def solve(
     to_beat = warm_start if warm_start and solver in ("auto", "vns") and _still_works(problem, warm_start) else None
 
     def heuristic(within: Deadline, name: str = "auto") -> Plan:
-        return to_plan(heuristics.search(problem, name, within, seed, warm))
+        if problem.clock or name == "fifo":
+            return plans.plan_on_clock(problem, name, within, seed, warm)
+        return plans.plan_by_turns(problem, name, within, seed, warm)
 
     if solver in heuristics.NAMES:
         plan = heuristic(deadline, solver)
@@ -107,7 +111,11 @@ _prepared: set[str] = set()
 def is_compiled(solvers: Sequence[str]) -> bool:
     """Whether the kernels that these solvers need seem to be on disk."""
     programmes = {"exact", "lua", "sioa", "sioga"}.intersection(solvers)
-    return has_cached(beam_advance) and (not programmes or any(cache_dir("dockd.solvers.exact").glob("*/*.nbi")))
+    return (
+        has_cached(beam_advance)
+        and has_cached(work)
+        and (not programmes or any(cache_dir("dockd.solvers.exact").glob("*/*.nbi")))
+    )
 
 
 def require_known(solver: str) -> None:
@@ -121,7 +129,7 @@ def prepare(solver: str) -> None:
     """Compile or load what a solver needs, so that none of it comes out of a budget."""
     require_known(solver)
     if not _prepared:
-        heuristics.warm_up()
+        plans.warm_up()
     if solver not in _prepared and solver not in heuristics.NAMES:
         from dockd.solvers import methods
 

@@ -275,7 +275,15 @@ class Problem:
     @property
     def clock(self) -> Timing | None:
         """The timing that plans follow. Time rules and a physical dock need one even when the objective has none."""
-        return self.timing or (Timing(shift_weight=0) if self.has_time_rules or self.is_physical else None)
+        if self.timing is None and (self.has_time_rules or self.is_physical or self._keeps_trucks_apart):
+            return Timing(shift_weight=0)
+        return self.timing
+
+    @property
+    def _keeps_trucks_apart(self) -> bool:
+        """A truck is held at its door, or a trailer makes two visits."""
+        trailers = [truck.trailer for truck in self.trucks if truck.trailer is not None]
+        return any(door.held for door in self.doors) or len(set(trailers)) < len(trailers)
 
     @property
     def floor_limit_s(self) -> float:

@@ -5,7 +5,9 @@ from importlib import import_module
 
 
 def prepare(part):
-    if part == "search":
+    if part == "kernel":
+        import_module("dockd.solvers.clocked.plans").warm_up(turns=False)
+    elif part == "turns":
         import_module("dockd.solvers.untimed.heuristics").warm_up()
     else:
         exact = import_module("dockd.solvers.methods")
@@ -16,4 +18,4 @@ def prepare(part):
 if __name__ == "__main__":
     print("Compiling the search, unless it is compiled already")
     with ProcessPoolExecutor(2) as pool:
-        list(pool.map(prepare, ("search", "exact")))
+        list(pool.map(prepare, ("kernel", "turns", "exact")))

@@ -22,12 +22,13 @@ async def look(service: Service) -> Crew | None:
 
 
 def _crew(engine: Engine) -> Crew:
-    terminal, own = engine.terminal, engine.forklift_messages()
+    terminal, own = engine.terminal, {name: dict(order) for name, order in engine.forklift_messages().items()}
     for order in own.values():
         order["taken_back"] = []
-        if task := order["task"]:
+        if order["task"]:
+            task = order["task"] = dict(order["task"])
             for side in "inbound", "outbound":
-                task[f"{side}_trailer"] = task[side] and terminal.trucks[task[side]].trailer
+                task[f"{side}_trailer"] = truck.trailer if (truck := terminal.visit(task[side])) else None
     for lapsed in terminal.lapsed.values():
         if lapsed.forklift in own:
             own[lapsed.forklift]["taken_back"].append(lapsed.id)

@@ -1,33 +1,30 @@
-"""Turns the plan into commitments: calls to leave, calls to dock, and tasks."""
+"""Turns the kernel's decisions into commitments: calls to leave, calls to dock, and tasks."""
 
-from collections.abc import Callable
+from typing import Any
 
-from dockd.daemon.planning.calls import call_trucks, release_as_planned, release_finished
-from dockd.daemon.planning.crew import Crew
-from dockd.daemon.planning.work import Backlog, give_tasks
-from dockd.daemon.terminal.state import Task, Terminal
-from dockd.daemon.terminal.stock import Stock
-from dockd.solvers.untimed.draft import Draft
+import numpy as np
+
+from dockd.daemon.terminal.state import Task, Terminal, Truck
+from dockd.daemon.terminal.tables import edited
+from dockd.solvers.clocked.decisions import Call, Move, Release, decide
+from dockd.solvers.clocked.model import Snapshot
+from dockd.solvers.clocked.policy import Policy
 
 
-def dispatch(
-    terminal: Terminal, plan: Callable[[], Draft], revision: int, backlog: Backlog | None = None
-) -> list[Task]:
-    """Issue all that can be done now, and return the new tasks. `plan` is called only if there is a choice to make.
-    With a `backlog` it is not called at all, and no truck is called."""
-    if terminal.shift.paused or not terminal.trucks:
-        return []
-    stock = Stock(terminal)
-    release_finished(terminal, stock)
-    if backlog is None:
-        call_trucks(terminal, plan)
-        release_as_planned(terminal, stock, plan)
-    crew = Crew(terminal, stock, revision)
-    if crew.workable and backlog is None:
-        give_tasks(terminal, crew, plan())
-    elif crew.workable and backlog is not None:
-        backlog.give_tasks(terminal, crew)
-    return crew.issued
+def dispatch(terminal: Terminal, snapshot: Snapshot, policy: Policy, revision: int) -> None:
+    """Issue all that can be done now. `snapshot` must be of the terminal as it is."""
+    for decision in decide(snapshot, policy):
+        match decision:
+            case Move():
+                _issue(terminal, decision, revision)
+            case Call(name, door):
+                why = _why(terminal, terminal.trucks[name])
+                terminal.doors.edit(door, truck=name)
+                terminal.trucks.edit(name, status="called", since=terminal.now, door=door)
+                terminal.notice("truck.called", truck=name, door=door, why=why)
+            case Release(name, reason):
+                truck = terminal.trucks.edit(name, status="releasing", since=terminal.now)
+                terminal.notice("truck.sent_off", truck=name, door=truck.door, why=reason)
 
 
 def end_pauses(terminal: Terminal) -> bool:
@@ -44,3 +41,64 @@ def end_pauses(terminal: Terminal) -> bool:
         if any(now < until < fresh for until in forklift.refused.values()):
             terminal.forklifts.edit(forklift.id, refused={})
     return terminal.mark() != mark
+
+
+def _issue(terminal: Terminal, move: Move, revision: int) -> None:
+    shift, forklift = terminal.shift, terminal.forklifts[move.forklift]
+    pallet = terminal.pallets[move.lot] if isinstance(move.lot, str) else None
+    task = Task(
+        # The count alone would repeat after a restore from backup.
+        id=f"{np.base_repr(revision, 36).lower()}-{shift.tasks + 1}",
+        forklift=forklift.id,
+        quantity=move.units,
+        destination=pallet.destination if pallet else move.destination or "",
+        inbound=move.inbound,
+        outbound=move.outbound,
+        from_door=None if move.inbound is None else terminal.trucks[move.inbound].door,
+        to_door=None if move.outbound is None else move.ends,
+        issued_at=terminal.now,
+        number=shift.tasks + 1,
+        pallet=pallet.id if pallet else None,
+        to_lane=move.ends if move.outbound is None else None,
+        takes_s=round(move.takes_s, 1) if terminal.config.timing.speed_m_s else None,
+    )
+    if pallet and pallet.where == "forks":
+        source = terminal.visit(None if pallet.staged else pallet.inbound)
+        from_door = forklift.at if source and forklift.at in terminal.doors else source.door if source else None
+        inbound = source.id if source else None
+        task = edited(task, inbound=inbound, from_door=from_door, from_lane=pallet.lane, picked_at=terminal.now)
+    elif move.inbound is None:
+        task = edited(task, from_lane=pallet.holder if pallet else move.lot[2])  # type: ignore[index]
+    terminal.tasks.put(task)
+    terminal.edit_shift(tasks=task.number, metres=shift.metres + move.metres)
+    terminal.forklifts.edit(forklift.id, task=task.id, since=terminal.now)
+    terminal.notice("task.issued", task=task.id, forklift=forklift.id, op=task.op, quantity=task.quantity)
+
+
+def _why(terminal: Terminal, truck: Truck) -> dict[str, Any]:
+    """Also the freight that it could exchange with each truck that is at a door or called to one, and what is left."""
+    direct: dict[str, int] = {}
+    left = dict(truck.freight) if truck.direction == "inbound" else dict.fromkeys(truck.serves, truck.capacity)
+    for other in terminal.at_doors():
+        offers = other.freight if truck.serves else dict.fromkeys(other.open_stops, other.capacity - other.load)
+        for destination in offers.keys() & left.keys() if other.status != "releasing" else ():
+            if units := min(offers[destination], left[destination]):
+                direct[other.id] = direct.get(other.id, 0) + units
+                left[destination] -= units
+    config, waited_s = terminal.config, terminal.now - (truck.arrived_at or terminal.now)
+    order = config.inbound_order if truck.direction == "inbound" else config.outbound_order
+    reasons = {
+        "pinned to this door": truck.pin is not None,
+        "urgent": truck.urgent,
+        "first in the queue": order == "fcfs",
+        "has waited its longest": config.max_wait_s is not None and waited_s >= config.max_wait_s,
+        "has a cut-off": truck.depart_by is not None,
+        f"next in the {config.solver} plan": True,
+    }
+    staged = (min(units, terminal.on_floor(to)) if truck.serves else units for to, units in left.items())
+    return {
+        "reasons": [reason for reason, holds in reasons.items() if holds],
+        "direct": direct,
+        "by_floor": sum(staged),
+        "waited_s": round(waited_s),
+    }

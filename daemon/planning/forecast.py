@@ -1,33 +1,30 @@
-"""What the current plan says will happen, for people and their screens."""
+"""What the current policy says will happen, for people and their screens."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
-from dockd.daemon.planning.messages import AlertKind
-from dockd.daemon.terminal.clock import overdue, release_unanswered
-from dockd.daemon.terminal.state import Terminal, Truck
-from dockd.solvers.untimed.arrays import OVERFLOW
-from dockd.solvers.untimed.draft import Draft
-from dockd.solvers.untimed.steps import left_behind, obstacle, short_loads
+from dockd.daemon.planning.alerts import Alert, alerts
+from dockd.daemon.planning.mirror import HELD
+from dockd.daemon.terminal.state import Terminal
+from dockd.solvers.clocked.decisions import Outlook, Stay, foresee
+from dockd.solvers.clocked.live import to_plan_on
+from dockd.solvers.clocked.model import Snapshot
+from dockd.solvers.clocked.policy import Policy
 
 NEXT_TRUCKS = 3
 
 
-class Alert(NamedTuple):
-    kind: AlertKind
-    subject: str
-    text: str
+@dataclass(frozen=True)
+class ForecastJob:
+    """Works all that is known through. It changes nothing that the engine holds, so any thread may run it."""
 
+    snapshot: Snapshot
+    policy: Policy
+    horizon_trucks: int
 
-class Stay(NamedTuple):
-    truck: str
-    door: str
-    call: float | None
-    """None once it has been called."""
-    end: float | None
-    """None while it waits for freight that is not known yet."""
+    def run(self) -> Outlook:
+        outlook = foresee(to_plan_on(self.snapshot, self.horizon_trucks), self.policy)
+        unheld = {name: units for name, units in outlook.left_behind.items() if not name.startswith(HELD)}
+        return replace(outlook, left_behind=unheld)
 
 
 @dataclass(frozen=True)
@@ -44,74 +41,26 @@ class Forecast:
     alerts: list[Alert] = field(default_factory=list)
 
 
-def forecast(terminal: Terminal, draft: Draft, before: Forecast) -> Forecast:
+def forecast(terminal: Terminal, outlook: Outlook, before: Forecast) -> Forecast:
     """Also gives notice of each alert that is new."""
-    problem, names, now, move_s = draft.problem, draft.packed.names, terminal.now, draft.packed.timing.move_s
-    ends = {names[truck]: now + slot * move_s for truck, slot in draft.releases[["source", "start"]].tolist()}
-    stays = [Stay(door.truck, door.id, None, ends.get(door.truck)) for door in problem.doors if door.truck is not None]
-    next_at: dict[str, list[str]] = {door.id: [] for door in problem.doors}
-    for truck, queue, slot in draft.calls[["source", "target", "start"]].tolist():
-        door = problem.doors[queue].id
-        stays.append(Stay(names[truck], door, now + slot * move_s, ends.get(names[truck])))
-        if len(next_at[door]) < NEXT_TRUCKS:
-            next_at[door].append(names[truck])
-    tally, tasks = draft.end.tally[0], terminal.tasks.values()
-    unloading = sum(task.quantity for task in tasks if task.inbound is not None)
-    alerts = list(_alerts(terminal, draft))
-    known = {alert[:2] for alert in before.alerts}
-    for alert in alerts:
+    next_at: dict[str, list[str]] = {}
+    for stay in outlook.stays:
+        if stay.call is not None and len(next_at.setdefault(stay.door, [])) < NEXT_TRUCKS:
+            next_at[stay.door].append(stay.truck)
+    raised, known = list(alerts(terminal, outlook)), {alert[:2] for alert in before.alerts}
+    for alert in raised:
         if alert[:2] not in known:
             terminal.notice("alert", alert=alert.kind, subject=alert.subject, text=alert.text)
-    transferring = sum(task.quantity for task in tasks if task.op == "transfer")
-    moves = draft.moves
-    units = moves["slots"] * moves["crew"]
+    carried = sum(task.picked_at is not None and task.inbound is not None for task in terminal.tasks.values())
+    aboard = sum(sum(truck.freight.values()) for truck in terminal.trucks.values() if truck.freight)
     return Forecast(
-        direct=int(units[(moves["source"] >= 0) & (moves["target"] >= 0)].sum()) + transferring,
-        total=sum(sum(truck.freight.values()) for truck in terminal.trucks.values()),
-        planned=problem.total + unloading,
-        moves=int(units.sum()) + sum(task.quantity for task in tasks),
-        end=now + int(tally["end"]) * move_s if tally["end"] else None,
-        stays=stays,
+        direct=outlook.direct,
+        total=max(outlook.planned, aboard + carried),
+        planned=outlook.planned,
+        moves=outlook.moves,
+        end=outlook.end,
+        stays=outlook.stays,
         next_at=next_at,
-        left_behind=left_behind(draft),
-        alerts=alerts,
+        left_behind=outlook.left_behind,
+        alerts=raised,
     )
-
-
-def _alerts(terminal: Terminal, draft: Draft) -> Iterator[Alert]:
-    for name, units in short_loads(draft).items():
-        yield Alert("cut_off_at_risk", name, f"{name} is expected to lack {units} units at its cut-off")
-    for truck in terminal.trucks.values():
-        if truck.status != "yard" or truck.depart_by or truck.retry_at or terminal.config.max_wait_s is not None:
-            yield from _truck_alerts(terminal, truck)
-    if (draft.log["op"] == OVERFLOW).any():
-        yield Alert("floor_full", "floor", obstacle(draft))
-    elif draft.faults and terminal.at_a_standstill() and not terminal.shift.paused:
-        yield Alert("no_plan", "doors", obstacle(draft))
-    served = Counter(truck.destination for truck in terminal.trucks.values() if not truck.cut_off)
-    for destination, units in left_behind(draft).items():
-        if not served[destination] or (terminal.shift.closed and not draft.problem.awaited):
-            yield Alert("no_truck_for_freight", destination, f"{units} units for {destination} have no truck")
-    for forklift in terminal.forklifts.values():
-        if forklift.status == "silent":
-            yield Alert("forklift_silent", forklift.id, f"{forklift.id} did not finish its task, and gets no more")
-    if len(draft.moves) and not any(forklift.status == "online" for forklift in terminal.forklifts.values()):
-        yield Alert("no_forklifts", "crew", "there is work and no forklift is online")
-
-
-def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
-    name, longest = truck.id, terminal.config.max_wait_s
-    if overdue(terminal, truck):
-        yield Alert("truck_overdue", name, f"{name} is overdue, and the plan no longer waits for it")
-    if truck.cut_off and truck.status != "releasing":
-        yield Alert("cut_off_missed", name, f"the cut-off of {name} has passed")
-    if truck.retry_at is not None:
-        yield Alert("call_unanswered", name, f"{name} did not answer its call")
-    if release_unanswered(terminal, truck):
-        yield Alert("release_unanswered", name, f"{name} was told to leave door {truck.door} and is still there")
-    if truck.status == "yard" and longest is not None and terminal.now - (truck.arrived_at or 0) > longest:
-        yield Alert("long_wait", name, f"{name} has waited more than {longest / 60:g} minutes")
-    if truck.direction is None:
-        yield Alert("truck_undescribed", name, f"{name} is at door {truck.door} and has not been checked in")
-    if truck.status == "docked" and terminal.doors[str(truck.door)].blocked:
-        yield Alert("truck_at_blocked_door", name, f"{name} cannot be worked: door {truck.door} is blocked")

@@ -10,6 +10,7 @@ AlertKind = Literal[
     "cut_off_at_risk",
     "cut_off_missed",
     "truck_overdue",
+    "truck_without_eta",
     "call_unanswered",
     "release_unanswered",
     "long_wait",
@@ -43,13 +44,16 @@ class DoorMessage(Revised):
 
 class TaskMessage(Message):
     id: Id
-    op: Literal["transfer", "store", "retrieve"]
+    op: Literal["transfer", "store", "retrieve", "unload"]
     quantity: int = Field(ge=1)
-    destination: Id
+    destination: Id | None = Field(description="Null for `unload`: take what is at the tail, and scan it.")
     inbound: Id | None
     outbound: Id | None
     from_door: Id | None = Field(description="Null for the floor.")
     to_door: Id | None = Field(description="Null for the floor.")
+    pallet: Id | None = Field(description="The label of the pallet, if it has one.")
+    from_lane: Id | None
+    to_lane: Id | None
 
 
 class ForkliftMessage(Revised):
@@ -77,7 +81,7 @@ class PlanMessage(Revised):
     """The outlook for what remains."""
 
     direct: int = Field(description="Units that the plan moves directly.")
-    total: int = Field(description="Units still aboard known inbound trucks.")
+    total: int = Field(description="Units still aboard known inbound trucks, or on their way from one.")
     planned: int = Field(description="Those of them that the plan covers.")
     moves: int
     end: Time | None = Field(description="When the planned work should end.")

@@ -13,15 +13,13 @@ from typing import Protocol
 import structlog
 
 from dockd.daemon.planning.engine import Engine, SearchJob
-from dockd.solvers.untimed.order import Order
+from dockd.solvers.clocked.live import Found
 
 SHORT_S = 0.040
 """The slice after a transition. Events do not cancel it, so steady traffic cannot starve the search."""
 LONGER_S = 0.120
 LONGER_EVERY = 4
 """Every so many slices after a transition, one is LONGER_S. A transition cancels only what is longer still."""
-SLICE_PER_OFFER = 12
-"""Weighing a result holds up events. Where that is slow, a short slice stretches to this many times as long."""
 GROWTH = 4
 """While nothing happens, each slice is this much longer than the last, up to the terminal's budget."""
 MOST_FULL_SLICES = 3
@@ -49,7 +47,7 @@ class _Slice(threading.Thread):
         self.job, self.seconds, self._seed, self._done = job, seconds, seed, done
         self.cancel, self.began = threading.Event(), time.monotonic()
         self.took_s = 0.0
-        self.outcome: Order | Exception | None = None
+        self.outcome: Found | Exception | None = None
         self._loop = asyncio.get_running_loop()
 
     def run(self) -> None:
@@ -57,7 +55,7 @@ class _Slice(threading.Thread):
             with suppress(OSError):
                 os.nice(NICENESS)
         try:
-            outcome: Order | Exception = self.job.run(self.seconds, self._seed, self.cancel)
+            outcome: Found | Exception = self.job.run(self.seconds, self._seed, self.cancel)
         except Exception as error:
             outcome = error
         self.took_s, self.outcome = time.monotonic() - self.began, outcome
@@ -72,21 +70,21 @@ class Replanner:
         self._budget_s, self._wake, self._meter = budget_s, wake, meter
         self._slice: _Slice | None = None
         self._hung: list[_Slice] = []
-        self._best: Order | None = None
+        self._best: Found | None = None
         self._seeds = random.Random(0)
         self._transitions = self._restarts = self._full_slices = 0
-        self._stirred = self._glancing = False
-        self._next_s = self._offer_s = 0.0
+        self._has_news = self._only_time = False
+        self._next_s = 0.0
 
-    def stir(self) -> None:
+    def note_change(self) -> None:
         """The state has changed, and not only the time."""
-        self._stirred = True
+        self._has_news = True
 
     def hand_over(self, engine: Engine) -> None:
         """Give a rebuilt engine the best plan that the last one had."""
-        self.stir()
+        self.note_change()
         if self._best is not None:
-            self._offer(engine, self._best)
+            engine.adopt(self._best)
 
     def collect(self, engine: Engine) -> bool:
         """Offer the result of a slice that has ended. True if the plan is now better."""
@@ -104,36 +102,35 @@ class Replanner:
         if isinstance(ended.outcome, Exception):
             self._fail(ended.outcome)
             return False
-        gain = self._offer(engine, ended.outcome)
+        self._best, gain = ended.outcome, engine.adopt(ended.outcome)
         self._meter.search(ended.took_s, gain)
         self._full_slices += ended.seconds >= self._budget_s
-        if not self._glancing and self._full_slices < (MOST_FULL_SLICES if gain else 1):
+        if not self._only_time and self._full_slices < (MOST_FULL_SLICES if gain else 1):
             self._next_s = ended.seconds * GROWTH
         return gain > 0
 
     def search(self, engine: Engine) -> None:
         """Start the next slice if one is due, or cut short a long one that has been overtaken."""
         if self._slice is not None:
-            if self._stirred and self._slice.seconds > LONGER_S:
+            if self._has_news and self._slice.seconds > LONGER_S:
                 self._slice.cancel.set()
             return
-        self._glancing = False
-        if self._stirred:
+        self._only_time = False
+        if self._has_news:
             self._restarts, self._full_slices = self._restarts + 1, 0
-            short_s = min(max(SHORT_S, SLICE_PER_OFFER * self._offer_s), LONGER_S)
-            self._next_s = short_s if self._restarts % LONGER_EVERY else LONGER_S
+            self._next_s = SHORT_S if self._restarts % LONGER_EVERY else LONGER_S
         elif engine.transitions != self._transitions and not self._next_s:
             # Only time has passed. A full search for that would keep a quiet terminal busy all night.
-            self._next_s, self._glancing = SHORT_S, True
+            self._next_s, self._only_time = SHORT_S, True
         seconds, self._next_s = min(self._next_s, self._budget_s), 0
-        self._stirred, self._transitions = False, engine.transitions
+        self._has_news, self._transitions = False, engine.transitions
         self._hung = [stuck for stuck in self._hung if stuck.is_alive()]
         if seconds and len(self._hung) < MOST_HUNG:
             try:
                 if job := engine.search_job():
                     started = _Slice(job, seconds, self._seeds.getrandbits(31), self._wake)
                     started.start()
-                    self._slice, self._best = started, job.order
+                    self._slice = started
             except Exception as error:
                 self._fail(error)
 
@@ -146,18 +143,6 @@ class Replanner:
         if self._slice is not None:
             self._slice.cancel.set()
             await asyncio.to_thread(self._slice.join, 1)
-
-    def _offer(self, engine: Engine, order: Order) -> float:
-        began = time.thread_time()
-        try:
-            gain = engine.adopt(order)
-        except Exception as error:
-            self._fail(error)
-            return 0
-        self._offer_s = time.thread_time() - began
-        if gain:
-            self._best = order
-        return gain
 
     def _fail(self, error: Exception) -> None:
         log.error("search.failed", exc_info=error)

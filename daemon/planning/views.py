@@ -1,40 +1,77 @@
 """The bodies of the door, forklift and plan messages, but for their revisions. `messages` has their schemas."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
 from dockd.daemon.planning.forecast import Forecast
-from dockd.daemon.terminal.state import Task, Terminal
+from dockd.daemon.terminal.state import UNLABELLED, Task, Terminal, Truck
 
 Body = dict[str, Any]
 _ACTIONS = {"called": "dock", "docked": "work", "releasing": "release"}
 
 
-def doors(terminal: Terminal, forecast: Forecast) -> dict[str, Body]:
-    bodies, trucks = {}, terminal.trucks
-    for door in terminal.doors.values():
+class Messages:
+    """The door and forklift messages. Only those whose records have changed are made again."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self._terminal = terminal
+        self._doors: dict[str, Body] = {}
+        self._forklifts: dict[str, Body] = {}
+        self._next_at: dict[str, list[str]] = {}
+        self._planned_for: dict[str, str] = {}
+        self._stale_doors, self._stale_forklifts = terminal.doors.changed_ids(), terminal.forklifts.changed_ids()
+        terminal.trucks.watch(self._mind_truck)
+        terminal.tasks.watch(self._mind_task)
+
+    def foresee(self, next_at: dict[str, list[str]]) -> None:
+        self._next_at = next_at
+        self._planned_for = {truck: door for door, trucks in next_at.items() for truck in trucks}
+        self._stale_doors |= dict.fromkeys(self._terminal.doors)
+
+    def doors(self) -> dict[str, Body]:
+        self._doors = _renewed(self._doors, self._stale_doors, self._door)
+        return self._doors
+
+    def forklifts(self) -> dict[str, Body]:
+        self._forklifts = _renewed(self._forklifts, self._stale_forklifts, self._forklift)
+        return self._forklifts
+
+    def _mind_truck(self, old: Truck | None, new: Truck | None) -> None:
+        if not (old and new and (old.status, old.trailer) == (new.status, new.trailer)):
+            for truck in filter(None, (old, new)):
+                self._stale_doors |= dict.fromkeys(filter(None, (truck.door, self._planned_for.get(truck.id))))
+
+    def _mind_task(self, *tasks: Task | None) -> None:
+        self._stale_forklifts |= {task.forklift: None for task in tasks if task}
+
+    def _door(self, id_: str) -> Body | None:
+        if (door := self._terminal.doors.get(id_)) is None:
+            return None
+        trucks = self._terminal.trucks
         truck = None if door.truck is None else trucks[door.truck]
         action = "idle" if truck is None else _ACTIONS[truck.status]
-        bodies[door.id] = {
+        return {
             "door": door.id,
             "action": "blocked" if door.blocked and action != "release" else action,
             "truck": door.truck,
             "trailer": truck and truck.trailer,
-            "next": [name for name in forecast.next_at.get(door.id, ()) if name in trucks and not trucks[name].door],
+            "next": [name for name in self._next_at.get(door.id, ()) if name in trucks and not trucks[name].door],
         }
-    return bodies
+
+    def _forklift(self, id_: str) -> Body | None:
+        if (forklift := self._terminal.forklifts.get(id_)) is None:
+            return None
+        task = None if forklift.task is None else _task(self._terminal.tasks[forklift.task])
+        return {"forklift": forklift.id, "status": forklift.status, "task": task}
 
 
-def forklifts(terminal: Terminal) -> dict[str, Body]:
-    return {
-        forklift.id: {
-            "forklift": forklift.id,
-            "status": forklift.status,
-            "task": None if forklift.task is None else _task(terminal.tasks[forklift.task]),
-        }
-        for forklift in terminal.forklifts.values()
-    }
+def _renewed(bodies: dict[str, Body], stale: dict[str, None], make: Callable[[str], Body | None]) -> dict[str, Body]:
+    """Whoever holds the old bodies keeps them as they were."""
+    changed = {id_: body for id_ in stale if (body := make(id_)) != bodies.get(id_)}
+    stale.clear()
+    return {id_: body for id_, body in (bodies | changed).items() if body is not None} if changed else bodies
 
 
 def plan(forecast: Forecast) -> Body:
@@ -63,9 +100,12 @@ def _task(task: Task) -> Body:
         "id": task.id,
         "op": task.op,
         "quantity": task.quantity,
-        "destination": task.destination,
+        "destination": task.destination or None,
         "inbound": task.inbound,
         "outbound": task.outbound,
         "from_door": task.from_door,
         "to_door": task.to_door,
+        "pallet": None if task.pallet is None or task.pallet.startswith(UNLABELLED) else task.pallet,
+        "from_lane": task.from_lane,
+        "to_lane": task.to_lane,
     }

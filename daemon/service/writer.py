@@ -16,6 +16,7 @@ from dockd.daemon.service.ports import LEASE_S, Broker, Delivery, Meter, Store, 
 from dockd.daemon.service.publisher import Body, Publisher, Revisions
 from dockd.daemon.service.receipts import Verdict
 from dockd.daemon.terminal.config import TerminalConfig
+from dockd.solvers.clocked.decisions import Outlook
 from dockd.solvers.errors import BadInput
 
 TICK_S = 1.0
@@ -25,6 +26,8 @@ TRIM_EVERY_WRITES = 32
 FORECAST_EVERY_S = 0.25
 FORECAST_AFTER_S = 0.02
 """Lets a run of events end first."""
+FORECAST_SHARE = 1 / 40
+"""Of the time. A large terminal's forecasts come further apart, as publishing each one holds up an event."""
 
 log = structlog.get_logger()
 
@@ -59,6 +62,7 @@ class Writer:
         """The engine is as the store has it, whenever nobody holds the pen."""
         self.stopping = False
         self._forecast_at, self._forecast_due, self._forecast_of = -math.inf, math.inf, -1
+        self._foreseeing: asyncio.Task[Outlook] | None = None
         self._tick_due = self._trim_due = 0.0
         self._untrimmed = 0
         self._decide_failed = False
@@ -70,7 +74,8 @@ class Writer:
         parts = self._parts
         parts.replanner.hand_over(self.engine)
         await self._tick()
-        await self._forecast()
+        self._begin_forecast()
+        await self._publish_forecast()
         self.sound = True
 
     async def run(self) -> None:
@@ -99,10 +104,12 @@ class Writer:
             self._forecast_of = -1
             await self._decide_and_store()
         now = time.monotonic()
-        if self._forecast_of != self.engine.transitions and self._forecast_due == math.inf:
-            self._forecast_due = max(self._forecast_at + FORECAST_EVERY_S, now + FORECAST_AFTER_S)
+        if self._foreseeing is not None and self._foreseeing.done():
+            await self._publish_forecast()
+        if self._forecast_of != self.engine.transitions and self._forecast_due == math.inf and not self._foreseeing:
+            self._forecast_due = max(self._forecast_at, now + FORECAST_AFTER_S)
         if now >= self._forecast_due:
-            await self._forecast()
+            self._begin_forecast()
         if now >= parts.publisher.repair_at:
             parts.publisher.repair(await self._publishable(parts.revisions.next()))
         parts.replanner.search(self.engine)
@@ -176,13 +183,31 @@ class Writer:
         self.engine.terminal.journal += old.journal
         self._forecast_of = -1
 
-    async def _forecast(self) -> None:
-        parts, mark = self._parts, self.engine.terminal.mark()
+    def _begin_forecast(self) -> None:
+        """It is worked out in a thread, so that no event waits for it."""
+
+        async def foresee() -> Outlook:
+            try:
+                return await asyncio.to_thread(job.run)
+            finally:
+                self._parts.wake.set()
+
+        self._forecast_at, self._forecast_due, self._forecast_of = time.monotonic(), math.inf, self.engine.transitions
         try:
-            self.engine.refresh_forecast()
+            job = self.engine.forecast_job()
+        except Exception:
+            self._recover("forecast", self.engine.terminal.mark())
+            return
+        self._foreseeing = asyncio.create_task(foresee())
+
+    async def _publish_forecast(self) -> None:
+        parts, mark, job, self._foreseeing = self._parts, self.engine.terminal.mark(), self._foreseeing, None
+        try:
+            if job is not None:
+                self.engine.refresh_forecast(await job)
         except Exception:
             self._recover("forecast", mark)
-        self._forecast_at, self._forecast_due, self._forecast_of = time.monotonic(), math.inf, self.engine.transitions
+        self._forecast_at += max(FORECAST_EVERY_S, min(5, (time.monotonic() - self._forecast_at) / FORECAST_SHARE))
         entry = await self._commit(revision := parts.revisions.next(), time.time(), [])
         self._show(self._orders(), revision := await self._publishable(revision))
         parts.publisher.show("plan", {None: self.engine.plan_message()}, revision)
@@ -222,7 +247,7 @@ class Writer:
         for notice in changes.notices:
             self._parts.meter.notice(notice)
         if changes.records:
-            self._parts.replanner.stir()
+            self._parts.replanner.note_change()
         self._show(orders, await self._publishable(revision))
         return entry
 

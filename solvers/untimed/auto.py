@@ -31,7 +31,6 @@ FOCUS_DOORS, FOCUS_MOVES = 3, 200
 
 def improve_by_vns(start: Draft, deadline: Deadline, seed: int, warm: bool) -> Draft:
     """A `warm` start is good already, so a short search must not heat it until it melts."""
-    assert start.turns is not None
     packed, turns, doors = start.packed, len(start.turns[0]), len(start.packed.start.bays)
     if turns * packed.start.cargo.nbytes > VNS_MEMORY_BYTES:
         return start

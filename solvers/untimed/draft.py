@@ -24,7 +24,6 @@ from dockd.solvers.untimed.arrays import (
     duplicate,
 )
 from dockd.solvers.untimed.choices import TAKEN
-from dockd.solvers.untimed.fifo import work_in_order
 from dockd.solvers.untimed.order import Order
 from dockd.solvers.untimed.pack import Packed
 from dockd.solvers.untimed.priority import Build, build_turns
@@ -40,8 +39,8 @@ class Draft:
     end: Dock
     """The state that it ends in."""
     log: Array
-    turns: tuple[Array, Array] | None
-    """Who leaves and who docks at each turn. FIFO does not work by turns."""
+    turns: tuple[Array, Array]
+    """Who leaves and who docks at each turn."""
     counts: Array | None = field(default=None, kw_only=True)
     """Tries and successes of the operators that found it."""
 
@@ -65,7 +64,7 @@ class Draft:
     @property
     def has_choices(self) -> bool:
         """Whether a search could find anything."""
-        if self.turns is None or len(self.turns[0]) < 2:
+        if len(self.turns[0]) < 2:
             return False
         return len(self.packed.waiting) > 0 or bool(self.packed.clock_matters and len(self.moves))
 
@@ -99,17 +98,13 @@ class Draft:
     def order(self) -> Order:
         names, trucks = self.packed.names, len(self.packed.names) - len(self.problem.doors)
         leaves = self.releases["source"].tolist()
-        if self.turns is not None:
-            # Doors that are empty at the start keep their turns too, and a truck may leave in another's turn.
-            turns = list(zip(self.releases["destination"].tolist(), leaves, strict=True))
-            left_at, at_the_end = dict(turns), [truck for label, truck in turns if label == NOBODY]
-            leaves = [left_at.get(n, n) for n in self.turns[0].tolist() if n >= trucks or n in left_at] + at_the_end
+        # Doors that are empty at the start keep their turns too, and a truck may leave in another's turn.
+        turns = list(zip(self.releases["destination"].tolist(), leaves, strict=True))
+        left_at, at_the_end = dict(turns), [truck for label, truck in turns if label == NOBODY]
+        leaves = [left_at.get(n, n) for n in self.turns[0].tolist() if n >= trucks or n in left_at] + at_the_end
         docks = self.calls["source"].tolist()
         unused = sorted({*self.packed.waiting.tolist()} - {*docks})
         return Order(*(tuple([names[n] for n in numbers]) for numbers in (docks, leaves, unused)))
-
-    def reordered(self, order: Order) -> "Draft":
-        return from_order(self.packed, order, clocked=self.clocked)
 
 
 def best(drafts: Iterable[Draft]) -> Draft:
@@ -126,13 +121,6 @@ def by_priority(packed: Packed, *, clocked: bool) -> Draft:
     """The priority heuristic's plan, with its own handling policy."""
     ranks = np.full(len(packed.yard.trucks), NEVER, np.int32)
     return from_turns(packed, *_build(packed, packed.waiting.copy(), 0, ranks, eager=True), clocked=clocked, eager=True)
-
-
-def by_fifo(packed: Packed) -> Draft:
-    dock, log = _start(packed, clocked=True, eager=False), _log(packed, clocked=True)
-    doors = np.argsort(dock.bays["truck"], kind="stable").astype(np.int32)
-    cost = work_in_order(packed.yard, dock, log, packed.waiting.copy(), doors, np.empty(len(dock.piles), np.int32))
-    return Draft(packed, cost, dock, log[: dock.tally["rows"][0]], None)
 
 
 def from_order(packed: Packed, order: Order, *, clocked: bool) -> Draft:

@@ -1,32 +1,31 @@
-"""The solvers that keep every rule of a real terminal, for files and for the live terminal alike."""
+"""The search over turns: its starts, and how they are improved."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
+from dockd.solvers.problem import Door, Inbound, Outbound, Problem
 from dockd.solvers.untimed.arrays import INBOUND, NEVER
 from dockd.solvers.untimed.auto import improve_by_all, improve_by_vns
 from dockd.solvers.untimed.beam import Weights, beam
-from dockd.solvers.untimed.draft import Draft, best, by_fifo, by_priority, from_order
+from dockd.solvers.untimed.draft import Draft, best, by_priority, from_order
 from dockd.solvers.untimed.order import Order
 from dockd.solvers.untimed.pack import Packed, pack
 
 NAMES = ("auto", "vns", "satellite", "fifo")
 
+Orders = Callable[[], list[Order]]
+"""Other orders to start from, which are made only if they are wanted."""
 
-def search(problem: Problem, solver: str, budget: Budget | Deadline, seed: int, warm: Order | None = None) -> Draft:
-    """The best plan that the solver finds in the budget. It may have faults, if it finds none without."""
-    deadline = budget if isinstance(budget, Deadline) else Deadline(budget)
-    if solver == "fifo":
-        return by_fifo(pack(problem, _fifo_timing(problem)))
-    packed = pack(problem)
-    clocked = problem.clock is not None
+
+def search(
+    problem: Problem, solver: str, deadline: Deadline, seed: int, warm: Order | None = None, others: Orders = list
+) -> Draft:
+    """The best plan that `auto`, `vns` or `satellite` finds in the time. It has faults if all that it finds do."""
+    start = follow(problem, solver, warm, others)
     if solver == "satellite":
-        return _by_rule(packed, clocked)
-    start = _first_plan(packed, warm, clocked)
-    # On a large dock a short search may not catch up with FIFO, whose plans no list of turns can express.
-    baseline = [by_fifo(packed)] if packed.clock_matters else []
-    return best((improve(start, solver, deadline, seed, warm=_covers(packed, warm)), *baseline))
+        return start
+    return improve(start, solver, deadline, seed, warm=_covers(start.packed, warm))
 
 
 def improve(start: Draft, solver: str, deadline: Deadline, seed: int, *, warm: bool) -> Draft:
@@ -42,14 +41,10 @@ def improve(start: Draft, solver: str, deadline: Deadline, seed: int, *, warm: b
         return best(pool.map(lambda worker: method(start, deadline, seed + 7919 * worker, warm), range(workers)))
 
 
-def follow(problem: Problem, solver: str, order: Order | None) -> Draft:
-    """A timed plan at once, with no search: the rule's, or the earlier order repaired."""
-    packed = pack(problem)
-    if solver == "fifo":
-        return by_fifo(packed)
-    if solver == "satellite":
-        return _by_rule(packed, clocked=True)
-    return _first_plan(packed, order, clocked=True)
+def follow(problem: Problem, solver: str, order: Order | None, others: Orders) -> Draft:
+    """A plan at once, with no search: the priority heuristic's, or the earlier order repaired."""
+    packed, clocked = pack(problem), problem.clock is not None
+    return _by_rule(packed, clocked, others) if solver == "satellite" else _first_plan(packed, order, clocked, others)
 
 
 def warm_up() -> None:
@@ -59,28 +54,20 @@ def warm_up() -> None:
         inbound=(Inbound("a", {"x": 1, "y": 1}), Inbound("b", {"x": 1, "y": 1})),
         outbound=(Outbound("c", "x", 2), Outbound("d", "y", 2)),
     )
-    start = search(problem, "vns", Budget(iterations=1), 0)
-    by_fifo(start.packed)
+    start = search(problem, "vns", Deadline(Budget(iterations=1)), 0)
     beam(start.packed, Deadline(Budget()), Weights(), 1)
 
 
-def _fifo_timing(problem: Problem) -> Timing:
-    """FIFO needs a clock even where the problem has none. A huge problem gets a crew to match."""
-    scale = 1 + (problem.total + sum(problem.floor.values())) // 100_000
-    return Timing(forklifts=4 * scale, forklifts_per_door=2 * scale, shift_weight=0)
-
-
-def _by_rule(packed: Packed, clocked: bool) -> Draft:
+def _by_rule(packed: Packed, clocked: bool, others: Orders) -> Draft:
     """The priority rules do not look ahead to a full floor or a cut-off. Where they run into one, FIFO's order,
     which keeps the crew busy, may not."""
     rule = by_priority(packed, clocked=clocked)
     if not rule.faults and not rule.shortfalls.size:
         return rule
-    fifo = by_fifo(packed)
-    return best((rule, from_order(packed, fifo.order, clocked=clocked), *[fifo] * clocked))
+    return best((rule, *(from_order(packed, order, clocked=clocked) for order in others())))
 
 
-def _first_plan(packed: Packed, warm: Order | None, clocked: bool) -> Draft:
+def _first_plan(packed: Packed, warm: Order | None, clocked: bool, others: Orders) -> Draft:
     followed = [] if warm is None else [from_order(packed, warm, clocked=clocked)]
     if followed and not followed[0].faults and _covers(packed, warm) and not _has_news(packed, warm):
         return followed[0]
@@ -88,7 +75,7 @@ def _first_plan(packed: Packed, warm: Order | None, clocked: bool) -> Draft:
     starts = [*followed, from_order(packed, rule.order, clocked=clocked), rule]
     if packed.clock_matters or rule.faults:
         # The best plans by count are slow on a clock, so also start from one that keeps the crew busy.
-        starts.append(from_order(packed, by_fifo(packed).order, clocked=clocked))
+        starts += [from_order(packed, order, clocked=clocked) for order in others()]
     return best(starts)
 
 

@@ -8,11 +8,6 @@ from dockd.daemon.planning import replan
 from dockd.daemon.planning.replan import LONGER_S, SHORT_S, Replanner
 
 
-@pytest.fixture(autouse=True)
-def _offers_cost_nothing(monkeypatch):
-    monkeypatch.setattr(replan, "SLICE_PER_OFFER", 0)
-
-
 class Rig:
     """Stands in for the engine and its search, so that the test says when a slice ends and what it gains."""
 
@@ -40,7 +35,7 @@ class Rig:
 
     def transition(self):
         self.transitions += 1
-        self.replanner.stir()
+        self.replanner.note_change()
 
     def begin(self):
         jobs = self.jobs

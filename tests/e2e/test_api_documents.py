@@ -97,6 +97,7 @@ def test_every_message_of_a_real_shift_fits_its_schema(daemon, started):
     device.tell("door.status", door="I1", status="blocked")
     device.wait(lambda: device.latest["plan"]["alerts"], "an alert")
     device.tell("task.rejected", task=task["id"], reason="out of reach")
+    device.tell("pallet.scanned", forklift="F3", pallet="P1", destination="YYZ", weight_kg=300)
     device.tell("truck.released", truck="T9")
     for type_, fields in SLIPS:
         device.tell(type_, **fields)

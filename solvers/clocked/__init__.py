@@ -1,0 +1,1 @@
+"""The event-driven kernel for everything that has a clock: its rules, its dispatcher and its search."""

@@ -1,0 +1,89 @@
+"""What a worked dock has cost, in forklift seconds. Every search and every comparison of policies goes by this."""
+
+from math import inf
+
+from dockd.solvers.clocked.freight import some_fits
+from dockd.solvers.clocked.rows import DOCKED, GONE, INBOUND, OFFLINE, OUTBOUND, YARD, Dock
+from dockd.solvers.clocked.shift import work_until
+from dockd.solvers.kernel import inlined, inner, kernel
+from dockd.solvers.reference import by_reference
+
+MISSED_TRUCK, MISSED_UNIT, STRANDED_UNIT = 1e5, 2e4, 5e3
+"""In moves: for a truck that is short at its cut-off, each unit that it lacks, and each unit that no truck takes."""
+OPEN_END_SHARE = 0.3
+"""While more trucks may come, how much the end of the work counts beside the time when the inbound doors are free."""
+UNIT_MOVES = 1.2
+"""What a unit that is still aboard will take, as some will be staged."""
+
+
+@inlined
+def _missed(dock: Dock) -> float:
+    moves = 0.0
+    for truck in dock.trucks:
+        moves += MISSED_TRUCK * (truck.short > 0) + MISSED_UNIT * truck.short
+    return float(moves * dock.rules[0].move_s)
+
+
+@inlined
+def _retrieval_s(dock: Dock) -> float:
+    rules = dock.rules[0]
+    return float(rules.door_s + rules.lane_s + (rules.move_s - 2 * rules.door_s) / 2)
+
+
+@inner
+def faults_at_end(dock: Dock) -> int:
+    """The work that a stall has left undone. While more freight is awaited, outbound trucks may wait for it."""
+    tally = dock.tally[0]
+    faults, awaited = tally.holding, tally.open_ended
+    for destination in dock.destinations:
+        awaited |= destination.open
+    for truck in dock.trucks:
+        if truck.status == GONE or not (truck.workable or (tally.is_whole and truck.side == INBOUND)):
+            continue
+        if truck.side == INBOUND:
+            faults += truck.units + (not truck.held)
+        elif truck.side == OUTBOUND and not awaited:
+            faults += truck.status == DOCKED and not truck.held
+            for stop in range(truck.first_stop, truck.last_stop + 1 if truck.status == YARD else 0):
+                faults += some_fits(dock, dock.stops[stop], truck.spare_kg)
+    return int(faults)
+
+
+@inner
+def cost_at_end(dock: Dock) -> float:
+    rules, tally = dock.rules[0], dock.tally[0]
+    span_s, cost = tally.ended_at - tally.began_at, tally.labour_s + _missed(dock)
+    if tally.open_ended:
+        free_s = 0.0
+        for door in dock.doors:
+            free_s += max(0.0, door.free_at - tally.began_at) * (door.takes_inbound and not door.blocked)
+        span_s = OPEN_END_SHARE * (tally.worked_at - tally.began_at)
+        span_s += (1 - OPEN_END_SHARE) * free_s / max(1, tally.inbound_doors)
+    for destination in dock.destinations:
+        later_s = _retrieval_s(dock) * (1 + rules.shift_weight / 2)
+        cost += destination.on_floor * (later_s if destination.open else STRANDED_UNIT * rules.move_s)
+    cost += rules.wait_weight * tally.stays_s * tally.has_expected
+    return float(cost + rules.shift_weight * tally.crew * span_s)
+
+
+@kernel
+def score(dock: Dock) -> tuple[int, float]:
+    """For a dock that has been worked to its end. Lower is better."""
+    return faults_at_end(by_reference(dock)), cost_at_end(by_reference(dock))
+
+
+@inner
+def cost_ahead(dock: Dock, until: float) -> float:
+    """Work a dock up to a time and let the open tasks end. What is left then is counted at its usual cost."""
+    rules, tally = dock.rules[0], dock.tally[0]
+    if work_until(dock, until, 2**62) and not tally.open_ended:
+        return float(cost_at_end(dock) + STRANDED_UNIT * rules.move_s * faults_at_end(dock))
+    tally.paused, tally.timer_at = True, inf
+    work_until(dock, inf, 2**62)
+    crew_s = left_s = 0.0
+    for forklift in dock.forklifts:
+        crew_s += (max(until, forklift.since) - tally.began_at) * (forklift.phase != OFFLINE)
+    for destination in dock.destinations:
+        aboard = destination.unshipped - destination.on_floor
+        left_s += aboard * UNIT_MOVES * rules.move_s + destination.on_floor * _retrieval_s(dock)
+    return float(tally.labour_s + left_s + rules.shift_weight * (crew_s + left_s) + _missed(dock))

@@ -1,0 +1,138 @@
+"""What the kernel tells a live terminal, by name: the decisions for now, and the outlook for the rest."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from math import inf
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from dockd.solvers.clocked import rows
+from dockd.solvers.clocked.cost import score
+from dockd.solvers.clocked.model import Snapshot
+from dockd.solvers.clocked.obstacles import obstacle
+from dockd.solvers.clocked.policy import Policy
+from dockd.solvers.clocked.rows import NOBODY
+from dockd.solvers.clocked.shift import dispatch, work
+
+_REASONS = {
+    rows.EMPTY: "it is empty",
+    rows.FULL: "it is full",
+    rows.HEAVY: "a pallet that waits for it would make it too heavy",
+    rows.CUT_OFF: "its cut-off has come",
+    rows.DISMISSED: "a supervisor released it",
+    rows.LAST_LOAD: "no more freight is coming for it",
+    rows.PART_LOAD: "it has its least load, and its door is wanted or nothing more will reach it",
+    rows.NOT_NEEDED: "it is not needed",
+}
+
+
+class Call(NamedTuple):
+    truck: str
+    door: str
+
+
+class Release(NamedTuple):
+    truck: str
+    reason: str
+
+
+class Move(NamedTuple):
+    forklift: str
+    inbound: str | None
+    outbound: str | None
+    lot: Hashable
+    """Its key in the model. None for whatever is at the tail."""
+    destination: str | None
+    units: int
+    ends: str | None
+    """The door or lane."""
+    takes_s: float
+    metres: float
+
+
+class Stay(NamedTuple):
+    truck: str
+    door: str
+    call: float | None
+    """None once it has been called."""
+    end: float | None
+    """None while it waits for freight that is not known yet."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    direct: int = 0
+    planned: int = 0
+    """Units to be unloaded."""
+    moves: int = 0
+    end: float | None = None
+    stays: list[Stay] = field(default_factory=list)
+    """Those at doors first, then in the order of their calls."""
+    left_behind: dict[str, int] = field(default_factory=dict)
+    """Units on the floor at the end, by destination."""
+    short: dict[str, int] = field(default_factory=dict)
+    """Units that trucks lack at their cut-offs."""
+    awaits: bool = False
+    """Some freight may come that could not be planned."""
+    obstacle: tuple[Literal["floor", "doors"], str] | None = None
+    """Where the work will stall, and why."""
+
+
+def decide(snapshot: Snapshot, policy: Policy) -> list[Call | Release | Move]:
+    """The snapshot must be its model's latest."""
+    model, places = snapshot.model, snapshot.model.place_names
+    dock = snapshot.start(policy, log=len(snapshot.forklifts) + 2 * len(snapshot.doors), stages=False)
+    dispatch(dock)
+    decisions: list[Call | Release | Move] = []
+    for fields in dock.log[: dock.tally["decisions"][0]].tolist():
+        made = rows.Decision(*fields)
+        truck = None if made.truck == NOBODY else snapshot.truck_names[made.truck] or None
+        if made.kind == rows.CALL:
+            decisions.append(Call(str(truck), str(places[made.place])))
+        elif made.kind == rows.RELEASE:
+            decisions.append(Release(str(truck), _REASONS[made.why]))
+        else:
+            known = made.lot != NOBODY
+            metres = model.metres(int(snapshot.forklifts["at"][made.forklift]), made.place)
+            move = Move(
+                str(model.forklifts.keys[made.forklift]),
+                truck,
+                None if made.target == NOBODY else snapshot.truck_names[made.target],
+                model.lots.keys[made.lot] if known else None,
+                snapshot.destination_names[made.destination] if known else None,
+                made.units,
+                places[made.ends] if known else None,
+                made.ended_at - snapshot.tally.now,
+                metres + (2 * made.units - 1) * model.metres(made.place, made.ends) if known else metres,
+            )
+            decisions.append(move)
+    return decisions
+
+
+def foresee(snapshot: Snapshot, policy: Policy) -> Outlook:
+    dock = snapshot.start(policy, seed=1)
+    trucks, tally, names = dock.trucks, dock.tally[0], snapshot.truck_names
+    carried = dock.forklifts["scanned"] & (dock.forklifts["source"] != NOBODY)
+    planned = int(trucks["units"][trucks["workable"]].sum() + carried.sum())
+    at_doors = np.flatnonzero(trucks["workable"] & (trucks["status"] >= rows.CALLED))
+    work(dock, inf, 2**62)
+    called = np.flatnonzero(trucks["called_at"] < inf)
+    order = np.concatenate((at_doors, called[np.argsort(trucks["called_at"][called], kind="stable")]))
+    fields = trucks[["door", "called_at", "left_at"]][order].tolist()
+    stays = [
+        Stay(str(names[number]), str(snapshot.model.place_names[door]), *(None if at == inf else at for at in times))
+        for number, (door, *times) in zip(order.tolist(), fields, strict=True)
+    ]
+    staged = zip(snapshot.destination_names, dock.destinations["on_floor"].tolist(), strict=True)
+    return Outlook(
+        direct=int(tally["direct"]),
+        planned=planned,
+        moves=int(tally["moves"]),
+        end=float(tally["worked_at"]) if tally["moves"] else None,
+        stays=stays,
+        left_behind={str(name): units for name, units in staged if units},
+        short={str(names[number]): int(trucks["short"][number]) for number in np.flatnonzero(trucks["short"])},
+        awaits=bool(dock.destinations["open"].any()),
+        obstacle=obstacle(dock, snapshot) if score(dock)[0] else None,
+    )

@@ -1,0 +1,107 @@
+"""The search for a terminal at work, whose state moves on while it runs."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dockd.solvers.budget import Deadline
+from dockd.solvers.clocked import rows
+from dockd.solvers.clocked.model import Snapshot
+from dockd.solvers.clocked.policy import Policy
+from dockd.solvers.clocked.proposals import following, orders_of, suits_turns, what_remains
+from dockd.solvers.clocked.rollouts import look_ahead
+from dockd.solvers.clocked.search import best, guesses_for, judge
+from dockd.solvers.clocked.tuning import TUNING
+from dockd.solvers.untimed import heuristics
+from dockd.solvers.untimed.draft import Draft
+
+
+class Found(NamedTuple):
+    policy: Policy
+    gain: float
+    """Over the policy that the search began with, in moves."""
+
+
+def to_plan_on(snapshot: Snapshot, horizon_trucks: int) -> Snapshot:
+    """The part of a live terminal that is planned: as if dispatch were on and a forklift online, and with the inbound
+    trucks beyond the horizon merely awaited."""
+    snapshot = replace(snapshot, tally=snapshot.tally._replace(paused=False))
+    if not snapshot.forklifts["phase"].any():
+        forklifts = rows.rows(rows.Forklift(rows.IDLE, len(snapshot.places) - 1))
+        snapshot = replace(snapshot, forklifts=forklifts, refusals=snapshot.refusals[:0])
+    trucks, lots = snapshot.trucks, snapshot.lots
+    waiting = np.flatnonzero((trucks["side"] == rows.INBOUND) & np.isin(trucks["status"], (rows.EXPECTED, rows.YARD)))
+    if len(waiting) <= horizon_trucks and lots["units"].sum() <= TUNING.horizon_units:
+        return snapshot
+    pressing = (trucks["call_by"] <= snapshot.tally.now) | (trucks["pin"] != rows.NOBODY)
+    pressing &= not snapshot.rules["inbound_queues"][0]
+    waiting = waiting[np.lexsort((trucks["place"][waiting], ~pressing[waiting]))]
+    units = np.bincount(lots["truck"] + 1, lots["units"], len(trucks) + 1)[waiting + 1]
+    within = min(horizon_trucks, int(np.searchsorted(units.cumsum(), TUNING.horizon_units)) + 1)
+    trucks = rows.copied(trucks)
+    trucks["status"][waiting[within:]] = rows.ABSENT
+    return replace(snapshot, trucks=trucks)
+
+
+def searches(snapshot: Snapshot, solver: str) -> bool:
+    """`satellite` is its priorities alone, but where time costs nothing it is the thesis's heuristic over turns."""
+    if solver == "satellite":
+        return not snapshot.model.timing.shift_weight and suits_turns(snapshot)
+    return solver != "fifo" and bool(snapshot.lots["units"].any())
+
+
+def replan(latest: Callable[[], Snapshot], current: Policy, solver: str, deadline: Deadline, seed: int) -> Found:
+    """`latest` gives the state as it is when called."""
+    snapshot = latest()
+    if suits_turns(snapshot):
+        return _by_turns(snapshot, latest, current, solver, deadline, seed)
+    return _by_rollouts(snapshot, current, deadline, seed)
+
+
+def _by_turns(
+    snapshot: Snapshot, latest: Callable[[], Snapshot], current: Policy, solver: str, deadline: Deadline, seed: int
+) -> Found:
+    rule = snapshot.model.rule(solver)
+
+    def follow(state: Snapshot, policy: Policy) -> Draft:
+        return heuristics.follow(what_remains(state, rule.priorities), solver, policy.order, orders_of(state))
+
+    draft = follow(snapshot, current)
+    if solver != "satellite":
+        draft = heuristics.improve(draft, solver, deadline, seed, warm=True)
+    if (now := latest()) is not snapshot and suits_turns(now):
+        snapshot, draft = now, follow(now, replace(current, order=draft.order))
+    kept = judge(snapshot, current)
+    others = (following(draft, snapshot, rule.priorities), rule, snapshot.model.rule("fifo"))
+    proposed, *rules = (judge(snapshot, policy) for policy in others)
+    chosen = best((proposed, kept, *rules))
+    # The search goes on from its own order unless that has lost to an earlier one.
+    order = current.order if chosen is kept and current.follows else draft.order
+    return Found(replace(chosen.policy, order=order), _gain(snapshot, kept.score, chosen.score))
+
+
+def _by_rollouts(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Found:
+    model, guesses = snapshot.model, guesses_for(snapshot, seed, 2)
+    began_s, rule, fifo = deadline.elapsed_s, *(judge(snapshot, model.rule(name), guesses) for name in ("auto", "fifo"))
+    decision_s = (deadline.elapsed_s - began_s) / max(1, rule.decisions + fifo.decisions)
+    kept = fifo if current.priorities == fifo.policy.priorities else rule
+    chosen = best((rule, fifo))
+    # Only as many guesses as let a few calls be chosen.
+    limit = deadline.budget.iterations
+    decisions = deadline.left_s / max(decision_s, 1e-7) if limit is None else limit
+    crew = np.count_nonzero(snapshot.forklifts["phase"])
+    each = min(rule.decisions / len(guesses), crew * TUNING.horizon_s / snapshot.rules["move_s"][0]) * TUNING.rivals
+    count = int(min(TUNING.most_guesses, decisions / TUNING.calls_ahead / max(1, each)))
+    if count < TUNING.fewest_guesses:
+        return Found(chosen.policy, _gain(snapshot, kept.score, chosen.score))
+    looked = look_ahead(snapshot, chosen.policy, deadline, seed, guesses=count, span_s=TUNING.live_span_s, known=False)
+    gain = _gain(snapshot, kept.score, chosen.score) + looked.gain_s / float(snapshot.rules["move_s"][0])
+    return Found(looked.policy, gain if looked.policy != current else 0)
+
+
+def _gain(snapshot: Snapshot, before: tuple[int, float], after: tuple[int, float]) -> float:
+    if after >= before:
+        return 0
+    return max(1e-6, (before[1] - after[1]) / float(snapshot.rules["move_s"][0]))

@@ -1,0 +1,324 @@
+"""Writes the facts about a dock into the kernel's rows: once for a problem, or change by change when live."""
+
+import heapq
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from dockd.solvers.clocked import rows as row
+from dockd.solvers.clocked.policy import Policy
+from dockd.solvers.clocked.priorities import FIFO, FIFO_BY_COUNT, SATELLITE, SATELLITE_BY_COUNT
+from dockd.solvers.clocked.rows import NOBODY, UNLIMITED, Dock, copied, dtype_of, rows
+from dockd.solvers.clocked.survey import survey
+from dockd.solvers.kernel import Array
+from dockd.solvers.problem import Inbound, Problem, Timing
+
+STOWAGES = {"open": row.OPEN, "listed": row.LISTED, "unknown": row.UNKNOWN}
+BATCH_S = 600
+TIE_BREAK_S = 0.002
+"""For a metre, where distance takes no time."""
+MOST_SPARE_LOTS = 4000
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+class Pool(Generic[Key]):
+    """Rows by key. A row keeps its number until it is dropped, and the lowest free number is used first."""
+
+    def __init__(self, blank: tuple[Any, ...]) -> None:
+        self.numbers: dict[Key, int] = {}
+        self.keys: list[Key | None] = []
+        self._blank, self._array, self._free = tuple(blank), rows(blank, 16), list[int]()
+
+    @property
+    def array(self) -> Array:
+        return self._array[: len(self.keys)]
+
+    def number(self, key: Key) -> int:
+        if (number := self.numbers.get(key)) is not None:
+            return number
+        if not self._free:
+            self._free.append(len(self.keys))
+            self.keys.append(None)
+            if len(self.keys) > len(self._array):
+                self._array = _padded(self._array, np.array([self._blank], self._array.dtype), len(self._array))
+        number = self.numbers[key] = heapq.heappop(self._free)
+        self.keys[number] = key
+        return number
+
+    def put(self, key: Key, fields: tuple[Any, ...]) -> int:
+        number = self.number(key)
+        self._array[number] = fields
+        return number
+
+    def drop(self, key: Key) -> None:
+        if (number := self.numbers.pop(key, None)) is not None:
+            self._array[number], self.keys[number] = self._blank, None
+            heapq.heappush(self._free, number)
+
+
+class Model:
+    def __init__(self, layout: Problem, timing: Timing, most_units: int, floor_limit_s: float, **rules: Any) -> None:
+        """Only the layout's doors, lanes and rules are read. `rules` are further fields of `rows.Rules`."""
+        self.layout, self.timing = layout, timing
+        self.place_names: list[str | None] = [door.id for door in layout.doors]
+        self.place_names += [*(lane.id for lane in layout.lanes), None]
+        self.places = {name: number for number, name in enumerate(self.place_names)}
+        self.trucks = Pool[str](row.Truck())
+        self.trucks.number("")  # stands for any truck that has gone
+        self.lots = Pool[Hashable](row.Lot())
+        self.destinations = Pool[str](row.Destination())
+        self.forklifts = Pool[str](row.Forklift())
+        self.refusals = np.empty(0, dtype_of(row.Refusal))
+        self.vacated_by: dict[str, str] = {}
+        self.is_whole = False
+        self._stops, self._stop_ranges = np.empty(0, np.int64), dict[tuple[str, ...], tuple[int, int]]()
+        self._places = _places(layout)
+        self.doors, across_m = self._doors()
+        self._rules = rows(_rules(layout, timing, self._places, across_m, most_units, floor_limit_s)._replace(**rules))
+        self._positions: list[tuple[float, float]] = self._places[["x", "y"]].tolist()
+
+    @property
+    def names_known(self) -> int:
+        """Destinations and stops. Their rows are never given back."""
+        return len(self.destinations.keys) + len(self._stops)
+
+    def metres(self, one: int, other: int) -> float:
+        (x, y), (u, v) = self._positions[one], self._positions[other]
+        return abs(x - u) + abs(y - v)
+
+    def stops(self, names: Sequence[str]) -> tuple[int, int]:
+        """Where these destinations begin and end in the dock's `stops`."""
+        if (names := tuple(names)) not in self._stop_ranges:
+            self._stop_ranges[names] = len(self._stops), len(self._stops) + len(names)
+            self._stops = np.append(self._stops, [self.destinations.number(name) for name in names]).astype(np.int64)
+        return self._stop_ranges[names]
+
+    def link_trailer(self, visits: Iterable[str]) -> None:
+        """Make a ring of the visits of one trailer."""
+        numbers = [self.trucks.number(name) for name in visits]
+        self.trucks.array["same_trailer"][numbers] = numbers[1:] + numbers[:1]
+
+    def rule(self, solver: str) -> Policy:
+        """`fifo`, or else the satellite's priorities."""
+        if solver == "fifo":
+            return Policy(FIFO if self.timing.speed_m_s else FIFO_BY_COUNT)
+        return Policy(SATELLITE if self.timing.speed_m_s else SATELLITE_BY_COUNT)
+
+    def snapshot(self, now: float, *, open_ended: bool, paused: bool = False) -> "Snapshot":
+        return Snapshot(
+            model=self,
+            tally=row.Tally(now, open_ended, paused, is_whole=self.is_whole),
+            rules=self._rules,
+            stops=self._stops,
+            refusals=self.refusals,
+            places=self._places,
+            doors=copied(self.doors),
+            trucks=copied(self.trucks.array),
+            lots=copied(self.lots.array),
+            destinations=copied(self.destinations.array),
+            forklifts=copied(self.forklifts.array),
+            truck_names=self.trucks.keys.copy(),
+            destination_names=self.destinations.keys.copy(),
+            vacated_by=self.vacated_by.copy(),
+        )
+
+    def _doors(self) -> tuple[Array, float]:
+        doors = self.layout.doors
+        x, y = self._places["x"][: len(doors)], self._places["y"][: len(doors)]
+        apart = np.abs(x[:, None] - x) + np.abs(y[:, None] - y)
+        takes_in, takes_out = (np.array([door.role != other for door in doors]) for other in ("outbound", "inbound"))
+        pairs = np.outer(takes_in, takes_out) | np.outer(takes_out, takes_in)
+        across = (apart * pairs).sum(axis=1) / np.maximum(1, pairs.sum(axis=1))
+        mean_m = float((apart * pairs).sum() / max(1, pairs.sum()))
+        made = [
+            row.Door(inbound, outbound, *self.stops(door.destinations), metres, metres - mean_m, free_at=-inf)
+            for door, inbound, outbound, metres in zip(doors, takes_in, takes_out, across, strict=True)
+        ]
+        return np.array(made, dtype_of(row.Door)), mean_m
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The facts at one moment. Nothing changes them, so any thread may work from them."""
+
+    model: Model
+    """For its layout, which does not change."""
+    tally: row.Tally
+    rules: Array
+    stops: Array
+    refusals: Array
+    places: Array
+    doors: Array
+    trucks: Array
+    lots: Array
+    destinations: Array
+    forklifts: Array
+    truck_names: list[str | None]
+    destination_names: list[str | None]
+    vacated_by: Mapping[str, str]
+    """By door, the truck that left it last."""
+
+    def start(self, policy: Policy, *, seed: int = 0, log: int = 0, stages: bool = True) -> Dock:
+        """A dock to be worked under a policy, with room for so many decisions in its log. Only one that `stages`
+        can be worked on in time: otherwise it is there to be dispatched."""
+        trucks, lots, doors = copied(self.trucks), self.lots, len(self.doors)
+        if policy.visits:
+            planned = [
+                (n, *visit) for n, name in enumerate(self.truck_names) if (visit := policy.visits.get(name or ""))
+            ]
+            numbers, *fields = np.array(planned, np.int64).reshape(-1, 4).T
+            trucks["planned_door"][numbers], trucks["docks"][numbers], trucks["leaves"][numbers] = fields
+        counted = int(lots["units"][~lots["single"]].sum()) if stages else 0
+        spare = counted and min(counted, MOST_SPARE_LOTS) + len(self.destinations) * (len(self.places) - doors) + 1
+        rules, forklifts = self.rules[0], len(self.forklifts)
+        dock = Dock(
+            self.rules,
+            self.stops,
+            self.refusals,
+            rows(policy.priorities),
+            rows(self.tally._replace(follows=policy.follows, seed=seed)),
+            copied(self.places),
+            copied(self.doors),
+            trucks,
+            _padded(lots, _BLANK_LOT, spare) if spare else copied(lots),
+            copied(self.destinations),
+            copied(self.forklifts),
+            np.empty(forklifts),
+            np.empty(forklifts, np.int64),
+            np.empty(len(trucks), np.int64),
+            np.full((doors, min(rules["per_door"], max(1, forklifts))), -inf),
+            np.full((doors, min(rules["most_crew"], max(1, forklifts), 64)), -inf),
+            np.empty(1, dtype_of(row.Job)),
+            np.empty(doors * (len(self.destinations) + 2 * doors) if policy.follows else 0, dtype_of(row.Job)),
+            np.empty(log, dtype_of(row.Decision)),
+        )
+        survey(dock)
+        return dock
+
+
+_BLANK_LOT = rows(row.Lot())
+
+
+def _padded(array: Array, blank: Array, count: int) -> Array:
+    return np.concatenate((array.view(np.uint8), np.tile(blank.view(np.uint8), count))).view(array.dtype)
+
+
+def _places(layout: Problem) -> Array:
+    """With no lanes, the middle of the floor is the one lane."""
+    placed = all(door.x is not None and door.y is not None for door in layout.doors)
+    doors = [row.Place(door.x or 0, door.y or 0) if placed else row.Place() for door in layout.doors]
+    lanes = [
+        row.Place(lane.x * placed, lane.y * placed, UNLIMITED if lane.capacity is None else lane.capacity)
+        for lane in layout.lanes
+    ]
+    x, y, _ = np.mean(doors or [row.Place()], axis=0)
+    return np.array([*doors, *lanes, row.Place(x, y, 0 if lanes else 2 * UNLIMITED)], dtype_of(row.Place))
+
+
+def _rules(
+    layout: Problem, timing: Timing, places: Array, across_m: float, most_units: int, floor_limit_s: float
+) -> row.Rules:
+    per_door, pace_s = timing.forklifts_per_door, 1 / timing.speed_m_s if timing.speed_m_s else 0
+    door_s, lane_s = (timing.door_s, timing.lane_s) if pace_s else (timing.move_s / 2, timing.move_s / 2)
+    most_crew, move_s, longest_s = per_door, timing.move_s, timing.move_s
+    if pace_s:
+        most_crew, move_s = 2 * per_door + 1, max(1e-3, 2 * door_s + 1.5 * across_m * pace_s)
+        # Doors are entered in order of arrival, so a forklift queues behind at most two lots of others at each.
+        longest_s = 2 * (np.ptp(places["x"]) + np.ptp(places["y"])) * pace_s + 5 * door_s + max(door_s, lane_s) + 1e-3
+    return row.Rules(
+        per_door=per_door,
+        most_crew=most_crew,
+        reach=layout.reach,
+        most_units=1 if pace_s else most_units,
+        floor_capacity=2 * UNLIMITED if layout.floor_capacity is None else layout.floor_capacity,
+        inbound_queues=layout.inbound_order == "fcfs",
+        outbound_queues=layout.outbound_order == "fcfs",
+        has_flex=any(door.role == "flex" for door in layout.doors),
+        nearest=True,
+        swap_s=timing.swap_s,
+        door_s=door_s,
+        lane_s=lane_s,
+        pace_s=pace_s,
+        metre_s=pace_s or TIE_BREAK_S,
+        move_s=move_s,
+        longest_move_s=longest_s,
+        shift_weight=timing.shift_weight,
+        wait_weight=layout.wait_weight * move_s / 3600,
+        margin_s=layout.cut_off_margin_s,
+        floor_limit_s=floor_limit_s,
+        batch_s=inf if floor_limit_s == inf else 0 if layout.lanes else BATCH_S,
+    )
+
+
+def model_of(problem: Problem, timing: Timing) -> Model:
+    """A whole problem, with its `routes` applied already."""
+    units = problem.total + sum(problem.floor.values())
+    model = Model(problem, timing, 4 if units < 200_000 else units // 1000, problem.floor_limit_s)
+    model.is_whole = True
+    busy = {
+        door: task.end_s
+        for task in sorted(problem.underway, key=lambda task: task.end_s)
+        for door in (task.from_door, task.to_door)
+    }
+    at_door = {door.truck: number for number, door in enumerate(problem.doors)}
+    trailers: dict[str, list[str]] = {}
+    for place, truck in enumerate(problem.trucks):
+        door, call_by = at_door.get(truck.id, NOBODY), problem.call_by_s(truck)
+        ready_at = (
+            truck.eta_s if door == NOBODY else max(problem.doors[door].ready_s, busy.get(problem.doors[door].id, 0))
+        )
+        statuses = (row.YARD, row.EXPECTED) if door == NOBODY else (row.DOCKED, row.CALLED)
+        fields = row.Truck(
+            status=statuses[ready_at > 0],
+            door=door,
+            pin=model.places[truck.door] if truck.door else NOBODY,
+            held=door != NOBODY and problem.doors[door].held,
+            place=place,
+            ready_at=ready_at,
+            arrived_at=truck.eta_s,
+            call_by=inf if call_by is None else call_by,
+        )
+        if truck.trailer is not None:
+            trailers.setdefault(truck.trailer, []).append(truck.id)
+        if isinstance(truck, Inbound):
+            stowage = STOWAGES[problem.stowage_of(truck)]
+            number = model.trucks.put(truck.id, fields._replace(side=row.INBOUND, stowage=stowage))
+            for rank, pallet in enumerate(truck.pallets):
+                to = model.destinations.number(pallet.destination)
+                model.lots.put(pallet.id, row.Lot(to, 1, number, NOBODY, True, pallet.weight_kg, rank))
+            for name, count in () if truck.pallets else truck.freight.items():
+                if count:
+                    model.lots.put((truck.id, name), row.Lot(model.destinations.number(name), count, number))
+            continue
+        first, end = model.stops(truck.serves)
+        fields = fields._replace(
+            side=row.OUTBOUND,
+            capacity=truck.capacity,
+            least=truck.least_load,
+            room=truck.capacity - truck.loaded,
+            spare_kg=inf if truck.max_weight_kg is None else truck.max_weight_kg,
+            cut_off=inf if truck.depart_by_s is None or fields.held else truck.depart_by_s,
+            first_stop=first,
+            last_stop=end - 1,
+        )
+        model.trucks.put(truck.id, fields)
+    for visits in trailers.values():
+        model.link_trailer(visits)
+    for name, count in problem.floor.items():
+        if count:
+            model.lots.put((None, name), row.Lot(model.destinations.number(name), count, place=model.places[None]))
+    for name in problem.awaited:
+        model.destinations.put(name, row.Destination(open=True))
+    model.doors["truck"] = [NOBODY if door.truck is None else model.trucks.number(door.truck) for door in problem.doors]
+    model.doors["free_at"] = [door.ready_s for door in problem.doors]
+    model.doors["blocked"] = [door.held and door.truck is None for door in problem.doors]
+    for number in range(min(timing.forklifts, units + 1)):
+        free_at = problem.underway[number].end_s if number < len(problem.underway) else 0
+        model.forklifts.put(
+            str(number), row.Forklift(row.BUSY if free_at > 0 else row.IDLE, model.places[None], free_at)
+        )
+    return model

@@ -1,0 +1,30 @@
+"""What a search hands to the dispatcher."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from dockd.solvers.clocked.priorities import Priorities
+from dockd.solvers.clocked.rows import UNLIMITED
+from dockd.solvers.untimed.order import Order
+
+
+class Visit(NamedTuple):
+    door: int
+    docks: int
+    """Orders the trucks of one door, and says which trucks meet."""
+    leaves: int = UNLIMITED
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Priorities, and the choices that a search has made ahead of them. It names no quantities and no times, so it
+    still means something after any event: what no longer fits is left to the priorities."""
+
+    priorities: Priorities
+    visits: Mapping[str, Visit] = field(default_factory=dict)
+    """By truck."""
+    follows: bool = False
+    """The order of leaving decides how freight moves, too."""
+    order: Order | None = None
+    """Where the search over turns got to, whether or not that is followed."""

@@ -1,0 +1,147 @@
+"""What the dispatcher weighs. `fifo` and `satellite` are the same kernel with two sets of these numbers.
+
+`python -m benchmarks.tune` finds the satellite's, on generated docks.
+"""
+
+from typing import NamedTuple
+
+
+class Priorities(NamedTuple):
+    never_waits: float = 0
+    """Above 0: inbound trucks dock as they came, and no forklift waits for a better job or behind another."""
+
+    # A job for a free forklift costs its empty drive, and these seconds. The cheapest is given out.
+    queue: float = 0
+    """For each second that it should queue at a door."""
+    carry: float = 0
+    """For each second of the loaded drive."""
+    left_aboard: float = 0
+    """For each unit left on the inbound truck, so that nearly empty ones free their doors."""
+    left_to_load: float = 0
+    """The same for the places left in the outbound truck."""
+    second_trailer: float = 0
+    """For loading a trailer when a fuller one for that destination is at a door."""
+    remote: float = 0
+    """For each second by which the inbound door lies further out than the average."""
+    stage: float = 0
+    """For staging a pallet."""
+    stage_called: float = 0
+    """More, if its trailer has been called."""
+    stage_soon: float = 0
+    """More, as that trailer's arrival nears."""
+    stage_full: float = 0
+    """More, if a trailer for it is just leaving, so that the next may be called."""
+    stage_busy: float = 0
+    """More, for each unit for its destination at the doors."""
+    stage_left: float = 0
+    """For each unit left on the truck that it is staged from."""
+    stage_early: float = 0
+    """For each unit of an open truck that can still go directly."""
+    stage_unblocks: float = 0
+    """Off, for each of the next pallets of a listed truck that can go directly."""
+    patience_s: float = 0
+    """With a `shift_weight` of 1, no pallet is staged whose trailer docks within this time."""
+    unload: float = 0
+    """For taking an unknown pallet from a tail."""
+    unload_staged: float = 0
+    """More, if all of that truck's pallets would be staged; in proportion if some."""
+    unload_called: float = 0
+    """More, if all of their trailers have been called."""
+    unload_crowded: float = 0
+    """More, for each forklift already sent to their trailers."""
+    retrieve: float = 0
+    """For fetching a staged pallet."""
+    retrieve_fills: float = 0
+    """Off, if the floor alone can fill the trailer."""
+    retrieve_crowds: float = 0
+    """More, if the freight at the doors alone can."""
+    retrieve_late: float = 0
+    """Off, once the last inbound trucks are known."""
+
+    # A lane costs the metres to it, and these.
+    lane_to_door: float = 1
+    """For each metre on to the door of the pallet's trailer."""
+    lane_to_guess: float = 0
+    """With no trailer, for each metre on to the door that its destination had last, or else to the middle."""
+    lane_alike: float = 0
+    """Off, for the lane that was last used for its destination."""
+
+    # A destination for a free outbound door scores its pallets at the doors, and these. The highest gets the door.
+    at_tails: float = 0
+    """For each that is soon to come off."""
+    coming: float = 0
+    """For each aboard the next trucks in the yard."""
+    on_floor: float = 0
+    """For each on the floor, up to a trailer load."""
+    on_floor_late: float = 0
+    """More, once the last inbound trucks are known."""
+    floor_beyond: float = 0
+    """For each beyond a trailer load."""
+    flow: float = 0
+    """For each that its share of the booked trailers suggests in a dock's worth of freight."""
+    docked_room: float = 1
+    """Off, for each place in its trailers at the doors."""
+    docked: float = 0
+    """Off, for each such trailer that is not nearly full."""
+    lack: float = 0
+    """Off, for each unit that the trailer would lack to leave."""
+    surplus: float = 0
+    """Off, for each point beyond a trailer load, which one trailer cannot take."""
+    detour: float = 0
+    """Off, for each minute that its freight at the doors would drive beyond that to the average door."""
+    remote_flow: float = 0
+    """The same for the freight that is still to come."""
+    cut_off: float = 0
+    """As its trailer's cut-off comes within three hours."""
+
+    # An inbound truck for a free door scores 1 for each pallet that a trailer at a door has room for, and these.
+    next_trailer: float = 0
+    """For one whose trailer is at a door and will be full before it."""
+    gathers: float = 0
+    """For one with no trailer, if the freight at the doors and on the floor nearly makes a load."""
+    crowds: float = 0
+    """Off, for each unit for that destination that is at the doors already, in trailer loads."""
+    depth: float = 0
+    """How much less the nose of a listed truck counts than its tail."""
+    inbound_detour: float = 0
+    """Off, for each minute that a pallet would drive from this door, beyond that from the average door."""
+    inbound_drive: float = 0
+    """Off, for each minute that it would drive in all."""
+    waited: float = 0
+    """For each pallet, once the truck has waited as long as it takes to work off the yard."""
+
+
+FIFO = Priorities(
+    never_waits=1, second_trailer=1e3, stage=1e5, retrieve=1e-2, lane_to_door=1e3, coming=1, on_floor=1, floor_beyond=1
+)
+FIFO_BY_COUNT = FIFO._replace(coming=0, patience_s=1e9, retrieve=100)
+"""With no speed every move costs the same, and common practice is not to stage a pallet whose trailer is called."""
+
+SATELLITE = Priorities(
+    queue=2.58, carry=0.102, left_aboard=0.142, left_to_load=0.129, second_trailer=2.75, remote=-0.0392, stage=1.45,
+    stage_called=4.73, stage_soon=147, stage_full=17.1, stage_busy=0.408, stage_left=0.656, stage_early=6.21,
+    stage_unblocks=7.11, patience_s=-24.6, unload=0.67, unload_staged=10.7, unload_called=26.3, unload_crowded=3.24,
+    retrieve=20.2, retrieve_fills=8.18, retrieve_crowds=28.3, retrieve_late=4.68, lane_to_door=0.846,
+    lane_to_guess=0.211, lane_alike=0.425, at_tails=0.269, coming=0.238, on_floor=0.406, on_floor_late=-0.246,
+    floor_beyond=0.0333, flow=0.0475, docked_room=1.6, docked=5.98, lack=0.518, surplus=0.469, detour=3.2,
+    remote_flow=-0.00725, cut_off=10, next_trailer=0.5, gathers=0.609, crowds=-0.0623, depth=0.251, inbound_detour=1.17,
+    inbound_drive=0.546, waited=0.0512,
+)  # fmt: skip
+SATELLITE_BY_COUNT = Priorities(
+    left_aboard=0.2, left_to_load=0.2, second_trailer=5, stage=40, stage_full=30, stage_early=2, patience_s=1e9,
+    unload_staged=40, unload_called=100, retrieve=15, lane_to_door=1.1, lane_to_guess=0.3, lane_alike=4, at_tails=0.3,
+    coming=0.1, on_floor=0.3, flow=0.1, lack=0.3, detour=0.5, cut_off=10, next_trailer=0.5, gathers=0.2, depth=0.3,
+    inbound_detour=1, waited=0.05,
+)  # fmt: skip
+
+STEPS = {
+    "queue": 0.3, "carry": 0.1, "left_aboard": 0.3, "left_to_load": 0.3, "second_trailer": 5, "remote": 0.1,
+    "stage": 10, "stage_called": 25, "stage_soon": 25, "stage_full": 20, "stage_busy": 1, "stage_left": 0.5,
+    "stage_early": 2, "stage_unblocks": 3, "patience_s": 20, "unload": 6, "unload_staged": 20, "unload_called": 50,
+    "unload_crowded": 6, "retrieve": 8, "retrieve_fills": 6, "retrieve_crowds": 6, "retrieve_late": 6,
+    "lane_to_door": 0.3, "lane_to_guess": 0.3, "lane_alike": 6, "at_tails": 0.3, "coming": 0.15, "on_floor": 0.15,
+    "on_floor_late": 0.2, "floor_beyond": 0.15, "flow": 0.25, "docked_room": 0.25, "docked": 3, "lack": 0.2,
+    "surplus": 0.15, "detour": 0.4, "remote_flow": 0.4, "next_trailer": 0.2, "gathers": 0.2, "crowds": 0.1,
+    "depth": 0.4, "inbound_detour": 0.5, "inbound_drive": 0.3, "waited": 0.04,
+}  # fmt: skip
+"""The priorities that are tuned, and the size of a first step in each."""

@@ -1,0 +1,81 @@
+"""The dispatcher, and the loop that works a shift with it. A live terminal runs the first alone, after each event."""
+
+from math import inf
+
+from dockd.solvers.clocked.calls import call_trucks
+from dockd.solvers.clocked.jobs import give_jobs, route_held
+from dockd.solvers.clocked.rows import EPSILON_S, NOBODY, Dock
+from dockd.solvers.clocked.shares import follow_shares, share_out
+from dockd.solvers.clocked.tasks import advance
+from dockd.solvers.clocked.visits import keep_time, release_trucks
+from dockd.solvers.kernel import inner, kernel
+from dockd.solvers.reference import by_reference
+
+
+@inner
+def _decide(dock: Dock) -> None:
+    tally = dock.tally[0]
+    if tally.holding:
+        route_held(dock)
+    if tally.paused:
+        return
+    if tally.follows and tally.shares_due:
+        share_out(dock)
+    if tally.releases_due:
+        release_trucks(dock, False)
+    if tally.calls_due:
+        call_trucks(dock, False)
+    if tally.asking != NOBODY:
+        return
+    if tally.releases_due:  # a call may have brought freight for a truck that needs a door
+        release_trucks(dock, False)
+    if tally.idle and tally.follows:
+        follow_shares(dock)
+    elif tally.idle:
+        give_jobs(dock, False)
+    # Nothing is under way, so nothing would change. Plans and priorities give way to whatever lets the work go on.
+    if not tally.tasks and not tally.swaps:
+        call_trucks(dock, True)
+    if not tally.tasks and not tally.swaps and tally.asking == NOBODY:
+        release_trucks(dock, True)
+    if not tally.tasks and not tally.swaps and tally.asking == NOBODY:
+        give_jobs(dock, True)
+        tally.shares_due = True
+
+
+@inner
+def work_until(dock: Dock, until: float, most_decisions: int) -> bool:
+    tally = dock.tally[0]
+    news = True
+    while True:
+        if news:
+            _decide(dock)
+            if tally.asking != NOBODY or tally.decisions >= most_decisions:
+                return False
+        soonest, forklift = inf, NOBODY
+        for number in range(len(dock.due)):
+            if dock.due[number] < soonest:
+                soonest, forklift = dock.due[number], number
+        if min(soonest, tally.timer_at) == inf:
+            return True
+        if min(soonest, tally.timer_at) > until:
+            tally.now = until
+            return False
+        if tally.timer_at <= soonest + EPSILON_S:
+            tally.now, news = max(tally.now, tally.timer_at), True
+            keep_time(dock)
+        else:
+            tally.now = max(tally.now, soonest)
+            news = advance(dock, forklift)
+
+
+@kernel
+def work(dock: Dock, until: float, most_decisions: int) -> bool:
+    """Work the dock up to a time, a number of decisions, or a call that is asked about. True if nothing is left that
+    can be done."""
+    return work_until(by_reference(dock), until, most_decisions)
+
+
+def dispatch(dock: Dock) -> None:
+    """Make every decision that can be made now, and log it."""
+    work(dock, inf, 0)
