@@ -99,10 +99,13 @@ class Replanner:
                 self._slice = None
             return False
         self._slice = None
-        if isinstance(ended.outcome, Exception):
-            self._fail(ended.outcome)
+        try:
+            if isinstance(ended.outcome, Exception):
+                raise ended.outcome
+            self._best, gain = ended.outcome, engine.adopt(ended.outcome)
+        except Exception as error:
+            self._fail(error)
             return False
-        self._best, gain = ended.outcome, engine.adopt(ended.outcome)
         self._meter.search(ended.took_s, gain)
         self._full_slices += ended.seconds >= self._budget_s
         if not self._only_time and self._full_slices < (MOST_FULL_SLICES if gain else 1):

@@ -113,7 +113,7 @@ def _staging_cost(dock: Dock, lot: int, trailer_in_s: float) -> float:
     cost = priorities.stage + priorities.stage_busy * min(destination.at_doors, 40)
     # With no truck waiting for its door, and nothing buried behind the pallet, staging gains nothing yet.
     unhurried = not dock.tally[0].waiting_inbound and dock.trucks[dock.lots[lot].truck].stowage == OPEN
-    if unhurried and dock.tally[0].swaps and not priorities.never_waits:
+    if unhurried and dock.tally[0].swaps and destination.booked_room and not priorities.never_waits:
         return inf
     if trailer_in_s < inf:
         weight = 1.0 if priorities.never_waits else rules.shift_weight
