@@ -75,7 +75,7 @@ def test_the_committed_documents_are_current():
 
 def test_the_manual_has_every_event_and_every_alert():
     assert EVENT_TYPES.keys() <= set(re.findall(r"`(\w+\.\w+)`", (ROOT / "docs/protocol.md").read_text()))
-    assert set(get_args(AlertKind)) <= set(re.findall(r"(?m)^\| `(\w+)`", (ROOT / "docs/operations.md").read_text()))
+    assert set(get_args(AlertKind)) <= set(re.findall(r"(?m)^\| `(\w+)`", (ROOT / "docs/alerts.md").read_text()))
 
 
 def test_every_message_of_a_real_shift_fits_its_schema(daemon, started):
