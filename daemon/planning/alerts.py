@@ -1,21 +1,17 @@
 """What staff should know, going by the terminal and its outlook."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from dockd.daemon.planning.messages import AlertKind
+from dockd.daemon.planning import slips
+from dockd.daemon.planning.alert import Alert
 from dockd.daemon.terminal.clock import overdue, release_unanswered
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.solvers.clocked.decisions import Outlook
 
 
-class Alert(NamedTuple):
-    kind: AlertKind
-    subject: str
-    text: str
-
-
 def alerts(terminal: Terminal, outlook: Outlook) -> Iterator[Alert]:
+    yield from slips.uncalled_departures(terminal)
+    yield from slips.lookalikes(terminal, {stop for truck in terminal.trucks.values() for stop in truck.serves})
     for name, units in outlook.short.items():
         if name in terminal.trucks and not terminal.trucks[name].cut_off:
             yield Alert("cut_off_at_risk", name, f"{name} is expected to lack {units} units at its cut-off")

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-from dockd.daemon.planning.alerts import Alert, alerts
+from dockd.daemon.planning.alert import Alert
+from dockd.daemon.planning.alerts import alerts
 from dockd.daemon.planning.mirror import HELD
 from dockd.daemon.terminal.state import Terminal
 from dockd.solvers.clocked.decisions import Outlook, Stay, foresee

@@ -1,6 +1,6 @@
 """What dockd publishes. These models document the messages and give their schemas; `views` builds them."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -21,6 +21,8 @@ AlertKind = Literal[
     "no_plan",
     "forklift_silent",
     "no_forklifts",
+    "left_uncalled",
+    "destination_lookalike",
 ]
 
 
@@ -64,10 +66,16 @@ class ForkliftMessage(Revised):
     task: TaskMessage | None
 
 
+class Remedy(Message):
+    label: str = Field(description="For a button.")
+    event: dict[str, Any] = Field(description="Give it an `id`, and send it.")
+
+
 class Alert(Message):
     kind: AlertKind
     subject: str = Field(description="The truck, destination or forklift that it is about.")
     text: str
+    remedy: Remedy | None = Field(None, description="One event that puts it right, where there is one.")
 
 
 class TruckForecast(Message):

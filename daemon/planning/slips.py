@@ -1,0 +1,46 @@
+"""Reports that look like mistakes. Each alert has the event that puts it right."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+
+from dockd.daemon.planning.alert import Alert, remedy, units
+from dockd.daemon.terminal.state import Terminal
+from dockd.daemon.terminal.undo import undoing
+
+
+def uncalled_departures(terminal: Terminal) -> Iterator[Alert]:
+    for truck in terminal.uncalled_departures():
+        if truck.direction == "inbound":
+            how = f"{units(sum(truck.freight.values()))} still aboard"
+        else:
+            how = f"{truck.load} of its {units(truck.least_load)}"
+        text = f"{truck.id} was reported gone with {how}, and was not called to leave. Undo that, or confirm it"
+        yield Alert("left_uncalled", truck.id, text, {"label": "Undo", "event": undoing(terminal, truck)})
+
+
+def lookalikes(terminal: Terminal, served: set[str]) -> Iterator[Alert]:
+    """`served` are the destinations of the outbound trucks."""
+    config, spellings = terminal.config, dict[str, list[str]]()
+    on_file = set(config.routes).union(*(door.destinations for door in config.doors))
+    used = served.union(*(truck.freight for truck in terminal.trucks.values()))
+    used.update(pile.id for pile in terminal.floor.values() if pile.units)
+    for name in used | on_file:
+        spellings.setdefault(_plain(name), []).append(name)
+    for names in spellings.values():
+        if len(names) > 1:
+            # Not by how much freight each has: the doubt would change sides as the work goes on.
+            right = max(names, key=lambda name: (name in on_file, not name.islower(), name in served, name))
+            for name in sorted(set(names) - on_file - {right}):
+                text = f'"{name}" looks like "{right}", but counts as another destination'
+                move = remedy(f"Move to {right}", "freight.redirected", destination=name, to=right, outbound=True)
+                yield Alert("destination_lookalike", name, text, move)
+
+
+@lru_cache(maxsize=16_384)
+def _plain(name: str) -> str:
+    """Without letter case, accents, spaces and punctuation. Numbers stay apart: 1-12 is not 11-2."""
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.casefold()))
+    parts = re.findall(r"\d+|\D", bare)
+    return " ".join(part for part in parts if unicodedata.category(part[0])[0] not in "PZC") or name
