@@ -15,6 +15,7 @@ from dockd.daemon.service.intake import Intake
 from dockd.daemon.service.ports import LEASE_S, Broker, Delivery, Meter, Store, StoreAway
 from dockd.daemon.service.publisher import Body, Publisher, Revisions
 from dockd.daemon.service.receipts import Verdict
+from dockd.daemon.terminal.clock_steps import ClockWatch, steady_wall, trim_times
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.clocked.decisions import Outlook
 from dockd.solvers.errors import BadInput
@@ -48,6 +49,7 @@ class Parts:
     changed: Callable[[], None]
     pen: asyncio.Lock = field(default_factory=asyncio.Lock)
     """Held while the engine may be ahead of the store."""
+    clock: ClockWatch = field(default_factory=ClockWatch)
 
 
 class Writer:
@@ -57,6 +59,7 @@ class Writer:
             self.engine = Engine(parts.config, state.records)
         except (TypeError, KeyError) as error:
             raise BadInput(f"the store has a record that this dockd cannot read ({error}); use a newer dockd") from None
+        parts.clock.resume(self.engine.terminal, time.time(), time.monotonic())
         self.stored_revision = state.revision
         self.sound = False
         """The engine is as the store has it, whenever nobody holds the pen."""
@@ -114,8 +117,14 @@ class Writer:
             parts.publisher.repair(await self._publishable(parts.revisions.next()))
         parts.replanner.search(self.engine)
         if now >= self._trim_due or self._untrimmed >= TRIM_EVERY_WRITES:
-            more = await parts.store.trim(time.time(), self.engine.terminal.now, parts.config.retention_s)
+            aged = trim_times(self.engine.terminal, self._wall())
+            more = aged is not None and await parts.store.trim(*aged, parts.config.retention_s)
             self._trim_due, self._untrimmed = now + (0.01 if more else TRIM_EVERY_S), 0
+
+    def _wall(self) -> float:
+        """The machine's time, once the terminal has been told of any step in it."""
+        self._parts.clock.read(self.engine.terminal, wall := time.time(), time.monotonic())
+        return wall
 
     async def _tick(self) -> None:
         self._tick_due = time.monotonic() + TICK_S
@@ -132,7 +141,7 @@ class Writer:
         try:
             verdicts = [Verdict.read(delivery, parts.config) for delivery in batch]
             keys = [verdict.parsed.key for verdict in verdicts if verdict.parsed]
-            known, wall = dict(zip(keys, await parts.store.recall(keys), strict=True)), time.time()
+            known, wall = dict(zip(keys, await parts.store.recall(keys), strict=True)), self._wall()
             for verdict in verdicts:
                 verdict.judge(self.engine, known, wall, parts.meter)
             accepted = [verdict for verdict in verdicts if verdict.status == "accepted"]
@@ -158,7 +167,7 @@ class Writer:
             self._report(entry)
 
     async def _decide_and_store(self) -> None:
-        revision, wall = self._parts.revisions.next(), time.time()
+        revision, wall = self._parts.revisions.next(), self._wall()
         self._decide(wall, revision)
         if entry := await self._commit(revision, wall, []):
             self._parts.broker.flush()
@@ -179,7 +188,7 @@ class Writer:
         """The plan may be what dispatch trips on. A new engine has none, and takes over what is not yet stored."""
         old = self.engine.terminal
         self.engine = Engine(self._parts.config, old.records())
-        self.engine.terminal.notices = old.notices
+        self.engine.terminal.notices, self.engine.terminal.unsure_until = old.notices, old.unsure_until
         self.engine.terminal.journal += old.journal
         self._forecast_of = -1
 
@@ -208,7 +217,7 @@ class Writer:
         except Exception:
             self._recover("forecast", mark)
         self._forecast_at += max(FORECAST_EVERY_S, min(5, (time.monotonic() - self._forecast_at) / FORECAST_SHARE))
-        entry = await self._commit(revision := parts.revisions.next(), time.time(), [])
+        entry = await self._commit(revision := parts.revisions.next(), self._wall(), [])
         self._show(self._orders(), revision := await self._publishable(revision))
         parts.publisher.show("plan", {None: self.engine.plan_message()}, revision)
         parts.broker.flush()
@@ -228,7 +237,7 @@ class Writer:
         entry = Entry(
             revision=revision,
             previous=self.stored_revision,
-            wall=wall,
+            wall=steady_wall(self.engine.terminal, wall),
             now=self.engine.terminal.now,
             events=[{"source": event.source, "event": event.content} for event in events],
             notices=[{"kind": notice.kind, "facts": notice.facts} for notice in changes.notices],
