@@ -9,6 +9,7 @@ from dockd.daemon.planning import views
 from dockd.daemon.planning.dispatch import dispatch, end_pauses
 from dockd.daemon.planning.forecast import Forecast, ForecastJob, forecast
 from dockd.daemon.planning.mirror import Mirror, empty_model
+from dockd.daemon.terminal import labels
 from dockd.daemon.terminal.access import SUPERVISOR, Grant
 from dockd.daemon.terminal.apply import apply
 from dockd.daemon.terminal.clock import expire, forget
@@ -70,6 +71,7 @@ class Engine:
     @staticmethod
     def warm_up(config: TerminalConfig | None = None) -> None:
         """Compile or load all the kernels, or those that one terminal may use, so that no event waits for them."""
+        labels.warm_up()
         warm_up(turns=config is None or suits_turns(empty_model(config).snapshot(0, open_ended=True)))
 
     def apply(self, event: Event, wall: float, grant: Grant = SUPERVISOR) -> None:

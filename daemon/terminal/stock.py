@@ -8,43 +8,27 @@ from dockd.daemon.terminal.state import Pallet, Task, Terminal
 
 
 class Stock:
-    def __init__(self, terminal: Terminal, *, reserve_open: bool = True) -> None:
+    """Begins with nothing promised. `reserve` adds a task."""
+
+    def __init__(self, terminal: Terminal) -> None:
         self._terminal = terminal
-        self.crew: defaultdict[str | None, int] = defaultdict(int)
-        """Forklifts at work on each truck."""
-        self.taken: defaultdict[tuple[str | None, str], int] = defaultdict(int)
-        """Units promised from a truck, or from the floor (None), by destination."""
-        self.coming: defaultdict[str | None, int] = defaultdict(int)
+        self._coming = Counter[str | None]()
         """Units promised to a truck, or to the floor (None)."""
         self._counted = Counter[tuple[str | None, str | None, str]]()
         self._leaving = Counter[str | None]()
         self._to_lane = Counter[str | None]()
         self._coming_kg: defaultdict[str | None, float] = defaultdict(float)
         self._coming_for: dict[str | None, str] = {}
-        if reserve_open:
-            for task in terminal.tasks.values():
-                self.reserve(task)
 
     def reserve(self, task: Task) -> None:
-        self.crew[task.inbound] += 1
-        self.crew[task.outbound] += 1
-        self.taken[task.inbound, task.destination] += task.quantity
         if task.picked_at is None:
             self._leaving[task.inbound] += task.quantity
             self._counted[task.inbound, task.from_lane, task.destination] += task.quantity * (task.pallet is None)
         if task.op != "unload":
-            self.coming[task.outbound] += task.quantity
+            self._coming[task.outbound] += task.quantity
             self._coming_for[task.outbound] = task.destination
             self._to_lane[task.to_lane] += task.quantity
             self._coming_kg[task.outbound] += self._weight_kg(task)
-
-    def movable(self, inbound: str | None, outbound: str | None, destination: str) -> int:
-        terminal = self._terminal
-        units = terminal.trucks[inbound].freight.get(destination, 0) if inbound else terminal.on_floor(destination)
-        if outbound is None:
-            return int(min(units - self.taken[inbound, destination], self._floor_room(None)))
-        truck = terminal.trucks[outbound]
-        return min(units - self.taken[inbound, destination], truck.capacity - truck.load - self.coming[outbound])
 
     def covers(self, task: Task) -> bool:
         """Whether an open task can be done beside those that are reserved."""
@@ -95,13 +79,13 @@ class Stock:
         weight_kg = (truck.load_kg or 0) + self._coming_kg[truck.id] + self._weight_kg(task)
         if weight_kg > (truck.max_weight_kg or inf) + 1e-6:
             return 0
-        return truck.capacity - truck.load - self.coming[truck.id]
+        return truck.capacity - truck.load - self._coming[truck.id]
 
     def _floor_room(self, lane: str | None) -> float:
         """A place is free only once its unit is reported gone: open tasks may be done in any order."""
         config, in_lanes, room = self._terminal.config, self._terminal.in_lanes, float(2**31)
         if config.floor_capacity is not None:
-            room = config.floor_capacity - in_lanes.total() - self.coming[None]
+            room = config.floor_capacity - in_lanes.total() - self._coming[None]
         for spec in config.lanes if lane else ():
             if spec.id == lane and spec.capacity is not None:
                 room = min(room, spec.capacity - in_lanes[lane] - self._to_lane[lane])

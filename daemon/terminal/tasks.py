@@ -92,7 +92,7 @@ def withdraw_tasks_for(terminal: Terminal, pallet: str, why: str, *, but: Task |
 def withdraw_impossible(terminal: Terminal, among: Iterable[Task] | None = None, last: str | None = None) -> None:
     """After a count changed, keep the oldest tasks that the freight and the room still cover. `among` are those that
     the change can touch, and the task of forklift `last` gives way to the others."""
-    stock, tasks = Stock(terminal, reserve_open=False), terminal.tasks.values() if among is None else among
+    stock, tasks = Stock(terminal), terminal.tasks.values() if among is None else among
     for task in sorted(tasks, key=lambda task: (task.forklift == last, task.number)):
         if stock.covers(task):
             stock.reserve(task)
@@ -109,7 +109,7 @@ def _complete_late(terminal: Terminal, task: Task, reported: int) -> None:
         lacking = units - freight.counted_aboard(terminal, truck, task.destination)
         if (found := min(lacking, (truck.short or {}).get(task.destination, 0))) > 0:
             freight.count_short(terminal, truck, task.destination, -found)
-    if units > (possible := Stock(terminal, reserve_open=False).could_have_moved(task, units)):
+    if units > (possible := Stock(terminal).could_have_moved(task, units)):
         raise Rejected(f"task {task.id!r} was taken back, and {_why_not(terminal, task, possible)}")
     terminal.notice("task.completed_late", task=task.id, forklift=task.forklift, reported=reported, counted=units)
     if not units:

@@ -85,6 +85,12 @@ class Bare:
             picked_at=terminal.now if pallet and pallet.where == "forks" else None,
         )
 
+    def possible(self, task):
+        stock = Stock(self.terminal)
+        for other in self.terminal.tasks.values():
+            stock.reserve(other)
+        return stock.covers(task)
+
     def issue(self, task):
         assert self.terminal.forklifts[task.forklift].task is None
         self.terminal.tasks.put(task)
@@ -158,7 +164,7 @@ def check_books(terminal):
     }
     named = [task.pallet for task in terminal.tasks.values() if task.pallet]
     assert len(named) == len(set(named))
-    stock = Stock(terminal, reserve_open=False)
+    stock = Stock(terminal)
     for task in terminal.tasks.values():
         assert all(terminal.trucks[truck].at_door for truck in task.trucks if truck)
         assert stock.covers(task), task

@@ -5,7 +5,6 @@ from collections import Counter
 
 from dockd.daemon.terminal.events import EVENT_TYPES, Rejected
 from dockd.daemon.terminal.loads import left_behind, load_list
-from dockd.daemon.terminal.stock import Stock
 from dockd.daemon.terminal.undo import recent
 from tests.daemon.bare import Bare
 
@@ -103,7 +102,7 @@ def give_any_task(dice, dock):
             continue
         task = dock.draft(forklift, source, what and target, what, dice.randint(1, 3) if what in PLACES else 1)
         taken = task.pallet and any(other.pallet == task.pallet for other in terminal.tasks.values())
-        if not taken and (task.inbound or task.outbound or carried) and Stock(terminal).covers(task):
+        if not taken and (task.inbound or task.outbound or carried) and dock.possible(task):
             dock.issue(task)
 
 

@@ -2,7 +2,6 @@ import pytest
 
 from dockd.daemon.terminal.access import Grant
 from dockd.daemon.terminal.shortages import short_on
-from dockd.daemon.terminal.stock import Stock
 from tests.daemon.bare import listed
 from tests.daemon.test_scans import dock_with
 
@@ -21,7 +20,7 @@ def test_a_held_pallet_goes_to_a_lane_and_to_no_truck_until_its_hold_is_lifted()
     dock.refused(r"is held \(damaged\)", "task.completed", task=task, place="O1")
     dock.move("F1", "T1", "S1", "p1")
     assert held(dock) == [("floor", "S1", "damaged")]
-    assert not Stock(dock.terminal).covers(dock.draft("F1", "S1", "L1", "p1"))
+    assert not dock.possible(dock.draft("F1", "S1", "L1", "p1"))
     dock.refused("may not send", "freight.unheld", grant=DRIVER, pallet="p1")
     dock.send("freight.unheld", pallet="p1")
     dock.refused("is not held", "freight.unheld", pallet="p1")
