@@ -73,7 +73,8 @@ _HEADERS = {
         "eta, eta time, arrival, arrival time, arrives, arrive, expected arrival, estimated arrival, arrivee, "
         "heure arrivee, ankunft, ankunftszeit, llegada",
         "scheduled arrival, planned arrival, appointment, appointment time, appt, time in, expected, time, window, "
-        "time window, time slot, rendez vous, rdv, creneau, heure, zeitfenster, termin, uhrzeit",
+        "window start, earliest arrival, time window, time slot, "
+        "rendez vous, rdv, creneau, heure, zeitfenster, termin, uhrzeit",
     ),
     "depart_by": (
         "depart by, cut off, cut off time, deadline, leave by, heure limite",
@@ -106,7 +107,7 @@ _FILLER = frozenset({"id", "no", "n", "nr", "num", "number", "numero", "nummer",
 _LINKS = frozenset({"of", "the", "de", "du", "d", "la", "der", "des"})
 _AROUND_TIMES = re.compile(
     "truck|trailer|inbound|outbound|camion|lkw|scheduled|planned|expected|estimated|local|date|time|window|slot|at|in|"
-    "heure|prevue?|geplante?|zeit|uhrzeit"
+    "start|from|heure|debut|von|prevue?|geplante?|zeit|uhrzeit"
 )
 _UNITS = {"min": 60, "mins": 60, "minute": 60, "minutes": 60, "h": 3600, "hours": 3600, "s": 1, "seconds": 1}
 _MEANINGS = {

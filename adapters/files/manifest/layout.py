@@ -78,7 +78,9 @@ def check_list(table: Table) -> None:
 def _check_pallet_column(table: Table, index: int) -> None:
     """Small numbers under a bare "Pallet" are counts, unless they number the rows."""
     cells = [str(cell) for row in table.rows if (cell := row.raw(index)) is not None]
-    is_bare = words(table.header[index]) in (["pallet"], ["palette"], ["skid"]) and "#" not in str(table.header[index])
+    is_bare = words(table.header[index]) in (["pallet"], ["palette"], ["skid"], ["hu"]) and "#" not in str(
+        table.header[index]
+    )
     if is_bare and cells and all(re.fullmatch(r"[1-9]\d?", cell) for cell in cells):
         numbers = [0, *map(int, cells)]
         if any(number not in (1, before + 1) for before, number in pairwise(numbers)):

@@ -54,6 +54,8 @@ class PalletReader:
         self._table, self._labels, columns = table, labels, table.columns
         self._place = next((name for name in ("from_tail", "from_nose", "position") if name in columns), None)
         self._has_contents = "pallet" in columns and table.ranks.get("quantity") == FALLBACK
+        if self._has_contents:
+            self._has_contents = any(row.raw("pallet") and str(row.raw("quantity")) != "1" for row in table.rows)
         self._is_counted = "quantity" in columns and not self._has_contents
         self._has_contents |= any(CONTENTS.search(" ".join(words(header))) for header in table.header)
         self._is_numbered = "pallet" in columns and _numbers_each_truck(table)
@@ -93,7 +95,7 @@ class PalletReader:
         label = weight_kg = depth = None
         findings = self._table.findings
         with findings:
-            label = self._label(row, units)
+            label = self._label(row, truck, units)
         with findings:
             weight_kg = self._weight(row, units)
         with findings:
@@ -123,7 +125,7 @@ class PalletReader:
             row.leave_out("it has no pallets, and is left out")
         return units
 
-    def _label(self, row: Row, units: int) -> str | None:
+    def _label(self, row: Row, truck: str, units: int) -> str | None:
         if self._is_numbered or (written := row.id("pallet")) is None:
             return None
         label = plain_label(written)
@@ -141,7 +143,7 @@ class PalletReader:
             raise row.fault(
                 "quantity", f"one SSCC cannot be {units} pallets; if these are cases, give --column 'ignore={heading}'"
             )
-        self._labels.is_new(Lot("", units, label), "", row, has_contents=False)
+        self._labels.is_new(Lot("", units, label), truck, row, has_contents=False)
         self._table.note("a label on a row of several pallets names none of them, and is not kept")
         return None
 
@@ -173,6 +175,11 @@ class PalletReader:
         if len(text) > MAX_NOTE:
             self._table.note(f"notes are cut to {MAX_NOTE} characters")
         return text[:MAX_NOTE] or None
+
+
+def is_place(cell: Cell) -> bool:
+    text = " ".join(words(cell))
+    return text in _PLACES or bool(_NUMBERED_PLACE.fullmatch(text))
 
 
 def _above(row: Row) -> Row:

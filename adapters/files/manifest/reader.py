@@ -22,6 +22,7 @@ from dockd.solvers.problem import Side
 
 _OF_ANY_TRUCK = ("eta", "trailer", "door", "urgent", "stowage")
 _DATES = {"eta": "eta_date", "depart_by": "depart_date"}
+_DATE_LINE = re.compile(r"(?i)(?:(?:shift )?date|night of|(?:schicht)?datum) ?:? ?(\d+[-./]\d+[-./]\d+)(?: 00:00:00)?")
 _BETWEEN_STOPS = re.compile(r"\s*(?:-*>|→|[;|,\n]|\s/\s|\s-\s|\bthen\b)\s*")
 
 
@@ -43,6 +44,8 @@ def read_manifest(
     if tables and not trucks and not findings.errors and not (gathered.destinations and has_notices):
         findings.error(f"{', '.join(sheet.name for sheet in sheets)}: no truck is listed below the header")
     start = None
+    if calendar.start is None and any(entry.spelt.clock and not entry.spelt.days for entry in gathered.times):
+        calendar = replace(calendar, start=_date_in_title(tables, findings))
     with findings:
         start = settle(gathered.times, calendar, now, findings)
     return Manifest(
@@ -72,6 +75,20 @@ def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> li
             findings.note(f"{sheet.name}: left out, as no row names columns of trucks or freight")
     settle_sides(tables)
     return tables
+
+
+def _date_in_title(tables: Sequence[Table], findings: Findings) -> str | None:
+    """The shift's date from a line such as "Date: 2027-01-04" above the header, if there is just one."""
+    dates = {}
+    for table in tables:
+        for _, cells in [line for line in table.sheet.lines[:20] if line[0] < table.number]:
+            if found := _DATE_LINE.fullmatch(" ".join(str(cell) for cell in cells if cell is not None)):
+                dates[found[1]] = table
+    if len(dates) != 1:
+        return None
+    ((date, table),) = dates.items()
+    table.note(f"the shift's date is taken from above the header: {date}")
+    return date
 
 
 class _Gathered:

@@ -56,6 +56,10 @@ class Table:
     def heading(self, name: str) -> str:
         return str(self.header[self.columns[name]])
 
+    def kg_in(self, name: str) -> float:
+        """The unit of weight that this column's header names."""
+        return next((KG[word] for word in words(self.heading(name)) if word in KG), 1.0)
+
     def note(self, text: str) -> None:
         self.findings.note(f"{self.sheet.name}: {text}")
 
@@ -88,8 +92,8 @@ class Row:
         return (self.number, self.index(column)) in self.table.sheet.from_above
 
     def cell(self, column: str | int) -> Cell:
-        if (cell := self.raw(column)) is None:
-            return None
+        if (cell := self.raw(column)) is None or type(cell) is int:
+            return cell
         if isinstance(cell, Uncalculated):
             raise self.fault(column, f"{cell.formula} has no saved result; open the file in a spreadsheet and save it")
         if isinstance(cell, str) and cell[0] == "#" and _ERROR.fullmatch(cell):
@@ -154,10 +158,13 @@ class Row:
         """A weight in the unit that the cell or the header names, or else in kilograms."""
         if (cell := self.cell(column)) is None:
             return None
+        unit = self.table.kg_in(column)
+        if (type(cell) is int and 0 <= cell < 10_000) or (isinstance(cell, str) and len(cell) < 5 and cell.isdecimal()):
+            return int(cell) * unit
         text = format(cell, "f") if isinstance(cell, float) else re.sub(r"[\s'\u2019]", "", str(cell).lower())
         if not (found := _WEIGHT.fullmatch(text)):
             raise self.fault(column, f"{str(cell)[:40]!r} must be a weight, such as 450 or 990 lb")
-        unit = KG[found[2] or next((word for word in words(self.table.heading(column)) if word in KG), "kg")]
+        unit = KG[found[2]] if found[2] else unit
         digits = found[1]
         if isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
             whole = re.sub(r"\D", "", digits)

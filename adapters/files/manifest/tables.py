@@ -7,6 +7,7 @@ from dockd.adapters.files.findings import Findings
 from dockd.adapters.files.manifest.cells import Cell, Line, Sheet, column_letter, is_blank, is_numeral
 from dockd.adapters.files.manifest.columns import CHOSEN, FALLBACK, KEYS, Headers, stop_number, words
 from dockd.adapters.files.manifest.header_rows import joined_header
+from dockd.adapters.files.manifest.pallets import is_place
 from dockd.adapters.files.manifest.rows import Row, Table
 from dockd.adapters.files.manifest.sides import only_a_side, plain_side, side_in
 from dockd.solvers.errors import BadInput
@@ -115,6 +116,8 @@ def _settle(table: Table, headers: Headers) -> None:
             table.unknown += [] if cell is None else [index]
         elif found[0] != "ignore" and _fits(table, index, *found):
             claims.setdefault(found[0], []).append((found[1], index))
+        elif found[0] == "position":  # POS may be a destination
+            table.unknown.append(index)
     for name, claimants in claims.items():
         (rank, index), *others = sorted(claimants)
         if name in _SEVERAL:
@@ -147,6 +150,10 @@ def _fits(table: Table, index: int, name: str, rank: int) -> bool:
     cells = (cell for row in table.rows if not is_blank(cell := row.raw(index)))
     if name == "direction" and rank == FALLBACK:  # a "Type" of trailer or of goods
         return any(map(side_in, cells))
+    if name == "position" and rank != CHOSEN:  # on a map, or in a warehouse
+        return any(map(is_place, cells))
+    if name == "pallet" and rank == FALLBACK:  # a "Label" such as Fragile
+        return any(letter.isdigit() for cell in cells for letter in str(cell))
     if name == "stops" and rank != CHOSEN and not stop_number(table.header[index]):  # how many there are
         return not all(str(cell).isdecimal() and len(str(cell)) == 1 for cell in cells)
     return True

@@ -13,13 +13,18 @@ from dockd.adapters.files.manifest.columns import FALLBACK, words
 from dockd.adapters.files.manifest.rows import Row, Table
 from dockd.solvers.errors import BadInput
 
-_HINT = re.compile(r"tot|sum|somme|gesamt|ergebnis|cumul|bertrag|forward", re.IGNORECASE)
+_HINT = re.compile(
+    r"tot|sum|somme|gesamt|ergebnis|cumul|bertrag|forward|\b(alle?|overall|tous|ensemble)\b", re.IGNORECASE
+)
 _SURE = re.compile(r"s(ub|ous|s)totals?|soustotaux|grandtotal|totalgeneral|\w+summe|\w*ergebnis|insgesamt|ubertrag")
-_WORD = re.compile(r"totals?|totaux|totale|totaal|summe|gesamt\w*|somme|sum|tot|cumul|forward")
-_SHORT = frozenset({"sum", "somme", "tot", "forward"})
+_WORD = re.compile(
+    r"totals?|totaux|totale|totaal|summe|gesamt\w*|somme|sum|tot|cumul|forward|alle?|overall|tous|ensemble"
+)
+_SHORT = frozenset({"sum", "somme", "tot", "forward", "all", "alle", "overall", "tous", "ensemble"})
 """Also a place's name or code."""
 _PADDING = re.compile(
-    "grand|general|generale|sub|sous|running|page|all|overall|carried|brought|of|for|de|du|des|pour|fur|pallets?|"
+    "grand|general|generale|sub|sous|ss?|running|page|stores|destinations|magasins|filialen|"
+    "carried|brought|of|for|de|du|des|pour|fur|pallets?|"
     "palettes?|paletten|units|trucks?|trailers?|camions?|lkw|qty|inbound|outbound|shift|day|night"
 )
 Sums = list[float]
@@ -47,8 +52,10 @@ def label_of(cell: Cell, names: Iterable[str] = ()) -> Label:
         return Label.NONE
     rest = [word for word in named if word not in marks]
     own = [word for word in rest if not _PADDING.fullmatch(word)]
+    if _SHORT.issuperset(marks):
+        return Label.SHORT if not own or " ".join(own) in names else Label.PART
     if not rest and not _SURE.fullmatch(marks[0]):
-        return Label.SHORT if marks[0] in _SHORT else Label.PLAIN
+        return Label.PLAIN
     counts_something = len(own) == 1 and own[0].isdecimal() and len(rest) > 1  # "Total: 3 trucks"
     is_sure = not own or counts_something or any(map(_SURE.fullmatch, marks))
     return Label.SURE if is_sure or " ".join(own) in names or " ".join(rest) in names else Label.PART
@@ -95,16 +102,18 @@ class _Rows:
         self.columns = list(counts) or [table.columns[name] for name in ("weight",) if name in table.columns]
         self.keys = [name for name in ("truck", "destination") if name in table.columns]
         self.is_list = len(self.keys) == 2
-        self.amounts = {row: [_amount(row, index) for index in self.columns] for row in table.rows}
         cells = {row.raw(key) for row in table.rows for key in self.keys} - {None}
         suspects = [cell for cell in cells if label_of(cell)]
         names = {_plain(cell) for cell in cells.difference(suspects)} if suspects else set()
         self.labels = {cell: label_of(cell, names) for cell in suspects}
+        # Most long lists have a row per pallet and nothing that could be a total.
+        self.rows = table.rows if counts or suspects or any(map(self.lacks_key, table.rows)) else []
+        self.amounts = {row: [_amount(row, index) for index in self.columns] for row in self.rows}
         self.trucks: dict[Row, Cell] = {}
         self.whole = _Tally()
         self.of: defaultdict[tuple[str, Cell], _Tally] = defaultdict(_Tally)
         truck = None
-        for row in table.rows:
+        for row in self.rows:
             self.trucks[row] = truck = truck if row.raw("truck") is None else row.raw("truck")
         if self.is_list and counts:
             self.label_by_arithmetic()
@@ -121,7 +130,8 @@ class _Rows:
             return max([*others, *(self.labels.get(row.raw(key), Label.NONE) for key in self.keys)])
         if not self.labels:
             return Label.NONE
-        return max(self.labels.get(row.raw(key), Label.NONE) for key in self.keys)
+        labels = [self.labels.get(row.raw(key), Label.NONE) for key in self.keys]
+        return Label.SURE if labels.count(Label.PLAIN) > 1 else max(labels)
 
     def lacks_key(self, row: Row) -> bool:
         """A blank truck is no sign, since a list may name it only once."""
@@ -130,7 +140,7 @@ class _Rows:
     def find(self) -> set[Row]:
         totals: set[Row] = set()
         so_far, run, section = _Tally(), _Tally(), _Tally()
-        for row in self.table.rows:
+        for row in self.rows:
             amounts = self.amounts[row]
             if self.is_total(row, [run, section, so_far]):
                 totals.add(row)
@@ -149,6 +159,10 @@ class _Rows:
             *others, last = rows
             if len(others) > 1 and 0 < self.amounts[last][0] == sum(self.amounts[row][0] for row in others):
                 closers[last.raw("destination")].append(last)
+        if len(data) > 2 and (last := data[-1]) is self.table.rows[-1] and _is_a_word(last.raw("truck")):
+            is_own = all(row.raw(key) != last.raw(key) for row in data[:-1] for key in self.keys)
+            if is_own and self.amounts[last][0] == sum(self.amounts[row][0] for row in data[:-1]):
+                self.keep(last, last.raw("truck"), "it equals the sum of all the other rows")
         uses = Counter(row.raw("destination") for row in data) if closers else Counter()
         for name, closing in closers.items():
             if len(closing) < uses[name]:

@@ -102,6 +102,11 @@ def test_cases_are_not_taken_for_pallets_in_silence(content, units, note):
     assert note in notes(content)
 
 
+@pytest.mark.parametrize("extra", ["Label\nT1,YUL,3,Fragile", "Place\nT1,YUL,3,Montreal", "Pallet ID\nT1,YUL,3,"])
+def test_a_column_that_holds_no_labels_or_places_changes_nothing(extra):
+    assert imported(f"Truck,Dest,Qty,{extra}")["inbound"] == [{"id": "T1", "freight": {"YUL": 3}}]
+
+
 def test_an_sscc_gets_back_the_zeros_that_a_spreadsheet_dropped():
     assert pallets(f"Truck,Dest,SSCC\nT1,YUL,{int(A)}")[0]["id"] == A
 
@@ -120,7 +125,7 @@ def test_an_sscc_gets_back_the_zeros_that_a_spreadsheet_dropped():
         ("Truck,SSCC,Dest\nT1,376123450000001000,YUL", "has cut 376123450000001000 short"),
         (xlsx(S=[["Truck", "SSCC", "Dest"], ["T1", 3.7612345e17, "YUL"]]), "a spreadsheet has cut"),
         ("Truck,LPN,Dest,Weight\nT1,a,YUL,heavy", "'heavy' must be a weight"),
-        ("Truck,LPN,Dest,Position\nT1,a,YUL,somewhere", "is no place in a trailer"),
+        ("Truck,LPN,Dest,Position\nT1,b,YUL,1\nT1,a,YUL,somewhere", "is no place in a trailer"),
         ("Outbound truck,Dest\nL1,YUL\nL1,YYZ", "number them in a Stop column"),
     ],
     ids=lambda value: value if isinstance(value, str) else "xlsx",

@@ -142,6 +142,11 @@ def test_the_small_hours_under_a_shifts_date_fall_on_the_next_day():
     assert "is taken as written" in run_import(save(table(*night[::-1], header="Date;ETA"))).stderr
 
 
+def test_the_shifts_date_may_stand_above_the_header():
+    problem = imported("Shift date:;2027-01-14\n" + table("22:00", "01:00"))
+    assert [truck["eta"][:16] for truck in problem["inbound"]] == ["2027-01-14T22:00", "2027-01-15T01:00"]
+
+
 def test_cut_offs_under_a_shifts_date():
     content = "Date,Truck,Dest,Qty,ETA,Cut-off\n2027-01-14,T1,YUL,1,22:00,23:30\n2027-01-14,T2,YYZ,1,22:30,02:00"
     assert [truck["depart_by"][8:16] for truck in imported(content)["outbound"]] == ["14T23:30", "15T02:00"]
