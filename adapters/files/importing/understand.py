@@ -104,7 +104,8 @@ def understand(sources: Sequence[Source], options: Options, now: datetime) -> Un
             listed.details.setdefault("stowage", "unknown")
     fleet.start = start
     if not fleet.trucks and not notices:
-        raise BadInput(f"{', '.join(source.name for source in sources)}: no truck or shipment notice is listed")
+        named = ", ".join(source.name for source in sources)
+        raise BadInput("\n  ".join([f"{named}: no truck or shipment notice is listed", *findings.notes]))
     return Understood(fleet, notices, findings.notes)
 
 
@@ -156,6 +157,9 @@ class _Files:
             return
         encoding = self.options.encoding or _declared_encoding(data)
         text = decode(data, name, encoding, "name its code page with --encoding, or save it as UTF-8")
+        if not text or text.isspace():
+            self.findings.note(f"{name}: the file is empty")
+            return
         start = text[:1000].lstrip()
         if not x12.BEGINNING.match(start) and not desadv.BEGINNING.match(start):
             self.sheets.append(read_csv(text, name, self.room))

@@ -161,7 +161,9 @@ class Row:
         unit = self.table.kg_in(column)
         if (type(cell) is int and 0 <= cell < 10_000) or (isinstance(cell, str) and len(cell) < 5 and cell.isdecimal()):
             return int(cell) * unit
-        text = format(cell, "f") if isinstance(cell, float) else re.sub(r"[\s'\u2019]", "", str(cell).lower())
+        text = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", str(cell)).lower())
+        if isinstance(cell, float) or re.fullmatch(r"\d(\.\d+)?e[+-]\d\d", text):
+            text = format(float(text), "f")
         if not (found := _WEIGHT.fullmatch(text)):
             raise self.fault(column, f"{str(cell)[:40]!r} must be a weight, such as 450 or 990 lb")
         unit = KG[found[2]] if found[2] else unit

@@ -67,6 +67,7 @@ def test_an_ordinary_file_gives_the_clean_result(content):
         ("Truck,YUL,YYZ\nT1,2,1\nT2,tbd,1", "row 3, column B (YUL): 'tbd' must be a whole number"),
         ("T1,YUL,2\nT2,YUL,1", "no row names the columns"),
         (HEAD, "no truck is listed"),
+        ("", "no truck or shipment notice is listed\n  m.csv: the file is empty"),
         (b"\xd0\xcf\x11\xe0", "an .xls or password-protected workbook"),
         (b"PK\x03\x04 cut short", "not an xlsx workbook"),
     ],

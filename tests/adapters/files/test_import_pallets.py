@@ -58,7 +58,7 @@ def test_places_for_only_some_pallets_leave_the_order_unknown():
     [
         *[("Poids", "450,5", 450.5), ("Gewicht", "1.200,5", 1200.5), ("Weight", "1,200", 1200), ("kg", "1 200", 1200)],
         *[("Weight (lb)", "1000", 453.59), ("Weight", "1,000 lbs", 453.59), ("Weight (t)", "1.200", 1200)],
-        ("Weight", "450.500", 450.5),
+        *[("Weight", "450.500", 450.5), ("Weight", "4.505E+02", 450.5)],
     ],
 )
 def test_weights(header, cell, kg):
