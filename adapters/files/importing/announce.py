@@ -54,6 +54,9 @@ class _Announcing:
         timed_first = sorted(rest, key=lambda truck: truck.due is None)
         ids = {id(truck): self.visits.id_for(truck) for truck in timed_first}
         self.announce([*noticed, *((truck, ids[id(truck)]) for truck in rest)])
+        dated = [id_ for truck in rest if truck.by_trailer and (id_ := ids[id(truck)]) != truck.name]
+        if dated := [*(id_ for truck, id_ in noticed if id_ != truck.name), *dated]:
+            self.findings.note(f"visits are named after their trailer and shift: {some(dated, 3)}")
         if self.renamed:
             self.findings.note(f"these ids were already used, so the visits are named {some(self.renamed)}")
         self.outcome.notes = self.findings.notes

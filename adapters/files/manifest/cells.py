@@ -11,6 +11,7 @@ from dockd.solvers.errors import BadInput
 
 MAX_ROWS = 200_000
 MAX_CELLS = 2_000_000
+MAX_COLUMNS = 16_384
 MAX_SPAN = 20_000_000
 """Cells with the empty ones between them, which take memory too."""
 

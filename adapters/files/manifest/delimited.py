@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import islice
 from pathlib import PurePath
 
-from dockd.adapters.files.manifest.cells import MAX_SPAN, Line, Room, Sheet, clean, too_large
+from dockd.adapters.files.manifest.cells import MAX_COLUMNS, MAX_SPAN, Line, Room, Sheet, clean, too_large
 from dockd.solvers.errors import BadInput
 
 MAX_LINES = 1_100_000
@@ -29,6 +29,8 @@ def read_csv(text: str, name: str, room: Room) -> Sheet:
     number = 0
     try:
         for number, row in enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True), 1):
+            if len(row) > MAX_COLUMNS:
+                raise too_large(name, f"{MAX_COLUMNS:,} columns")
             if any(row):
                 if row != ["\0"]:
                     room.take(name, 1, len(row) - row.count(""), len(row))

@@ -1,13 +1,14 @@
 """Gathers the trucks and their freight from every table of a manifest."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from dockd.adapters.files.findings import Findings, some
 from dockd.adapters.files.freight import Lot
-from dockd.adapters.files.manifest.cells import Sheet
+from dockd.adapters.files.manifest.cells import Cell, Sheet, too_large
 from dockd.adapters.files.manifest.columns import Choices, unit_s, words
 from dockd.adapters.files.manifest.layout import check_list, data_rows, matrix_columns
 from dockd.adapters.files.manifest.listings import Fact, Listing, Manifest, Names
@@ -16,7 +17,8 @@ from dockd.adapters.files.manifest.rows import Row, Table
 from dockd.adapters.files.manifest.schedule import Calendar, Entry, read_entry, settle
 from dockd.adapters.files.manifest.sides import OF_OUTBOUND, row_side, settle_sides
 from dockd.adapters.files.manifest.tables import find_tables
-from dockd.daemon.terminal.fields import to_id
+from dockd.adapters.files.problem_file import MAX_TRUCKS
+from dockd.daemon.terminal.fields import MAX_DESTINATIONS, to_id
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Side
 
@@ -59,6 +61,7 @@ def read_manifest(
 def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[Table]:
     found = [find_tables(sheet, choices.headers(sheet), findings) for sheet in sheets]
     tables = [table for some_tables in found for table in some_tables]
+    _check_size(tables)
     if findings.errors:
         return tables
     bare = [sheet for sheet, some_tables in zip(sheets, found, strict=True) if not some_tables]
@@ -75,6 +78,19 @@ def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> li
             findings.note(f"{sheet.name}: left out, as no row names columns of trucks or freight")
     settle_sides(tables)
     return tables
+
+
+def _check_size(tables: Sequence[Table]) -> None:
+    """Before the rows are read, so that the refusal comes at once."""
+    trucks: set[Cell] = set()
+    for table in tables:
+        pairs = {(row.raw("truck"), row.raw("destination")) for row in table.rows}
+        destinations = Counter(truck for truck, _ in pairs if truck is not None)
+        trucks |= destinations.keys()
+        if len(trucks) > MAX_TRUCKS:
+            raise too_large(table.sheet.name, f"{MAX_TRUCKS:,} trucks")
+        if max(destinations.values(), default=0) > MAX_DESTINATIONS:
+            raise too_large(table.sheet.name, f"{MAX_DESTINATIONS:,} destinations on one truck")
 
 
 def _date_in_title(tables: Sequence[Table], findings: Findings) -> str | None:
@@ -116,7 +132,7 @@ class _Gathered:
                         self.trucks.get((side, name), Listing(name, "")).is_faulty = True
             if table.side != "outbound" and "destination" in table.columns:
                 pallets.tell()
-        stray = [index for index in table.unknown if index not in counts and table.has(index)]
+        stray = [index for index in sorted({*table.unknown} - {*counts}) if table.has(index)]
         if stray:
             table.note(f"columns not read: {some([repr(table.header[index]) for index in stray], 20)}; see --column")
 

@@ -8,11 +8,12 @@ from typing import Any
 
 from dockd.adapters.files.findings import Findings, some
 from dockd.adapters.files.freight import freight_fields, relabelled, units_of
-from dockd.adapters.files.manifest.cells import MAX_ROWS
+from dockd.adapters.files.manifest.cells import MAX_ROWS, too_large
 from dockd.adapters.files.manifest.columns import FALLBACK
 from dockd.adapters.files.manifest.listings import Listing, Manifest
 from dockd.adapters.files.manifest.sides import OF_OUTBOUND
 from dockd.adapters.files.problem_file import MAX_TRUCKS
+from dockd.daemon.terminal.fields import MAX_DESTINATIONS
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import MAX_UNITS, Side
 
@@ -123,6 +124,8 @@ def _list_inbound(fleet: Fleet, manifest: Manifest, findings: Findings) -> None:
             limit = f"{MAX_UNITS:,} units" if units > MAX_UNITS else f"the {MAX_ROWS:,} listed pallets of one import"
             findings.error(f"{listing.place}: {listing.name!r} has over {limit}")
             return
+        if len({lot.destination for lot in lots}) > MAX_DESTINATIONS:
+            raise too_large(listing.place, f"{MAX_DESTINATIONS:,} destinations on one truck")
         if units > FULLEST_TRAILER and table and table.ranks.get("quantity") == FALLBACK and not by_pallet:
             table.note(
                 f"{table.heading('quantity')!r} is taken as pallets, though that gives a truck over {FULLEST_TRAILER}; "

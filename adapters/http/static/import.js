@@ -21,7 +21,7 @@ const LISTS = ["column", "sheet"];
 
 /** Opens the dialog with no file yet. */
 export function importFiles() {
-  begin([]);
+  begin(null);
 }
 
 export function takeDroppedFiles(mayImport) {
@@ -31,16 +31,17 @@ export function takeDroppedFiles(mayImport) {
   addEventListener("drop", (drop) => {
     if (!hasFiles(drop)) return;
     drop.preventDefault();
-    if (mayImport()) begin([...drop.dataTransfer.files]);
+    if (mayImport()) begin(drop.dataTransfer.files);
     else open("Import", h("p", "Only a supervisor may import."));
   });
 }
 
 function begin(dropped) {
-  let files = dropped;
+  let files = [...(dropped ?? [])];
   let turn = 0;
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   const picker = field("Manifests or shipment notices", { type: "file", multiple: true });
+  if (dropped) picker.querySelector("input").files = dropped;
   const options = h(
     "form",
     { onsubmit: (submit) => (submit.preventDefault(), read()) },

@@ -50,7 +50,10 @@ def test_formatting_and_merges_out_to_the_last_cell_take_no_memory():
     [
         (lambda: "T1,YUL,1\n" * 200_001, "at most 200,000 rows"),
         (lambda: ("1," * 1000 + "\n") * 2001, "at most 2,000,000 filled cells"),
-        (lambda: "\n" * 1_100_001, "at most 1,100,000 lines"),
+        (lambda: "1," * 16_384, "at most 16,384 columns"),
+        (lambda: "Truck,Dest\n" + "".join(f"T{n},YUL\n" for n in range(100_001)), "at most 100,000 trucks"),
+        (lambda: "Truck,Dest\n" + "".join(f"T1,D{n}\n" for n in range(2001)), "at most 2,000 destinations"),
+        (lambda: "Truck,Dest" + "\n" * 1_100_001, "at most 1,100,000 lines"),
         (lambda: "a" * (32 * 2**20 + 1), "larger than 32 MB"),
         (lambda: x12({}) + " " * 4 * 2**20, "at most 4 MB of shipment notices"),
         (lambda: with_rows(b"<row><c><v>1</v></c></row>" * 200_000), "at most 200,000 rows"),
