@@ -10,6 +10,7 @@ import typer
 from dockd.adapters.cli.options import http_address
 from dockd.adapters.cli.plans import AsJson, ProblemFile, Seconds, Seed, Workers, budget_of, prepare, say_if_compiling
 from dockd.adapters.reports.tables import duration, score_table, table
+from dockd.solvers.errors import BadInput
 
 app = typer.Typer()
 
@@ -27,7 +28,7 @@ def demo(
     seed: Seed = 0,
     http: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Default: 127.0.0.1:8080, if free.")] = None,
 ) -> None:
-    """Run a simulated shift on embedded servers, and compare it with FIFO."""
+    """Work a simulated physical dock on embedded servers, and compare it with FIFO."""
     import asyncio
     import signal
 
@@ -47,6 +48,9 @@ def simulate(
     problem_file: Annotated[
         Path | None,
         typer.Argument(metavar="[PROBLEM]", help="Default: a generated night with cut-offs, for each seed."),
+    ] = None,
+    dock: Annotated[
+        str | None, typer.Option(metavar="PRESET", help="Generate a physical dock for each seed, such as 8-listed.")
     ] = None,
     solver: Solvers = None,
     what_if: Annotated[
@@ -82,7 +86,10 @@ def simulate(
     from dockd.adapters.simulator.nights import night
     from dockd.adapters.simulator.scenario import Conditions, config_for
     from dockd.adapters.simulator.what_if import changed
+    from dockd.solvers.generate import DOCKS, generate
 
+    if dock is not None and (problem_file or dock not in DOCKS):
+        raise BadInput(f"--dock: stands in place of a problem file, and is one of {', '.join(DOCKS)}")
     conditions = Conditions(
         late_s=60 * late,
         move_noise=noise,
@@ -94,7 +101,7 @@ def simulate(
     solvers, given = _names(solver, "fifo,auto"), problem_file and load_problem(problem_file)
     runs = []
     for number in range(seed, seed + seeds):
-        problem = given or night(number)
+        problem = given or (generate("dock", number, **DOCKS[dock]) if dock else night(number))
         runs += [(name, name, problem, number) for name in solvers]
         runs += [(f"{solvers[-1]}, {ask}", solvers[-1], changed(problem, ask), number) for ask in what_if or ()]
     for _, name, problem, _ in runs:

@@ -12,7 +12,6 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from dockd.adapters.endpoints import Address
 from dockd.adapters.reports.tables import duration, score_table
 from dockd.adapters.runtime import Daemon, DaemonOptions, running_daemon
-from dockd.adapters.simulator.nights import with_positions
 from dockd.adapters.simulator.over_mqtt import Wire
 from dockd.adapters.simulator.scenario import Conditions, config_for, timing_of
 from dockd.adapters.simulator.shift import simulate
@@ -20,7 +19,7 @@ from dockd.adapters.simulator.world import World
 from dockd.daemon.terminal.state import Shift
 from dockd.solvers.errors import DockdError
 from dockd.solvers.generate import generate
-from dockd.solvers.problem import Problem
+from dockd.solvers.problem import Problem, Timing
 
 TERMINAL = "demo"
 THINK_S = 1.5
@@ -32,15 +31,14 @@ SLOW_SPEED = 30
 
 
 async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
-    problem = with_positions(generate("shift", seed, trucks=48, doors=8, destinations=8, forklifts=5))
+    problem = generate("dock", seed, doors=8, destinations=8, trucks=24, forklifts=5, stowage="listed")
     timing, console = timing_of(problem), Console(highlight=False, soft_wrap=True)
     console.print(
         f"A shift of {len(problem.inbound)} inbound and {len(problem.outbound)} outbound trucks, {problem.total} "
-        f"pallets, {len(problem.doors)} doors and {timing.forklifts} forklifts."
+        f"pallets, {len(problem.doors)} doors and {timing.forklifts} forklifts. Trailers unload from the tail."
     )
     # People need real time to take part, so slow mode shortens the work and keeps the wall clock.
-    quick = replace(timing, move_s=timing.move_s / SLOW_SPEED, swap_s=timing.swap_s / SLOW_SPEED)
-    worked = replace(problem, timing=quick) if slow else problem
+    worked = replace(problem, timing=_quickened(timing)) if slow else problem
     config = config_for(worked, terminal=TERMINAL, clock="wall" if slow else "events")
     with tempfile.TemporaryDirectory(prefix="dockd-demo-") as folder:
         async with running_daemon(config, DaemonOptions(data_dir=Path(folder), mqtt_port=0, http=http)) as daemon:
@@ -57,14 +55,29 @@ async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
     baseline = simulate(problem, Conditions(), seed, solver="fifo")
     score = world.ledger.score(world.finished)
     if slow:
-        moves, shift_s = shift.direct + shift.stored + shift.retrieved, world.now * SLOW_SPEED
+        # The world does not see the moves of people who take part.
         score = replace(
-            score, direct_rate=shift.direct / max(1, shift.direct + shift.stored), moves=moves, shift_s=shift_s
+            score,
+            direct_rate=shift.direct / max(1, shift.direct + shift.stored),
+            moves=shift.direct + shift.stored + shift.retrieved,
+            labour_s=score.labour_s * SLOW_SPEED,
+            shift_s=world.now * SLOW_SPEED,
         )
-    console.print(score_table({"dockd": [score], "FIFO": [baseline]}, only=("Direct rate", "Moves", "Shift length")))
+    figures = "Direct rate", "Moves", "Forklift hours", "Shift length"
+    console.print(score_table({"dockd": [score], "FIFO": [baseline]}, only=figures))
     console.print(
-        f"dockd made {score.moves / baseline.moves:.0%} of FIFO's moves in {score.shift_s / baseline.shift_s:.0%} "
-        "of its time."
+        f"dockd took {score.labour_s / baseline.labour_s:.0%} of FIFO's forklift hours and "
+        f"{score.shift_s / baseline.shift_s:.0%} of its shift."
+    )
+
+
+def _quickened(timing: Timing) -> Timing:
+    return replace(
+        timing,
+        speed_m_s=timing.speed_m_s and timing.speed_m_s * SLOW_SPEED,
+        door_s=timing.door_s / SLOW_SPEED,
+        lane_s=timing.lane_s / SLOW_SPEED,
+        swap_s=timing.swap_s / SLOW_SPEED,
     )
 
 

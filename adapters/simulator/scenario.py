@@ -28,6 +28,8 @@ class Conditions:
     """The chance that a truck, a call or a task goes wrong."""
     out_of_order: float = 0
     """The share of `listed` trucks on which some pallets are not where the list has them."""
+    restarts: float = 0
+    """The chance after each event that the engine is built again from its stored records, as after a crash."""
 
 
 def timing_of(problem: Problem) -> Timing:

@@ -1,6 +1,7 @@
 """Works a simulated shift against the real engine, with no servers between. A seed always gives the same shift."""
 
 import math
+import random
 from collections.abc import Callable
 from itertools import compress
 from operator import is_not
@@ -37,6 +38,8 @@ def simulate(
     world, engine = UnluckyWorld(problem, conditions, seed), Engine(config_for(problem, **settings))
     revision, searched_s = 0, 0.0
     heard: list[dict[str, Any]] = []
+    store: dict[str, str | None] = {}
+    dice = random.Random(f"{seed} restarts")
 
     def decide() -> None:
         nonlocal revision, heard
@@ -65,7 +68,11 @@ def simulate(
                 decide()
         if progress and event["type"] == "task.completed":
             progress(world.ledger.direct + world.ledger.stored)
+        changes = engine.take_changes()
+        if conditions.restarts:
+            store |= changes.records
+            if dice.random() < conditions.restarts:
+                engine = Engine(engine.config, {key: text for key, text in store.items() if text is not None})
         if watch:
             watch(world, engine)
-        engine.take_changes()
     return world.ledger.score(world.finished)

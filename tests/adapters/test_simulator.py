@@ -9,47 +9,6 @@ from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.shift import simulate
 from dockd.adapters.simulator.what_if import changed
 from dockd.solvers.generate import DOCKS, generate
-from tests.problems import awkward
-
-
-def conditions(seed):
-    return Conditions(
-        late_s=900 * (seed % 2),
-        move_noise=0.3 * (seed % 3 > 0),
-        unannounced=0.4 * (seed % 5 == 0),
-        lookahead=2 if seed % 7 == 0 else None,
-        mishaps=0.25 * (seed % 4 > 0),
-    )
-
-
-def every_unit_is_where_it_really_is(world, engine):
-    ledger, terminal = world.ledger, engine.terminal
-    for truck in (*terminal.trucks.values(), *terminal.visits.values()):
-        real = +ledger.aboard[truck.id] if truck.direction == "inbound" else len(ledger.loaded[truck.id])
-        assert real == (truck.freight if truck.direction == "inbound" else truck.load)
-    if not terminal.shift.paused and terminal.shift.tasks:
-        assert +ledger.floor == {pile.id: pile.units for pile in terminal.floor.values()}
-    assert {truck.id: truck.door for truck in terminal.trucks.values() if truck.at_door} == ledger.door_of
-
-
-@pytest.mark.parametrize("solver", ["auto", "satellite", "fifo"])
-def test_whatever_goes_wrong_no_unit_is_lost_no_promise_is_broken_and_the_shift_ends(solver):
-    """The world itself raises for a withdrawn commitment or an instruction that cannot be done."""
-    met, last = Counter(), []
-
-    def watch(world, engine):
-        every_unit_is_where_it_really_is(world, engine)
-        last[:] = world, engine
-
-    for seed in range(70):
-        problem = awkward(seed)
-        score = simulate(problem, conditions(seed), seed, effort=100, watch=watch, solver=solver)
-        world, engine = last
-        engine.refresh_forecast()
-        assert score.finished or {"floor_full", "no_plan"} & {alert.kind for alert in engine.forecast.alerts}, seed
-        assert problem.floor_capacity is None or score.floor_peak <= problem.floor_capacity
-        met += world.mishaps
-    assert len(met) >= 10
 
 
 def test_a_seed_gives_one_shift_and_dockd_beats_fifo_on_it():

@@ -70,4 +70,6 @@ def test_the_demo_runs_a_shift_over_mqtt_and_ends_by_itself():
     output = ok("demo", "--http", "127.0.0.1:0")
     [moves] = [line.split()[1:] for line in output.splitlines() if line.strip().startswith("Moves")]
     assert int(moves[0]) < int(moves[1])
+    [hours] = [line.split()[2:] for line in output.splitlines() if line.strip().startswith("Forklift hours")]
+    assert float(hours[0]) < float(hours[1])
     assert "http://127.0.0.1:" in output
