@@ -1,54 +1,131 @@
 """What staff should know, going by the terminal and its outlook."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from dockd.daemon.planning import slips
-from dockd.daemon.planning.alert import Alert
+from dockd.daemon.planning.alert import Alert, Foreseen, duration, remedy, units
+from dockd.daemon.planning.calm import Calm
+from dockd.daemon.planning.discrepancies import Discrepancies
+from dockd.daemon.planning.stalls import stalls
 from dockd.daemon.terminal.clock import overdue, release_unanswered
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.solvers.clocked.decisions import Outlook
 
 
-def alerts(terminal: Terminal, outlook: Outlook) -> Iterator[Alert]:
-    yield from slips.uncalled_departures(terminal)
-    yield from slips.lookalikes(terminal, {stop for truck in terminal.trucks.values() for stop in truck.serves})
-    for name, units in outlook.short.items():
-        if name in terminal.trucks and not terminal.trucks[name].cut_off:
-            yield Alert("cut_off_at_risk", name, f"{name} is expected to lack {units} units at its cut-off")
-    for truck in terminal.trucks.values():
-        if truck.status != "yard" or truck.depart_by or truck.retry_at or terminal.config.max_wait_s is not None:
-            yield from _truck_alerts(terminal, truck)
-        if truck.status == "expected" and truck.eta is None and outlook.left_behind.keys() & truck.serves:
-            text = f"{truck.id} has no eta, so the plan cannot count on it and its freight is staged; give it an eta"
-            yield Alert("truck_without_eta", truck.id, text + ", or check it in")
-    if outlook.obstacle and outlook.obstacle[0] == "floor":
-        yield Alert("floor_full", *outlook.obstacle)
-    elif outlook.obstacle and terminal.at_a_standstill() and not terminal.shift.paused:
-        yield Alert("no_plan", *outlook.obstacle)
-    served = {stop for truck in terminal.trucks.values() if not truck.cut_off for stop in truck.serves}
-    for destination, units in outlook.left_behind.items():
-        if destination not in served or (terminal.shift.closed and not outlook.awaits):
-            yield Alert("no_truck_for_freight", destination, f"{units} units for {destination} have no truck")
-    for forklift in terminal.forklifts.values():
-        if forklift.status == "silent":
-            yield Alert("forklift_silent", forklift.id, f"{forklift.id} did not finish its task, and gets no more")
-    if outlook.moves and not any(forklift.status == "online" for forklift in terminal.forklifts.values()):
-        yield Alert("no_forklifts", "crew", "there is work and no forklift is online")
+class Lookout:
+    """Keep one for as long as its terminal lives."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self._terminal, self._outlook = terminal, Outlook()
+        self._calm, self._discrepancies = Calm(terminal), Discrepancies(terminal)
+        self._takers: dict[str, list[Truck]] = {}
+        """By destination: the trucks that could still load it."""
+
+    def alerts(self, outlook: Outlook) -> list[Alert]:
+        """The most urgent first. Also gives notice of each that is new."""
+        self._outlook, self._takers = outlook, {}
+        for truck in self._terminal.trucks.values():
+            if truck.load < truck.capacity and not truck.cut_off and truck.status != "releasing":
+                for stop in truck.open_stops:
+                    self._takers.setdefault(stop, []).append(truck)
+        return self._calm.show(self._raised())
+
+    def _raised(self) -> Iterator[Alert | Foreseen]:
+        terminal = self._terminal
+        yield from stalls(terminal, self._outlook)
+        yield from slips.uncalled_departures(terminal)
+        yield from slips.clock_step(terminal)
+        yield from slips.lookalikes(terminal, {stop for truck in terminal.trucks.values() for stop in truck.serves})
+        for truck in terminal.trucks.values():
+            if truck.status != "yard" or truck.cut_off or truck.retry_at or terminal.config.max_wait_s is not None:
+                yield from _truck_alerts(terminal, truck)
+        yield from self._crew_alerts()
+        yield from self._freight_alerts()
+        yield from self._discrepancies.alerts()
+
+    def _crew_alerts(self) -> Iterator[Alert]:
+        terminal = self._terminal
+        for forklift in terminal.forklifts.values():
+            if forklift.status == "silent":
+                text = f"{forklift.id} did not finish its task, and gets no more. Find the driver"
+                yield Alert("forklift_silent", forklift.id, text)
+            elif forklift.task is None and (pallet := terminal.on_forks(forklift.id)):
+                if any(until > terminal.now for until in forklift.refused.values()):
+                    why = "its driver has refused where it should go. Have it looked at, and hold it if it is damaged"
+                else:
+                    why = f"the floor is full. Dock a truck for {pallet.destination}, or make room"
+                yield Alert("forklift_stuck", forklift.id, f"{forklift.id} has nowhere to put {pallet.name}: {why}")
+        if self._outlook.moves and not any(forklift.status == "online" for forklift in terminal.forklifts.values()):
+            yield Alert("no_forklifts", "crew", "there is work and no forklift is online. Have a driver sign on")
+
+    def _freight_alerts(self) -> Iterator[Alert | Foreseen]:
+        terminal, outlook = self._terminal, self._outlook
+        for name, count in outlook.short.items():
+            if self._cut_off_terms(name):
+                text = f"{name} is expected to lack {units(count)} at its cut-off"
+                yield Foreseen(Alert("cut_off_at_risk", name, text), partial(self._cut_off_terms, name))
+        if outlook.obstacle and outlook.obstacle[0] == "floor":
+            yield Foreseen(Alert("floor_full", *outlook.obstacle), self._floor_terms)
+        for name, count in outlook.left_behind.items():
+            takers = self._takers.get(name, ())
+            for truck in takers:
+                if _lacks_eta(truck):
+                    text = f"{truck.id} has no eta, so the plan cannot count on it and its freight is staged"
+                    alert = Alert("truck_without_eta", truck.id, f"{text}; give it an eta, or check it in")
+                    yield Foreseen(alert, partial(self._eta_terms, truck.id))
+            last = terminal.shift.closed and not outlook.awaits
+            if not takers or (last and not any(truck.id in outlook.stalled for truck in takers)):
+                text = f"{units(count)} for {name} {'has' if count == 1 else 'have'} no truck. Check one in"
+                yield Foreseen(Alert("no_truck_for_freight", name, text), partial(self._freight_terms, name))
+        for name, count in outlook.aged.items():
+            text = f"on the floor for more than {duration(terminal.config.floor_limit_s)}: {units(count)} for {name}. "
+            text += "Bring its truck to a door" if name in self._takers else "Check in a truck for it"
+            yield Alert("freight_aged", name, text)
+
+    def _cut_off_terms(self, name: str) -> object:
+        truck = self._terminal.trucks.get(name)
+        if truck is None or truck.cut_off or truck.status == "releasing" or truck.load >= truck.capacity:
+            return None
+        return truck.depart_by, truck.least_load, truck.held
+
+    def _eta_terms(self, name: str) -> object:
+        return name in self._terminal.trucks and _lacks_eta(self._terminal.trucks[name])
+
+    def _freight_terms(self, name: str) -> object:
+        """While it has trucks, only a new one is news: the others come and go as planned."""
+        known, takers = self._outlook.known.get(name, 0), self._takers.get(name)
+        return (takers[-1].id, known > 0, self._terminal.shift.closed) if takers else known
+
+    def _floor_terms(self) -> object:
+        trucks = self._terminal.trucks.values()
+        newest = next((truck.id for truck in reversed(trucks) if truck.capacity), None)
+        return newest, any(truck.freight for truck in trucks)
+
+
+def _lacks_eta(truck: Truck) -> bool:
+    return truck.status == "expected" and truck.eta is None
 
 
 def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     name, longest = truck.id, terminal.config.max_wait_s
     if overdue(terminal, truck):
-        yield Alert("truck_overdue", name, f"{name} is overdue, and the plan no longer waits for it")
+        text = f"{name} is overdue, and the plan no longer waits for it. Give it a new eta, or cancel it"
+        yield Alert("truck_overdue", name, text)
     if truck.cut_off and truck.status != "releasing":
-        yield Alert("cut_off_missed", name, f"the cut-off of {name} has passed")
+        text = f"the cut-off of {name} has passed"
+        yield Alert("cut_off_missed", name, text if truck.door else f"{text}. Give it a later one, or cancel it")
     if truck.retry_at is not None:
-        yield Alert("call_unanswered", name, f"{name} did not answer its call")
+        again = remedy("Call it again", "truck.arrived", truck=name)
+        yield Alert("call_unanswered", name, f"{name} did not answer its call. Find the driver", again)
     if release_unanswered(terminal, truck):
-        yield Alert("release_unanswered", name, f"{name} was told to leave door {truck.door} and is still there")
+        text = f"{name} was told to leave door {truck.door} and is still there. Have it moved, or report it gone"
+        yield Alert("release_unanswered", name, text)
     if truck.status == "yard" and longest is not None and terminal.now - (truck.arrived_at or 0) > longest:
         yield Alert("long_wait", name, f"{name} has waited more than {longest / 60:g} minutes")
     if truck.direction is None:
         yield Alert("truck_undescribed", name, f"{name} is at door {truck.door} and has not been checked in")
     if truck.status == "docked" and terminal.doors[str(truck.door)].blocked:
-        yield Alert("truck_at_blocked_door", name, f"{name} cannot be worked: door {truck.door} is blocked")
+        text = f"{name} cannot be worked: door {truck.door} is blocked. Unblock it, or move the truck"
+        unblock = remedy(f"Unblock {truck.door}", "door.status", door=truck.door, status="available")
+        yield Alert("truck_at_blocked_door", name, text, unblock)

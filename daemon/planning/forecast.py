@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from dockd.daemon.planning.alert import Alert
-from dockd.daemon.planning.alerts import alerts
+from dockd.daemon.planning.alerts import Lookout
 from dockd.daemon.planning.mirror import HELD
 from dockd.daemon.terminal.state import Terminal
 from dockd.solvers.clocked.decisions import Outlook, Stay, foresee
@@ -23,9 +23,12 @@ class ForecastJob:
     horizon_trucks: int
 
     def run(self) -> Outlook:
-        outlook = foresee(to_plan_on(self.snapshot, self.horizon_trucks), self.policy)
-        unheld = {name: units for name, units in outlook.left_behind.items() if not name.startswith(HELD)}
-        return replace(outlook, left_behind=unheld)
+        outlook = foresee(to_plan_on(self.snapshot, self.horizon_trucks), self.policy, self.snapshot)
+        return replace(outlook, left_behind=_unheld(outlook.left_behind), aged=_unheld(outlook.aged))
+
+
+def _unheld(counts: dict[str, int]) -> dict[str, int]:
+    return {name: units for name, units in counts.items() if not name.startswith(HELD)}
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class Forecast:
     """By door: the trucks planned for it."""
     left_behind: dict[str, int] = field(default_factory=dict)
     alerts: list[Alert] = field(default_factory=list)
+    """The most urgent first."""
+    lookout: Lookout | None = field(default=None, compare=False)
+    """Handed on from each forecast to the next."""
 
 
 def forecast(terminal: Terminal, outlook: Outlook, before: Forecast) -> Forecast:
@@ -48,10 +54,7 @@ def forecast(terminal: Terminal, outlook: Outlook, before: Forecast) -> Forecast
     for stay in outlook.stays:
         if stay.call is not None and len(next_at.setdefault(stay.door, [])) < NEXT_TRUCKS:
             next_at[stay.door].append(stay.truck)
-    raised, known = list(alerts(terminal, outlook)), {alert[:2] for alert in before.alerts}
-    for alert in raised:
-        if alert[:2] not in known:
-            terminal.notice("alert", alert=alert.kind, subject=alert.subject, text=alert.text)
+    lookout = before.lookout or Lookout(terminal)
     carried = sum(task.picked_at is not None and task.inbound is not None for task in terminal.tasks.values())
     aboard = sum(sum(truck.freight.values()) for truck in terminal.trucks.values() if truck.freight)
     return Forecast(
@@ -63,5 +66,6 @@ def forecast(terminal: Terminal, outlook: Outlook, before: Forecast) -> Forecast
         stays=outlook.stays,
         next_at=next_at,
         left_behind=outlook.left_behind,
-        alerts=raised,
+        alerts=lookout.alerts(outlook),
+        lookout=lookout,
     )

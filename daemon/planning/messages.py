@@ -7,23 +7,36 @@ from pydantic import BaseModel, ConfigDict, Field
 from dockd.daemon.terminal.fields import Id, Time
 
 AlertKind = Literal[
-    "cut_off_at_risk",
-    "cut_off_missed",
-    "truck_overdue",
-    "truck_without_eta",
-    "call_unanswered",
-    "release_unanswered",
-    "long_wait",
-    "truck_undescribed",
-    "truck_at_blocked_door",
-    "no_truck_for_freight",
+    "left_uncalled",
+    "clock_stepped",
+    "no_forklifts",
     "floor_full",
     "no_plan",
+    "work_stalled",
+    "freight_refused",
+    "forklift_stuck",
+    "cut_off_missed",
+    "cut_off_at_risk",
+    "truck_stuck",
+    "door_blocked",
+    "truck_at_blocked_door",
+    "truck_undescribed",
     "forklift_silent",
-    "no_forklifts",
-    "left_uncalled",
+    "release_unanswered",
+    "call_unanswered",
     "destination_lookalike",
+    "freight_awaited",
+    "no_truck_for_freight",
+    "freight_aged",
+    "long_wait",
+    "truck_overdue",
+    "truck_without_eta",
+    "truck_held",
+    "freight_held",
+    "freight_short",
+    "freight_over",
 ]
+"""In order of urgency."""
 
 
 class Message(BaseModel):
@@ -73,7 +86,7 @@ class Remedy(Message):
 
 class Alert(Message):
     kind: AlertKind
-    subject: str = Field(description="The truck, destination or forklift that it is about.")
+    subject: str = Field(description="The truck, destination, door or forklift that it is about.")
     text: str
     remedy: Remedy | None = Field(None, description="One event that puts it right, where there is one.")
 
@@ -95,7 +108,7 @@ class PlanMessage(Revised):
     end: Time | None = Field(description="When the planned work should end.")
     trucks: list[TruckForecast]
     left_behind: dict[str, int] = Field(description="Units on the floor when the plan ends, by destination.")
-    alerts: list[Alert]
+    alerts: list[Alert] = Field(description="The most urgent first.")
     left_out: dict[str, int] = Field(
         default_factory=dict, description="Where the whole would be too large: how many entries each field lacks."
     )

@@ -1,11 +1,11 @@
-"""Reports that look like mistakes. Each alert has the event that puts it right."""
+"""What looks like a mistake. Each alert has the event that puts it right."""
 
 import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
-from dockd.daemon.planning.alert import Alert, remedy, units
+from dockd.daemon.planning.alert import Alert, duration, remedy, units
 from dockd.daemon.terminal.state import Terminal
 from dockd.daemon.terminal.undo import undoing
 
@@ -18,6 +18,16 @@ def uncalled_departures(terminal: Terminal) -> Iterator[Alert]:
             how = f"{truck.load} of its {units(truck.least_load)}"
         text = f"{truck.id} was reported gone with {how}, and was not called to leave. Undo that, or confirm it"
         yield Alert("left_uncalled", truck.id, text, {"label": "Undo", "event": undoing(terminal, truck)})
+
+
+def clock_step(terminal: Terminal) -> Iterator[Alert]:
+    if (step := terminal.clock_step).seen_at is not None:
+        text = f"the machine's clock jumped {'ahead' if step.by_s > 0 else 'back'} by {duration(abs(step.by_s))}"
+        if step.off_s:
+            text += ", and dockd keeps to the time from before. Set the clock right, or confirm that it is right now"
+        else:
+            text += " and has come back. Nothing was done because of it. Have its time service checked"
+        yield Alert("clock_stepped", "clock", text, remedy("The clock is right", "clock.confirmed"))
 
 
 def lookalikes(terminal: Terminal, served: set[str]) -> Iterator[Alert]:

@@ -1,18 +1,20 @@
 """What the kernel tells a live terminal, by name: the decisions for now, and the outlook for the rest."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dockd.solvers.clocked import rows
+from dockd.solvers.clocked.calls import WAITS_FOR_PLANNED_S
 from dockd.solvers.clocked.cost import score
 from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.obstacles import obstacle
+from dockd.solvers.clocked.obstacles import obstacle, unfinished
 from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.rows import NOBODY
+from dockd.solvers.clocked.rows import NOBODY, Dock
 from dockd.solvers.clocked.shift import dispatch, work
 
 _REASONS = {
@@ -77,6 +79,14 @@ class Outlook:
     """Some freight may come that could not be planned."""
     obstacle: tuple[Literal["floor", "doors"], str] | None = None
     """Where the work will stall, and why."""
+    idle: bool = False
+    """No task and no call is under way, and dispatch is not paused."""
+    stalled: dict[str, bool] = field(default_factory=dict)
+    """The trucks whose work gets nowhere, and whether that is so under any plan."""
+    known: dict[str, int] = field(default_factory=dict)
+    """Units that are not loaded yet, by destination."""
+    aged: dict[str, int] = field(default_factory=dict)
+    """Those that have lain on the floor for too long."""
 
 
 def decide(snapshot: Snapshot, policy: Policy) -> list[Call | Release | Move]:
@@ -110,8 +120,10 @@ def decide(snapshot: Snapshot, policy: Policy) -> list[Call | Release | Move]:
     return decisions
 
 
-def foresee(snapshot: Snapshot, policy: Policy) -> Outlook:
-    dock = snapshot.start(policy, seed=1)
+def foresee(snapshot: Snapshot, policy: Policy, whole: Snapshot | None = None) -> Outlook:
+    """`whole` is the terminal as it is, where `snapshot` is only the part that is planned."""
+    whole = whole or snapshot
+    start, dock = whole.start(policy, stages=False), snapshot.start(policy, seed=1, log=1)
     trucks, tally, names = dock.trucks, dock.tally[0], snapshot.truck_names
     carried = dock.forklifts["scanned"] & (dock.forklifts["source"] != NOBODY)
     planned = int(trucks["units"][trucks["workable"]].sum() + carried.sum())
@@ -124,15 +136,53 @@ def foresee(snapshot: Snapshot, policy: Policy) -> Outlook:
         Stay(str(names[number]), str(snapshot.model.place_names[door]), *(None if at == inf else at for at in times))
         for number, (door, *times) in zip(order.tolist(), fields, strict=True)
     ]
-    staged = zip(snapshot.destination_names, dock.destinations["on_floor"].tolist(), strict=True)
+    idle = not (whole.tally.paused or start.tally["tasks"][0] or start.tally["swaps"][0])
     return Outlook(
         direct=int(tally["direct"]),
         planned=planned,
         moves=int(tally["moves"]),
         end=float(tally["worked_at"]) if tally["moves"] else None,
         stays=stays,
-        left_behind={str(name): units for name, units in staged if units},
+        left_behind=_by_destination(snapshot, dock.destinations["on_floor"]),
         short={str(names[number]): int(trucks["short"][number]) for number in np.flatnonzero(trucks["short"])},
         awaits=bool(dock.destinations["open"].any()),
         obstacle=obstacle(dock, snapshot) if score(dock)[0] else None,
+        idle=idle,
+        stalled=_stalled(snapshot, policy, start, dock, idle=idle),
+        known=_by_destination(snapshot, start.destinations["unshipped"] + start.destinations["awaited"]),
+        aged=_by_destination(snapshot, _aged(start)),
     )
+
+
+def _stalled(snapshot: Snapshot, policy: Policy, start: Dock, end: Dock, *, idle: bool) -> dict[str, bool]:
+    """Work that the forecast never gets to; and on an idle dock all work, unless it goes on by itself before long."""
+    if len(snapshot.refusals):  # what the drivers have refused, they will refuse again
+        refusals = rows.copied(snapshot.refusals)
+        refusals["until"][refusals["until"] > snapshot.tally.now] = inf
+        end = replace(snapshot, refusals=refusals).start(policy, seed=1, log=1)
+        work(end, inf, 2**62)
+    tally, trucks = start.tally[0], start.trucks
+    beyond_horizon = (trucks["workable"] & (snapshot.trucks["status"] == rows.ABSENT)).any()
+    more = bool(tally["open_ended"] or beyond_horizon)
+    settled = ~trucks["workable"] | (trucks["held"] & (trucks["status"] == rows.DOCKED))
+    found = {number: bool(settled[number]) for number in unfinished(start, end, more=more)}
+    pause_s = end.log["at"][0] - tally["now"] if end.tally["decisions"][0] else inf
+    if idle and pause_s == inf:
+        found = dict.fromkeys(found, True)
+    # With no pause at all, the forecast does at once what the terminal is not doing.
+    if idle and not rows.EPSILON_S < pause_s <= WAITS_FOR_PLANNED_S:
+        found |= dict.fromkeys(unfinished(start, start, more=more or bool(tally["has_expected"])), True)
+    return {str(snapshot.truck_names[number]): certain for number, certain in found.items()}
+
+
+def _aged(dock: Dock) -> NDArray[Any]:
+    lots, forklifts = dock.lots, dock.forklifts
+    old = (lots["place"] != NOBODY) & (lots["rank"] < dock.tally["now"][0] - dock.rules["floor_limit_s"][0])
+    old[forklifts["lot"][forklifts["lot"] != NOBODY]] = False
+    old &= lots["destination"] != NOBODY
+    return np.bincount(lots["destination"][old], lots["units"][old], len(dock.destinations))
+
+
+def _by_destination(snapshot: Snapshot, counts: NDArray[Any]) -> dict[str, int]:
+    named = zip(snapshot.destination_names, counts.tolist(), strict=True)
+    return {str(name): int(units) for name, units in named if units}

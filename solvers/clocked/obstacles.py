@@ -1,4 +1,4 @@
-"""Why a dock that has been worked as far as it goes is not finished, and what would free it."""
+"""What is left on a dock that has been worked as far as it goes, why, and what would free it."""
 
 from typing import Literal
 
@@ -7,6 +7,34 @@ import numpy as np
 from dockd.solvers.clocked import rows
 from dockd.solvers.clocked.model import Snapshot
 from dockd.solvers.clocked.rows import NOBODY, Dock
+
+
+def unfinished(start: Dock, end: Dock, *, more: bool) -> list[int]:
+    """The trucks that have work and get nowhere between two states of a dock, whatever the cause. While `more` freight
+    may come, a part load is no work."""
+    before, after = start.trucks, end.trucks
+    unmoved = (before["units"] == after["units"]) & (before["room"] == after["room"]) & (before["crew"] == 0)
+    docked = (before["status"] == rows.DOCKED) & (after["status"] == rows.DOCKED) & unmoved
+    waiting = (after["status"] == rows.YARD) | ((before["status"] == rows.ABSENT) & (after["status"] == rows.ABSENT))
+    found: list[int] = np.flatnonzero((docked | waiting) & (before["side"] == rows.INBOUND)).tolist()
+    loading = after[(after["status"] == rows.DOCKED) & (after["side"] == rows.OUTBOUND) & after["workable"]]
+    taken = np.bincount(loading["destination"], loading["room"], len(end.destinations))
+    staged = np.minimum(start.destinations["on_floor"], end.destinations["on_floor"])
+    left, ready = (end.destinations["unshipped"] - taken).tolist(), (staged - taken).tolist()
+    numbers = np.flatnonzero((docked | waiting) & (before["side"] == rows.OUTBOUND))
+    fields = after[["status", "workable", "first_stop", "last_stop", "destination", "room", "least"]][numbers].tolist()
+    for number, (status, workable, first, last, to, room, least) in zip(numbers.tolist(), fields, strict=True):
+        stops = end.stops[first : last + 1].tolist()
+        if status == rows.DOCKED:
+            # Which of several stops is loaded is not chosen until the dock is worked.
+            has_work = not more or not room or (staged[to] > 0 and (first == last or end is not start))
+        elif more and workable:
+            has_work = sum(max(0, ready[stop]) for stop in stops) >= max(1, least)
+        else:
+            has_work = any(left[stop] > 0 for stop in stops)
+        if has_work:
+            found.append(number)
+    return found
 
 
 def obstacle(dock: Dock, snapshot: Snapshot) -> tuple[Literal["floor", "doors"], str]:

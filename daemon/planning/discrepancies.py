@@ -1,0 +1,59 @@
+"""Alerts for freight that is held, short or over."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from dockd.daemon.planning.alert import Alert, listed, units
+from dockd.daemon.terminal.state import Pallet, Terminal, Truck
+
+SHOWN_S = 3600
+"""Short and over freight need no answer, so their alerts end this long after the truck has left."""
+
+
+class Discrepancies:
+    """Keeps the few records that matter apart from a week's pallets and visits."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self._terminal = terminal
+        self._over: dict[str, Pallet] = {}
+        self._left_short: dict[str, Truck] = {}
+        terminal.pallets.watch(self._mind_pallet)
+        terminal.visits.watch(self._mind_visit)
+
+    def alerts(self) -> Iterator[Alert]:
+        terminal, held = self._terminal, dict[str, list[str]]()
+        for pallet in terminal.held():
+            if pallet.where != "inbound" or pallet.holder in terminal.trucks:
+                held.setdefault(pallet.destination, []).append(str(pallet.held))
+        for name, reasons in held.items():
+            why = listed(sorted({reason[:40] for reason in reasons}))
+            text = f"on hold: {units(len(reasons))} for {name} ({why}). Lift the hold, or write the freight off"
+            yield Alert("freight_held", name, text)
+        short = Counter(pallet.holder for pallet in terminal.short() if self._is_recent(pallet.holder, pallet.since))
+        for truck in *terminal.trucks.values(), *self._left_short.values():
+            if truck.short and self._is_recent(truck.id, truck.since):
+                short[truck.id] += sum(truck.short.values())
+        for source, count in (+short).items():
+            text = f"{source or 'the floor'} is {units(count)} short. Scan what turns up, or tell the shipper"
+            yield Alert("freight_short", source or "floor", text)
+        over = Counter(one.inbound for one in self._over.values() if self._is_recent(one.inbound, one.since))
+        for source, count in over.items():
+            text = f"{source or 'the floor'} had {units(count)} that no manifest lists. Tell the shipper"
+            yield Alert("freight_over", source or "floor", text)
+
+    def _is_recent(self, source: str | None, found_at: float) -> bool:
+        terminal = self._terminal
+        gone = terminal.visits.get(source or "")
+        return source in terminal.trucks or terminal.now < (gone.since if gone else found_at) + SHOWN_S
+
+    def _mind_pallet(self, old: Pallet | None, new: Pallet | None) -> None:
+        if old:
+            self._over.pop(old.id, None)
+        if new and new.unlisted == "over":
+            self._over[new.id] = new
+
+    def _mind_visit(self, old: Truck | None, new: Truck | None) -> None:
+        if old:
+            self._left_short.pop(old.id, None)
+        if new and new.short:
+            self._left_short[new.id] = new
