@@ -6,17 +6,19 @@ from contextlib import aclosing, suppress
 
 from aiohttp import web
 
-from dockd.adapters.http import board, handheld
+from dockd.adapters.http import handheld
+from dockd.adapters.http.board import Board, Viewer
 from dockd.adapters.http.feed import Feed, View
 from dockd.adapters.http.guard import LOGINS, logged_in, refusal
+from dockd.adapters.http.lookups import Lookups
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.service.publisher import encode
 from dockd.daemon.terminal.access import SUPERVISOR, Grant
 from dockd.daemon.terminal.fields import MAX_ID_LENGTH, to_id
 
-BOARD_EVERY_S, HANDHELD_EVERY_S = 0.5, 0.1
-BOARD_REST = 10
-"""So a large or busy terminal's board updates less often. A driver is waiting, so the handhelds never slow down."""
+HANDHELD_EVERY_S = 0.1
+BOARD_REST = 5
+"""So a busy terminal's board updates less often. A driver is waiting, so the handhelds never slow down."""
 BEAT_AFTER_S = 2
 STUCK_S = 30
 """A client that takes nothing for this long has gone."""
@@ -28,7 +30,8 @@ _STREAM_HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no
 class Api:
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._board = Feed(service, board.look, BOARD_EVERY_S, BOARD_REST)
+        board = Board(service.config)
+        self._board = Feed(service, board.look, board.every_s, BOARD_REST)
         self._crew = Feed(service, handheld.look, HANDHELD_EVERY_S)
 
     def routes(self) -> list[web.RouteDef]:
@@ -36,6 +39,7 @@ class Api:
             web.get("/api/board", self._watch_board, allow_head=False),
             web.get("/api/handheld", self._watch_forklift, allow_head=False),
             web.post("/api/events", self._take_event),
+            *Lookups(self._service).routes(),
         ]
 
     async def close(self, _app: web.Application) -> None:
@@ -55,7 +59,7 @@ class Api:
         return web.json_response(receipt, status=_STATUSES[receipt["status"]])
 
     async def _watch_board(self, request: web.Request) -> web.StreamResponse:
-        return await self._stream(request, self._board, lambda text: text)
+        return await self._stream(request, self._board, Viewer().news)
 
     async def _watch_forklift(self, request: web.Request) -> web.StreamResponse:
         forklift = _forklift(request)
@@ -84,7 +88,7 @@ class Api:
 
 
 def _message(view: object) -> bytes:
-    """The board comes as JSON already, since all its viewers get the same."""
+    """The board comes as JSON already, since its viewers share the pieces."""
     return f"data: {view if isinstance(view, str) else encode(view)}\n\n".encode()
 
 

@@ -1,20 +1,26 @@
 // The board's one dialog. It is built when it opens and no live update touches it, so nothing typed is lost.
 
 import { $, draw, h } from "./dom.js";
+import { get } from "./link.js";
 import { sentence } from "./words.js";
 
 const SETTLES_MS = 400;
 let outbox = null;
 /** The id of the event that the open dialog is waiting on. */
 let awaited = null;
+/** Ends the look-ups of a dialog that has gone. */
+let lookUps = new AbortController();
 
 export function useOutbox(shared) {
   outbox = shared;
+  $("dialog").addEventListener("close", () => $("dialog").open || lookUps.abort());
 }
 
 export function open(title, ...body) {
   const dialog = $("dialog");
   awaited = null;
+  lookUps.abort();
+  lookUps = new AbortController();
   dialog.replaceChildren();
   draw(
     dialog,
@@ -27,7 +33,23 @@ export function open(title, ...body) {
     h("p", { id: "outcome", role: "alert" }),
   );
   if (!dialog.open) dialog.showModal();
-  dialog.querySelector("input:not([readonly])")?.focus();
+  (dialog.querySelector("input:not([readonly])") ?? dialog.querySelector("button")).focus();
+}
+
+/** A part of the dialog that is about to open, which `show` fills once dockd has answered. */
+export function lookedUp(kind, id, show, anyway = null) {
+  const part = h("div.part", h("p.muted", "Looking it up…"));
+  queueMicrotask(() => {
+    const { signal } = lookUps;
+    get(`api/board/${kind}`, { id: id ?? "" }, signal)
+      .then(show, (error) => [h("p.refusal", `${sentence(error.message)}.`), anyway])
+      .then((children) => {
+        if (signal.aborted) return;
+        part.replaceChildren();
+        draw(part, children);
+      });
+  });
+  return part;
 }
 
 /** The dialog stays up until the receipt, so that a refusal can be mended in place. */
@@ -68,16 +90,16 @@ export function form(label, submitted, ...fields) {
   return h("form", { onsubmit }, fields, h("button.primary", label));
 }
 
-/** For what cannot be undone. */
-export function confirm(title, text, label, event) {
-  const keep = button("Back", () => $("dialog").close());
-  open(
-    title,
-    h("p", text),
-    h(
-      "div.choices",
-      keep,
-      button(label, () => send(event), "danger"),
-    ),
+export const backOr = (label, event) =>
+  h(
+    "div.choices",
+    button("Back", () => $("dialog").close()),
+    button(label, () => send(event), "danger"),
   );
+
+/** For what is costly to get wrong. */
+export function confirm(title, text, label, event) {
+  open(title, h("p", text), backOr(label, event));
 }
+
+export const hint = (text) => h("small.muted", text);

@@ -48,7 +48,25 @@ export function draw(parent, ...children) {
 const identity = (node) => `${node.nodeName} ${node.dataset?.key ?? ""}`;
 const settling = new WeakSet();
 
+const drawn = new WeakMap();
+
+/** As `draw`, for a long list of [key, facts, build]: `build(facts)` is called only where the facts have changed. */
+export function drawEach(parent, items) {
+  const before = drawn.get(parent) ?? new Map();
+  const stamps = items.map(([, facts]) => JSON.stringify(facts));
+  const nodes = items.map(([key, facts, build], place) => {
+    if (before.has(key) && before.get(key).stamp === stamps[place]) return before.get(key).node;
+    const node = build(facts);
+    node.dataset.key = key;
+    return node;
+  });
+  draw(parent, nodes);
+  const kept = [...parent.children];
+  drawn.set(parent, new Map(items.map(([key], place) => [key, { stamp: stamps[place], node: kept[place] }])));
+}
+
 function update(old, fresh) {
+  if (old === fresh) return old;
   if (old.nodeType === Node.TEXT_NODE) {
     if (old.data !== fresh.data) old.data = fresh.data;
     return old;

@@ -11,9 +11,12 @@ export class Link {
   #address = null;
   #attempt = null;
   #changed;
+  #merge;
 
-  constructor(changed) {
+  /** `merge(view, news)` gives the next view, for a stream that sends only what has changed. */
+  constructor(changed, merge = (_view, news) => news) {
     this.#changed = changed;
+    this.#merge = merge;
     addEventListener("offline", () => this.#attempt?.abort());
   }
 
@@ -57,11 +60,19 @@ export class Link {
     const body = () => JSON.parse(message.slice(message.indexOf("{")));
     if (message.startsWith("event: login")) this.login = body();
     else if (message.startsWith("data:")) {
-      this.view = body();
+      this.view = this.#merge(this.view, body());
       this.trouble = null;
       queueMicrotask(this.#changed); // so that a fault in drawing is reported, and not taken for a lost link
     }
   }
+}
+
+/** Looks something up. If that fails, the error's message is for a person. */
+export async function get(address, query = {}, signal = undefined) {
+  const response = await fetch(`${address}?${new URLSearchParams(query)}`, { signal }).catch(() => null);
+  const answer = await response?.json().catch(() => null);
+  if (!response?.ok || !answer || answer.reason) throw new Error(answer?.reason ?? "no answer from dockd");
+  return answer;
 }
 
 export function post(address, body, signal) {

@@ -33,6 +33,20 @@ class Dock:
         await self.tell("truck.docked", truck=inbound, door="I1")
         await self.tell("truck.docked", truck="L1", door="O1")
 
+    async def work(self, world, until):
+        """Be this simulated dock for the terminal, until `until(event)`."""
+        heard = {}
+        while event := world.step():
+            await self.tell(event["type"], **{name: value for name, value in event.items() if name != "type"})
+            orders = await self.service.read(lambda engine: (engine.forklift_messages(), engine.door_messages()))
+            for side, bodies in enumerate(orders or ()):
+                for id_, body in bodies.items():
+                    if body is not heard.get((side, id_)):
+                        heard[side, id_] = body
+                        world.hear(body)
+            if until(event):
+                return
+
     async def state(self, look):
         return await self.service.read(lambda engine: look(engine.terminal))
 
@@ -43,6 +57,26 @@ class Dock:
                 if found := await self.state(look):
                     return found
                 await self.service.next_change(version)
+
+
+async def fill(page, **values):
+    for label, value in values.items():
+        await page.get_by_role("dialog").get_by_label(label.replace("_", " ")).last.fill(str(value))
+
+
+async def choose(page, *labels):
+    """Press these in the dialog, which closes once the event is accepted."""
+    for label in labels:
+        await press(page.get_by_role("dialog"), label)
+    await expect(page.get_by_role("dialog")).to_be_hidden()
+
+
+async def find(page, text):
+    """Search, and open the best match."""
+    await page.get_by_label("Search").fill(text)
+    await page.get_by_label("Search").press("Enter")
+    await expect(page.get_by_role("dialog")).to_be_visible()
+    return page.get_by_role("dialog")
 
 
 async def press(scope, label):

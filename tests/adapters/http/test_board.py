@@ -3,23 +3,11 @@ from datetime import UTC, datetime
 import pytest
 from playwright.async_api import expect
 
-from tests.adapters.http.dock import DOORS, MARKUP, middle, posted, press, stop_time
+from tests.adapters.http.dock import DOORS, MARKUP, choose, fill, middle, posted, press, stop_time
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 EVENING = datetime(2027, 1, 4, 22, 0, tzinfo=UTC).timestamp()
-
-
-async def fill(page, **values):
-    for label, value in values.items():
-        await page.get_by_role("dialog").get_by_label(label.replace("_", " ")).last.fill(str(value))
-
-
-async def choose(page, *labels):
-    """Press these in the dialog, which closes once the event is accepted."""
-    for label in labels:
-        await press(page.get_by_role("dialog"), label)
-    await expect(page.get_by_role("dialog")).to_be_hidden()
 
 
 async def test_a_terminal_with_no_sensors_runs_from_the_two_pages(open_dock, visit):
@@ -64,10 +52,10 @@ async def test_a_supervisor_steers_trucks_in_the_yard(open_dock, visit):
     row = page.locator("#yard").get_by_role("button", name="T1")
 
     await row.click()
-    await page.get_by_role("combobox").select_option("O1")
+    await page.locator("select").select_option("O1")
     await press(page, "Pin to it")
     await expect(page.get_by_role("dialog")).to_contain_text("Door 'O1' does not take inbound trucks")
-    await page.get_by_role("combobox").select_option("X1")
+    await page.locator("select").select_option("X1")
     await choose(page, "Pin to it")
     for label in "It has arrived", "Urgent", "Hold":
         await row.click()
@@ -152,15 +140,15 @@ async def test_a_live_update_wipes_no_form_and_takes_no_click(dock, visit):
     await dock.tell("dispatch.paused")
     await dock.tell("truck.announced", truck="T2", freight={"YYZ": 4})
     page = await visit(dock, "/")
-    await page.get_by_label("Find a truck").fill("t")
+    await page.get_by_label("Search").fill("t")
     await press(page, "Check in inbound")
     await fill(page, Truck="half typ")
     await dock.tell("truck.arrived", truck="T3", freight={"YYZ": 4})
-    await expect(page.locator("#yard li")).to_have_count(2)
+    await expect(page.locator("#yard .truck")).to_have_count(2)
     await page.keyboard.type("ed")
     await expect(page.get_by_role("dialog").get_by_label("Truck")).to_have_value("half typed")
     await page.keyboard.press("Escape")
-    await expect(page.get_by_label("Find a truck")).to_have_value("t")
+    await expect(page.get_by_label("Search")).to_have_value("t")
 
     await stop_time(page)
     await page.evaluate("""() => {
@@ -175,7 +163,7 @@ async def test_a_live_update_wipes_no_form_and_takes_no_click(dock, visit):
     await page.mouse.up()
     await expect(page.locator("#dialog-title")).to_have_text("Truck T2")
     await page.clock.resume()
-    await expect(page.locator("#yard li")).to_have_count(3)
+    await expect(page.locator("#yard .truck")).to_have_count(3)
 
 
 async def test_a_double_click_on_departed_does_not_dock_the_next_truck(dock, visit):

@@ -1,0 +1,131 @@
+"""What the board asks for when something is clicked. Each of these gives None for what the terminal does not know."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+
+from dockd.adapters.http.board import Body, truck_body
+from dockd.adapters.http.pacing import slices
+from dockd.adapters.reports.trace import place_of
+from dockd.daemon.service.leadership import Service
+from dockd.daemon.terminal import loads, shortages, undo
+from dockd.daemon.terminal.state import Done, Pallet, Terminal, Truck
+
+MOST_LISTED = 200
+MOST_MOVES = 5
+
+
+def pallet_body(terminal: Terminal, pallet: Pallet) -> Body:
+    body = {name: value for name, value in vars(pallet).items() if value}
+    return body | {"label": pallet.label, "place": place_of(pallet, terminal.visit(pallet.holder))}
+
+
+def of_pallet(terminal: Terminal, id_: str) -> Body | None:
+    if (pallet := terminal.pallets.get(id_)) is None:
+        return None
+    done = terminal.done.get(pallet.task or "")
+    return pallet_body(terminal, pallet) | {"moves": _moves(terminal, [done] if done else [])}
+
+
+def of_truck(terminal: Terminal, id_: str) -> Body | None:
+    """Here or gone."""
+    if (truck := terminal.visit(id_)) is None:
+        return None
+    body: Body = {"truck": truck_body(truck), "undo": undo.undoing(terminal, truck)}
+    if truck.direction == "outbound":
+        lines = loads.load_list(terminal, truck).lines
+        return body | {"lines": [vars(line) for line in lines[:MOST_LISTED]], "more": len(lines[MOST_LISTED:])}
+    return body | _pallets(terminal, terminal.aboard(truck)) | {"short": [*shortages.short_on(terminal, truck).items()]}
+
+
+def of_release(terminal: Terminal, id_: str) -> Body | None:
+    if (truck := terminal.trucks.get(id_)) is None:
+        return None
+    return {"left": [asdict(one) | {"units": one.units} for one in loads.left_behind(terminal, truck)]}
+
+
+def of_forklift(terminal: Terminal, id_: str) -> Body | None:
+    if id_ not in terminal.forklifts:
+        return None
+    own = [done for done in terminal.done.values() if done.forklift == id_]
+    return {"moves": _moves(terminal, heapq.nlargest(MOST_MOVES, own, key=lambda done: (done.at, done.number)))}
+
+
+def of_lane(terminal: Terminal, id_: str) -> Body:
+    """No id means the floor outside any lane."""
+    lane = id_ or None
+    pallets = [pallet for name in terminal.floor for pallet in terminal.staged(name) if pallet.holder == lane]
+    counted = [batch for batch in _counted(terminal, terminal.floor) if batch["lane"] == lane]
+    return _pallets(terminal, pallets) | {"counted": counted}
+
+
+def of_destination(terminal: Terminal, id_: str) -> Body:
+    """The board has the trucks that are here already."""
+    visits = reversed(terminal.visits.values())
+    gone = [truck for truck in visits if truck.destination == id_ or (truck.stops and id_ in truck.stops)]
+    rest = {"counted": _counted(terminal, [id_]), "gone": [truck_body(truck) for truck in gone[:20]]}
+    return _pallets(terminal, terminal.staged(id_)) | rest
+
+
+def of_reports(terminal: Terminal, _id: str) -> Body:
+    """The latest that can be undone."""
+    return {
+        "reports": [
+            {"at": one.at, "kind": one.kind, "undo": one.event}
+            | ({"truck": truck_body(one.record)} if isinstance(one.record, Truck) else vars(one.record))
+            for one in undo.recent(terminal)
+        ]
+    }
+
+
+async def exceptions(service: Service) -> Body | None:
+    """The freight that is held, short, over or written off, the latest first."""
+    if (known := await service.read(lambda engine: _everything(engine.terminal))) is None:
+        return None
+    groups, pallets, trucks = known
+    groups["over"] = [one async for some in slices(pallets, 4000) for one in some if one.unlisted == "over"]
+    counts = [
+        {"truck": truck.id, "destination": destination, "units": units}
+        async for some in slices(trucks, 4000)
+        for truck in some
+        if truck.short
+        for destination, units in truck.short.items()
+    ]
+    body: Body = {"short_counts": counts}
+    for name, group in groups.items():
+        latest = sorted(group, key=lambda pallet: -pallet.since)
+        body[name] = await _read_pallets(service, latest)
+    return None if None in body.values() else body
+
+
+def _everything(terminal: Terminal) -> tuple[dict[str, list[Pallet]], list[Pallet], list[Truck]]:
+    groups = {"held": terminal.held(), "short": terminal.short(), "written_off": terminal.written_off()}
+    return groups, list(terminal.pallets.values()), [*terminal.trucks.values(), *reversed(terminal.visits.values())]
+
+
+async def _read_pallets(service: Service, pallets: Sequence[Pallet]) -> Body | None:
+    return await service.read(lambda engine: _pallets(engine.terminal, pallets))
+
+
+def _pallets(terminal: Terminal, pallets: Sequence[Pallet]) -> Body:
+    return {
+        "pallets": [pallet_body(terminal, one) for one in pallets[:MOST_LISTED]],
+        "more": len(pallets[MOST_LISTED:]),
+    }
+
+
+def _counted(terminal: Terminal, destinations: Iterable[str]) -> list[Body]:
+    """The unlabelled units on the floor, by destination and lane."""
+    found: dict[tuple[str, str | None], Body] = {}
+    for name in destinations:
+        for lane, units, since in (name in terminal.floor and terminal.floor[name].batches) or ():
+            oldest = {"destination": name, "lane": lane, "units": 0, "since": since}
+            found.setdefault((name, lane), oldest)["units"] += units
+    return list(found.values())
+
+
+def _moves(terminal: Terminal, moves: Iterable[Done]) -> list[Body]:
+    return [
+        vars(done) | {"undo": {"type": "task.undone", "task": done.id}, "obstacle": undo.obstacle(terminal, done)}
+        for done in moves
+    ]

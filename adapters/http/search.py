@@ -1,0 +1,104 @@
+"""The board's search: trucks, trailers, pallets, destinations and places, here or gone."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from dockd.adapters.http.board import Body, truck_body
+from dockd.adapters.http.details import pallet_body
+from dockd.adapters.http.pacing import slices
+from dockd.daemon.service.leadership import Service
+from dockd.daemon.terminal.labels import pallet_meant, place_meant
+from dockd.daemon.terminal.state import UNLABELLED, Pallet, Terminal, Truck
+
+MOST_FOUND = 8
+"""Of each kind."""
+SHORTEST_PART = 3
+"""Of a label. Less would match most of them."""
+
+Hit = tuple[int, Any]
+"""Its rank, and what was found."""
+
+
+class _Known(NamedTuple):
+    trucks: list[Truck]
+    pallets: list[str]
+    scanned: Pallet | None
+    forklifts: list[str]
+    floor: list[str]
+
+
+async def search(service: Service, text: str) -> Body | None:
+    """The best matches first, and the number that were left out."""
+    if (known := await service.read(lambda engine: _known(engine.terminal, text))) is None:
+        return None
+    config, wanted = service.config, text.casefold()
+    trucks, destinations = await _among_trucks(known.trucks, wanted)
+    destinations.update(known.floor, config.routes)
+    routed = [(0, to) for to, names in config.routes.items() if wanted in map(str.casefold, names)]
+    sign = place_meant(config, text)
+    hits: dict[str, list[Hit]] = {
+        "truck": trucks,
+        "destination": routed + _among(sorted(destinations - {to for _, to in routed}), wanted),
+        "door": _among((door.id for door in config.doors), wanted, sign),
+        "lane": _among((lane.id for lane in config.lanes), wanted, sign),
+        "forklift": _among(known.forklifts, wanted),
+        "pallet": await _among_pallets(known, wanted),
+    }
+    best = [(rank, kind, one) for kind in hits for rank, one in sorted(hits[kind], key=_rank_of)[:MOST_FOUND]]
+    best.sort(key=_rank_of)
+    found = await service.read(lambda engine: [_body(engine.terminal, kind, one) for _, kind, one in best])
+    more = sum(map(len, hits.values())) - len(best)
+    return None if found is None else {"found": list(filter(None, found)), "more": more}
+
+
+def _known(terminal: Terminal, text: str) -> _Known:
+    trucks = [*terminal.trucks.values(), *reversed(terminal.visits.values())]
+    scanned = pallet_meant(terminal, text)
+    return _Known(trucks, list(terminal.pallets), scanned, list(terminal.forklifts), list(terminal.floor))
+
+
+def _rank(name: str, wanted: str) -> int:
+    """The whole name, then its start or its end, which is what people read out, then any part."""
+    return 0 if name == wanted else 1 if name.startswith(wanted) or name.endswith(wanted) else 2
+
+
+def _rank_of(hit: tuple[Any, ...]) -> int:
+    return int(hit[0])
+
+
+def _among(names: Iterable[str], wanted: str, meant: str | None = None) -> list[Hit]:
+    return [
+        (0 if name == meant else _rank(name.casefold(), wanted), name)
+        for name in names
+        if name == meant or wanted in name.casefold()
+    ]
+
+
+async def _among_trucks(trucks: Sequence[Truck], wanted: str) -> tuple[list[Hit], set[str]]:
+    """Also gives every destination that they name."""
+    hits: list[Hit] = []
+    destinations: set[str] = set()
+    async for some in slices(trucks, 100):
+        for truck in some:
+            destinations.update(truck.freight, truck.serves)
+            if ranks := _among(filter(None, (truck.id, truck.trailer, truck.seal)), wanted):
+                hits.append((min(ranks)[0], truck))
+    return hits, destinations
+
+
+async def _among_pallets(known: _Known, wanted: str) -> list[Hit]:
+    scanned = known.scanned and known.scanned.id
+    hits: list[Hit] = [(0, scanned)] if scanned else []
+    async for some in slices(known.pallets if len(wanted) >= SHORTEST_PART else (), 500):
+        for id_ in [id_ for id_ in some if wanted in id_.casefold() and id_ != scanned]:
+            if wanted in (label := id_.partition(UNLABELLED)[0].casefold()):
+                hits.append((_rank(label, wanted), id_))
+    return hits
+
+
+def _body(terminal: Terminal, kind: str, one: Any) -> Body | None:
+    if kind == "truck":
+        return {"kind": kind} | truck_body(one)
+    if kind == "pallet":
+        return {"kind": kind} | pallet_body(terminal, pallet) if (pallet := terminal.pallets.get(one)) else None
+    return {"kind": kind, "id": one}

@@ -1,0 +1,33 @@
+// The terminal as the board knows it. dockd sends it whole once, and from then on what has changed.
+
+const TABLES = { trucks: "id", doors: "door", forklifts: "id", tasks: "id" };
+
+/** The one live copy, so a dialog that opens from another sees the present. */
+export const board = {
+  supervising: false,
+  truck: (id) => board.trucks.get(id),
+  stay: (truck) => board.staysOf.get(truck),
+  atRisk: (truck) => board.late.has(truck),
+};
+
+export function merge(_view, { whole, gone, ...news }) {
+  for (const [name, key] of Object.entries(TABLES)) {
+    if (whole) board[name] = new Map();
+    for (const id of gone?.[name] ?? []) board[name].delete(id);
+    for (const row of news[name] ?? []) board[name].set(row[key], row);
+    delete news[name];
+  }
+  Object.assign(board, news);
+  if (news.stays) {
+    board.stays = news.stays.map(([truck, door, call, end]) => ({ truck, door, call, end }));
+    board.staysOf = new Map(board.stays.map((stay) => [stay.truck, stay]));
+  }
+  if (news.alerts) {
+    board.late = new Set(news.alerts.filter(({ kind }) => kind.startsWith("cut_off")).map(({ subject }) => subject));
+  }
+  for (const name of ["floor", "in_lanes"]) if (news[name]) board[name] = new Map(news[name]);
+  return board;
+}
+
+/** In the order of the terminal file. */
+export const doorsInOrder = () => board.layout.doors.map(({ id }) => board.doors.get(id));
