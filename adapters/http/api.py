@@ -17,8 +17,7 @@ from dockd.daemon.terminal.access import SUPERVISOR, Grant
 from dockd.daemon.terminal.fields import MAX_ID_LENGTH, to_id
 
 HANDHELD_EVERY_S = 0.1
-BOARD_REST = 5
-"""So a busy terminal's board updates less often. A driver is waiting, so the handhelds never slow down."""
+"""A busy terminal's board updates less often, but a driver is waiting, so the handhelds never slow down."""
 BEAT_AFTER_S = 2
 STUCK_S = 30
 """A client that takes nothing for this long has gone."""
@@ -31,7 +30,7 @@ class Api:
     def __init__(self, service: Service) -> None:
         self._service = service
         board = Board(service.config)
-        self._board = Feed(service, board.look, board.every_s, BOARD_REST)
+        self._board = Feed(service, board.look, board.every_s, board.rest)
         self._crew = Feed(service, handheld.look, HANDHELD_EVERY_S)
 
     def routes(self) -> list[web.RouteDef]:

@@ -21,7 +21,10 @@ from dockd.solvers.clocked.decisions import Stay
 Body = dict[str, Any]
 
 MOST_CARDS = 20
-"""With more doors than this the board is a map, and is updated half as often."""
+"""With more doors than this the board is a map."""
+CARDS_PACE, MAP_PACE = (0.5, 10), (1.0, 60)
+"""The feed's `every_s` and `rest`. A map on which everything has changed is costly to draw, and the browser may share
+the machine."""
 STAYS_A_SECOND = 150
 """Every forecast moves every stay, so a long plan is sent less often."""
 
@@ -61,7 +64,7 @@ class Viewer:
 
 class Board:
     def __init__(self, config: TerminalConfig) -> None:
-        self.every_s = 1.0 if len(config.doors) > MOST_CARDS else 0.5
+        self.every_s, self.rest = MAP_PACE if len(config.doors) > MOST_CARDS else CARDS_PACE
         self._parts = {name: encode(part) for name, part in _layout(config).items()}
         describers: dict[str, Callable[[Any], Body]] = {
             "trucks": truck_body,

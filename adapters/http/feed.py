@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncGenerator, Awaitable, Callable
 from contextlib import suppress
+from itertools import chain, repeat
 from typing import Generic, TypeVar
 
 import structlog
@@ -22,7 +23,7 @@ class Feed(Generic[View]):
         self, service: Service, look: Callable[[Service], Awaitable[View | None]], every_s: float, rest: float = 0
     ) -> None:
         """`look` gives None while the daemon does not lead. Between views the feed waits `every_s`, or `rest`
-        times as long as the last one took."""
+        times as long as the last one took. The first view has no rest after it, as it makes everything anew."""
         self._service, self._look, self._every_s, self._rest = service, look, every_s, rest
         self._watchers: set[asyncio.Event] = set()
         self._task: asyncio.Task[None] | None = None
@@ -56,10 +57,10 @@ class Feed(Generic[View]):
 
     async def _refresh(self) -> None:
         try:
-            while True:
+            for rest in chain([0], repeat(self._rest)):
                 version, began = self._service.version, time.monotonic()
                 self._show(await self._look(self._service))
-                await asyncio.sleep(min(BEAT_S, max(self._every_s, self._rest * (time.monotonic() - began))))
+                await asyncio.sleep(min(BEAT_S, max(self._every_s, rest * (time.monotonic() - began))))
                 with suppress(TimeoutError):
                     async with asyncio.timeout(began + BEAT_S - time.monotonic()):
                         await self._service.next_change(version)

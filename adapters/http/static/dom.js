@@ -74,8 +74,9 @@ function update(old, fresh) {
   if (settling.has(old)) fresh.disabled = true;
   for (const name of old.getAttributeNames()) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of fresh.attributes) {
+    if (old.getAttribute(name) === value) continue;
     if (name === "style") old.style.cssText = value;
-    else if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+    else old.setAttribute(name, value);
   }
   old.onclick = fresh.onclick;
   old.onsubmit = fresh.onsubmit;
