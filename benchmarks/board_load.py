@@ -88,13 +88,13 @@ def describe(costs: list[list[float]]) -> str:
     return f"{total:.1f} ms, at most {longest:.2f} ms at a stretch,"
 
 
-def terminal_file(hub: Problem) -> str:
+def terminal_file(hub: Problem, solver: str) -> str:
     def toml(value: Any) -> str:
         if isinstance(value, dict):
             return "{" + ", ".join(f"{name} = {toml(one)}" for name, one in value.items()) + "}"
         return f"[{', '.join(map(toml, value))}]" if isinstance(value, tuple) else json.dumps(value)
 
-    settings = config_for(hub, terminal="bench").model_dump(exclude_defaults=True)
+    settings = config_for(hub, terminal="bench", solver=solver).model_dump(exclude_defaults=True)
     return "".join(f"{name} = {toml(value)}\n" for name, value in settings.items())
 
 
@@ -145,13 +145,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--turns", type=int, default=3, choices=range(4), help=f"of {TURN_S} s each, open and closed")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--solver", default="auto")
     options = parser.parse_args()
     hub = generate("dock", options.seed, **DOCKS["120-listed"])
     asyncio.run(feed_alone(hub, 15))
     if options.turns:
         with (
             servers() as (folder, broker, store),
-            Daemon(folder / "leader", terminal_file(hub), broker.url, store.url) as leader,
+            Daemon(folder / "leader", terminal_file(hub, options.solver), broker.url, store.url) as leader,
         ):
             leader.ready()
             asyncio.run(open_and_closed(hub, Address("127.0.0.1", broker.port), leader.http_url, options.turns))
