@@ -90,7 +90,7 @@ async def running_daemon(config: TerminalConfig, options: DaemonOptions) -> Asyn
         stack.push_async_callback(link.close)
         store = RedisStore(link, options.redis_replicas)
         service = Service(config, store, MqttBroker(mqtt, config.terminal, broker), metrics)
-        http = await stack.enter_async_context(serving(make_app(service, metrics), options.http))
+        http = await stack.enter_async_context(serving(make_app(service, metrics, redis), options.http))
         places = {"mqtt": str(mqtt), "topics": topics.root(config.terminal), "redis": str(redis)}
         log.info("daemon.listening", **places, http=f"http://{http}")
         warm = asyncio.Event()

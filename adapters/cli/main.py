@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dockd.adapters.cli import files, freight, importing, operate, plans, studies
+from dockd.adapters.cli import files, freight, importing, operate, plans, report, studies
 from dockd.solvers.errors import BadInput, DockdError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in operate, freight, plans, files, importing, studies:
+for group in operate, report, freight, plans, files, importing, studies:
     app.add_typer(group.app)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dockd.adapters.cli import options
+from dockd.adapters.cli import options, report
 from dockd.adapters.cli.options import DEFAULT_DATA_DIR, DEFAULT_MQTT, terminal_id
 from dockd.solvers.errors import BadInput, DockdError
 
@@ -186,6 +186,11 @@ def restore(
 def replay(
     file: Annotated[Path | None, typer.Argument(help="A backup to read in place of the store.")] = None,
     revision: Annotated[int | None, typer.Option(min=0, metavar="N", help="Default: the latest.")] = None,
+    until: Annotated[
+        str | None, typer.Option("--at", "--to", metavar="TIME", help='In place of a revision: 22:00, "monday 6am".')
+    ] = None,
+    since: Annotated[str | None, typer.Option("--from", metavar="TIME", help="Where a truck's story begins.")] = None,
+    shift: report.Shift = None,
     truck: Annotated[str | None, typer.Option(metavar="ID", help="Show what happened to this truck, and why.")] = None,
     config: options.OptionalConfig = None,
     terminal: options.Terminal = None,
@@ -199,12 +204,20 @@ def replay(
     from dockd.adapters.cli.terminal_tables import show_replay, show_story
     from dockd.adapters.redis import stored
 
+    period = None
+    if (shift, since, until) != (None, None, None):
+        if revision is not None:
+            raise BadInput("--revision: give a revision or a time, and not both")
+        period = report.recorded(file, config, terminal, redis, data_dir, (shift, since, until)).period
+        revision = period.revision
     if file is not None:
         found = asyncio.run(stored.replay_backup(file, revision, truck))
     else:
         name = terminal_id(terminal, config)
         _log_only_trouble(name)
         found = asyncio.run(stored.replay_store(stored.Place(redis, data_dir), name, revision, truck))
+    if period and since is not None:
+        found.story = [step for step in found.story if step["time"] >= period.start]
     if truck is not None and not found.story:
         raise BadInput(f"--truck: the log has nothing on {truck!r} up to revision {found.revision}")
     if as_json:

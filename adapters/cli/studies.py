@@ -7,10 +7,12 @@ from typing import Annotated
 
 import typer
 
-from dockd.adapters.cli.options import http_address
+from dockd.adapters.cli import options, report
+from dockd.adapters.cli.options import DEFAULT_DATA_DIR, http_address
 from dockd.adapters.cli.plans import AsJson, ProblemFile, Seconds, Seed, Workers, budget_of, prepare, say_if_compiling
 from dockd.adapters.reports.tables import duration, score_table, table
 from dockd.solvers.errors import BadInput
+from dockd.solvers.problem import Problem
 
 app = typer.Typer()
 
@@ -47,7 +49,9 @@ def demo(
 def simulate(
     problem_file: Annotated[
         Path | None,
-        typer.Argument(metavar="[PROBLEM]", help="Default: a generated night with cut-offs, for each seed."),
+        typer.Argument(
+            metavar="[PROBLEM]", help="Or a backup. Default: a generated night with cut-offs, for each seed."
+        ),
     ] = None,
     dock: Annotated[
         str | None, typer.Option(metavar="PRESET", help="Generate a physical dock for each seed, such as 8-listed.")
@@ -74,14 +78,25 @@ def simulate(
     effort: Annotated[int, typer.Option(min=0, help="Search iterations after each change.")] = 3000,
     seed: Seed = 0,
     seeds: Seeds = 1,
+    shift: report.Shift = None,
+    since: report.Since = None,
+    until: report.Until = None,
+    config: options.OptionalConfig = None,
+    terminal: options.Terminal = None,
+    redis: options.Redis = None,
+    data_dir: options.DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Work a shift on a simulated clock under several policies (default: fifo and auto)."""
+    """Work a shift on a simulated clock under several policies (default: fifo and auto).
+
+    With --shift, --from or --to, or given a backup, it is a night that the terminal really worked.
+    """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
+    from dockd.adapters.files.backup import is_backup
     from dockd.adapters.files.problem_file import load_problem
-    from dockd.adapters.simulator import shift
+    from dockd.adapters.simulator import shift as simulator
     from dockd.adapters.simulator.ledger import Score
     from dockd.adapters.simulator.nights import night
     from dockd.adapters.simulator.scenario import Conditions, config_for
@@ -98,7 +113,14 @@ def simulate(
         mishaps=mishaps,
         out_of_order=out_of_order,
     )
-    solvers, given = _names(solver, "fifo,auto"), problem_file and load_problem(problem_file)
+    given: Problem | None
+    if (shift, since, until) != (None, None, None) or (problem_file and is_backup(problem_file)):
+        if dock is not None:
+            raise BadInput("--dock: generates a night, so it does not go with --shift, --from or --to")
+        real = report.recorded(problem_file, config, terminal, redis, data_dir, (shift, since, until))
+        solvers, given = _names(solver, f"fifo,{real.solver}"), real.problem()
+    else:
+        solvers, given = _names(solver, "fifo,auto"), load_problem(problem_file) if problem_file else None
     runs = []
     for number in range(seed, seed + seeds):
         problem = given or (generate("dock", number, **DOCKS[dock]) if dock else night(number))
@@ -117,7 +139,7 @@ def simulate(
             progress.update(bar, completed=before + unloaded)
 
         for label, name, problem, number in runs:
-            score = shift.simulate(problem, conditions, number, effort=effort, progress=show, solver=name)
+            score = simulator.simulate(problem, conditions, number, effort=effort, progress=show, solver=name)
             scores.setdefault(label, []).append(score)
             show(problem.total)
             before += problem.total

@@ -56,6 +56,14 @@ def read_backup(path: Path) -> tuple[str, Snapshot, Iterator[Entry]]:
         raise BadInput(f"{path}: line 1: the backup is damaged: {error} is missing") from None
 
 
+def is_backup(path: Path) -> bool:
+    """By its first bytes. A pipe is not looked into, since that would use them up."""
+    try:
+        return path.is_file() and KIND.encode() in next(_lines(path), b"")[:40]
+    except BadInput:
+        return False
+
+
 def _entries(path: Path, documents: Iterator[dict[str, Any]]) -> Iterator[Entry]:
     for number, document in enumerate(documents, 2):
         try:

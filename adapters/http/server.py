@@ -7,12 +7,13 @@ from contextlib import asynccontextmanager
 import structlog
 from aiohttp import web
 
-from dockd.adapters.endpoints import Address, listen
+from dockd.adapters.endpoints import Address, Endpoint, listen
 from dockd.adapters.http.api import Api
 from dockd.adapters.http.guard import LOGINS, add_headers, guard
 from dockd.adapters.http.imports import Imports
 from dockd.adapters.http.logins import Logins, variable
 from dockd.adapters.http.pages import Pages
+from dockd.adapters.http.report import Report
 from dockd.adapters.metrics import Metrics
 from dockd.daemon.service.leadership import STANDING_BY, Service
 from dockd.solvers.errors import BadInput
@@ -23,13 +24,14 @@ SERVICE, METRICS = web.AppKey("service", Service), web.AppKey("metrics", Metrics
 log = structlog.get_logger()
 
 
-def make_app(service: Service, metrics: Metrics) -> web.Application:
+def make_app(service: Service, metrics: Metrics, store: Endpoint) -> web.Application:
     # Above the limit on events, so that one which is too large gets a receipt that says so.
     app = web.Application(middlewares=[guard], client_max_size=service.config.limits.event_bytes + 2**20)
     app[SERVICE], app[METRICS], app[LOGINS] = service, metrics, Logins.from_environment(service.config.terminal)
     api = Api(service)
     app.add_routes([web.get("/healthz", _health), web.get("/readyz", _readiness), web.get("/metrics", _metrics)])
     app.add_routes([*Pages().routes(), *api.routes(), *Imports(service).routes()])
+    app.add_routes(Report(service.config, store).routes())
     app.on_response_prepare.append(add_headers)
     app.on_shutdown.append(api.close)
     return app

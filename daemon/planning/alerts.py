@@ -8,6 +8,7 @@ from dockd.daemon.planning.alert import Alert, Foreseen, duration, remedy, units
 from dockd.daemon.planning.calm import Calm
 from dockd.daemon.planning.discrepancies import Discrepancies
 from dockd.daemon.planning.stalls import stalls
+from dockd.daemon.planning.stopwatch import Stopwatch
 from dockd.daemon.terminal.clock import overdue, release_unanswered
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.solvers.clocked.decisions import Outlook
@@ -19,6 +20,7 @@ class Lookout:
     def __init__(self, terminal: Terminal) -> None:
         self._terminal, self._outlook = terminal, Outlook()
         self._calm, self._discrepancies = Calm(terminal), Discrepancies(terminal)
+        self._stopwatch = Stopwatch(terminal)
         self._takers: dict[str, list[Truck]] = {}
         """By destination: the trucks that could still load it."""
 
@@ -43,6 +45,7 @@ class Lookout:
         yield from self._crew_alerts()
         yield from self._freight_alerts()
         yield from self._discrepancies.alerts()
+        yield from self._stopwatch.alerts()
 
     def _crew_alerts(self) -> Iterator[Alert]:
         terminal = self._terminal

@@ -35,6 +35,7 @@ AlertKind = Literal[
     "freight_held",
     "freight_short",
     "freight_over",
+    "timing_off",
 ]
 """In order of urgency."""
 

@@ -230,6 +230,8 @@ class Writer:
 
     async def _commit(self, revision: int, wall: float, accepted: list[Verdict]) -> Entry | None:
         """Store what has changed, if anything, and then publish the instructions that follow from it."""
+        if accepted:  # not before, so that a daemon which only starts writes nothing
+            self.engine.terminal.note_settings()
         changes = self.engine.take_changes()
         if not (accepted or changes.records or changes.notices):
             return None

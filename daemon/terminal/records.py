@@ -269,6 +269,15 @@ class ClockStep:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The terminal file in force, so that a report needs nothing but the log. The daemon never goes by it."""
+
+    id: str = ""
+    file: str = "{}"
+    """As JSON."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Shift:
     id: str = ""
     now: float = 0

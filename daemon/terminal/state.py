@@ -16,6 +16,7 @@ from dockd.daemon.terminal.records import (
     Forklift,
     Pallet,
     Pile,
+    Settings,
     Shift,
     Task,
     TaskOp,
@@ -72,6 +73,8 @@ class Terminal:
         self.pallets = Table("pallet", Pallet, self.journal)
         self._shift = Table("shift", Shift, self.journal)
         self._clock = Table("clock", ClockStep, self.journal)
+        self._settings = Table("settings", Settings, self.journal)
+        self._settings_noted = False
         self._pallets_at = Index(self.pallets, _place)
         self._exceptions = Index(self.pallets, _exception)
         self._uncalled = Index(self.visits, lambda truck: truck.uncalled)
@@ -107,6 +110,14 @@ class Terminal:
     def pass_time(self, wall: float) -> None:
         """Move on to the machine's time, less any step. Not a change to store: a restarted daemon reads it again."""
         self._shift[""] = edited(self.shift, now=wall - self.clock_step.off_s)
+
+    def note_settings(self) -> None:
+        """Have the settings stored with the next changes, unless the store has the same."""
+        if not self._settings_noted:
+            self._settings_noted = True
+            settings = Settings(file=self.config.model_dump_json(exclude={"roles", "limits"}, exclude_none=True))
+            if settings != self._settings.get(""):
+                self._settings.put(settings)
 
     def notice(self, kind: str, **facts: Any) -> None:
         self.notices.append(Notice(kind, facts))
@@ -188,7 +199,17 @@ class Terminal:
 
     def _tables(self) -> tuple[Table[Any], ...]:
         tasks, freight = (self.tasks, self.lapsed, self.done), (self.floor, self.pallets)
-        return self.trucks, self.visits, self.doors, self.forklifts, *tasks, *freight, self._shift, self._clock
+        return (
+            self.trucks,
+            self.visits,
+            self.doors,
+            self.forklifts,
+            *tasks,
+            *freight,
+            self._shift,
+            self._clock,
+            self._settings,
+        )
 
     def _truck_deadline(self, truck: Truck) -> float:
         cut_off = inf if truck.cut_off or truck.depart_by is None else truck.depart_by

@@ -1,0 +1,279 @@
+"""Reads the stored log once, into the moves, visits and mishaps that a report counts. It goes by stored records and
+notices, and never applies an event, so it reads any release's data alike."""
+
+import json
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, field
+from itertools import count
+from math import inf
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dockd.adapters.files.backup import read_backup
+from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.terminal.records import UNLABELLED, Task, Truck
+
+QUIET_S = 3 * 3600
+"""With no call, docking, move or departure for this long, the next call or task opens a new shift."""
+_WORK = frozenset({"truck.called", "truck.docked", "task.issued"})
+_FREIGHT_NOTICES = ("pallet.", "freight.", "task.misdirected", "cut_off.missed")
+
+
+@dataclass
+class Span:
+    shift: int
+    start: float
+    end: float = inf
+    door: str = ""
+
+
+@dataclass(eq=False)
+class Visit:
+    truck: Truck
+    """Its latest record."""
+    stays: list[Span] = field(default_factory=list)
+    calls: list[Span] = field(default_factory=list)
+    """Those that it answered, each until it docked."""
+    left: Span | None = None
+
+
+@dataclass(eq=False)
+class Move:
+    shift: int
+    forklift: str
+    sent_at: float
+    done_at: float
+    units: int
+    destination: str
+    source: Visit | None
+    target: Visit | None
+    unloads: bool
+    turn: int
+    """Its place in the order in which freight was picked up."""
+    pallet: dict[str, Any] | None = None
+    """The pallet's record from before the move."""
+    timed: tuple[Task, str | None] | None = None
+    """The task and where its forklift stood, if it was done as it was given."""
+    taken_off: bool = False
+
+    @property
+    def label(self) -> str | None:
+        return (self.pallet["id"].partition(UNLABELLED)[0] or None) if self.pallet else None
+
+
+class Note(NamedTuple):
+    shift: int
+    at: float
+    kind: str
+    facts: dict[str, Any]
+
+
+@dataclass
+class Night:
+    start: float
+    end: float
+    revision: int
+    settings: str | None = None
+
+
+class Log:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.nights: list[Night] = []
+        self.visits: list[Visit] = []
+        self.moves: dict[str, Move] = {}
+        self.notes: list[Note] = []
+        self.online: dict[str, list[Span]] = {}
+        self.floor: list[tuple[int, float, str, int]] = []
+        """Each change: the shift, the time, a destination, and its units on the floor from then on."""
+        self.revisions: list[tuple[float, int]] = []
+        self.trimmed = snapshot.revision > 0
+        self._records: dict[str, str] = {}
+        self._visits: dict[str, Visit] = {}
+        self._tasks: dict[str, tuple[Task, float, str | None]] = {}
+        """Those not yet done: each with when its forklift was first sent, and from where."""
+        self._last_task: dict[str, str] = {}
+        self._replaced: set[str] = set()
+        self._lifted: dict[str, int] = {}
+        self._turns = count()
+        self._counted_from, self._reopened = 0, False
+        self.now = json.loads(snapshot.records.get("shift:", "{}")).get("now", 0.0)
+        self._read_records(dict(snapshot.records))
+        self._records, self._reopened = dict(snapshot.records), False
+
+    @classmethod
+    async def read(cls, snapshot: Snapshot, entries: AsyncIterator[Entry]) -> "Log":
+        log = cls(snapshot)
+        async for entry in entries:
+            log.add(entry)
+        return log
+
+    @classmethod
+    def of_backup(cls, path: Path) -> tuple[str, "Log"]:
+        terminal, snapshot, entries = read_backup(path)
+        log = cls(snapshot)
+        for entry in entries:
+            log.add(entry)
+        return terminal, log
+
+    @property
+    def _shift(self) -> int:
+        return len(self.nights) - 1
+
+    def add(self, entry: Entry) -> None:
+        self.now = entry.now
+        self.revisions.append((entry.now, entry.revision))
+        if text := entry.records.get("shift:"):
+            shift = json.loads(text)
+            counted_from = shift.get("direct_before", 0) + shift.get("stored_before", 0)
+            self._reopened |= counted_from > self._counted_from
+            self._counted_from = counted_from
+        if work := [notice for notice in entry.notices if notice["kind"] in _WORK]:
+            if not self.nights or self.now - self.nights[-1].end > QUIET_S or self._begins_anew(work, entry):
+                self.nights.append(Night(self.now, self.now, entry.revision))
+                self._reopened = False
+            self._worked(entry)
+        for notice in entry.notices:
+            self._read_notice(notice["kind"], notice["facts"], entry)
+        if self._read_records(entry.records):
+            self._worked(entry)
+        entry.patch(self._records)
+
+    def _begins_anew(self, work: list[dict[str, Any]], entry: Entry) -> bool:
+        """Once a closed shift has reopened, the old one still has the loading that is under way."""
+        if not self._reopened:
+            return False
+        keys = [f"truck:{notice['facts']['truck']}" for notice in work if notice["kind"] != "task.issued"]
+        strips = any(self._latest(key, entry).get("direction") == "inbound" for key in keys)
+        return strips or not any(visit.truck.at_door for visit in self._visits.values())
+
+    def _worked(self, entry: Entry) -> None:
+        if not self.nights:
+            self.nights.append(Night(self.now, self.now, entry.revision))
+        night = self.nights[-1]
+        if self.now - night.end <= QUIET_S:  # a trailer that is pulled at noon does not lengthen the night
+            night.end, night.revision = self.now, entry.revision
+            night.settings = entry.records.get("settings:") or self._records.get("settings:")
+
+    def _latest(self, key: str, entry: Entry) -> dict[str, Any]:
+        return dict(json.loads(entry.records.get(key) or self._records.get(key) or "{}"))
+
+    def _read_notice(self, kind: str, facts: dict[str, Any], entry: Entry) -> None:
+        if kind == "task.completed":
+            self._worked(entry)
+            self._complete(facts, entry)
+        elif kind == "task.replaced":
+            self._replaced.add(facts["task"])
+        elif kind == "task.undone":
+            self.moves.pop(facts["task"], None)
+        elif kind == "task.completed_late":
+            self._last_task.pop(facts["forklift"], None)
+        elif kind == "pallet.set_down":
+            pallet = json.loads(self._records.get(f"pallet:{facts['pallet']}", "{}"))
+            if pallet and not pallet.get("staged"):
+                source, turn = self._visits.get(pallet.get("inbound")), self._turn(pallet["id"])
+                what = facts["forklift"], self.now, self.now, 1, pallet["destination"], source, None
+                self.moves[f"set down {turn}"] = Move(self._shift, *what, True, turn, pallet)
+        elif kind.startswith(_FREIGHT_NOTICES):
+            self.notes.append(Note(max(0, self._shift), self.now, kind, facts))
+            if kind == "pallet.not_loaded":
+                loads = (move for move in reversed(self.moves.values()) if move.target and move.pallet)
+                if move := next((move for move in loads if (move.pallet or {})["id"] == facts["pallet"]), None):
+                    move.taken_off = True
+
+    def _turn(self, pallet: str | None) -> int:
+        return self._lifted.pop(pallet) if pallet in self._lifted else next(self._turns)
+
+    def _complete(self, facts: dict[str, Any], entry: Entry) -> None:
+        id_, units = facts["task"], facts["quantity"]
+        if (known := self._tasks.pop(id_, None)) is None or not units:
+            return
+        task, sent_at, stood_at = known
+        if text := entry.records.get(f"done:{id_}"):
+            done = json.loads(text)
+            unloads = "staged_since" not in done
+        else:  # format 1
+            done, unloads = vars(task) | {"at": self.now}, task.inbound is not None
+        key = f"pallet:{done.get('pallet')}"
+        pallet = json.loads(self._records.get(key) or entry.records.get(key) or "null") if done.get("pallet") else None
+        as_told = (done.get("outbound"), done.get("to_lane")) == (task.outbound, task.to_lane)
+        self.moves[id_] = Move(
+            self._shift,
+            task.forklift,
+            sent_at,
+            done["at"],
+            units,
+            done["destination"],
+            self._visits.get(done.get("inbound") or ""),
+            self._visits.get(done.get("outbound") or ""),
+            unloads,
+            self._turn(done.get("pallet")),
+            pallet,
+            (task, stood_at) if as_told and f"task:{id_}" in self._records else None,
+        )
+
+    def _read_records(self, records: dict[str, Any]) -> bool:
+        """Returns whether a truck left a door."""
+        left = False
+        for key, text in records.items():
+            table, _, id_ = key.partition(":")
+            if table == "floor":
+                self.floor.append((self._shift, self.now, id_, json.loads(text)["units"] if text else 0))
+            elif table == "forklift":
+                self._see_forklift(id_, bool(text) and json.loads(text)["status"] == "online")
+            elif text is None:
+                if table == "truck" and f"visit:{id_}" not in records and (visit := self._visits.pop(id_, None)):
+                    self.visits.remove(visit)  # forgotten, or a docking of an unknown truck that was undone
+            elif table == "pallet":
+                if '"where":"forks"' in text:
+                    self._lifted.setdefault(id_, next(self._turns))
+                else:
+                    self._lifted.pop(id_, None)
+            elif table == "task" or (table == "lapsed" and not self.revisions):
+                self._see_task(Task(**json.loads(text)), records)
+            elif table in ("truck", "visit"):
+                left |= self._see_truck(Truck(**json.loads(text)))
+            elif table == "shift" and not self.revisions:
+                shift = json.loads(text)
+                self._counted_from = shift.get("direct_before", 0) + shift.get("stored_before", 0)
+        return left
+
+    def _see_forklift(self, id_: str, online: bool) -> None:
+        spans = self.online.setdefault(id_, [])
+        was_online = bool(spans) and spans[-1].end == inf
+        if online and not was_online:
+            spans.append(Span(self._shift, self.now))
+        elif was_online and not online:
+            spans[-1].end = self.now
+
+    def _see_task(self, task: Task, records: dict[str, Any]) -> None:
+        if known := self._tasks.get(task.id):
+            self._tasks[task.id] = task, *known[1:]
+            return
+        sent_at, before = task.issued_at, self._tasks.get(self._last_task.get(task.forklift, ""))
+        if before and task.picked_at is not None:
+            carried_on = before[0].picked_at is not None and before[0].pallet == task.pallet
+            sent_at = before[1] if carried_on or before[0].id in self._replaced else sent_at
+        if before and before[0].id in self._replaced:
+            self._replaced.remove(self._tasks.pop(before[0].id)[0].id)
+        key = f"forklift:{task.forklift}"
+        self._tasks[task.id] = task, sent_at, json.loads(records.get(key) or self._records.get(key, "{}")).get("at")
+        self._last_task[task.forklift] = task.id
+
+    def _see_truck(self, truck: Truck) -> bool:
+        visit, gone = self._visits.get(truck.id), truck.status in ("departed", "cancelled")
+        if visit is None or (visit.left and not gone and truck.place != visit.truck.place):
+            visit = self._visits[truck.id] = Visit(Truck(id=truck.id))
+            self.visits.append(visit)
+        old, visit.truck = visit.truck, truck
+        moved = old.door != truck.door
+        at = truck.since if old.status != truck.status else self.now
+        if old.at_door and (moved or not truck.at_door):
+            visit.stays[-1].end = at
+            if not gone and not (truck.load or truck.unloaded):  # that docking was a slip
+                visit.stays.pop()
+        if truck.at_door and (moved or not old.at_door):
+            visit.stays.append(Span(self._shift, at, door=truck.door or ""))
+            if old.status == "called":
+                visit.calls.append(Span(self._shift, old.since, at))
+        visit.left = (visit.left or Span(self._shift, at, at)) if gone else None
+        return gone and old.at_door

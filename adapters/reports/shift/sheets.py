@@ -1,0 +1,204 @@
+"""The report's figures as tables in words, which the text and the page share, and as CSV."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from dockd.adapters.reports.shift.figures import Figures
+from dockd.adapters.reports.tables import duration
+
+_EMPTY_HEADS = {"exceptions": ("kind", "time", "pallet", "truck", "destination", "units", "why")}
+
+
+class Sheet(NamedTuple):
+    title: str
+    heads: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    remarks: Sequence[str] = ()
+    lines: str = ""
+    """To be copied as they are."""
+
+
+def heading(report: Figures) -> str:
+    return f"Shift report for {report['terminal']}: {day_and_time(report['start'])} to {day_and_time(report['end'])}"
+
+
+def day_and_time(time: str) -> str:
+    return f"{time[:10]} {clock(time)}"
+
+
+def clock(time: str | None) -> str:
+    return time[11:16] if time else "-"
+
+
+def _percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.0%}"
+
+
+def _hours(seconds: float) -> str:
+    return f"{seconds / 3600:,.1f} h"
+
+
+def _span(seconds: float | None) -> str:
+    return "-" if seconds is None else "-" * (seconds <= -30) + duration(abs(seconds))
+
+
+def headlines(report: Figures) -> list[tuple[str, str]]:
+    missed = len(report["missed_cut_offs"])
+    return [
+        ("Pallets unloaded", f"{report['total']:,}"),
+        ("Pallets an hour", f"{report['pallets_an_hour'] or 0:,.0f}"),
+        ("Moved directly", _percent(report["direct_rate"])),
+        ("Shift length", _span(report["shift_s"])),
+        ("Forklift labour", _hours(report["labour_s"])),
+        ("Forklifts idle", _hours(report["idle_s"])),
+        ("Mean yard wait", _span(report["mean_wait_s"])),
+        ("Longest yard wait", _span(report["longest_wait_s"])),
+        ("Cut-offs missed", f"{missed} of {report['cut_offs']}" if report["cut_offs"] else "none set"),
+        ("Load factor", _percent(report["load_factor"])),
+        ("Floor peak", f"{report['floor_peak']:,} at {clock(report['floor_peak_at'])}"),
+        ("Left on the floor", f"{report['floor_at_end']:,}"),
+    ]
+
+
+def findings(report: Figures) -> Iterator[Sheet]:
+    if report["worth"]:
+        yield _worth(report, report["worth"])
+    yield _timing(report)
+    counts = Counter[str]()
+    for row in report["exceptions"]:
+        counts[row["kind"]] += row["units"]
+    names = "kind", "pallet", "truck", "destination", "units", "why"
+    yield Sheet(
+        "Over, short, damaged and misloaded",
+        ["Time", "What", "Pallet", "Truck", "For", "Units", "Note"],
+        [[clock(row["time"]), *(str(row[name] or "-") for name in names)] for row in report["exceptions"]],
+        [f"Units {', '.join(f'{kind}: {units}' for kind, units in counts.items())}." if counts else "None reported."],
+    )
+    if missed := report["missed_cut_offs"]:
+        rows = [[str(row.get(name, "-")) for name in ("truck", "destination", "load", "left_behind")] for row in missed]
+        yield Sheet("Missed cut-offs", ["Truck", "For", "Loaded", "Left behind"], rows)
+
+
+def details(report: Figures) -> Iterator[Sheet]:
+    counts = "unloaded", "direct", "loaded", "floor_peak"
+    rows = [[clock(row["start"]), *(f"{row[name]:,}" for name in counts)] for row in report["hours"]]
+    yield Sheet("Hours", ["From", "Unloaded", "Direct", "Loaded", "Floor peak"], rows)
+    rows = [
+        [
+            row["forklift"],
+            str(row["moves"]),
+            str(row["direct"]),
+            _span(row["labour_s"]),
+            _span(row["idle_s"]),
+            _percent(row["use"]),
+        ]
+        for row in report["forklifts"]
+    ]
+    yield Sheet("Forklifts", ["Forklift", "Moves", "Direct", "Labour", "Idle", "Busy"], rows)
+    rows = [
+        [row["door"], str(row["trucks"]), _span(row["occupied_s"]), _percent(row["use"])] for row in report["doors"]
+    ]
+    yield Sheet("Doors", ["Door", "Trucks", "Occupied", "Use"], rows)
+
+
+def trucks(report: Figures) -> Sheet:
+    rows = [
+        [
+            row["truck"],
+            row["direction"] or "-",
+            row["door"] or "-",
+            _span(row["wait_s"]),
+            clock(row["docked"]),
+            clock(row["departed"]),
+            str(row["units"]),
+            _percent(row["load_factor"]),
+        ]
+        for row in report["trucks"]
+    ]
+    return Sheet("Trucks", ["Truck", "Side", "Door", "Waited", "Docked", "Left", "Units", "Full"], rows)
+
+
+def _worth(report: Figures, worth: Figures) -> Sheet:
+    title = "Was it worth it? An estimate"
+    if "unavailable" in worth:
+        return Sheet(title, [], [], [f"The night could not be worked again: {worth['unavailable']}."])
+    solver = worth["solver"]
+    runs = {"The real night": report, f"Simulated, {solver}": worth["own"], "Simulated, fifo": worth["fifo"]}
+    rows = [
+        [name, _hours(run["labour_s"]), _span(run["shift_s"]), _percent(run["direct"] / max(1, run["total"]))]
+        for name, run in runs.items()
+    ]
+    labour_s, shift_s = worth["labour_saved_s"], worth["shift_saved_s"]
+    remarks = [
+        "This terminal runs fifo, so there is nothing to compare it with."
+        if solver == "fifo"
+        else f"Against first come, first served (fifo), {solver} {'saved' if labour_s >= 0 else 'cost'} about "
+        f"{_hours(abs(labour_s))} of forklift labour, and made the shift about {_span(abs(shift_s))} "
+        f"{'shorter' if shift_s >= 0 else 'longer'}.",
+        f"The simulated nights have the real arrivals, a crew of {worth['forklifts']} and the measured times.",
+    ]
+    if None not in (errors := (worth["labour_error"], worth["shift_error"])):
+        remarks.append(
+            f"Under {solver}, it is off the real night by {errors[0]:+.1%} in labour and {errors[1]:+.1%} in length."
+        )
+        if max(map(abs, errors)) > 0.15:
+            remarks.append("That is far: the real night had delays or limits that the simulation lacks.")
+    if (left := worth["fifo"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
+        remarks.append(f"They did unequal work: fifo left {left} units on the floor, and {solver} {own}.")
+    return Sheet(title, ["", "Labour", "Shift", "Direct"], rows, remarks)
+
+
+def _timing(report: Figures) -> Sheet:
+    measured, given = report["timing"], report["configured_timing"] or {}
+    rows = [
+        [
+            name,
+            "cannot be told" if value is None else f"{value:g}",
+            "-" if given.get(name) is None else f"{given[name]:g}",
+        ]
+        for name, value in measured.items()
+    ]
+    lines = "".join(f"\n{name} = {value:g}" for name, value in measured.items() if value is not None)
+    remarks = ["Put these lines in the terminal file. With speed_m_s, move_s is unused."] if lines else []
+    return Sheet("Measured times", ["Setting", "Measured", "Set to"], rows, remarks, lines and f"[timing]{lines}")
+
+
+def print_text(report: Figures) -> None:
+    from rich.console import Console
+
+    from dockd.adapters.reports.tables import table
+
+    print(heading(report), *report["notes"], "", *(f"{name:<20}{value}" for name, value in headlines(report)), sep="\n")
+    for sheet in *findings(report), *details(report):
+        print(f"\n{sheet.title}")
+        if sheet.rows:
+            Console().print(table(sheet.heads, sheet.rows))
+        print(*sheet.remarks, *([f"\n{sheet.lines}"] if sheet.lines else []), sep="\n", end="\n" * bool(sheet.remarks))
+
+
+def as_csv(report: Figures, table: str) -> str:
+    rows = report[table] if table != "summary" else [dict(_flat(report))]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(rows[0] if rows else _EMPTY_HEADS.get(table, ()))
+    writer.writerows(map(_cell, row.values()) for row in rows)
+    return text.getvalue()
+
+
+def _flat(figures: Figures, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in figures.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{name}.")
+        elif name in ("missed_cut_offs", "exceptions"):
+            yield name, len(value)
+        elif not isinstance(value, list):
+            yield prefix + name, value
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet must not run a name as a formula."""
+    value = " ".join(value) if isinstance(value, list) else value
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

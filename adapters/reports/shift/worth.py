@@ -1,0 +1,42 @@
+"""Was it worth it? The recorded night, worked again under `fifo` and under the terminal's own solver."""
+
+from typing import Any
+
+from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.solvers.api import solve
+from dockd.solvers.budget import Budget
+from dockd.solvers.errors import DockdError
+
+BUDGET = Budget(seconds=1.5, iterations=2000)
+"""Short: this search knows the whole night beforehand, and a long one would gain what no live terminal can."""
+
+
+def estimate(night: Recorded, labour_s: float, shift_s: float) -> dict[str, Any]:
+    """By the kernel that dispatches the live terminal, without the events around it, which would take far longer."""
+    try:
+        problem = night.problem()
+        plans = {name: solve(problem, BUDGET, solver=name) for name in dict.fromkeys(("fifo", night.solver))}
+    except DockdError as error:
+        return {"estimate": True, "unavailable": str(error)}
+    runs = {
+        name: {
+            "labour_s": round(sum((step.end_s or 0) - (step.start_s or 0) for step in plan.steps if step.quantity)),
+            "shift_s": round(plan.shift_s or 0),
+            "direct": plan.direct,
+            "total": plan.total,
+            "left_on_floor": sum(plan.left_behind.values()),
+        }
+        for name, plan in plans.items()
+    }
+    fifo, own = runs["fifo"], runs[night.solver]
+    return {
+        "estimate": True,
+        "solver": night.solver,
+        "forklifts": night.crew,
+        "fifo": fifo,
+        "own": own,
+        "labour_saved_s": fifo["labour_s"] - own["labour_s"],
+        "shift_saved_s": fifo["shift_s"] - own["shift_s"],
+        "labour_error": round(own["labour_s"] / labour_s - 1, 3) if labour_s else None,
+        "shift_error": round(own["shift_s"] / shift_s - 1, 3) if shift_s else None,
+    }

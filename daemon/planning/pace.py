@@ -1,0 +1,116 @@
+"""How long the dock's work really takes, measured from its tasks and calls. The report and the live alert share it."""
+
+from collections.abc import Iterable, Sequence
+from statistics import fmean, median
+from typing import NamedTuple
+
+import numpy as np
+
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.records import Task
+
+Spots = dict[str | None, tuple[float, float]]
+FEWEST_LEGS, FEWEST_CALLS = 8, 3
+MOST_DOUBT = 0.1
+"""A figure whose standard error is above this share of it is not given."""
+
+
+class Leg(NamedTuple):
+    """A timed piece of driving, with so many pick-ups and put-downs in trailers and on the floor."""
+
+    seconds: float
+    metres: float
+    doors: int
+    lanes: int
+
+
+class Pace(NamedTuple):
+    """Named as in the terminal file. None where the events do not tell."""
+
+    speed_m_s: float | None
+    door_s: float | None
+    lane_s: float | None
+    swap_s: float | None
+    move_s: float | None
+
+
+def spots_of(config: TerminalConfig) -> Spots:
+    """None is the middle of the floor. Empty unless every door has a position."""
+    doors = {door.id: (door.x, door.y) for door in config.doors if door.x is not None and door.y is not None}
+    if len(doors) < len(config.doors):
+        return {}
+    spots: Spots = {lane.id: (lane.x, lane.y) for lane in config.lanes}
+    spots.update(doors.items())
+    spots[None] = fmean(x for x, _ in doors.values()), fmean(y for _, y in doors.values())
+    return spots
+
+
+def leg_of(spots: Spots, task: Task, stood_at: str | None, done_at: float, units: int) -> Leg | None:
+    """Of a scanned task, only what follows the scan: before it, a driver may be digging or looking for the label."""
+    source, goal = task.from_door or task.from_lane, task.to_door or task.to_lane
+    if not spots.keys() >= {source, goal, stood_at}:
+        return None
+
+    def metres(one: str | None, other: str | None) -> float:
+        return abs(spots[one][0] - spots[other][0]) + abs(spots[one][1] - spots[other][1])
+
+    loads = int(task.to_door is not None)
+    if task.picked_at is not None:
+        return Leg(done_at - task.picked_at, metres(source, goal), loads, 1 - loads)
+    doors = units * (loads + (task.from_door is not None))
+    driven = metres(stood_at, source) + (2 * units - 1) * metres(source, goal)
+    return Leg(done_at - task.issued_at, driven, doors, 2 * units - doors)
+
+
+def measure(legs: Iterable[Leg], calls_s: Iterable[float], moves_s: Iterable[float]) -> Pace:
+    """`calls_s` run from a call to its docking, and `moves_s` are the seconds of one unit's whole move."""
+    per_metre_s, door_s, lane_s = _fit([leg for leg in legs if leg.seconds > 0])
+    calls = [seconds for seconds in calls_s if seconds > 0]
+    swap_s = median(calls) if len(calls) >= FEWEST_CALLS else None
+    move_s = _usual_mean([seconds for seconds in moves_s if seconds > 0])
+    figures = per_metre_s and 1 / per_metre_s, door_s, lane_s, swap_s, move_s
+    return Pace(*(figure and float(f"{figure:.3g}") for figure in figures))
+
+
+def _usual_mean(seconds: Sequence[float]) -> float | None:
+    """A mean, since plans add moves up; without those so long that they must hold a break."""
+    if len(seconds) < FEWEST_LEGS:
+        return None
+    low, middle, high = np.percentile(seconds, (25, 50, 75))
+    longest = max(3 * middle, high + 3 * (high - low))
+    return fmean(one for one in seconds if one <= longest)
+
+
+def _fit(legs: Sequence[Leg]) -> list[float | None]:
+    """Seconds for a metre, a door and a lane. Queues and breaks only ever add time, so the fit starts from the
+    quicker legs, and then settles among those that lie near it (Tukey's biweight)."""
+    found: list[float | None] = [None] * 3
+    if len(legs) < FEWEST_LEGS:
+        return found
+    table = np.array(legs, dtype=float)
+    seconds, used = table[:, 0], np.flatnonzero(table[:, 1:].any(axis=0))
+    work = table[:, 1 + used]
+
+    def normal(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        weighted = work.T * weights
+        # The ridge turns what the legs cannot tell apart into a huge error, and not into a failure.
+        inverse = np.linalg.inv(weighted @ work + np.eye(len(used)) * 1e-9 * weights.mean())
+        return inverse @ (weighted @ seconds), inverse
+
+    rates, inverse = normal(1 / np.maximum(seconds, np.median(seconds)) ** 2)
+    least_s = 0.002 * float(np.median(seconds))
+    for _ in range(25):
+        off = seconds - work @ rates
+        rates, _ = normal(np.where(off > 0, 0.3, 0.7) / np.maximum(np.abs(off), least_s))
+    for _ in range(12):
+        expected = np.maximum(work @ rates, least_s)
+        off = seconds / expected - 1
+        early = -off[off <= 0]
+        spread = max(0.01, 1.48 * float(np.median(early)) if len(early) else 0)
+        near = np.maximum(1e-6, 1 - (off / (4.7 * spread)) ** 2) ** 2
+        rates, inverse = normal(near / expected**2)
+    errors = spread * np.sqrt(np.abs(np.diag(inverse)))
+    for place, column in enumerate(used):
+        if errors[place] < MOST_DOUBT * rates[place] and np.count_nonzero(work[near > 0.1, place]) >= FEWEST_LEGS / 2:
+            found[column] = float(rates[place])
+    return found
