@@ -79,7 +79,11 @@ class Metrics:
         terminal, plan = engine.terminal, engine.plan_message()
         shift, trucks = terminal.shift, terminal.trucks.values()
         moves = {"transfer": shift.direct, "store": shift.stored, "retrieve": shift.retrieved}
-        yield self._family("moves", "Units moved.", moves, "op", "counter")
+        undone = dict.fromkeys(moves, 0) | dict(shift.undone or {})
+        # The terminal's counts forget an undone move, and a counter must never fall.
+        reported = {op: units + undone[op] for op, units in moves.items()}
+        yield self._family("moves", "Units reported as moved, even if undone since.", reported, "op", "counter")
+        yield self._family("moves_undone", "Units whose move was undone.", undone, "op", "counter")
         yield self._family("travel_metres", "Forklift travel.", shift.metres, kind="counter")
         yield self._family("cut_offs_missed", "Cut-offs missed.", shift.missed_cut_offs, kind="counter")
         direct, unloaded = shift.unloaded

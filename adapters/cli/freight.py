@@ -116,11 +116,11 @@ def loads(
 async def _trace(label: str, backup: Path | None, place: "Place", terminal: str) -> "Trace | None":
     from dockd.adapters.files.backup import read_backup
     from dockd.adapters.redis.archive import read_history
-    from dockd.adapters.redis.stored import _linked
+    from dockd.adapters.redis.stored import linked
     from dockd.adapters.reports.trace import trace
 
     if backup is None:
-        async with _linked(place, terminal) as link:
+        async with linked(place, terminal) as link:
             return await trace(label, *await read_history(link))
     _, snapshot, entries = read_backup(backup)
 

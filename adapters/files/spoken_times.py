@@ -14,14 +14,18 @@ _DATES = "%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%b %d %Y",
 _EXAMPLES = 'write it as "22:00", "10pm", "yesterday 22:00", "monday 6am", "4 Jan 18:00" or "2027-01-04 18:00"'
 
 
+def local(seconds: float) -> datetime:
+    return datetime.fromtimestamp(seconds, UTC).astimezone()
+
+
 def read_time(text: str, place: str, *, before: float, after: float | None = None) -> float:
     """A time with no date is the first such one after `after`, or else the last such one up to `before`."""
     words = " ".join(text.lower().replace(",", " ").replace(".m.", "m").split())
     words = words.replace("noon", "12:00").replace("midnight", "0:00")
     if words == "now":
-        return datetime.now().timestamp()
+        return datetime.now(UTC).timestamp()
     if ago := _AGO.fullmatch(words):
-        return datetime.now().timestamp() - float(ago[1]) * {"m": 60, "h": 3600, "d": 86_400}[ago[2][0]]
+        return datetime.now(UTC).timestamp() - float(ago[1]) * {"m": 60, "h": 3600, "d": 86_400}[ago[2][0]]
     with suppress(ValueError, OverflowError):
         if ":" in words:
             return datetime.fromisoformat(words.upper()).timestamp()
@@ -41,7 +45,7 @@ def read_time(text: str, place: str, *, before: float, after: float | None = Non
 
     if rest := f"{words[: clock.start()]} {words[clock.end() :]}".strip():
         return on(day_named(rest, place, before) + timedelta(days=rest == "last night" and hour < 12))
-    around = datetime.fromtimestamp(before if after is None else after).date()
+    around = local(before if after is None else after).date()
     moments = [on(around + timedelta(days=days)) for days in range(-2, 3)]
     return max(at for at in moments if at <= before) if after is None else min(at for at in moments if at > after)
 
@@ -49,9 +53,9 @@ def read_time(text: str, place: str, *, before: float, after: float | None = Non
 def day_named(text: str, place: str, before: float) -> date:
     """A weekday, or a date with no year, is the last such one up to `before`."""
     words = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", " ".join(text.lower().replace(",", " ").split()))
-    latest = datetime.fromtimestamp(before).date()
+    latest = local(before).date()
     if words in _DAYS_BACK:
-        return date.today() - timedelta(days=_DAYS_BACK[words])
+        return datetime.now(UTC).astimezone().date() - timedelta(days=_DAYS_BACK[words])
     for number, name in enumerate(_WEEKDAYS):
         if words.removeprefix("last ") in (name, name[:3]):
             return latest - timedelta(days=(latest.weekday() - number) % 7)
@@ -59,7 +63,7 @@ def day_named(text: str, place: str, before: float) -> date:
         days = set()
         for form in _DATES:
             with suppress(ValueError):
-                days.add(datetime.strptime(f"{words} {year}".strip(), form).date())
+                days.add(datetime.strptime(f"{words} {year}".strip(), form).replace(tzinfo=UTC).date())
         if len(days) > 1:
             raise BadInput(f"{place}: {text!r} could be {' or '.join(sorted(map(str, days)))}; write one of those")
         if days and 1970 < (day := days.pop()).year < 9999 and (not year or day <= latest):

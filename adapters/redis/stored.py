@@ -45,7 +45,7 @@ class Replay:
 
 
 async def backup(place: Place, terminal: str, path: Path) -> int:
-    async with _linked(place, terminal) as link:
+    async with linked(place, terminal) as link:
         for _ in range(ATTEMPTS - 1):
             try:
                 return await write_backup(path, terminal, *await read_history(link))
@@ -60,19 +60,19 @@ async def restore(place: Place, terminal: str | None, path: Path, *, replace: bo
         raise BadInput(f"{path}: this is a backup of terminal {found!r}, not {terminal!r}")
     for _ in read_backup(path)[2]:  # damage shows before the store is touched
         pass
-    async with _linked(place, found, create=True) as link:
+    async with linked(place, found, create=True) as link:
         return found, await write_history(link, snapshot, entries, replace=replace)
 
 
 async def read_store(
     place: Place, terminal: str, reader: Callable[[Snapshot, AsyncIterator[Entry]], Awaitable[Read]]
 ) -> Read:
-    async with _linked(place, terminal) as link:
+    async with linked(place, terminal) as link:
         return await reader(*await read_history(link))
 
 
 async def replay_store(place: Place, terminal: str, revision: int | None, truck: str | None) -> Replay:
-    async with _linked(place, terminal) as link:
+    async with linked(place, terminal) as link:
         return await _replay(*await read_history(link), revision, truck)
 
 
@@ -109,7 +109,7 @@ def _note(replay: Replay, entry: Entry, truck: str) -> None:
 
 
 @asynccontextmanager
-async def _linked(place: Place, terminal: str, *, create: bool = False) -> AsyncIterator[Link]:
+async def linked(place: Place, terminal: str, *, create: bool = False) -> AsyncIterator[Link]:
     """The embedded store is the running daemon's, or else one that is started for the moment."""
     async with AsyncExitStack() as stack:
         if place.redis is not None:

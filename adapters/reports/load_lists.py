@@ -10,7 +10,7 @@ from html import escape
 from typing import Any
 
 from dockd.adapters.reports.printable import local_time, page
-from dockd.adapters.reports.work_list import _as_label, _as_text
+from dockd.adapters.reports.work_list import as_label, as_text
 from dockd.daemon.terminal.loads import LoadLine, LoadList, list_load
 from dockd.daemon.terminal.state import Pallet, Truck
 
@@ -76,11 +76,11 @@ def load_lists_csv(loads: Sequence[LoadList]) -> str:
     text.write("\ufefftruck,trailer,seal,place,pallet,units,destination,ship_to,weight_kg,inbound,note\r\n")
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     for load in loads:
-        truck = [_as_text(load.truck.id), _as_text(load.truck.trailer), _as_text(load.truck.seal)]
+        truck = [as_text(load.truck.id), as_text(load.truck.trailer), as_text(load.truck.seal)]
         for line in load.lines:
-            goes = _as_text(line.destination), _as_text(line.ship_to)
-            rest = line.weight_kg or "", _as_text(line.inbound), _as_text(_one_line(line.note))
-            writer.writerow([*truck, line.place, _as_label(line.pallet), line.units, *goes, *rest])
+            goes = as_text(line.destination), as_text(line.ship_to)
+            rest = line.weight_kg or "", as_text(line.inbound), as_text(_one_line(line.note))
+            writer.writerow([*truck, line.place, as_label(line.pallet), line.units, *goes, *rest])
     return text.getvalue()
 
 

@@ -43,20 +43,20 @@ def work_list_csv(problem: Problem, plan: Plan) -> str:
             *(step.outbound, activity.to_door),
             activity.destination,
         )
-        details = {"pallet": _as_label(step.pallet), "lane": _as_text(step.lane), "forklift": step.forklift or ""}
-        row = [activity.number, *times, step.op, *map(_as_text, names), step.quantity or ""]
+        details = {"pallet": as_label(step.pallet), "lane": as_text(step.lane), "forklift": step.forklift or ""}
+        row = [activity.number, *times, step.op, *map(as_text, names), step.quantity or ""]
         writer.writerow(row + [details[name] for name in physical])
     return text.getvalue()
 
 
-def _as_label(label: str | None) -> str:
+def as_label(label: str | None) -> str:
     """A spreadsheet keeps 15 digits of a number, so an SSCC is written as on its label."""
     if label and len(label) > 15 and label.isdecimal():
         return f"(00) {label}" if len(label) == 18 else f"'{label}"
-    return _as_text(label)
+    return as_text(label)
 
 
-def _as_text(name: str | None) -> str:
+def as_text(name: str | None) -> str:
     """A spreadsheet would run an id such as =A1. Where its separator is a semicolon, it would also run what follows
     one inside an id."""
     parts = (name or "").replace("\t", " ").split(";")

@@ -11,6 +11,8 @@ from dockd.daemon.terminal.records import Task
 
 Spots = dict[str | None, tuple[float, float]]
 FEWEST_LEGS, FEWEST_CALLS = 8, 3
+QUICKEST_S = 1
+"""Anything quicker was tapped through, or reported from a queue of events, and not timed."""
 MOST_DOUBT = 0.1
 """A figure whose standard error is above this share of it is not given."""
 
@@ -64,10 +66,10 @@ def leg_of(spots: Spots, task: Task, stood_at: str | None, done_at: float, units
 
 def measure(legs: Iterable[Leg], calls_s: Iterable[float], moves_s: Iterable[float]) -> Pace:
     """`calls_s` run from a call to its docking, and `moves_s` are the seconds of one unit's whole move."""
-    per_metre_s, door_s, lane_s = _fit([leg for leg in legs if leg.seconds > 0])
-    calls = [seconds for seconds in calls_s if seconds > 0]
+    per_metre_s, door_s, lane_s = _fit([leg for leg in legs if leg.seconds >= QUICKEST_S])
+    calls = [seconds for seconds in calls_s if seconds >= QUICKEST_S]
     swap_s = median(calls) if len(calls) >= FEWEST_CALLS else None
-    move_s = _usual_mean([seconds for seconds in moves_s if seconds > 0])
+    move_s = _usual_mean([seconds for seconds in moves_s if seconds >= QUICKEST_S])
     figures = per_metre_s and 1 / per_metre_s, door_s, lane_s, swap_s, move_s
     return Pace(*(figure and float(f"{figure:.3g}") for figure in figures))
 
@@ -76,8 +78,8 @@ def _usual_mean(seconds: Sequence[float]) -> float | None:
     """A mean, since plans add moves up; without those so long that they must hold a break."""
     if len(seconds) < FEWEST_LEGS:
         return None
-    low, middle, high = np.percentile(seconds, (25, 50, 75))
-    longest = max(3 * middle, high + 3 * (high - low))
+    low, middle = np.percentile(seconds, (25, 50))
+    longest = max(1.5 * middle, middle + 6 * (middle - low))  # by the quicker half, which breaks leave alone
     return fmean(one for one in seconds if one <= longest)
 
 

@@ -292,6 +292,9 @@ def _count_move(terminal: Terminal, done: Done, sign: int) -> None:
         terminal.edit_shift(direct=direct, direct_before=min(shift.direct_before, direct))
     else:
         terminal.edit_shift(retrieved=shift.retrieved + units)
+    if sign < 0 and (unloads or done.outbound):
+        op, undone = "store" if done.outbound is None else "transfer" if unloads else "retrieve", shift.undone or {}
+        terminal.edit_shift(undone=_with_units(undone, op, undone.get(op, 0) + done.units))
 
 
 def _leave(terminal: Terminal, pallet: Pallet, *, unloaded: bool = True, found: bool = True) -> None:

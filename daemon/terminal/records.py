@@ -288,6 +288,8 @@ class Shift:
     direct: int = 0
     stored: int = 0
     retrieved: int = 0
+    undone: Mapping[str, int] | None = None
+    """By task op: the units that those three counts have forgotten."""
     metres: float = 0
     missed_cut_offs: int = 0
     direct_before: int = 0

@@ -34,6 +34,7 @@ const ABOUT = {
   forklift_stuck: "forklift",
   left_uncalled: "truck",
   clock_stepped: null,
+  timing_off: null,
   floor_full: null,
   no_forklifts: null,
 };

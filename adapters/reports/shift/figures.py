@@ -1,26 +1,17 @@
 """The report's figures, as its JSON has them."""
 
 from collections import Counter, defaultdict
-from datetime import datetime
 from math import ceil
 from statistics import fmean
 from typing import Any
 
-from dockd.adapters.reports.shift.log import Move, Visit
+from dockd.adapters.files.spoken_times import local
+from dockd.adapters.reports.shift.exceptions import Mishap, mishaps
+from dockd.adapters.reports.shift.log import Move, Visit, label_of
 from dockd.adapters.reports.shift.recorded import Recorded
 
 Figures = dict[str, Any]
-_EXCEPTIONS = {
-    "pallet.over": "over",
-    "pallet.short": "short",
-    "freight.short": "short",
-    "pallet.held": "damaged or held",
-    "pallet.written_off": "written off",
-    "pallet.not_loaded": "misloaded",
-    "pallet.on_other_truck": "came on another truck",
-    "task.misdirected": "stopped at the wrong door",
-}
-_TAKEN_BACK = {"pallet.not_over": "over", "pallet.found": "short", "freight.found": "short"}
+COUNTED = "over", "short", "damaged", "misloaded"
 
 
 def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
@@ -28,7 +19,10 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
     total = sum(move.units for move in moves if move.unloads)
     direct = sum(move.units for move in moves if move.unloads and move.target)
     labour_s, length_s = sum(move.done_at - move.sent_at for move in moves), period.end - period.start
-    forklifts, trucks = _forklifts(night), [_truck(night, visit) for visit in night.visits]
+    missed = [note.facts for note in night.notes if note.kind == "cut_off.missed"]
+    late = {facts["truck"] for facts in missed}
+    forklifts, trucks = _forklifts(night), [_truck(night, visit, late) for visit in night.visits]
+    exceptions = mishaps(night.notes)
     waits = [truck["wait_s"] for truck in trucks if truck["direction"] == "inbound" and truck["wait_s"] is not None]
     gone = [truck for truck in trucks if truck["direction"] == "outbound" and truck["departed"] and truck["units"]]
     levels = _floor_levels(night)
@@ -50,23 +44,23 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
         "idle_s": sum(forklift["idle_s"] for forklift in forklifts),
         "mean_wait_s": round(fmean(waits)) if waits else None,
         "longest_wait_s": max(waits, default=None),
-        "cut_offs": sum(truck["cut_off"] is not None for truck in trucks if not truck["missed_cut_off"]),
-        "missed_cut_offs": [note.facts for note in _notes(night) if note.kind == "cut_off.missed"],
+        "cut_offs": len(late | {truck["truck"] for truck in trucks if truck["cut_off"]}),
+        "missed_cut_offs": list({facts["truck"]: facts for facts in missed}.values()),
         "load_factor": round(fmean(truck["load_factor"] for truck in gone), 4) if gone else None,
         "floor_peak": peak,
         "floor_peak_at": _time(peak_at),
         "floor_at_end": levels[-1][1],
+        **{kind: sum(row.units for row in exceptions if row.kind == kind) for kind in COUNTED},
         "timing": night.pace._asdict(),
         "configured_timing": night.config and night.config.timing.model_dump(include=set(night.pace._fields)),
         "hours": _hours(night, levels),
         "forklifts": forklifts,
         "doors": _doors(night),
         "trucks": trucks,
-        "exceptions": _exceptions(night),
+        "exceptions": list(map(_exception, exceptions)),
         "notes": _caveats(night),
         "worth": None,
     }
-    report["cut_offs"] += len(report["missed_cut_offs"])
     if with_estimate:
         from dockd.adapters.reports.shift.worth import estimate  # numba is slow to import
 
@@ -75,15 +69,11 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
 
 
 def _time(at: float | None) -> str | None:
-    return None if at is None else datetime.fromtimestamp(at).astimezone().isoformat(timespec="seconds")
+    return None if at is None else local(at).isoformat(timespec="seconds")
 
 
 def _share(part: float, whole: float) -> float | None:
     return round(part / whole, 4) if whole else None
-
-
-def _notes(night: Recorded) -> list[Any]:
-    return [note for note in night.log.notes if night.period.holds(note.shift, note.at)]
 
 
 def _forklifts(night: Recorded) -> list[Figures]:
@@ -107,10 +97,9 @@ def _forklifts(night: Recorded) -> list[Figures]:
     return rows
 
 
-def _truck(night: Recorded, visit: Visit) -> Figures:
+def _truck(night: Recorded, visit: Visit, late: set[str]) -> Figures:
     truck, moves = visit.truck, night.freight.get(visit, [])
     docked = visit.stays[0].start if visit.stays else None
-    missed = (note.facts["truck"] for note in night.log.notes if note.kind == "cut_off.missed")
     return {
         "truck": truck.id,
         "direction": truck.direction,
@@ -124,7 +113,7 @@ def _truck(night: Recorded, visit: Visit) -> Figures:
         "units": sum(move.units for move in moves),
         "load_factor": _share(truck.load, truck.capacity),
         "cut_off": _time(truck.depart_by),
-        "missed_cut_off": truck.depart_by is not None and truck.id in missed,
+        "missed_cut_off": truck.id in late,
         "pallets": [move.label for move in moves if move.label],
     }
 
@@ -136,7 +125,7 @@ def _doors(night: Recorded) -> list[Figures]:
         defaultdict[str, float](float),
     )
     for visit in night.visits:
-        for stay in visit.stays:
+        for stay in filter(period.meets, visit.stays):
             trucks[stay.door] += 1
             seconds[stay.door] += period.overlap_s(stay)
     return [
@@ -151,7 +140,7 @@ def _floor_levels(night: Recorded) -> list[tuple[float, int]]:
     units = sum(piles.values())
     levels = [(night.period.start, units)]
     for shift, at, destination, now in night.log.floor:
-        if night.period.holds(shift, at):
+        if night.period.holds(shift, at) and at <= night.period.end:
             units += now - piles.get(destination, 0)
             piles[destination] = now
             levels.append((at, units))
@@ -160,7 +149,7 @@ def _floor_levels(night: Recorded) -> list[tuple[float, int]]:
 
 def _hours(night: Recorded, levels: list[tuple[float, int]]) -> list[Figures]:
     """By the hours of the clock, so the first and the last are partial."""
-    first = datetime.fromtimestamp(night.period.start).replace(minute=0, second=0, microsecond=0).timestamp()
+    first = local(night.period.start).replace(minute=0, second=0, microsecond=0).timestamp()
     count = max(1, ceil((night.period.end - first) / 3600))
     hours: list[Figures] = [
         {"start": _time(first + 3600 * n), "unloaded": 0, "direct": 0, "loaded": 0} for n in range(count)
@@ -183,32 +172,9 @@ def _hours(night: Recorded, levels: list[tuple[float, int]]) -> list[Figures]:
     return hours
 
 
-def _exceptions(night: Recorded) -> list[Figures]:
-    """Without the overs that were taken back and the shorts that turned up."""
-    rows: list[Figures] = []
-
-    def add(kind: str, at: float, facts: Figures, units: int, why: str | None = None) -> None:
-        label = (facts.get("pallet") or "").partition("\t")[0] or None
-        where = {"truck": facts.get("truck"), "destination": facts.get("destination")}
-        rows.append({"kind": kind, "time": _time(at), "pallet": label, **where, "units": units, "why": why})
-
-    for _, at, kind, facts in _notes(night):
-        units = facts.get("quantity", 1)
-        if kind in _EXCEPTIONS:
-            add(_EXCEPTIONS[kind], at, facts, units, facts.get("why") or facts.get("door") or facts.get("listed_on"))
-        elif kind == "freight.corrected" and (change := facts["now"] - facts["was"]):
-            add("over" if change > 0 else "short", at, facts, abs(change), "recounted")
-        elif kind == "freight.taken_away":
-            for destination, count in facts["freight"].items():
-                add("left aboard", at, facts | {"destination": destination}, count)
-        elif kind in _TAKEN_BACK:
-            label = (facts.get("pallet") or "").partition("\t")[0] or None
-            for row in reversed(rows):
-                alike = label or (row["truck"], row["destination"]) == (facts.get("truck"), facts.get("destination"))
-                if (row["kind"], row["pallet"]) == (_TAKEN_BACK[kind], label) and alike:
-                    taken = min(units, row["units"])
-                    row["units"], units = row["units"] - taken, units - taken
-    return [row for row in rows if row["units"]]
+def _exception(row: Mishap) -> Figures:
+    what = {"kind": row.kind, "time": _time(row.at), "pallet": label_of(row.pallet)}
+    return what | {"truck": row.truck, "destination": row.destination, "units": row.units, "why": row.why}
 
 
 def _caveats(night: Recorded) -> list[str]:
@@ -218,7 +184,7 @@ def _caveats(night: Recorded) -> list[str]:
             "This data does not hold the terminal's settings. Without --config FILE, speed_m_s, door_s and lane_s "
             "cannot be told, unused doors are missing, and the estimate assumes the auto solver and default rules."
         )
-    elif any(door.x is None for door in config.doors):
+    elif not night.spots:
         notes.append("speed_m_s, door_s and lane_s cannot be told until every door has x and y in the terminal file.")
     if period.shift is not None and any(visit.truck.at_door for visit in night.visits):
         notes.append("Trucks are still at doors, so the figures run to the latest work.")

@@ -16,7 +16,9 @@ from dockd.daemon.terminal.records import UNLABELLED, Task, Truck
 QUIET_S = 3 * 3600
 """With no call, docking, move or departure for this long, the next call or task opens a new shift."""
 _WORK = frozenset({"truck.called", "truck.docked", "task.issued"})
-_FREIGHT_NOTICES = ("pallet.", "freight.", "task.misdirected", "cut_off.missed")
+_FREIGHT_NOTICES = ("pallet.", "freight.", "task.misdirected", "cut_off.missed", "truck.reinstated")
+
+_MADE_SHORT = {"pallet.short": 1, "pallet.found": -1, "freight.found": -1}
 
 
 @dataclass
@@ -50,15 +52,21 @@ class Move:
     unloads: bool
     turn: int
     """Its place in the order in which freight was picked up."""
-    pallet: dict[str, Any] | None = None
-    """The pallet's record from before the move."""
+    pallet: str | None = None
+    position: int = 0
+    """Its pallet's place in the inbound truck."""
+    weight_kg: float = 0
     timed: tuple[Task, str | None] | None = None
     """The task and where its forklift stood, if it was done as it was given."""
     taken_off: bool = False
 
     @property
     def label(self) -> str | None:
-        return (self.pallet["id"].partition(UNLABELLED)[0] or None) if self.pallet else None
+        return label_of(self.pallet)
+
+
+def label_of(pallet: str | None) -> str | None:
+    return (pallet or "").partition(UNLABELLED)[0] or None
 
 
 class Note(NamedTuple):
@@ -93,6 +101,8 @@ class Log:
         """Those not yet done: each with when its forklift was first sent, and from where."""
         self._last_task: dict[str, str] = {}
         self._replaced: set[str] = set()
+        self._loads: dict[str, Move] = {}
+        """By pallet: the move that put it on its outbound truck."""
         self._lifted: dict[str, int] = {}
         self._turns = count()
         self._counted_from, self._reopened = 0, False
@@ -172,13 +182,32 @@ class Log:
             if pallet and not pallet.get("staged"):
                 source, turn = self._visits.get(pallet.get("inbound")), self._turn(pallet["id"])
                 what = facts["forklift"], self.now, self.now, 1, pallet["destination"], source, None
-                self.moves[f"set down {turn}"] = Move(self._shift, *what, True, turn, pallet)
+                self.moves[f"set down {turn}"] = Move(
+                    self._shift, *what, True, turn, pallet["id"], pallet["position"], pallet["weight_kg"]
+                )
         elif kind.startswith(_FREIGHT_NOTICES):
+            if kind == "freight.corrected":
+                facts = facts | self._about_count(facts, entry)
+            # A label that was loaded once may be on other freight by now.
+            was_loaded = '"where":"outbound"' in self._records.get(f"pallet:{facts.get('pallet')}", "")
+            if kind in ("pallet.not_loaded", "pallet.short") and was_loaded and facts["pallet"] in self._loads:
+                load = self._loads.pop(facts["pallet"])
+                load.taken_off = True
+                facts = facts | {"destination": load.destination}
             self.notes.append(Note(max(0, self._shift), self.now, kind, facts))
-            if kind == "pallet.not_loaded":
-                loads = (move for move in reversed(self.moves.values()) if move.target and move.pallet)
-                if move := next((move for move in loads if (move.pallet or {})["id"] == facts["pallet"]), None):
-                    move.taken_off = True
+
+    def _about_count(self, facts: dict[str, Any], entry: Entry) -> dict[str, Any]:
+        """Whose count it is, and by how many units the notices just before it have made freight short."""
+        named = 0
+        for notice in reversed(entry.notices[: [one["facts"] is facts for one in entry.notices].index(True)]):
+            if notice["kind"] not in _MADE_SHORT or notice["facts"]["destination"] != facts["destination"]:
+                break
+            named += _MADE_SHORT[notice["kind"]] * notice["facts"].get("quantity", 1)
+        change = facts["was"] - facts["now"]
+        named = sorted((0, named, change))[1]  # any beyond that were another event's
+        visit = self._visits.get(facts["truck"])
+        side = visit.truck.direction if visit else self._latest(f"truck:{facts['truck']}", entry).get("direction")
+        return {"named": named, "inbound": facts["truck"] is not None and side == "inbound"}
 
     def _turn(self, pallet: str | None) -> int:
         return self._lifted.pop(pallet) if pallet in self._lifted else next(self._turns)
@@ -193,10 +222,9 @@ class Log:
             unloads = "staged_since" not in done
         else:  # format 1
             done, unloads = vars(task) | {"at": self.now}, task.inbound is not None
-        key = f"pallet:{done.get('pallet')}"
-        pallet = json.loads(self._records.get(key) or entry.records.get(key) or "null") if done.get("pallet") else None
+        pallet = done.get("pallet")
         as_told = (done.get("outbound"), done.get("to_lane")) == (task.outbound, task.to_lane)
-        self.moves[id_] = Move(
+        move = self.moves[id_] = Move(
             self._shift,
             task.forklift,
             sent_at,
@@ -206,10 +234,14 @@ class Log:
             self._visits.get(done.get("inbound") or ""),
             self._visits.get(done.get("outbound") or ""),
             unloads,
-            self._turn(done.get("pallet")),
+            self._turn(pallet),
             pallet,
+            done.get("position", 0),
+            self._latest(f"pallet:{pallet}", entry).get("weight_kg", 0) if pallet and unloads else 0,
             (task, stood_at) if as_told and f"task:{id_}" in self._records else None,
         )
+        if pallet and move.target:
+            self._loads[pallet] = move
 
     def _read_records(self, records: dict[str, Any]) -> bool:
         """Returns whether a truck left a door."""

@@ -2,9 +2,8 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from datetime import datetime
 
-from dockd.adapters.files.spoken_times import day_named, read_time
+from dockd.adapters.files.spoken_times import day_named, local, read_time
 from dockd.adapters.reports.printable import local_time
 from dockd.adapters.reports.shift.log import Log, Span
 from dockd.solvers.errors import BadInput
@@ -30,6 +29,9 @@ class Period:
 
     def holds(self, shift: int, at: float) -> bool:
         return self.start <= at <= self.end if self.shift is None else shift == self.shift
+
+    def meets(self, span: Span) -> bool:
+        return self.holds(span.shift, span.start) or self.overlap_s(span) > 0
 
     def overlap_s(self, span: Span) -> float:
         return max(0.0, min(self.end, span.end) - max(self.start, span.start))
@@ -68,7 +70,7 @@ def _shift_meant(log: Log, text: str) -> int:
         found = [len(log.nights) - 1 - int(word)] if int(word) < len(log.nights) else []
     else:
         day = day_named(text, "--shift", log.now)
-        found = [n for n, night in enumerate(log.nights) if datetime.fromtimestamp(night.start).date() == day]
+        found = [n for n, night in enumerate(log.nights) if local(night.start).date() == day]
     if not found:
         kept = "; ".join(f"{back}: {local_time(night.start)}" for back, night in enumerate(log.nights[:-11:-1]))
         raise BadInput(f"--shift: the log has no shift {text!r}. Its latest began at {kept}")

@@ -29,9 +29,11 @@ class Recorded:
         for move in self.moves:
             if move.target and not move.taken_off:
                 self.freight[move.target].append(move)
-        self.visits = [visit for visit in log.visits if visit in self.freight or self._stood_at_a_door(visit)]
+        self.visits = [visit for visit in log.visits if visit in self.freight or any(map(period.meets, visit.stays))]
+        self.notes = [note for note in log.notes if period.holds(note.shift, note.at)]
         self.online_s = {name: sum(map(period.overlap_s, spans)) for name, spans in log.online.items()}
-        spots = spots_of(self.config) if self.config else {}
+        # Doors that have been given their places since then can be timed too.
+        self.spots = spots = next(filter(None, (spots_of(config) for config in (stored, given) if config)), {})
         self.pace = measure(
             filter(None, (leg_of(spots, *move.timed, move.done_at, move.units) for move in self.moves if move.timed)),
             (call.end - call.start for one in self.visits for call in one.calls if period.holds(call.shift, call.end)),
@@ -39,9 +41,6 @@ class Recorded:
         )
         before = {to: units for shift, at, to, units in log.floor if self._is_earlier(shift, at)}
         self.floor_before = {to: units for to, units in before.items() if units}
-
-    def _stood_at_a_door(self, visit: Visit) -> bool:
-        return any(self.period.holds(stay.shift, stay.start) or self.period.overlap_s(stay) for stay in visit.stays)
 
     def _is_earlier(self, shift: int, at: float) -> bool:
         return at < self.period.start if self.period.shift is None else shift < self.period.shift
@@ -64,6 +63,15 @@ class Recorded:
             raise BadInput("no truck was unloaded in this period")
         config = self.config or self._guessed_config()
         names: Counter[str] = Counter()
+        served = {stop for visit in self.log.visits for stop in visit.truck.serves}
+        redirected = [note.facts for note in self.notes if note.kind == "freight.redirected"]
+        meant = {facts["destination"]: facts["to"] for facts in redirected if facts["destination"] not in served}
+        went_to = {move.label: move.destination for move in self.moves if move.label and labels[move.label] == 1}
+
+        def destination(move: Move) -> str:
+            """As it was put right, if that came only after the unloading."""
+            last = went_to.get(move.label or "", move.destination)
+            return str(meant.get(last, last))
 
         def basics(visit: Visit) -> dict[str, Any]:
             truck = visit.truck
@@ -74,12 +82,11 @@ class Recorded:
         def inbound(visit: Visit) -> Inbound:
             moves, stowage = self.freight[visit], visit.truck.stowage or config.stowage
             if all(move.label and labels[move.label] == 1 for move in moves):
-                records = [move.pallet or {} for move in moves]
                 if stowage == "listed":
-                    records.sort(key=lambda record: record["position"])
-                pallets = tuple(Pallet(one["id"], one["destination"], one["weight_kg"]) for one in records)
+                    moves = sorted(moves, key=lambda move: move.position)
+                pallets = tuple(Pallet(str(move.label), destination(move), move.weight_kg) for move in moves)
                 return Inbound(**basics(visit), pallets=pallets, stowage=stowage)
-            freight = Counter(move.destination for move in moves for _ in range(move.units))
+            freight = Counter(destination(move) for move in moves for _ in range(move.units))
             return Inbound(**basics(visit), freight=dict(freight), stowage="open" if stowage == "open" else "unknown")
 
         earlier = Counter[Visit | None]()

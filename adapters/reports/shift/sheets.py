@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from dockd.adapters.reports.shift.figures import Figures
 from dockd.adapters.reports.tables import duration
+from dockd.adapters.reports.work_list import as_label, as_text
 
 _EMPTY_HEADS = {"exceptions": ("kind", "time", "pallet", "truck", "destination", "units", "why")}
 
@@ -138,14 +139,15 @@ def _worth(report: Figures, worth: Figures) -> Sheet:
         else f"Against first come, first served (fifo), {solver} {'saved' if labour_s >= 0 else 'cost'} about "
         f"{_hours(abs(labour_s))} of forklift labour, and made the shift about {_span(abs(shift_s))} "
         f"{'shorter' if shift_s >= 0 else 'longer'}.",
-        f"The simulated nights have the real arrivals, a crew of {worth['forklifts']} and the measured times.",
+        f"The simulated nights have the real arrivals, a crew of {worth['forklifts']}, and the measured times "
+        "where those can be told.",
     ]
     if None not in (errors := (worth["labour_error"], worth["shift_error"])):
         remarks.append(
             f"Under {solver}, it is off the real night by {errors[0]:+.1%} in labour and {errors[1]:+.1%} in length."
         )
         if max(map(abs, errors)) > 0.15:
-            remarks.append("That is far: the real night had delays or limits that the simulation lacks.")
+            remarks.append("That is far, so take the saving as rough. The simulation has no breaks, holds or pauses.")
     if (left := worth["fifo"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
         remarks.append(f"They did unequal work: fifo left {left} units on the floor, and {solver} {own}.")
     return Sheet(title, ["", "Labour", "Shift", "Direct"], rows, remarks)
@@ -161,9 +163,11 @@ def _timing(report: Figures) -> Sheet:
         ]
         for name, value in measured.items()
     ]
-    lines = "".join(f"\n{name} = {value:g}" for name, value in measured.items() if value is not None)
-    remarks = ["Put these lines in the terminal file. With speed_m_s, move_s is unused."] if lines else []
-    return Sheet("Measured times", ["Setting", "Measured", "Set to"], rows, remarks, lines and f"[timing]{lines}")
+    lines = "\n".join(f"{name} = {value:g}" for name, value in measured.items() if value is not None)
+    remarks = (
+        ["Put these lines under [timing] in the terminal file. With speed_m_s, move_s is unused."] if lines else []
+    )
+    return Sheet("Measured times", ["Setting", "Measured", "Set to"], rows, remarks, lines)
 
 
 def print_text(report: Figures) -> None:
@@ -184,7 +188,7 @@ def as_csv(report: Figures, table: str) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(rows[0] if rows else _EMPTY_HEADS.get(table, ()))
-    writer.writerows(map(_cell, row.values()) for row in rows)
+    writer.writerows([_cell(name, value) for name, value in row.items()] for row in rows)
     return text.getvalue()
 
 
@@ -198,7 +202,7 @@ def _flat(figures: Figures, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + name, value
 
 
-def _cell(value: Any) -> Any:
-    """A spreadsheet must not run a name as a formula."""
-    value = " ".join(value) if isinstance(value, list) else value
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+def _cell(name: str, value: Any) -> Any:
+    if isinstance(value, list):
+        return as_label(value[0]) if len(value) == 1 else as_text(", ".join(value))
+    return (as_label if name == "pallet" else as_text)(value) if isinstance(value, str) else value
