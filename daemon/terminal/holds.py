@@ -22,6 +22,7 @@ def hold(terminal: Terminal, event: events.FreightHeld) -> None:
             raise Rejected(f"{pallet.name} is recorded as {pallet.where.replace('_', ' ')}; scan it first")
         terminal.pallets.edit(pallet.id, held=reason)
         _note(terminal, "pallet.held", pallet, reason)
+        _end_refusals(terminal, pallet)
     tasks.withdraw_impossible(terminal, last=event.forklift)
 
 
@@ -38,6 +39,16 @@ def write_off(terminal: Terminal, event: events.FreightWrittenOff) -> None:
             freight.set_down(terminal, str(pallet.holder))  # it was unloaded, and counts as that
         freight.strike_off(terminal, terminal.pallets[pallet.id], "written_off")
     tasks.withdraw_impossible(terminal)
+
+
+def _end_refusals(terminal: Terminal, pallet: Pallet) -> None:
+    """The hold answers the drivers who refused this freight, or its trailer. Else none would take it to a lane."""
+    source = "" if pallet.staged else pallet.inbound or ""
+    answered = {(source, pallet.destination), (source, "")}
+    for forklift in [forklift for forklift in terminal.forklifts.values() if forklift.refused]:
+        left = {route: end for route, end in forklift.refused.items() if tuple(route.split("\t")[::2]) not in answered}
+        if left != forklift.refused:
+            terminal.forklifts.edit(forklift.id, refused=left)
 
 
 def _named(terminal: Terminal, event: events.FreightChosen) -> Pallet | None:

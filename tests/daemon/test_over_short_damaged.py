@@ -137,3 +137,11 @@ def test_only_a_docked_inbound_trailer_can_be_reported_empty():
     dock.truck("T2", freight={"A": 1})
     dock.refused("not at a door", "truck.emptied", truck="T2")
     dock.refused("not inbound", "truck.emptied", truck="L1")
+
+
+def test_a_hold_ends_the_refusals_of_that_freight_and_no_others():
+    dock = dock_with("p1:A", "p2:B", stowage="open")
+    for forklift, target, pallet in ("F1", "L1", "p1"), ("F1", "S1", "p1"), ("F2", "S1", "p1"), ("F2", "S1", "p2"):
+        dock.send("task.rejected", task=dock.give(forklift, "T1", target, pallet), reason="damaged")
+    dock.send("freight.held", pallet="p1", reason="damaged")
+    assert [list(forklift.refused) for forklift in dock.terminal.forklifts.values()] == [[], ["T1\t\tB"]]
