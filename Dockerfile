@@ -25,7 +25,8 @@ RUN NUMBA_CACHE_DIR=$DOCKD_PRECOMPILED python -c "from dockd.daemon.planning.eng
 VOLUME /var/lib/dockd
 EXPOSE 8080
 # Not /readyz: a standby is healthy, and a restart would not bring back a server that is away.
+# It tries HTTP and then HTTPS, unverified, since the certificate is not made out to 127.0.0.1.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import http.client, os, sys; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['DOCKD_HTTP'].rpartition(':')[2])); c.request('GET', '/healthz'); sys.exit(c.getresponse().status != 200)"]
+    CMD ["python", "-c", "import contextlib, http.client as h, os, ssl, sys\nat = '127.0.0.1', int(os.environ['DOCKD_HTTP'].rpartition(':')[2])\nfor c in h.HTTPConnection(*at), h.HTTPSConnection(*at, context=ssl._create_unverified_context()):\n with contextlib.suppress(OSError, h.HTTPException): c.request('GET', '/healthz'); sys.exit(c.getresponse().status != 200)\nsys.exit(1)"]
 ENTRYPOINT ["dockd"]
 CMD ["run", "--config", "/etc/dockd/terminal.toml"]

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import ssl
 import sys
 import threading
 import time
@@ -43,6 +44,7 @@ class DaemonOptions:
     redis_port: int = 0
     redis_replicas: int = 0
     http: Address | None = None
+    http_tls: ssl.SSLContext | None = None
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,11 @@ async def running_daemon(config: TerminalConfig, options: DaemonOptions) -> Asyn
         stack.push_async_callback(link.close)
         store = RedisStore(link, options.redis_replicas)
         service = Service(config, store, MqttBroker(mqtt, config.terminal, broker), metrics)
-        http = await stack.enter_async_context(serving(make_app(service, metrics, redis), options.http))
+        http = await stack.enter_async_context(
+            serving(make_app(service, metrics, redis), options.http, options.http_tls)
+        )
         places = {"mqtt": str(mqtt), "topics": topics.root(config.terminal), "redis": str(redis)}
-        log.info("daemon.listening", **places, http=f"http://{http}")
+        log.info("daemon.listening", **places, http=f"{'https' if options.http_tls else 'http'}://{http}")
         warm = asyncio.Event()
         ended = asyncio.create_task(_serve(service, warm))
         try:

@@ -30,6 +30,14 @@ def run(
     http: Annotated[
         str | None, typer.Option(envvar="DOCKD_HTTP", metavar="HOST:PORT", help="Default: 127.0.0.1:8080, if free.")
     ] = None,
+    http_cert_file: Annotated[
+        Path | None,
+        typer.Option(envvar="DOCKD_HTTP_CERT_FILE", metavar="FILE", help="Serve HTTPS with this certificate, as PEM."),
+    ] = None,
+    http_key_file: Annotated[
+        Path | None,
+        typer.Option(envvar="DOCKD_HTTP_KEY_FILE", metavar="FILE", help="Its key, unless that is in the same file."),
+    ] = None,
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     mqtt_host: Annotated[
         str, typer.Option(envvar="DOCKD_MQTT_HOST", metavar="HOST", help="Where the embedded broker listens.")
@@ -58,10 +66,11 @@ def run(
     import asyncio
 
     from dockd.adapters.files.terminal_file import load_terminal
+    from dockd.adapters.http.tls import server_context
     from dockd.adapters.logs import configure_logs
 
     terminal = load_terminal(config)
-    address = options.http_address(http)
+    address, tls = options.http_address(http), server_context(http_cert_file, http_key_file)
     configure_logs(terminal.terminal, log_format, log_level)
 
     from dockd.adapters.runtime import DaemonOptions
@@ -75,6 +84,7 @@ def run(
         redis_port=redis_port,
         redis_replicas=redis_replicas,
         http=address,
+        http_tls=tls,
     )
     asyncio.run(_run_until_signalled(terminal, chosen))
 

@@ -6,6 +6,7 @@ from contextlib import aclosing, suppress
 
 from aiohttp import web
 
+from dockd.adapters.endpoints import Endpoint
 from dockd.adapters.http import handheld
 from dockd.adapters.http.board import Board, Viewer
 from dockd.adapters.http.feed import Feed, View
@@ -27,8 +28,8 @@ _STREAM_HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no
 
 
 class Api:
-    def __init__(self, service: Service) -> None:
-        self._service = service
+    def __init__(self, service: Service, store: Endpoint) -> None:
+        self._service, self._store = service, store
         board = Board(service.config)
         self._board = Feed(service, board.look, board.every_s, board.rest)
         self._crew = Feed(service, handheld.look, HANDHELD_EVERY_S)
@@ -38,7 +39,7 @@ class Api:
             web.get("/api/board", self._watch_board, allow_head=False),
             web.get("/api/handheld", self._watch_forklift, allow_head=False),
             web.post("/api/events", self._take_event),
-            *Lookups(self._service).routes(),
+            *Lookups(self._service, self._store).routes(),
         ]
 
     async def close(self, _app: web.Application) -> None:

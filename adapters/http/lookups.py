@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from aiohttp import web
 
+from dockd.adapters.endpoints import Endpoint
 from dockd.adapters.http import details
 from dockd.adapters.http.board import Body
 from dockd.adapters.http.guard import logged_in, refusal
@@ -36,8 +37,8 @@ Seen = TypeVar("Seen")
 
 
 class Lookups:
-    def __init__(self, service: Service) -> None:
-        self._service = service
+    def __init__(self, service: Service, store: Endpoint) -> None:
+        self._service, self._store = service, store
         self._tracing = asyncio.Lock()
 
     def routes(self) -> list[web.RouteDef]:
@@ -67,7 +68,7 @@ class Lookups:
     async def _history(self, request: web.Request) -> web.Response:
         label = _asked(request, "id")
         async with self._tracing:
-            answer = await history(self._service, label)
+            answer = await history(self._store, self._service.config.terminal, label)
         return web.Response(body=answer, content_type="application/json")
 
     async def _load_sheet(self, request: web.Request) -> web.Response:

@@ -68,7 +68,7 @@ class Pages:
             raise refusal(web.HTTPUnauthorized, "wrong password", ASK_FOR_LOGIN)
         log.info("login.accepted", role=role, client=request.remote)
         response = web.json_response({"role": role})
-        secure = request.headers.get("Origin", "").startswith("https:")  # TLS ends at a proxy; the browser knows
+        secure = request.secure or request.headers.get("Origin", "").startswith("https:")  # TLS may end at a proxy
         response.set_cookie(
             logins.cookie, logins.token(role), max_age=LOGIN_S, httponly=True, samesite="Lax", secure=secure
         )

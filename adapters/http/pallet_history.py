@@ -4,27 +4,20 @@ import asyncio
 import json
 import pickle
 import sys
-from dataclasses import asdict
-from typing import TYPE_CHECKING
+from dataclasses import asdict, replace
 
-from dockd.adapters.endpoints import Endpoint
+from dockd.adapters.endpoints import Endpoint, redis_endpoint
 from dockd.adapters.redis.archive import read_history
 from dockd.adapters.redis.link import Link
-from dockd.adapters.redis.store import RedisStore
 from dockd.adapters.reports.trace import trace
 from dockd.solvers.errors import DockdError
-
-if TYPE_CHECKING:  # the reading process has no use for the planner, which is slow to load
-    from dockd.daemon.service.leadership import Service
 
 READING_S = 120
 
 
-async def history(service: "Service", label: str) -> bytes:
+async def history(store: Endpoint, terminal: str, label: str) -> bytes:
     """JSON, with its `steps` or the `reason` why there are none. The store's password goes by a pipe."""
-    store = service._parts.store
-    assert isinstance(store, RedisStore)
-    question = pickle.dumps((store._link.endpoint, service.config.terminal, label))
+    question = pickle.dumps((replace(store, tls=None), terminal, label))
     program = f"import os; os.nice(15); from {__name__} import main; main()"
     pipe = asyncio.subprocess.PIPE
     child = await asyncio.create_subprocess_exec(sys.executable, "-P", "-c", program, stdin=pipe, stdout=pipe)
@@ -39,6 +32,8 @@ async def history(service: "Service", label: str) -> bytes:
 
 
 async def _read(store: Endpoint, terminal: str, label: str) -> dict[str, object]:
+    if store.scheme.startswith("rediss"):  # a TLS context cannot be pickled, so it is made again
+        store = replace(store, tls=redis_endpoint(str(store)).tls)
     link = Link(store, terminal)
     try:
         found = await trace(label, *await read_history(link))

@@ -1,6 +1,7 @@
 """The HTTP server: the pages and their API, health, readiness and metrics."""
 
 import socket
+import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -28,7 +29,7 @@ def make_app(service: Service, metrics: Metrics, store: Endpoint) -> web.Applica
     # Above the limit on events, so that one which is too large gets a receipt that says so.
     app = web.Application(middlewares=[guard], client_max_size=service.config.limits.event_bytes + 2**20)
     app[SERVICE], app[METRICS], app[LOGINS] = service, metrics, Logins.from_environment(service.config.terminal)
-    api = Api(service)
+    api = Api(service, store)
     app.add_routes([web.get("/healthz", _health), web.get("/readyz", _readiness), web.get("/metrics", _metrics)])
     app.add_routes([*Pages().routes(), *api.routes(), *Imports(service).routes()])
     app.add_routes(Report(service.config, store).routes())
@@ -38,7 +39,9 @@ def make_app(service: Service, metrics: Metrics, store: Endpoint) -> web.Applica
 
 
 @asynccontextmanager
-async def serving(app: web.Application, address: Address | None) -> AsyncIterator[Address]:
+async def serving(
+    app: web.Application, address: Address | None, tls: ssl.SSLContext | None = None
+) -> AsyncIterator[Address]:
     """Yields where it listens. With no address, that is the default one, or a free port if the default is taken."""
     if address is not None and not address.is_loopback and not (LOGINS in app and app[LOGINS].required):
         raise BadInput(
@@ -50,7 +53,7 @@ async def serving(app: web.Application, address: Address | None) -> AsyncIterato
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=1, handler_cancellation=True)
         await runner.setup()
         try:
-            await web.SockSite(runner, listener).start()
+            await web.SockSite(runner, listener, ssl_context=tls).start()
             yield Address(*listener.getsockname()[:2])
         finally:
             await runner.cleanup()
