@@ -31,23 +31,37 @@ def labels(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The page to write. Default: standard output.")
     ] = None,
+    card: Annotated[bool, typer.Option("--card", help="Make the driver's card of command barcodes instead.")] = False,
+    destination: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Put this destination on the card. May be repeated.")
+    ] = None,
 ) -> None:
-    """Make door and lane signs with barcodes, as a page to print."""
+    """Make door and lane signs with barcodes, or the driver's card, as a page to print."""
     from dockd.adapters.files.terminal_file import load_terminal
     from dockd.adapters.files.text import write_text
-    from dockd.adapters.reports.signs import signs_html
+    from dockd.adapters.reports.signs import card_html, signs_html
+    from dockd.daemon.terminal.fields import to_id
     from dockd.daemon.terminal.labels import place_meant
 
+    if card and places:
+        raise BadInput(f"--card: the card has no doors or lanes; for a destination, give --destination {places[0]}")
+    if destination and not card:
+        raise BadInput("--destination: only the driver's card has destinations; add --card")
+    try:
+        destinations = [to_id(name) for name in destination or ()]
+    except ValueError as error:
+        raise BadInput(f"--destination: {error}") from None
     terminal = load_terminal(config)
     chosen = {name: place_meant(terminal, name) for name in places or ()}
     if unknown := [name for name, place in chosen.items() if place is None]:
         raise BadInput(f"{config}: {unknown[0]!r} is no door or lane")
-    page = signs_html(terminal, [place for place in chosen.values() if place])
+    page = card_html(terminal, destinations) if card else signs_html(terminal, [*filter(None, chosen.values())])
     if out is None:
         typer.echo(page.encode(), nl=False)
     else:
         write_text(out, page)
-        print(f"Wrote {out}. Open it in a browser and print it: each sign takes one page.")
+        how = "one for each forklift" if card else "each sign takes one page"
+        print(f"Wrote {out}. Open it in a browser and print it: {how}.")
 
 
 @app.command()

@@ -14,7 +14,7 @@ from dockd.adapters.http.guard import LOGINS, logged_in, refusal
 from dockd.adapters.http.lookups import Lookups
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.service.publisher import encode
-from dockd.daemon.terminal.access import SUPERVISOR, Grant
+from dockd.daemon.terminal.access import SUPERVISOR, UNNAMED, Grant
 from dockd.daemon.terminal.fields import MAX_ID_LENGTH, to_id
 
 HANDHELD_EVERY_S = 0.1
@@ -48,22 +48,26 @@ class Api:
 
     async def _take_event(self, request: web.Request) -> web.Response:
         """The source does not depend on the login, so a repeat is still known as one after a change of role."""
-        role, forklift = logged_in(request), _forklift(request)
+        role, forklift = logged_in(request), _asked(request, "forklift")
         if forklift is not None:
-            source, grant = f"handheld:{forklift}"[:MAX_ID_LENGTH], Grant("handheld", forklift)
+            device = _asked(request, "device") or (None if role == "supervisor" else UNNAMED)
+            source, grant = f"handheld:{forklift}"[:MAX_ID_LENGTH], Grant("handheld", forklift, device)
         elif role == "supervisor":
             source, grant = "board", SUPERVISOR
         else:
             raise refusal(web.HTTPForbidden, "only a supervisor may do this")
         receipt = await self._service.submit(source, await request.read(), grant)
+        if forklift is not None and "view" in request.query:  # the stream may lag, and the next scan cannot wait
+            if (view := await handheld.look_at(self._service, forklift)) is None:
+                raise refusal(web.HTTPServiceUnavailable, self._service.fault or "starting")
+            receipt = {**receipt, "view": view}
         return web.json_response(receipt, status=_STATUSES[receipt["status"]])
 
     async def _watch_board(self, request: web.Request) -> web.StreamResponse:
         return await self._stream(request, self._board, Viewer().news)
 
     async def _watch_forklift(self, request: web.Request) -> web.StreamResponse:
-        forklift = _forklift(request)
-        return await self._stream(request, self._crew, lambda crew: crew.seen_by(forklift))
+        return await self._stream(request, self._crew, handheld.Driver(_asked(request, "forklift")).news)
 
     async def _stream(
         self, request: web.Request, feed: Feed[View], part: Callable[[View], object]
@@ -92,8 +96,8 @@ def _message(view: object) -> bytes:
     return f"data: {view if isinstance(view, str) else encode(view)}\n\n".encode()
 
 
-def _forklift(request: web.Request) -> str | None:
+def _asked(request: web.Request, name: str) -> str | None:
     try:
-        return to_id(request.query["forklift"]) if "forklift" in request.query else None
+        return to_id(request.query[name]) if name in request.query else None
     except ValueError as error:
-        raise refusal(web.HTTPBadRequest, f"forklift: {error}") from None
+        raise refusal(web.HTTPBadRequest, f"{name}: {error}") from None

@@ -1,4 +1,5 @@
-"""Door and lane signs to print, one to a page, each with a barcode that finishes a task there."""
+"""Door and lane signs to print, one to a page, each with a barcode that finishes a task there, and the
+driver's card, whose barcodes stand for the handheld's buttons."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from barcode.codex import Code128
 
 from dockd.adapters.reports.printable import page
 from dockd.daemon.terminal.config import TerminalConfig
-from dockd.daemon.terminal.labels import sign_text
+from dockd.daemon.terminal.labels import COMMAND, sign_text
 
 QUIET = 12
 """Blank modules on each side. Code 128 asks for ten."""
@@ -24,6 +25,30 @@ h1 {{ line-height: 1.1; margin: 0 0 4mm; overflow-wrap: anywhere; }}
 svg {{ height: 55mm; }}
 @media screen {{ section {{ border-bottom: 1px dashed #888; padding: 10mm 0; }} }}
 """
+CARD_MODULE_MM, CARD_WIDTH_MM = 0.33, 90
+_CARD_STYLE = f"""
+@page {{ margin: 10mm; }}
+main {{ display: grid; grid-template-columns: repeat(2, {CARD_WIDTH_MM}mm); gap: 9mm 8mm; justify-content: center; }}
+h1 {{ font-size: 7mm; text-align: center; }}
+section {{ text-align: center; break-inside: avoid; }}
+h2 {{ font-size: 5.5mm; margin: 0 0 1mm; overflow-wrap: anywhere; }}
+svg {{ height: 13mm; }}
+"""
+COMMANDS = {
+    "YES": "Yes",
+    "NO": "No, or back",
+    "EMPTY": "Trailer is empty",
+    "MISSING": "Pallet is not there",
+    "HOLD-DAMAGED": "Hold: damaged",
+    "HOLD-LEAKING": "Hold: leaking",
+    "HOLD-NO-PAPERS": "Hold: no papers",
+    "HOLD-WRONG-LABEL": "Hold: wrong label",
+    "DONE": "Done",
+    "UNDO": "Undo my last task",
+    "ANY-DOOR": "Stop stripping a door",
+    "BREAK": "Break",
+}
+"""What each does is in the page's commands.js."""
 
 
 class _Code128(Code128):  # type: ignore[misc]
@@ -40,6 +65,18 @@ def signs_html(config: TerminalConfig, only: Sequence[str] = ()) -> str:
     return page(f"Signs for {config.terminal}", _STYLE, "\n".join(signs))
 
 
+def card_html(config: TerminalConfig, destinations: Sequence[str] = ()) -> str:
+    """With a barcode for each of these destinations, and for those that the terminal file names."""
+    named = {*destinations, *config.routes, *(name for door in config.doors for name in door.destinations)}
+    commands = COMMANDS | {f"TO-{name}": f"Goes to {name}" for name in sorted(named)}
+    codes = [
+        f"<section><h2>{escape(caption)}</h2>{_bars(COMMAND + word, CARD_MODULE_MM, CARD_WIDTH_MM)}</section>"
+        for word, caption in commands.items()
+    ]
+    title = f"Driver's card for {config.terminal}"
+    return page(title, _CARD_STYLE, "\n".join([f"<h1>{escape(title)}</h1><main>", *codes, "</main>"]))
+
+
 def _sign(id_: str, caption: str) -> str:
     size_mm = max(12, min(90, WIDTH_MM // len(id_)))
     return (
@@ -47,11 +84,11 @@ def _sign(id_: str, caption: str) -> str:
     )
 
 
-def _bars(id_: str) -> str:
+def _bars(id_: str, module_mm: float = MODULE_MM, most_mm: float = WIDTH_MM) -> str:
     [modules] = _Code128(sign_text(id_)).build()
     width = len(modules) + 2 * QUIET
     path = "".join(f"M{QUIET + bar.start()} 0h{len(bar[0])}v1h-{len(bar[0])}z" for bar in re.finditer("1+", modules))
     return (
-        f'<svg width="{min(WIDTH_MM, width * MODULE_MM):g}mm" viewBox="0 0 {width} 1" preserveAspectRatio="none" '
+        f'<svg width="{min(most_mm, width * module_mm):g}mm" viewBox="0 0 {width} 1" preserveAspectRatio="none" '
         f'role="img" aria-label="Barcode of {escape(id_)}"><path d="{path}"/></svg>'
     )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dockd.daemon.terminal.config import SourceRole
 from dockd.daemon.terminal.events import Event, Rejected, TaskEvent, TaskUndone
+from dockd.daemon.terminal.forklifts import refuse_other_device
 from dockd.daemon.terminal.state import Terminal
 
 _TRUCK_NEWS = frozenset({"truck.announced", "truck.cancelled"})
@@ -24,9 +25,13 @@ class Grant(NamedTuple):
     role: SourceRole
     forklift: str | None = None
     """The one forklift that a handheld speaks for."""
+    device: str | None = None
+    """With one, it speaks for its forklift only while no other device does."""
 
 
 SUPERVISOR = Grant("supervisor")
+UNNAMED = ""
+"""A device that gave no name, and so is not the one that has a forklift."""
 
 
 def grant_for(roles: Mapping[str, SourceRole], source: str) -> Grant:
@@ -55,5 +60,7 @@ def authorise(terminal: Terminal, grant: Grant, event: Event) -> None:
     if forklift != grant.forklift:
         raise Rejected(f"this handheld speaks for forklift {grant.forklift!r}, not {forklift!r}")
     own = terminal.forklifts.get(forklift or "")
+    if own and grant.device is not None and not getattr(event, "take_over", False):
+        refuse_other_device(own, grant.device)
     if isinstance(event, TaskUndone) and done and not (own and own.last_done == done.id):
         raise Rejected("a handheld can undo only its last task; ask a supervisor to undo this one")

@@ -16,6 +16,8 @@ from dockd.daemon.terminal.events import Rejected
 from dockd.daemon.terminal.fields import to_id
 from dockd.daemon.terminal.state import UNLABELLED, Pallet, Terminal
 
+COMMAND = "DOCKD-"
+"""Begins a barcode that stands for a button on the handheld page."""
 _GS = "\x1d"
 _SYMBOLOGY = re.compile(r"\][A-Za-z][0-9A-Za-z]")
 _ENVELOPE = re.compile(r"\[\)>\x1e?05|[\x1e\x04\x02\x03]")
@@ -70,6 +72,8 @@ def unlisted_id(terminal: Terminal, label: str) -> str:
     if place := place_meant(terminal.config, label):
         kind = "door" if place in terminal.doors else "lane"
         raise Rejected(f"pallet: that is the sign of {kind} {place}; scan the label on the pallet")
+    if _bare(label).upper().startswith(COMMAND):
+        raise Rejected("pallet: that is a command for the handheld page; scan the label on the pallet")
     reading = _read(label)
     if reading.product:
         raise Rejected("pallet: that is a product code; scan the pallet's own label, or report it as unlabelled")

@@ -2,22 +2,28 @@
 
 let audio = null;
 
-// Browsers allow sound, vibration and a screen that stays on only after a touch.
-addEventListener("click", () => {
+// Browsers allow sound, vibration and a screen that stays on only after a touch or a key, and a scanner types.
+for (const type of ["click", "keydown"]) addEventListener(type, wake, true);
+
+function wake() {
   audio ??= window.AudioContext ? new AudioContext() : null;
   audio?.resume();
   keepScreenOn();
-});
+}
 
 let awake = null;
 
 async function keepScreenOn() {
-  if (!awake || awake.released) awake = await navigator.wakeLock?.request("screen").catch(() => null);
+  if (awake && !awake.released) return;
+  awake = {}; // a scan is many keys, and one request is enough
+  awake = await navigator.wakeLock?.request("screen").catch(() => null);
 }
 
 export const audible = () => audio !== null;
 
 export const NEW_TASK = { notes: [880, 1320], buzz: [200, 80, 200] };
+export const TAKEN = { notes: [1320], buzz: [60] };
+export const ALARM = { notes: [880, 330, 880, 330, 880, 330], buzz: [700, 100, 700, 100, 700] };
 export const WARNING = { notes: [660, 440, 440], buzz: [600, 120, 600] };
 
 export function chime({ notes, buzz }) {

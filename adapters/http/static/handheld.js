@@ -1,135 +1,238 @@
-// The handheld: which screen a driver sees, and what each button sends.
+// The handheld: what it remembers, which screen a driver sees, and how scans and taps become events.
 
-import { chime, NEW_TASK, WARNING } from "./chime.js";
+import { ALARM, chime, NEW_TASK, TAKEN, WARNING } from "./chime.js";
+import * as commands from "./commands.js";
+import { ask, elsewhere, tell } from "./commands.js";
 import { $, betweenClicks, draw, h } from "./dom.js";
 import { Link, logOut } from "./link.js";
 import { remembered } from "./memory.js";
-import { Outbox } from "./outbox.js";
+import { newId, Outbox } from "./outbox.js";
+import * as questions from "./questions.js";
+import { news } from "./receipt-news.js";
+import { isAnswer, isPallet, meaning, oneOf } from "./scan-meaning.js";
+import { listenForScans } from "./scanner.js";
 import * as screens from "./screens.js";
 import { count } from "./words.js";
 
-const ECHO_MS = 15000;
+const SLOW_MS = 2000;
+const AGAIN_MS = 5000; // longer than a second pull of the trigger, and shorter than any move
 const chosen = remembered("localStorage", "forklift", null);
+const named = remembered("localStorage", "device", null);
+named.set(named.get() ?? newId());
+const device = named.get();
 
 let forklift = new URLSearchParams(location.search).get("forklift")?.trim() || chosen.get();
-/** The task last shown, and whether it has had its answer. */
-let latest = remembered("localStorage", `task.${forklift}`, null);
-/** A question on top of the task: {kind, task, units}. It lapses with its task. */
-let asking = null;
+let memory = recall();
 let changing = false;
-let refusal = null;
-/** For a moment after a receipt, the view may be from before that event: {event, timer}. */
-let echo = null;
+let notice = null;
+/** The forklift as the last receipt had it, until the stream has caught up. */
+let reply = null;
+/** The forklift as it was when the last event was sent. */
+let before = null;
+let sentAt = 0;
+let claimed = false;
 let rung = null;
 
 const redraw = betweenClicks(render);
-const link = new Link(redraw);
+const link = new Link(redraw, (view, changes) => ({ ...view, ...changes }));
 const outbox = new Outbox(remembered("localStorage", "handheld-outbox", []), redraw, answered);
+const refocus = listenForScans($("scan"), scanned);
+
+function recall() {
+  const kept = (name, initial) => remembered("localStorage", `${name}.${forklift}`, initial);
+  return {
+    /** The task last shown, and whether the driver has since sent anything that bears on it. */
+    shown: kept("task", null),
+    /** A question on top of the work. One that names a `task` lapses with it. */
+    question: kept("question", null),
+    /** What a scan means depends on the answer to the one before, so it waits here for that. */
+    scans: kept("scans", []),
+    /** The last scan, its time, and whether it `finished` a task. */
+    last: kept("scan", null),
+  };
+}
 
 const query = () => (forklift ? `?forklift=${encodeURIComponent(forklift)}` : "");
 const follow = () => link.watch(`api/handheld${query()}`);
 
+/** The record of a wrong door changes nothing, so nothing waits for it. */
+const awaited = () => outbox.events.filter((event) => event.type !== "task.misdirected");
+
+function situation() {
+  const { view } = link;
+  if (reply && view?.at >= reply.at) reply = null;
+  const own = reply ? reply.own : view?.own;
+  const shown = memory.shown.get();
+  // A task that dockd took back stays up until the driver has said how far it got.
+  const takenBack = shown && !shown.answered && own?.taken_back.includes(shown.task.id);
+  const task = takenBack ? { ...shown.task, takenBack } : own?.task;
+  const asked = memory.question.get();
+  const question = asked?.task && asked.task !== task?.id ? null : asked;
+  return { forklift, device, view, own, task, question };
+}
+
+/** Carries out an outcome (see commands.js). Its first event takes the scan's `id`, so no second tab can double it. */
+function act({ events = [], question, notice: told = null }, id) {
+  if (told && told.tone !== "good" && memory.scans.get().length) {
+    question = { kind: "stopped", text: told.text };
+    told = null;
+  }
+  notice = told;
+  if (question !== undefined || events.length) memory.question.set(question ?? null);
+  if (question?.kind === "wrong") chime(ALARM);
+  else if (told) chime(told.tone === "good" ? TAKEN : WARNING);
+  else if (["stopped", "found"].includes(question?.kind) || question?.pallet) chime(WARNING);
+  events.forEach((event, place) => send(place ? event : { ...event, id }));
+  redraw();
+}
+
 function send(event) {
-  refusal = asking = null;
-  outbox.send(event, `api/events${query()}`);
+  const shown = memory.shown.get();
+  const bears = event.type !== "task.misdirected" && event.status !== "online";
+  if (shown && bears) memory.shown.set({ ...shown, answered: true });
+  before = situation().own;
+  sentAt = Date.now();
+  setTimeout(redraw, SLOW_MS);
+  outbox.send(event, `api/events${query()}&device=${device}&view`);
 }
 
 function answered(event, receipt) {
-  clearTimeout(echo?.timer);
-  const timer = setTimeout(() => {
-    echo = null;
-    redraw();
-  }, ECHO_MS);
-  echo = receipt.status === "rejected" ? null : { event, timer };
-  if (receipt.status !== "rejected") return;
-  refusal = receipt.reason;
-  const shown = latest.get();
-  if (shown && shown.task.id === event.task) latest.set({ ...shown, answered: false });
-  chime(WARNING);
+  const mine = receipt.view?.forklift === forklift;
+  if (mine) reply = receipt.view;
+  if (event.type === "task.misdirected") return;
+  const shown = memory.shown.get();
+  if (shown && receipt.status === "rejected") memory.shown.set({ ...shown, answered: false });
+  const outcome = news(event, receipt, before, mine ? receipt.view.own : null);
+  if (outcome.notice || outcome.question) act(outcome);
 }
 
-function answer(task, event) {
-  latest.set({ task, answered: true });
-  send(event);
-}
-
-const status = (status) => ({ type: "forklift.status", forklift, status });
-
-const actions = {
-  pick(name) {
-    changing = false;
-    if (name === forklift) return redraw();
-    forklift = name;
-    chosen.set(name);
-    latest = remembered("localStorage", `task.${name}`, null);
-    history.replaceState(null, "", location.pathname + query());
-    link.view = null;
-    follow();
-    actions.start();
-  },
-  change() {
-    changing = !changing;
-    redraw();
-  },
-  ask(question) {
-    asking = question;
-    redraw();
-  },
-  start: () => send(status("online")),
-  rest: (task) => (task ? answer(task, status("offline")) : send(status("offline"))),
-  complete: (task, quantity) => answer(task, { type: "task.completed", task: task.id, quantity }),
-  reject: (task, reason) => answer(task, { type: "task.rejected", task: task.id, reason }),
-};
-
-/** The task to show. One that dockd took back stays up until the driver has said how far it got. */
-function currentTask(own) {
-  const shown = latest.get();
-  if (shown && !shown.answered && own.taken_back.includes(shown.task.id)) return { ...shown.task, takenBack: true };
-  if (!own.task) return null;
-  // An answered task that dockd still has once the echo is over was lost with its store, and is asked for again.
-  if (shown?.task.id === own.task.id && shown.answered && (echo || link.trouble)) return null;
-  latest.set({ task: own.task, answered: false });
-  return own.task;
-}
-
-function screen() {
-  const { view } = link;
-  if (forklift && outbox.events.length) {
-    const resting = outbox.events.pop().status === "offline";
-    return outbox.stuck ? screens.saved(resting, actions) : screens.message("sending", "Sending…");
+function scanned(text) {
+  const now = situation();
+  if (!forklift || changing) {
+    const name = oneOf(now.view?.forklifts.map((one) => one.forklift) ?? [], text);
+    return name ? pick(name) : act(tell(`Pick your forklift first, and then scan ${text} again.`));
   }
-  if (!view) return screens.message("connecting", "Connecting…");
-  if (!forklift || changing) return screens.picker(view.forklifts, actions);
-  // A task issued just before a break is gone already, and must not flash up.
-  if (view.own?.status === "offline" && echo?.event.status === "offline") echo.event = {};
-  if (echo?.event.status === "offline") return screens.away("offline", actions);
-  const task = view.own && currentTask(view.own);
-  if (task) {
-    const news = `${task.id} ${task.takenBack}`;
-    if (news !== rung) chime(task.takenBack ? WARNING : NEW_TASK);
-    rung = news;
-    return asking?.task === task.id ? screens[asking.kind](task, actions, asking) : screens.task(task, actions);
+  const [kept, last] = [memory.scans.get(), memory.last.get()];
+  const waiting = !now.view || awaited().length > 0;
+  if (waiting && (isAnswer(text) || (text === last?.text && (now.view || kept.length)))) return chime(WARNING);
+  const again = text === last?.text && last.finished && Math.abs(Date.now() - last.at) < AGAIN_MS;
+  memory.last.set({ text, at: Date.now(), finished: again });
+  const shown = memory.shown.get();
+  const scan = { id: newId(), text, again, task: shown && !shown.answered ? shown.task.id : null };
+  // With a question up, anything but a pallet is its answer, and goes before the scans that were kept.
+  if (!waiting && !(kept.length && isPallet(text, now))) return take(scan, now);
+  memory.scans.set([...kept, scan]);
+  if (!waiting) memory.question.set(null);
+  redraw();
+}
+
+function take(scan, now) {
+  const refused = elsewhere(now) && !isAnswer(scan.text);
+  const outcome = refused ? tell(`Not taken: ${scan.text}`, "bad") : meaning(scan, now);
+  const last = memory.last.get();
+  if (outcome.events?.[0].type === "task.completed" && last?.text === scan.text) {
+    memory.last.set({ ...last, finished: true });
   }
-  if (view.own?.status === "online") return screens.waiting(view.paused, actions);
-  return screens.away(view.own?.status, actions);
+  act(outcome, scan.id);
+}
+
+/** Sends what is due with no touch, once every event has its answer. Returns whether it did anything. */
+function goOn(now) {
+  if (!forklift || !now.view || changing || document.hidden || awaited().length) return false;
+  if (now.own?.device) claimed = false;
+  else if (now.own?.status === "online" && !claimed && !link.trouble) {
+    claimed = true; // it was signed on from elsewhere, and a second handheld must find it taken
+    send(commands.start(now).events[0]);
+    return true;
+  }
+  const [scan, ...later] = memory.scans.get();
+  if (!scan || now.question) return false;
+  memory.scans.set(later);
+  take(scan, now);
+  return true;
+}
+
+function pick(name) {
+  changing = false;
+  if (name === forklift) return act({});
+  forklift = name;
+  chosen.set(name);
+  memory = recall();
+  history.replaceState(null, "", location.pathname + query());
+  link.view = reply = null;
+  follow();
+  act(commands.start(situation()));
+}
+
+function change() {
+  changing = !changing;
+  act({});
+}
+
+/** Sounds a new task, and warns where one is gone that the driver had not answered. */
+function announce(now) {
+  const { task } = now;
+  const shown = memory.shown.get();
+  const lost = shown && !shown.answered && shown.task.id !== task?.id;
+  if (lost) notice = { text: task ? "Your task has changed." : "Your task was taken back.", tone: "warn" };
+  const latest = task ? { task: { ...task, takenBack: undefined }, answered: false } : null;
+  if (JSON.stringify(latest) !== JSON.stringify(shown)) memory.shown.set(latest);
+  const state = task ? `${task.id} ${task.picked} ${task.takenBack}` : null;
+  if (lost || (state && state !== rung)) chime(lost || task.takenBack ? WARNING : NEW_TASK);
+  rung = state;
+}
+
+function screen(now) {
+  const events = forklift ? awaited() : [];
+  if (events.length || !now.view) {
+    const sent = events.filter((event) => event.type === "pallet.scanned" || event.place);
+    const texts = sent.map((event) => event.pallet ?? event.place ?? `No label, for ${event.destination}`);
+    texts.push(...memory.scans.get().map((scan) => scan.text));
+    const slow = outbox.stuck || link.trouble || Date.now() - sentAt >= SLOW_MS;
+    if (texts.length && slow) return screens.unanswered(texts);
+    if (!events.length) return screens.message("connecting", "Connecting…");
+    if (!outbox.stuck) return screens.message("sending", "Sending…");
+    return screens.saved(now, act, events.at(-1).status === "offline");
+  }
+  if (!forklift || changing) return screens.picker(now, pick);
+  if (elsewhere(now) && now.question?.kind !== "stopped") {
+    if (rung !== "elsewhere") chime(WARNING);
+    rung = "elsewhere";
+    memory.shown.set(null);
+    return screens.inUse(now, act, change);
+  }
+  if (!elsewhere(now)) announce(now);
+  if (now.question) return questions[now.question.kind](now, act);
+  if (now.task) return screens.task(now, act);
+  return now.own?.status === "online" ? screens.waiting(now, act) : screens.away(now, act);
 }
 
 function render() {
-  const kept = outbox.events.length;
+  const now = situation();
+  if (goOn(now)) return; // which has drawn
+  const main = screen(now);
+  const kept = outbox.events.length + memory.scans.get().length;
   const trouble = link.trouble ?? (outbox.stuck ? "No answer from dockd" : null);
+  const working = forklift && now.view && !changing && !elsewhere(now);
+  const button = (label, onclick) => h("button", { "data-key": label, onclick }, label);
   draw(
     $("top"),
     h("strong", forklift ?? "dockd"),
-    h("span.muted", link.view?.terminal),
-    (changing || !forklift) && link.login.required && h("button", { "data-key": "out", onclick: logOut }, "Log out"),
-    forklift && h("button", { "data-key": "change", onclick: actions.change }, changing ? "Back" : "Change"),
+    h("span.muted", working && now.own?.strips ? `strips ${now.own.strips}` : now.view?.terminal),
+    (changing || !forklift) && link.login.required && button("Log out", logOut),
+    forklift && button(changing ? "Back" : "Change", change),
+    working && button("More", () => awaited().length || act(ask("more"))),
   );
+  const banner = notice && h(`p.banner.${notice.tone}`, notice.text);
   draw(
     $("banners"),
-    trouble && h("p.banner.warn", `${trouble}. `, kept ? `${count(kept, "action")} kept.` : "Taps will be kept."),
-    refusal && h("p.banner.bad", `Not taken: ${refusal}`),
+    trouble && h("p.banner.warn", `${trouble}. `, kept ? `${count(kept, "action")} kept.` : "Taps and scans will be kept."),
+    notice?.tone !== "good" && banner,
   );
-  draw($("screen"), screen());
+  draw($("news"), notice?.tone === "good" && banner);
+  document.body.classList.toggle("alarm", main.dataset.key.startsWith("wrong "));
+  draw($("screen"), main);
+  refocus();
 }
 
 addEventListener("click", redraw, { once: true }); // the first touch turns the sound on
@@ -137,7 +240,7 @@ addEventListener("click", redraw, { once: true }); // the first touch turns the 
 // another tab is the handheld in use.
 addEventListener("storage", () => {
   if (document.hidden) link.watch(null);
-  redraw();
+  else redraw();
 });
 document.addEventListener("visibilitychange", () => document.hidden || follow());
 follow();

@@ -6,6 +6,9 @@ import { post } from "./link.js";
 const PATIENCE_MS = 8000;
 const RETRY_MS = 1000;
 
+// crypto.randomUUID is missing on plain HTTP.
+export const newId = () => [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(36)).join("-");
+
 export class Outbox {
   /** The first action has been tried, and has no receipt. */
   stuck = false;
@@ -27,9 +30,8 @@ export class Outbox {
 
   /** Returns the event's id. It carries no time: a browser's clock must not move the terminal's. */
   send(fields, address = "api/events") {
-    // crypto.randomUUID is missing on plain HTTP.
-    const id = [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(36)).join("-");
-    this.#saved.set([...this.#saved.get(), { address, event: { id, ...fields } }]);
+    const id = fields.id ?? newId();
+    this.#saved.set([...this.#saved.get(), { address, event: { ...fields, id } }]);
     this.#changed();
     this.#drain();
     return id;
