@@ -9,6 +9,7 @@ from dockd.solvers.errors import BadInput
 _CLOCK = re.compile(r"(?:^|\s)(?:at )?(\d{1,2})(?:[:h.](\d\d)(?::(\d\d))?)? ?([ap]m|h)?(?: ?(utc|z))?(?=$|\s)")
 _AGO = re.compile(r"(\d{1,4}(?:\.\d+)?) ?(m|mins?|minutes?|h|hours?|d|days?) ago")
 _WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
+_BEFORE_DATE = re.compile(rf"^(?:{'|'.join(f'{name}|{name[:3]}' for name in _WEEKDAYS)}) (?=.*\d)")
 _DAYS_BACK = {"today": 0, "tonight": 0, "yesterday": 1, "last night": 1}
 _DATES = "%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d/%m/%Y", "%m/%d/%Y"
 _EXAMPLES = 'write it as "22:00", "10pm", "yesterday 22:00", "monday 6am", "4 Jan 18:00" or "2027-01-04 18:00"'
@@ -27,8 +28,8 @@ def read_time(text: str, place: str, *, before: float, after: float | None = Non
     if ago := _AGO.fullmatch(words):
         return datetime.now(UTC).timestamp() - float(ago[1]) * {"m": 60, "h": 3600, "d": 86_400}[ago[2][0]]
     with suppress(ValueError, OverflowError):
-        if ":" in words:
-            return datetime.fromisoformat(words.upper()).timestamp()
+        if ":" in words and 1970 < (exact := datetime.fromisoformat(words.upper())).year < 9999:
+            return exact.timestamp()
     clock = next((found for found in _CLOCK.finditer(words) if found[2] or found[4]), None)
     if clock is None:  # a day alone is the whole of it
         day = day_named(text, place, before) + timedelta(days=place == "--to")
@@ -53,6 +54,7 @@ def read_time(text: str, place: str, *, before: float, after: float | None = Non
 def day_named(text: str, place: str, before: float) -> date:
     """A weekday, or a date with no year, is the last such one up to `before`."""
     words = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", " ".join(text.lower().replace(",", " ").split()))
+    words = _BEFORE_DATE.sub("", words.removeprefix("on "))
     latest = local(before).date()
     if words in _DAYS_BACK:
         return datetime.now(UTC).astimezone().date() - timedelta(days=_DAYS_BACK[words])

@@ -5,7 +5,6 @@ import json
 import time
 from collections.abc import AsyncIterator, Iterable, Iterator
 from itertools import islice
-from typing import Any
 
 from dockd.adapters.redis.link import DATA_KEYS, Link, as_dict
 from dockd.adapters.redis.store import entry_fields
@@ -13,7 +12,8 @@ from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_
 from dockd.daemon.service.ports import LEASE_S
 from dockd.solvers.errors import BadInput, DockdError
 
-PAGE = 500
+PAGE = 200
+"""Small, since a daemon's writes wait while Redis gathers one."""
 PATIENCE_S = 30
 
 
@@ -32,20 +32,15 @@ async def read_history(link: Link) -> tuple[Snapshot, AsyncIterator[Entry]]:
     return Snapshot(int(start), as_dict(records)), _entries(link, int(start), int(end), page)
 
 
-async def _entries(link: Link, at: int, end: int, page: list[Any]) -> AsyncIterator[Entry]:
+async def _entries(link: Link, at: int, end: int, page: str) -> AsyncIterator[Entry]:
     while at < end:
-        entries = [
-            Entry(
-                revision=int(id_.partition("-")[0]), **{name: json.loads(text) for name, text in as_dict(flat).items()}
-            )
-            for id_, flat in page
-        ]
+        entries = [Entry(**fields) for fields in json.loads(page)]
         if not entries or entries[0].previous != at:
             raise Overtaken(f"the log after revision {at} was trimmed or replaced while it was read; try again")
         for entry in entries:
             yield entry
         at = entries[-1].revision
-        page = await link.call("XRANGE", link.key("log"), f"{at}-1", end, "COUNT", PAGE, timeout_s=PATIENCE_S)
+        page = await link.script("page", f"{at}-1", end, PAGE, timeout_s=PATIENCE_S)
 
 
 async def write_history(link: Link, snapshot: Snapshot, entries: Iterable[Entry], *, replace: bool) -> int:

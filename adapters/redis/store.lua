@@ -116,11 +116,25 @@ operations.trim = fenced(function(wall_before, now_before, grace_before, most)
   return last
 end)
 
+-- Log entries as one JSON text, which a client reads many times faster than field by field.
+function operations.page(first, last, most)
+  local parts = {}
+  for _, entry in ipairs(redis.call('XRANGE', log, first, last, 'COUNT', most)) do
+    local fields = {'{"revision":', string.match(entry[1], '%d+')}
+    for place = 1, #entry[2], 2 do
+      table.insert(fields, ',"' .. entry[2][place] .. '":')
+      table.insert(fields, entry[2][place + 1])
+    end
+    table.insert(fields, '}')
+    table.insert(parts, table.concat(fields))
+  end
+  return '[' .. table.concat(parts, ',') .. ']'
+end
+
 function operations.head(format, most)
   local stored = redis.call('HMGET', meta, 'format', 'snapshot', 'revision')
   if not (stored[1] and readable(stored[1], format)) then return {stored[1]} end
-  local page = redis.call('XRANGE', log, '-', '+', 'COUNT', most)
-  return {stored[1], stored[2], stored[3], redis.call('HGETALL', snapshot), page}
+  return {stored[1], stored[2], stored[3], redis.call('HGETALL', snapshot), operations.page('-', '+', most)}
 end
 
 -- Tries each command that the daemon needs, on KEYS[7]. Returns those that are refused, each with its error.

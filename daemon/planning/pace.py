@@ -17,6 +17,13 @@ MOST_DOUBT = 0.1
 """A figure whose standard error is above this share of it is not given."""
 
 
+class Sent(NamedTuple):
+    """When a forklift set out for freight, and from which door or lane."""
+
+    at: float
+    place: str | None
+
+
 class Leg(NamedTuple):
     """A timed piece of driving, with so many pick-ups and put-downs in trailers and on the floor."""
 
@@ -24,6 +31,8 @@ class Leg(NamedTuple):
     metres: float
     doors: int
     lanes: int
+    unseen: int = 0
+    """Pick-ups in a trailer with no scan. They are timed apart, since they may hide digging."""
 
 
 class Pace(NamedTuple):
@@ -47,26 +56,28 @@ def spots_of(config: TerminalConfig) -> Spots:
     return spots
 
 
-def leg_of(spots: Spots, task: Task, stood_at: str | None, done_at: float, units: int) -> Leg | None:
-    """Of a scanned task, only what follows the scan: before it, a driver may be digging or looking for the label."""
+def legs_of(spots: Spots, task: Task, sent: Sent, done_at: float, units: int) -> list[Leg]:
+    """A scan cuts a move in two, so that a break or a queue spoils only one half."""
     source, goal = task.from_door or task.from_lane, task.to_door or task.to_lane
-    if not spots.keys() >= {source, goal, stood_at}:
-        return None
+    if not spots.keys() >= {source, goal, sent.place}:
+        return []
 
     def metres(one: str | None, other: str | None) -> float:
         return abs(spots[one][0] - spots[other][0]) + abs(spots[one][1] - spots[other][1])
 
-    loads = int(task.to_door is not None)
+    unloads, loads = int(task.from_door is not None), int(task.to_door is not None)
     if task.picked_at is not None:
-        return Leg(done_at - task.picked_at, metres(source, goal), loads, 1 - loads)
-    doors = units * (loads + (task.from_door is not None))
-    driven = metres(stood_at, source) + (2 * units - 1) * metres(source, goal)
-    return Leg(done_at - task.issued_at, driven, doors, 2 * units - doors)
+        return [
+            Leg(task.picked_at - sent.at, metres(sent.place, source), unloads, 1 - unloads),
+            Leg(done_at - task.picked_at, metres(source, goal), loads, 1 - loads),
+        ]
+    driven = metres(sent.place, source) + (2 * units - 1) * metres(source, goal)
+    return [Leg(done_at - sent.at, driven, units * loads, units * (2 - unloads - loads), units * unloads)]
 
 
 def measure(legs: Iterable[Leg], calls_s: Iterable[float], moves_s: Iterable[float]) -> Pace:
     """`calls_s` run from a call to its docking, and `moves_s` are the seconds of one unit's whole move."""
-    per_metre_s, door_s, lane_s = _fit([leg for leg in legs if leg.seconds >= QUICKEST_S])
+    per_metre_s, door_s, lane_s, _ = _fit([leg for leg in legs if leg.seconds >= QUICKEST_S])
     calls = [seconds for seconds in calls_s if seconds >= QUICKEST_S]
     swap_s = median(calls) if len(calls) >= FEWEST_CALLS else None
     move_s = _usual_mean([seconds for seconds in moves_s if seconds >= QUICKEST_S])
@@ -84,9 +95,9 @@ def _usual_mean(seconds: Sequence[float]) -> float | None:
 
 
 def _fit(legs: Sequence[Leg]) -> list[float | None]:
-    """Seconds for a metre, a door and a lane. Queues and breaks only ever add time, so the fit starts from the
-    quicker legs, and then settles among those that lie near it (Tukey's biweight)."""
-    found: list[float | None] = [None] * 3
+    """Seconds for each of the things that a leg counts. Queues and breaks only ever add time, so the fit starts from
+    the quicker legs, and then settles among those that lie near it (Tukey's biweight)."""
+    found: list[float | None] = [None] * 4
     if len(legs) < FEWEST_LEGS:
         return found
     table = np.array(legs, dtype=float)

@@ -4,10 +4,10 @@ from collections import deque
 from collections.abc import Iterator
 
 from dockd.daemon.planning.alert import Alert
-from dockd.daemon.planning.pace import Leg, leg_of, measure, spots_of
+from dockd.daemon.planning.pace import Leg, Sent, legs_of, measure, spots_of
 from dockd.daemon.terminal.state import Done, Task, Terminal, Truck
 
-TASKS_KEPT, CALLS_KEPT = 400, 40
+TASKS_KEPT, CALLS_KEPT = 1000, 40
 MEASURE_EVERY = 100
 """Completed tasks. Between measurements, an event costs only an entry in a list."""
 FEWEST_CALLS = 8
@@ -18,10 +18,10 @@ FAR, NEAR = 1.4, 1.25
 class Stopwatch:
     def __init__(self, terminal: Terminal) -> None:
         self._terminal, self._spots = terminal, spots_of(terminal.config)
-        self._legs, self._moves_s = deque[Leg](maxlen=TASKS_KEPT), deque[float](maxlen=TASKS_KEPT)
+        self._legs, self._moves_s = deque[Leg](maxlen=2 * TASKS_KEPT), deque[float](maxlen=TASKS_KEPT)
         self._calls_s = deque[float](maxlen=CALLS_KEPT)
-        self._sent: dict[str, tuple[float, str | None]] = {}
-        """By forklift: when it was last sent for freight, and from where."""
+        self._sent: dict[str, Sent] = {}
+        """By forklift."""
         self._closed: Task | None = None
         self._unmeasured = 0
         self._far: dict[str, float] = {}
@@ -47,19 +47,17 @@ class Stopwatch:
         if new is None:
             self._closed = old
         elif old is None and new.picked_at is None and (forklift := self._terminal.forklifts.get(new.forklift)):
-            self._sent[forklift.id] = new.issued_at, forklift.at
+            self._sent[forklift.id] = Sent(new.issued_at, forklift.at)
 
     def _see_done(self, old: Done | None, new: Done | None) -> None:
         task = self._closed
         if old or new is None or task is None or task.id != new.id:
             return
         self._unmeasured += 1
-        sent_at, stood_at = self._sent.pop(task.forklift, (None, None))
-        if sent_at is not None:
-            self._moves_s.append((new.at - sent_at) / new.units)
-        as_told = (task.outbound, task.to_lane) == (new.outbound, new.to_lane)
-        if as_told and (leg := leg_of(self._spots, task, stood_at, new.at, new.units)):
-            self._legs.append(leg)
+        if sent := self._sent.pop(task.forklift, None):
+            self._moves_s.append((new.at - sent.at) / new.units)
+            if (task.outbound, task.to_lane) == (new.outbound, new.to_lane):
+                self._legs += legs_of(self._spots, task, sent, new.at, new.units)
 
     def _see_truck(self, old: Truck | None, new: Truck | None) -> None:
         if old and new and (old.status, new.status) == ("called", "docked"):

@@ -2,6 +2,7 @@
 notices, and never applies an event, so it reads any release's data alike."""
 
 import json
+import re
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
 from itertools import count
@@ -10,14 +11,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dockd.adapters.files.backup import read_backup
+from dockd.daemon.planning.pace import Sent
 from dockd.daemon.service.history import Entry, Snapshot
 from dockd.daemon.terminal.records import UNLABELLED, Task, Truck
+from dockd.daemon.terminal.tables import edited
 
 QUIET_S = 3 * 3600
 """With no call, docking, move or departure for this long, the next call or task opens a new shift."""
 _WORK = frozenset({"truck.called", "truck.docked", "task.issued"})
 _FREIGHT_NOTICES = ("pallet.", "freight.", "task.misdirected", "cut_off.missed", "truck.reinstated")
 
+_NO_ENDS = dict.fromkeys(("inbound", "outbound", "from_door", "to_door"))
+_NO_TASK = Task(id="", forklift="", quantity=0, destination="", issued_at=0, number=0, **_NO_ENDS)
+_NO_TRUCK = Truck(id="")
+"""Records are read by editing these, which is several times faster than building them."""
 _MADE_SHORT = {"pallet.short": 1, "pallet.found": -1, "freight.found": -1}
 
 
@@ -56,8 +63,8 @@ class Move:
     position: int = 0
     """Its pallet's place in the inbound truck."""
     weight_kg: float = 0
-    timed: tuple[Task, str | None] | None = None
-    """The task and where its forklift stood, if it was done as it was given."""
+    timed: tuple[Task, Sent] | None = None
+    """Only if it was done as it was given."""
     taken_off: bool = False
 
     @property
@@ -84,6 +91,11 @@ class Night:
     settings: str | None = None
 
 
+def _counted_from(shift: str) -> int:
+    """The units unloaded before the terminal last opened a shift. Nearly every entry has this record."""
+    return sum(map(int, re.findall(r'_before":(\d+)', shift)))
+
+
 class Log:
     def __init__(self, snapshot: Snapshot) -> None:
         self.nights: list[Night] = []
@@ -97,18 +109,18 @@ class Log:
         self.trimmed = snapshot.revision > 0
         self._records: dict[str, str] = {}
         self._visits: dict[str, Visit] = {}
-        self._tasks: dict[str, tuple[Task, float, str | None]] = {}
-        """Those not yet done: each with when its forklift was first sent, and from where."""
+        self._tasks: dict[str, tuple[Task, Sent]] = {}
+        """Those not yet done. One that a scan gave goes on from the task that it replaced."""
         self._last_task: dict[str, str] = {}
         self._replaced: set[str] = set()
         self._loads: dict[str, Move] = {}
         """By pallet: the move that put it on its outbound truck."""
         self._lifted: dict[str, int] = {}
         self._turns = count()
-        self._counted_from, self._reopened = 0, False
+        self._counted_from, self._reopened = _counted_from(snapshot.records.get("shift:", "")), False
         self.now = json.loads(snapshot.records.get("shift:", "{}")).get("now", 0.0)
         self._read_records(dict(snapshot.records))
-        self._records, self._reopened = dict(snapshot.records), False
+        self._records = dict(snapshot.records)
 
     @classmethod
     async def read(cls, snapshot: Snapshot, entries: AsyncIterator[Entry]) -> "Log":
@@ -133,8 +145,7 @@ class Log:
         self.now = entry.now
         self.revisions.append((entry.now, entry.revision))
         if text := entry.records.get("shift:"):
-            shift = json.loads(text)
-            counted_from = shift.get("direct_before", 0) + shift.get("stored_before", 0)
+            counted_from = _counted_from(text)
             self._reopened |= counted_from > self._counted_from
             self._counted_from = counted_from
         if work := [notice for notice in entry.notices if notice["kind"] in _WORK]:
@@ -216,7 +227,7 @@ class Log:
         id_, units = facts["task"], facts["quantity"]
         if (known := self._tasks.pop(id_, None)) is None or not units:
             return
-        task, sent_at, stood_at = known
+        task, sent = known
         if text := entry.records.get(f"done:{id_}"):
             done = json.loads(text)
             unloads = "staged_since" not in done
@@ -227,7 +238,7 @@ class Log:
         move = self.moves[id_] = Move(
             self._shift,
             task.forklift,
-            sent_at,
+            sent.at,
             done["at"],
             units,
             done["destination"],
@@ -238,7 +249,7 @@ class Log:
             pallet,
             done.get("position", 0),
             self._latest(f"pallet:{pallet}", entry).get("weight_kg", 0) if pallet and unloads else 0,
-            (task, stood_at) if as_told and f"task:{id_}" in self._records else None,
+            (task, sent) if as_told and f"task:{id_}" in self._records else None,
         )
         if pallet and move.target:
             self._loads[pallet] = move
@@ -251,7 +262,7 @@ class Log:
             if table == "floor":
                 self.floor.append((self._shift, self.now, id_, json.loads(text)["units"] if text else 0))
             elif table == "forklift":
-                self._see_forklift(id_, bool(text) and json.loads(text)["status"] == "online")
+                self._see_forklift(id_, '"status":"online"' in (text or ""))
             elif text is None:
                 if table == "truck" and f"visit:{id_}" not in records and (visit := self._visits.pop(id_, None)):
                     self.visits.remove(visit)  # forgotten, or a docking of an unknown truck that was undone
@@ -261,12 +272,9 @@ class Log:
                 else:
                     self._lifted.pop(id_, None)
             elif table == "task" or (table == "lapsed" and not self.revisions):
-                self._see_task(Task(**json.loads(text)), records)
+                self._see_task(edited(_NO_TASK, **json.loads(text)), records)
             elif table in ("truck", "visit"):
-                left |= self._see_truck(Truck(**json.loads(text)))
-            elif table == "shift" and not self.revisions:
-                shift = json.loads(text)
-                self._counted_from = shift.get("direct_before", 0) + shift.get("stored_before", 0)
+                left |= self._see_truck(edited(_NO_TRUCK, **json.loads(text)))
         return left
 
     def _see_forklift(self, id_: str, online: bool) -> None:
@@ -279,17 +287,18 @@ class Log:
 
     def _see_task(self, task: Task, records: dict[str, Any]) -> None:
         if known := self._tasks.get(task.id):
-            self._tasks[task.id] = task, *known[1:]
+            self._tasks[task.id] = task, known[1]
             return
-        sent_at, before = task.issued_at, self._tasks.get(self._last_task.get(task.forklift, ""))
-        if before and task.picked_at is not None:
-            carried_on = before[0].picked_at is not None and before[0].pallet == task.pallet
-            sent_at = before[1] if carried_on or before[0].id in self._replaced else sent_at
-        if before and before[0].id in self._replaced:
-            self._replaced.remove(self._tasks.pop(before[0].id)[0].id)
-        key = f"forklift:{task.forklift}"
-        self._tasks[task.id] = task, sent_at, json.loads(records.get(key) or self._records.get(key, "{}")).get("at")
-        self._last_task[task.forklift] = task.id
+        before, sent = self._tasks.get(self._last_task.get(task.forklift, ""), (None, None))
+        replaced = before is not None and before.id in self._replaced
+        carried_on = before is not None and before.picked_at is not None and before.pallet == task.pallet
+        if sent is None or task.picked_at is None or not (replaced or carried_on):
+            key = f"forklift:{task.forklift}"
+            sent = Sent(task.issued_at, json.loads(records.get(key) or self._records.get(key, "{}")).get("at"))
+        if before and replaced:
+            self._replaced.remove(before.id)
+            del self._tasks[before.id]
+        self._tasks[task.id], self._last_task[task.forklift] = (task, sent), task.id
 
     def _see_truck(self, truck: Truck) -> bool:
         visit, gone = self._visits.get(truck.id), truck.status in ("departed", "cancelled")
@@ -303,7 +312,9 @@ class Log:
             visit.stays[-1].end = at
             if not gone and not (truck.load or truck.unloaded):  # that docking was a slip
                 visit.stays.pop()
-        if truck.at_door and (moved or not old.at_door):
+        if truck.at_door and visit.left and visit.stays and visit.stays[-1].door == truck.door:  # it never left
+            visit.stays[-1].end = inf
+        elif truck.at_door and (moved or not old.at_door):
             visit.stays.append(Span(self._shift, at, door=truck.door or ""))
             if old.status == "called":
                 visit.calls.append(Span(self._shift, old.since, at))

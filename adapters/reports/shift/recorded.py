@@ -8,7 +8,7 @@ from typing import Any
 
 from dockd.adapters.reports.shift.log import Log, Move, Visit
 from dockd.adapters.reports.shift.period import Period
-from dockd.daemon.planning.pace import leg_of, measure, spots_of
+from dockd.daemon.planning.pace import legs_of, measure, spots_of
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
@@ -35,7 +35,7 @@ class Recorded:
         # Doors that have been given their places since then can be timed too.
         self.spots = spots = next(filter(None, (spots_of(config) for config in (stored, given) if config)), {})
         self.pace = measure(
-            filter(None, (leg_of(spots, *move.timed, move.done_at, move.units) for move in self.moves if move.timed)),
+            (leg for one in self.moves if one.timed for leg in legs_of(spots, *one.timed, one.done_at, one.units)),
             (call.end - call.start for one in self.visits for call in one.calls if period.holds(call.shift, call.end)),
             ((move.done_at - move.sent_at) / move.units for move in self.moves if move.timed),
         )

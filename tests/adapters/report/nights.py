@@ -1,0 +1,83 @@
+"""Stored logs to report on, written as the daemon writes them but with no servers."""
+
+import asyncio
+
+from dockd.adapters.files.backup import write_backup
+from dockd.adapters.reports.shift.figures import figures
+from dockd.adapters.reports.shift.log import Log
+from dockd.adapters.reports.shift.period import Asked, choose
+from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.daemon.planning.engine import Engine
+from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.terminal.events import EVENT_TYPES
+from tests.daemon.yard import START, Yard
+
+
+class History:
+    def __init__(self):
+        self.entries = []
+
+    def store(self, engine, events=()):
+        engine.terminal.note_settings()
+        changes, count, now = engine.take_changes(), len(self.entries), engine.terminal.now
+        notices = [notice._asdict() for notice in changes.notices]
+        sent = [{"source": "test", "event": event} for event in events]
+        stamps = {"revision": count + 1, "previous": count, "wall": now, "now": now}
+        self.entries.append(Entry(**stamps, events=sent, notices=notices, records=changes.records, ids={}))
+
+    def work(self, world, engine):
+        """A simulated dock's whole shift, by the solver's rule alone."""
+        heard = {}
+        engine.refresh_forecast()  # as a daemon does when it starts
+        while event := world.step():
+            engine.apply(EVENT_TYPES[event["type"]].model_validate(event), 0)
+            engine.decide(0, len(self.entries) + 1)
+            self.store(engine, [event])
+            for side, bodies in enumerate((engine.forklift_messages(), engine.door_messages())):
+                for id_, body in bodies.items():
+                    if body is not heard.get((side, id_)):
+                        heard[side, id_] = body
+                        world.hear(body)
+        assert world.finished
+
+    def night(self, given=None, **asked):
+        log = Log(Snapshot(0, {}))
+        for entry in self.entries:
+            log.add(entry)
+        return Recorded("t", log, choose(log, Asked(**asked)), given)
+
+    def report(self, estimate=False, **asked):
+        return figures(self.night(**asked), with_estimate=estimate)
+
+    def backup(self, path, terminal="t"):
+        async def entries():
+            for entry in self.entries:
+                yield entry
+
+        asyncio.run(write_backup(path, terminal, Snapshot(0, {}), entries()))
+        return path
+
+
+class LoggedYard(Yard, History):
+    def __init__(self, *layout, **settings):
+        History.__init__(self)
+        Yard.__init__(self, *layout, clock="events", timeouts={"task_s": 7200, "call_s": 7200}, **settings)
+
+    def decide(self):
+        self.engine.decide(START + self.now, len(self.entries) + 1)
+        self.store(self.engine)
+
+    def after(self, seconds, type_, **fields):
+        self.now += seconds
+        self.send(type_, **fields)
+
+    def done_after(self, seconds, forklift="F1", **fields):
+        task = self.task(forklift)["id"]
+        self.after(seconds, "task.completed", task=task, **fields)
+        return task
+
+
+def worked(world, config):
+    history = History()
+    history.work(world, Engine(config))
+    return history
