@@ -6,9 +6,9 @@ import socket
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 from urllib.parse import unquote, urlsplit
 
 from pydantic import Field, SecretStr, ValidationError
@@ -107,6 +107,15 @@ class Endpoint:
     def __str__(self) -> str:
         """Fit for a log: it has no credentials."""
         return "/".join([f"{self.scheme}://{','.join(map(str, self.addresses))}", *self.path])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A TLS context cannot be pickled, so a child process makes its own from the same variables."""
+        return _unpickled, (replace(self, tls=None).__dict__, self.tls is not None)
+
+
+def _unpickled(fields: dict[str, Any], secure: bool) -> Endpoint:
+    server = "mqtt" if fields["scheme"].startswith("mqtt") else "redis"
+    return Endpoint(**fields | {"tls": _tls_context(server, credentials(server)) if secure else None})
 
 
 def mqtt_endpoint(url: str) -> Endpoint:

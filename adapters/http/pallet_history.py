@@ -4,9 +4,9 @@ import asyncio
 import json
 import pickle
 import sys
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
-from dockd.adapters.endpoints import Endpoint, redis_endpoint
+from dockd.adapters.endpoints import Endpoint
 from dockd.adapters.redis.archive import read_history
 from dockd.adapters.redis.link import Link
 from dockd.adapters.reports.trace import trace
@@ -17,7 +17,7 @@ READING_S = 120
 
 async def history(store: Endpoint, terminal: str, label: str) -> bytes:
     """JSON, with its `steps` or the `reason` why there are none. The store's password goes by a pipe."""
-    question = pickle.dumps((replace(store, tls=None), terminal, label))
+    question = pickle.dumps((store, terminal, label))
     program = f"import os; os.nice(15); from {__name__} import main; main()"
     pipe = asyncio.subprocess.PIPE
     child = await asyncio.create_subprocess_exec(sys.executable, "-P", "-c", program, stdin=pipe, stdout=pipe)
@@ -32,8 +32,6 @@ async def history(store: Endpoint, terminal: str, label: str) -> bytes:
 
 
 async def _read(store: Endpoint, terminal: str, label: str) -> dict[str, object]:
-    if store.scheme.startswith("rediss"):  # a TLS context cannot be pickled, so it is made again
-        store = replace(store, tls=redis_endpoint(str(store)).tls)
     link = Link(store, terminal)
     try:
         found = await trace(label, *await read_history(link))
