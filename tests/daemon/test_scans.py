@@ -35,6 +35,10 @@ def dock_with(*pallets, stowage="listed", **details):
     return dock
 
 
+def test_a_barcode_from_the_drivers_card_is_no_pallet():
+    dock_with("p1:A").refused("is a command", "pallet.scanned", forklift="F1", pallet="]C0dockd-yes", destination="A")
+
+
 @pytest.mark.parametrize("label", FORMS)
 def test_an_sscc_is_one_pallet_in_every_form(label):
     assert dock_with(f"{SSCC}:A").scan(label) == SSCC

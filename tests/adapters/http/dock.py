@@ -33,11 +33,12 @@ class Dock:
         await self.tell("truck.docked", truck=inbound, door="I1")
         await self.tell("truck.docked", truck="L1", door="O1")
 
-    async def work(self, world, until):
-        """Be this simulated dock for the terminal, until `until(event)`."""
+    async def work(self, world, until, deliver=None):
+        """Be this simulated dock for the terminal, until `until(event)`. `deliver` takes the place of `tell`."""
         heard = {}
         while event := world.step():
-            await self.tell(event["type"], **{name: value for name, value in event.items() if name != "type"})
+            fields = {name: value for name, value in event.items() if name != "type"}
+            await (deliver or self.tell)(event["type"], **fields)
             orders = await self.service.read(lambda engine: (engine.forklift_messages(), engine.door_messages()))
             for side, bodies in enumerate(orders or ()):
                 for id_, body in bodies.items():
@@ -86,6 +87,12 @@ async def press(scope, label):
     if await button.is_disabled():
         await button.page.clock.run_for(1600)
     await button.click()
+
+
+async def scan(page, text, end="Enter"):
+    """As a scanner does: keys, to whatever has the focus."""
+    await page.keyboard.type(text)
+    await page.keyboard.press(end)
 
 
 async def stop_time(page):

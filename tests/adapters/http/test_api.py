@@ -96,6 +96,27 @@ async def test_each_role_does_only_its_own_work(open_dock):
     assert await status_of(dock, "/") == 401
 
 
+async def test_an_operator_speaks_only_for_the_forklift_that_is_on_that_handheld(open_dock):
+    dock = await open_dock(PASSWORDS)
+    await dock.dock_a_pair()
+    await dock.tell("forklift.status", forklift="F2", status="online", device="theirs")
+    task = await dock.until(lambda terminal: terminal.forklifts["F2"].task)
+    await log_in(dock, PASSWORDS["operator"])
+    for fields in [
+        *({"type": f"task.{word}", "task": task, "place": "O1"} for word in ("completed", "rejected", "misdirected")),
+        {"type": "forklift.status", "forklift": "F2", "status": "offline"},
+        {"type": "forklift.stationed", "forklift": "F2", "door": "I1"},
+        {"type": "pallet.scanned", "forklift": "F2", "destination": "YYZ"},
+        {"type": "freight.held", "forklift": "F2", "reason": "wet"},
+    ]:
+        for query, why in ("F1", "speaks for forklift 'F1'"), ("F2", "another device"), ("F2&device=mine", "another"):
+            assert why in (await post(dock, {"id": "1", **fields}, f"/api/events?forklift={query}"))[1]["reason"]
+    mine = "/api/events?forklift=F2&device=mine"
+    over = {"id": "2", "type": "forklift.status", "forklift": "F2", "status": "online", "device": "mine"}
+    assert (await post(dock, over | {"take_over": True}, mine))[0] == 200
+    assert (await post(dock, {"id": "3", "type": "task.completed", "task": task}, mine))[0] == 200
+
+
 async def test_guessing_is_stopped_and_no_password_is_logged(open_dock):
     dock = await open_dock(PASSWORDS)
     with capture_logs() as lines:

@@ -9,6 +9,7 @@ import zxingcpp
 from PIL import Image
 
 from dockd.adapters.files.terminal_file import load_terminal
+from dockd.adapters.reports.signs import COMMANDS
 from dockd.daemon.terminal.labels import place_meant
 from tests.servers import dockd
 
@@ -34,3 +35,20 @@ async def test_every_sign_reads_back_as_its_place_and_takes_one_page(browser, tm
     assert dockd("labels", "s1", "--config", config).stdout.count("<section>") == 1
     refused = dockd("labels", "S9", "--config", config)
     assert (refused.returncode, "'S9' is no door or lane" in refused.stderr) == (2, True)
+
+
+@pytest.mark.asyncio(loop_scope="module")
+async def test_the_drivers_card_reads_back_and_takes_one_page(browser, tmp_path):
+    config, out = tmp_path / "terminal.toml", tmp_path / "card.html"
+    config.write_text('terminal = "yul"\ndoors = [{id = "D1", role = "flex"}]\nroutes = {YYZ = ["0042"]}')
+    assert dockd("labels", "--card", "--destination", "Québec <b>", "--config", config, "--out", out).returncode == 0
+    async with await browser.new_context(device_scale_factor=3) as context:
+        page = await context.new_page()
+        await page.goto(out.as_uri())
+        assert (await page.locator("h2").all_inner_texts())[-2:] == ["Goes to Québec <b>", "Goes to YYZ"]
+        codes = zxingcpp.read_barcodes(Image.open(io.BytesIO(await page.screenshot(full_page=True))))
+        assert len(re.findall(rb"/Type /Page\b", await page.pdf())) == 1
+    words = [*COMMANDS, "TO-Qu%C3%A9bec <b>", "TO-YYZ"]
+    assert sorted(code.bytes.decode("ascii") for code in codes) == sorted(f"DOCKD-{word}" for word in words)
+    refused = dockd("labels", "--destination", "YYZ", "--config", config)
+    assert (refused.returncode, "add --card" in refused.stderr) == (2, True)

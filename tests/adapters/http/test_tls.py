@@ -22,7 +22,7 @@ def folder(certificates, monkeypatch):  # noqa: F811
     return certificates
 
 
-def test_pages_probes_and_a_pallets_history_work_with_tls_on_both_sides(folder, started, start_daemon):
+def test_pages_probes_and_readers_of_the_log_work_with_tls_on_both_sides(folder, started, start_daemon):
     store = started(tls_redis(folder))
     env = tls_files("REDIS", folder, "dockd") | {"DOCKD_HTTP_SUPERVISOR_PASSWORD": "clipboard"}
     env["DOCKD_HTTP_KEY_FILE"] = str(folder / "server.key")
@@ -50,6 +50,7 @@ def test_pages_probes_and_a_pallets_history_work_with_tls_on_both_sides(folder, 
     pallets = [{"id": "P1", "destination": "YYZ"}]
     assert "accepted" in ask("/api/events", {"id": 1, "type": "truck.arrived", "truck": "T1", "pallets": pallets})
     assert "on inbound truck T1" in ask("/api/board/history?id=P1")
+    assert "yul" in ask("/report")
     assert "Traceback" not in daemon.output
 
 
