@@ -79,7 +79,7 @@ def work(problem, seed, solver):
 
 
 @pytest.mark.parametrize("solver", SEEDS)
-@pytest.mark.parametrize("make", [awkward, physical_with_room])
+@pytest.mark.parametrize("make", [awkward, physical_with_room, physical])
 def test_whatever_goes_wrong_no_unit_is_lost_no_promise_is_broken_and_the_shift_ends(make, solver):
     met = Counter()
     for seed in range(SEEDS[solver]):
