@@ -31,13 +31,24 @@ def solve(
     *,
     solver: str = "auto",
 ) -> Plan:
-    """Plan a problem within a budget, given in seconds or as a Budget.
+    """Plan a problem.
 
-    `auto` and `vns` start from the order of trucks in `warm_start`, which may be a plan for an earlier state of the
-    problem. If that plan is still valid, the result is no worse.
+    Args:
+        problem: The dock and its trucks.
+        budget: How long the search may run, in seconds or as a `Budget`.
+        seed: Starts the search's random numbers.
+        warm_start: A plan, perhaps for an earlier state of the problem. `auto` and `vns` start from its order of
+            trucks. If it is still valid, the result is no worse.
+        solver: `auto`, `vns`, `satellite`, `fifo`, `exact` or `cp-sat`; for one door a side also `lua`, `sioa`,
+            `sioga` or `path-branching`.
 
-    Raises BadInput for a faulty problem, Unsupported if the solver cannot honour it, and NoPlan if it finds no valid
-    plan.
+    Returns:
+        The best plan that was found.
+
+    Raises:
+        BadInput: The problem or an argument is faulty.
+        Unsupported: The solver cannot honour something in the problem.
+        NoPlan: No valid plan was found.
     """
     budget = budget if isinstance(budget, Budget) else Budget(budget)
     if not budget.seconds >= 0 or budget.workers < 1:

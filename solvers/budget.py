@@ -8,14 +8,19 @@ from threading import Event
 
 @dataclass(frozen=True, slots=True)
 class Budget:
-    """A search stops at whichever limit comes first. With `iterations` alone, a seed always gives the same plan."""
+    """How long a search may run. It stops at whichever limit comes first.
+
+    Attributes:
+        seconds: Wall time. Start-up and compiling do not count.
+        iterations: Steps of the search. With this limit alone, a seed always gives the same plan.
+        cancel: Set it from any thread to get the best plan so far.
+        workers: Threads that the search may use.
+    """
 
     seconds: float = math.inf
     iterations: int | None = None
     cancel: Event | None = None
-    """Set it from any thread to get the best plan so far."""
     workers: int = 1
-    """Threads that the search may use."""
 
 
 class Deadline:

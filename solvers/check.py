@@ -12,9 +12,15 @@ from dockd.solvers.validation import validate
 
 
 def check(problem: Problem, plan: Plan) -> None:
-    """Raise BrokenRule unless the plan works the problem by the rules. The rules of time apply if it has times.
+    """Replay a plan, and return nothing if it keeps every rule.
 
-    Raises BadInput for a faulty problem.
+    Args:
+        problem: The dock and its trucks.
+        plan: A plan for it, from any source. The rules of time apply if its steps have times.
+
+    Raises:
+        BrokenRule: The plan breaks a rule. The message names the first.
+        BadInput: The problem is faulty.
     """
     validate(problem)
     problem = problem.routed()

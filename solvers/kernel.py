@@ -58,6 +58,8 @@ def cache_dir(package: str) -> Path:
     for source in sorted(Path(__file__).parent.joinpath(*package.split(".")[2:]).glob("*.py")):
         if b"dockd.solvers.kernel import" in (text := source.read_bytes()):
             digest.update(text)
+            if b"dockd.solvers.tuning import" in text:
+                digest.update(Path(__file__).with_name("tuning.py").read_bytes())
     digest.update(Path(__file__).read_bytes())
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "dockd"
     for root in Path(os.environ.get("NUMBA_CACHE_DIR") or home), home:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from dockd.solvers.untimed.order import Order
 
@@ -18,8 +18,20 @@ STEP_FIELDS: Mapping[Op, tuple[str, ...]] = {
 """The fields that each kind of step must have."""
 
 
-class Step(NamedTuple):
-    """One step of a plan.
+class _StepTuple(NamedTuple):
+    op: Op
+    truck: str | None = None
+    door: str | None = None
+    inbound: str | None = None
+    outbound: str | None = None
+    destination: str | None = None
+    quantity: int = 0
+    start_s: float | None = None
+    end_s: float | None = None
+
+
+class Step(_StepTuple):
+    """One step of a plan. It unpacks as a tuple of its first nine fields; the last four are had by name.
 
     Attributes:
         op: `dock`, `transfer` (truck to truck), `store` (truck to floor), `retrieve` (floor to truck) or `release`.
@@ -38,40 +50,83 @@ class Step(NamedTuple):
             the forks.
     """
 
-    op: Op
-    truck: str | None = None
-    door: str | None = None
-    inbound: str | None = None
-    outbound: str | None = None
-    destination: str | None = None
-    quantity: int = 0
-    start_s: float | None = None
-    end_s: float | None = None
     pallet: str | None = None
     lane: str | None = None
     forklift: int | None = None
     picked_s: float | None = None
 
+    def __new__(
+        cls,
+        op: Op,
+        truck: str | None = None,
+        door: str | None = None,
+        inbound: str | None = None,
+        outbound: str | None = None,
+        destination: str | None = None,
+        quantity: int = 0,
+        start_s: float | None = None,
+        end_s: float | None = None,
+        pallet: str | None = None,
+        lane: str | None = None,
+        forklift: int | None = None,
+        picked_s: float | None = None,
+    ) -> Self:
+        step = tuple.__new__(cls, (op, truck, door, inbound, outbound, destination, quantity, start_s, end_s))
+        if not (pallet is lane is forklift is picked_s is None):
+            vars(step).update(pallet=pallet, lane=lane, forklift=forklift, picked_s=picked_s)
+        return step
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Step cannot be changed; use _replace")
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._asdict() | changes)
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | vars(self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and tuple(self) == tuple(other) and vars(self) == getattr(other, "__dict__", {})
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
+    def __repr__(self) -> str:
+        return f"Step({', '.join(f'{name}={value!r}' for name, value in self._asdict().items())})"
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Plan:
+    """The steps that work a problem, and what they add up to.
+
+    Attributes:
+        steps: What is done, in order.
+        direct: Units that go straight from truck to truck.
+        total: Units that arrive.
+        solver: The solver that made it.
+        elapsed_s: The wall time that this took.
+        optimal: True only when proved.
+        bound: No plan moves more units directly. Set by the solvers that prove.
+        metres: Forklift travel, when the doors have positions.
+        left_behind: Units on the floor at the end, by destination.
+        short: Trucks that miss their load at their cut-off, and by how many units.
+        operators: Tries and successes of each search operator.
+    """
+
     steps: tuple[Step, ...]
     direct: int
     total: int
     solver: str = ""
     elapsed_s: float = 0
     optimal: bool = False
-    """True only when proved."""
     bound: int | None = None
-    """No plan moves more units directly. Set by the solvers that prove."""
     metres: float | None = None
-    """Forklift travel, when the doors have positions."""
     left_behind: Mapping[str, int] = field(default_factory=dict)
-    """Units on the floor at the end, by destination."""
     short: Mapping[str, int] = field(default_factory=dict)
-    """Trucks that miss their load at their cut-off, and by how many units."""
     operators: Mapping[str, tuple[int, int]] = field(default_factory=dict)
-    """Tries and successes of each search operator."""
     _order: Order | None = field(default=None, repr=False, compare=False)
     """The search's own order of turns. Steps sorted by time show it only roughly."""
 
@@ -82,6 +137,7 @@ class Plan:
 
     @property
     def moves(self) -> int:
+        """Forklift moves: one for a unit that goes directly, and two for one that is staged and loaded."""
         return sum(step.quantity for step in self.steps)
 
     @property

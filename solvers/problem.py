@@ -208,9 +208,9 @@ class Problem:
         awaited: The same, for these destinations alone.
         cut_off_margin_s: Loading is planned to end this long before a cut-off, or a quarter of the time until it if
             that is less.
-        wait_weight: The moves that the search gives for an inbound truck leaving an hour sooner, while trucks are
-            still on the road. The last eta may then fix the shift's end, and nothing else would hurry the work.
-        travel_weight: Without `speed_m_s`, the moves that the search gives for carrying one unit one metre less.
+        wait_weight: How many extra forklift moves the plan accepts to let one inbound truck leave an hour sooner. It
+            counts only while trucks are still on the road, as the last eta may then fix the shift's end.
+        travel_weight: Without `speed_m_s`: what carrying one unit one metre costs, as a share of a forklift move.
         underway: Tasks that are in progress at the start.
         lanes: The places where freight is staged. With none, the floor is one place in the middle of the doors.
         stowage: That of the inbound trucks that name none.

@@ -122,7 +122,14 @@ class _Problem(Record):
 
 
 def load_problem(path: str | Path) -> Problem:
-    """Read a problem file. BadInput names the file, the place and the cause."""
+    """Read a problem file.
+
+    Args:
+        path: A JSON file, in UTF-8 or UTF-16.
+
+    Raises:
+        BadInput: It cannot be read, or is faulty. The message names the file, the place and the cause.
+    """
     data = read_json(path)
     try:
         return parse_problem(data)

@@ -199,7 +199,7 @@ class MqttBroker:
                 raise self._deaf(self._probe_topic)
             if self._plans.overdue(BEAT_S):
                 self._plans.waiting = None
-                listener.overhear(PLAN, b"")  # has it made again, to the present limit
+                listener.see_retained(PLAN, b"")  # has it made again, to the present limit
 
     def _deaf(self, topic: str) -> Deaf:
         return Deaf(
@@ -242,9 +242,9 @@ class MqttBroker:
             if kind == "status" and self._status_out_s >= 0 and payload == self._status and not message.retain:
                 self._status_out_s, self._proven, self._fault = -1, True, self._connecting
                 self._send_plan()
-            listener.overhear(Topic(kind), payload)
+            listener.see_retained(Topic(kind), payload)
         elif (id_ := _our_id(level)) is not None:
-            listener.overhear(Topic(kind, id_), payload)
+            listener.see_retained(Topic(kind, id_), payload)
         session.settle(message)
 
     def _came_before(self, mark: int) -> bool:

@@ -93,7 +93,8 @@ class Engine:
         dispatch(terminal, self._look(), self._policy, revision)
         if end_pauses(terminal):
             dispatch(terminal, self._look(), self._policy, revision)
-        if terminal.mark() != mark or (terminal.trucks and abs(terminal.now - self._changed_at) >= PLAN_AGE_S):
+        ages = terminal.trucks or terminal.floor or self._forecast.alerts
+        if terminal.mark() != mark or (ages and abs(terminal.now - self._changed_at) >= PLAN_AGE_S):
             self._changed()
 
     def take_changes(self) -> Changes:

@@ -82,7 +82,7 @@ class Service:
     async def read(self, look: Callable[[Engine], Seen]) -> Seen | None:
         """What `look` finds in the stored state, or None unless this daemon leads. `look` must change nothing, and
         keep neither the engine nor its tables; records are frozen and may be kept."""
-        async with self._parts.pen:
+        async with self._parts.state_lock:
             writer = self._writer
             return look(writer.engine) if writer and writer.sound and writer.holds_lease() else None
 
@@ -143,8 +143,8 @@ class Service:
         else:
             self._parts.wake.set()
 
-    def overhear(self, topic: Topic, payload: bytes) -> None:
-        if self._parts.publisher.overhear(topic, payload):
+    def see_retained(self, topic: Topic, payload: bytes) -> None:
+        if self._parts.publisher.see_retained(topic, payload):
             self._parts.wake.set()
         if topic == STATUS:  # its echo ends the round trip that readiness rests on
             self._changed()
@@ -194,7 +194,7 @@ class Service:
             away_s = 0 if self.broker_connected else away_s + 1
             if self._writer is writer and (asking or away_s >= GIVE_WAY_S):
                 with suppress(StoreAway):  # the writer meets it too
-                    async with parts.pen:
+                    async with parts.state_lock:
                         offered = await parts.store.ask_for_relief(asking := away_s >= GIVE_WAY_S)
                     if offered:
                         writer.stopping = True

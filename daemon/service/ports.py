@@ -93,7 +93,7 @@ class Listener(Protocol):
 
     def receive(self, delivery: Delivery) -> None: ...
 
-    def overhear(self, topic: Topic, payload: bytes) -> None:
+    def see_retained(self, topic: Topic, payload: bytes) -> None:
         """Someone, perhaps this daemon, published on one of the retained topics."""
 
 

@@ -15,7 +15,7 @@ from dockd.daemon.service.ports import PLAN, STATUS, Broker, Topic
 REPAIR_AFTER_S = 0.25
 """Time for the echo of this daemon's own latest message, which shows that an older one needs no repair."""
 HIGHEST_BELIEVED = 2**53 - 2**49
-"""Leaves the room to count on from a revision that was overheard."""
+"""Leaves the room to count on from a revision that was seen on a retained topic."""
 
 Body = dict[str, Any]
 log = structlog.get_logger()
@@ -66,7 +66,7 @@ class Publisher:
         """As `show_all`, but left to the next repair."""
         self._doubted |= dict.fromkeys([*self._sent, STATUS], time.monotonic())
 
-    def overhear(self, topic: Topic, payload: bytes) -> bool:
+    def see_retained(self, topic: Topic, payload: bytes) -> bool:
         """True if it calls for a repair."""
         if payload == self._sent.get(topic, b""):
             self._doubted.pop(topic, None)

@@ -47,7 +47,7 @@ class Parts:
     replanner: Replanner
     wake: asyncio.Event
     changed: Callable[[], None]
-    pen: asyncio.Lock = field(default_factory=asyncio.Lock)
+    state_lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     """Held while the engine may be ahead of the store."""
     clock: ClockWatch = field(default_factory=ClockWatch)
 
@@ -62,7 +62,7 @@ class Writer:
         parts.clock.resume(self.engine.terminal, time.time(), time.monotonic())
         self.stored_revision = state.revision
         self.sound = False
-        """The engine is as the store has it, whenever nobody holds the pen."""
+        """The engine is as the store has it, whenever nobody holds `state_lock`."""
         self.stopping = False
         self._forecast_at, self._forecast_due, self._forecast_of = -math.inf, math.inf, -1
         self._foreseeing: asyncio.Task[Outlook] | None = None
@@ -86,7 +86,7 @@ class Writer:
         parts = self._parts
         while not self.stopping:
             parts.wake.clear()
-            async with parts.pen:
+            async with parts.state_lock:
                 self.sound = False
                 await self._work()
                 self.sound = True
@@ -264,7 +264,7 @@ class Writer:
 
     async def _publishable(self, revision: int) -> int:
         """The revision to publish with. Drawn before the lease is checked, it is below any that a successor draws."""
-        if revision != self._parts.revisions.last:  # something was published, or overheard, during the write
+        if revision != self._parts.revisions.last:  # a revision was published, or seen, during the write
             revision = self._parts.revisions.next()
         if not self.holds_lease():
             await self._renew()

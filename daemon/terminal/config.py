@@ -100,13 +100,13 @@ class TerminalConfig(Settings):
         2,
         ge=0,
         le=1000,
-        description="While trucks are expected: the moves that an hour less for an inbound truck is worth.",
+        description="While trucks are expected: the extra moves accepted to let an inbound truck leave an hour sooner.",
     )
     travel_weight: Number = Field(
         0.06,
         ge=0,
         le=10,
-        description="With 12 or more placed doors: the moves that a metre less for one unit is worth.",
+        description="With 12 or more placed doors and no speed: what a metre of carrying costs, as a share of a move.",
     )
     retention_s: Seconds = Field(
         8 * 86_400, ge=7 * 86_400, description="How long the log and event ids are kept. At least seven days."

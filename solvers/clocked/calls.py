@@ -8,13 +8,10 @@ from dockd.solvers.clocked.rows import EXPECTED, INBOUND, LEAVING, NOBODY, OUTBO
 from dockd.solvers.clocked.visits import call, fits, too_late, trailer_busy
 from dockd.solvers.clocked.worth import goes_first, inbound_worth, look_inbound, look_outbound, outbound_worth, travel_m
 from dockd.solvers.kernel import inlined, inner
+from dockd.solvers.tuning import DISPATCH
 
-LOOK_AT = 128
-"""The most waiting inbound trucks that one choice compares."""
 DUE_SLACK_S = 0.01
 """Plan files round their times."""
-WAITS_FOR_PLANNED_S = 1800.0
-"""When nothing else goes on, a door waits this long for the truck that the plan has for it."""
 
 
 @inner
@@ -101,7 +98,7 @@ def _best_inbound(dock: Dock, door: int, last_resort: bool) -> int:
             truck.worth, seen = inbound_worth(dock, number), seen + 1
             if best == NOBODY or truck.worth > dock.trucks[best].worth:
                 best = number
-            if seen == LOOK_AT:
+            if seen == DISPATCH.trucks_compared:
                 break
     return best
 
@@ -175,7 +172,7 @@ def _planned_truck(dock: Dock, door: int, last_resort: bool) -> tuple[int, bool]
         if may_call(dock, number, door):
             return int(number), False
         if truck.side == INBOUND or needed(dock, number):
-            soon = truck.status == EXPECTED and truck.ready_at <= tally.now + WAITS_FOR_PLANNED_S
+            soon = truck.status == EXPECTED and truck.ready_at <= tally.now + DISPATCH.waits_for_planned_s
             overtakes = truck.side == INBOUND and truck.call_by > tally.due_by
             return NOBODY, bool(tally.follows and not overtakes and (soon or not last_resort))
         number = truck.next_planned

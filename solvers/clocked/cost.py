@@ -7,20 +7,14 @@ from dockd.solvers.clocked.rows import DOCKED, GONE, INBOUND, OFFLINE, OUTBOUND,
 from dockd.solvers.clocked.shift import work_until
 from dockd.solvers.kernel import inlined, inner, kernel
 from dockd.solvers.reference import by_reference
-
-MISSED_TRUCK, MISSED_UNIT, STRANDED_UNIT = 1e5, 2e4, 5e3
-"""In moves: for a truck that is short at its cut-off, each unit that it lacks, and each unit that no truck takes."""
-OPEN_END_SHARE = 0.3
-"""While more trucks may come, how much the end of the work counts beside the time when the inbound doors are free."""
-UNIT_MOVES = 1.2
-"""What a unit that is still aboard will take, as some will be staged."""
+from dockd.solvers.tuning import COST
 
 
 @inlined
 def _missed(dock: Dock) -> float:
     moves = 0.0
     for truck in dock.trucks:
-        moves += MISSED_TRUCK * (truck.short > 0) + MISSED_UNIT * truck.short
+        moves += COST.missed_truck * (truck.short > 0) + COST.missed_unit * truck.short
     return float(moves * dock.rules[0].move_s)
 
 
@@ -57,11 +51,11 @@ def cost_at_end(dock: Dock) -> float:
         free_s = 0.0
         for door in dock.doors:
             free_s += max(0.0, door.free_at - tally.began_at) * (door.takes_inbound and not door.blocked)
-        span_s = OPEN_END_SHARE * (tally.worked_at - tally.began_at)
-        span_s += (1 - OPEN_END_SHARE) * free_s / max(1, tally.inbound_doors)
+        span_s = COST.open_end_share * (tally.worked_at - tally.began_at)
+        span_s += (1 - COST.open_end_share) * free_s / max(1, tally.inbound_doors)
     for destination in dock.destinations:
         later_s = _retrieval_s(dock) * (1 + rules.shift_weight / 2)
-        cost += destination.on_floor * (later_s if destination.open else STRANDED_UNIT * rules.move_s)
+        cost += destination.on_floor * (later_s if destination.open else COST.stranded_unit * rules.move_s)
     cost += rules.wait_weight * tally.stays_s * tally.has_expected
     return float(cost + rules.shift_weight * tally.crew * span_s)
 
@@ -77,7 +71,7 @@ def cost_ahead(dock: Dock, until: float) -> float:
     """Work a dock up to a time and let the open tasks end. What is left then is counted at its usual cost."""
     rules, tally = dock.rules[0], dock.tally[0]
     if work_until(dock, until, 2**62) and not tally.open_ended:
-        return float(cost_at_end(dock) + STRANDED_UNIT * rules.move_s * faults_at_end(dock))
+        return float(cost_at_end(dock) + COST.stranded_unit * rules.move_s * faults_at_end(dock))
     tally.paused, tally.timer_at = True, inf
     work_until(dock, inf, 2**62)
     crew_s = left_s = 0.0
@@ -85,5 +79,5 @@ def cost_ahead(dock: Dock, until: float) -> float:
         crew_s += (max(until, forklift.since) - tally.began_at) * (forklift.phase != OFFLINE)
     for destination in dock.destinations:
         aboard = destination.unshipped - destination.on_floor
-        left_s += aboard * UNIT_MOVES * rules.move_s + destination.on_floor * _retrieval_s(dock)
+        left_s += aboard * COST.unit_aboard * rules.move_s + destination.on_floor * _retrieval_s(dock)
     return float(tally.labour_s + left_s + rules.shift_weight * (crew_s + left_s) + _missed(dock))

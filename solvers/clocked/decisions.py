@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.calls import WAITS_FOR_PLANNED_S
 from dockd.solvers.clocked.cost import score
 from dockd.solvers.clocked.model import Snapshot
 from dockd.solvers.clocked.obstacles import obstacle, unfinished
 from dockd.solvers.clocked.policy import Policy
 from dockd.solvers.clocked.rows import NOBODY, Dock
 from dockd.solvers.clocked.shift import dispatch, work
+from dockd.solvers.tuning import DISPATCH
 
 _REASONS = {
     rows.EMPTY: "it is empty",
@@ -170,7 +170,7 @@ def _stalled(snapshot: Snapshot, policy: Policy, start: Dock, end: Dock, *, idle
     if idle and pause_s == inf:
         found = dict.fromkeys(found, True)
     # With no pause at all, the forecast does at once what the terminal is not doing.
-    if idle and not rows.EPSILON_S < pause_s <= WAITS_FOR_PLANNED_S:
+    if idle and not rows.EPSILON_S < pause_s <= DISPATCH.waits_for_planned_s:
         found |= dict.fromkeys(unfinished(start, start, more=more or bool(tally["has_expected"])), True)
     return {str(snapshot.truck_names[number]): certain for number, certain in found.items()}
 

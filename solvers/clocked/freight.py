@@ -2,7 +2,7 @@
 
 from math import inf
 
-from dockd.solvers.clocked.rows import DOCKED, NOBODY, Dock
+from dockd.solvers.clocked.rows import DOCKED, NOBODY, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
 
 AGE_SLACK_S = 0.01
@@ -110,13 +110,44 @@ def aged_lot(dock: Dock, target: int) -> int:
     return NOBODY
 
 
+@inner
+def _spoken_for(dock: Dock, target: int) -> bool:
+    """While outbound trucks hold every door that inbound ones could use, the freight that would fill one of them, and
+    so free a door, goes to no other."""
+    truck, needed_elsewhere = dock.trucks[target], False
+    number, units = dock.destinations[truck.destination].first_docked, at_hand(dock, truck.destination)
+    while number != NOBODY:
+        rival = dock.trucks[number]
+        plain = rival.cut_off == inf and rival.spare_kg == inf and rival.first_stop == rival.last_stop
+        if plain and not rival.held and dock.doors[rival.door].takes_inbound and 0 < rival.room <= units:
+            sooner = rival.room < truck.room or not dock.doors[truck.door].takes_inbound
+            needed_elsewhere |= sooner and units < rival.room + truck.room
+        number = rival.next_docked
+    for door in dock.doors[: len(dock.doors) * needed_elsewhere]:
+        if door.takes_inbound and not door.blocked:
+            needed_elsewhere &= door.truck != NOBODY and dock.trucks[door.truck].side == OUTBOUND
+    return bool(needed_elsewhere and truck.cut_off == inf)
+
+
 @inlined
 def takes(dock: Dock, target: int, weight_kg: float) -> bool:
     """Whether a truck that is at a door, or called to one, has room and time for one more unit."""
     truck, now = dock.trucks[target], dock.tally[0].now
     begins = now if truck.status == DOCKED else max(now, truck.ready_at)
     in_time = begins + dock.rules[0].longest_move_s <= truck.cut_off
-    return bool(truck.room > truck.kept_room and weight_kg <= truck.spare_kg and in_time)
+    has_room = truck.room > truck.kept_room and weight_kg <= truck.spare_kg
+    return bool(has_room and in_time and not (dock.rules[0].has_flex and _spoken_for(dock, target)))
+
+
+@inner
+def jammed(dock: Dock) -> bool:
+    """The floor is full, and a driver has freight to take off a trailer or to put down."""
+    tally, stuck = dock.tally[0], dock.tally[0].holding > 0
+    for door in dock.doors:
+        if door.truck != NOBODY:
+            truck = dock.trucks[door.truck]
+            stuck |= truck.status == DOCKED and truck.workable and truck.units > 0 and tally.idle > 0
+    return bool(stuck and floor_room(dock) <= 0)
 
 
 @inner

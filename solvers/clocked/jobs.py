@@ -7,20 +7,10 @@ from dockd.solvers.clocked.loads import slack_s
 from dockd.solvers.clocked.rows import DOCKED, HOLDING, INBOUND, LISTED, NOBODY, OPEN, OUTBOUND, Dock
 from dockd.solvers.clocked.tasks import carry_on, handling_s, issue, note_task, queue_s
 from dockd.solvers.kernel import inlined, inner
+from dockd.solvers.tuning import DISPATCH
 
-PRESSING_S = 1800.0
-"""With less slack than this before its cut-off, a truck's jobs get cheaper."""
-PRESSING_COST = 1000.0
 CHOSEN_DOOR_COST = -1e7
 LAST_RESORT_COST = 1e6
-LOOK_BEHIND = 4
-"""How many pallets beyond reach count for `stage_unblocks`."""
-LOOK_AT_LOTS = 32
-"""The most lots of one pile that are compared."""
-FEW_UNITS = 100
-"""Where a task may have more units than this, they are too small to be moved one by one."""
-TIGHT_FLOOR = 26
-"""With fewer places left than this, nothing is staged while other work goes on."""
 
 
 @inner
@@ -69,7 +59,7 @@ def _loading_cost(dock: Dock, target: int, begins: int) -> float:
             cost += priorities.second_trailer
         other = rival.next_docked
     if truck.cut_off < inf:
-        cost -= PRESSING_COST * min(2.0, max(0.0, 1 - slack_s(dock, target) / PRESSING_S))
+        cost -= DISPATCH.pressing_gain_s * min(2.0, max(0.0, 1 - slack_s(dock, target) / DISPATCH.pressing_s))
     return float(cost)
 
 
@@ -122,7 +112,7 @@ def _staging_cost(dock: Dock, lot: int, trailer_in_s: float) -> float:
         cost += priorities.stage_called + priorities.stage_soon * max(0.0, 1 - trailer_in_s / (rules.swap_s + 1))
     elif destination.first_docked != NOBODY:
         cost += priorities.stage_full
-    if _thrifty(dock) or (floor_room(dock) < TIGHT_FLOOR and not priorities.never_waits):
+    if _thrifty(dock) or (floor_room(dock) < DISPATCH.tight_floor and not priorities.never_waits):
         return float(cost + 1e4) if _quiet(dock) else inf
     return float(cost)
 
@@ -134,7 +124,7 @@ def _offer_known(dock: Dock, source: int, cost: float, last_resort: bool) -> Non
     reach = dock.rules[0].reach if truck.stowage == LISTED else len(dock.lots)
     lot, depth, direct, stage_lot, stage_cost = truck.first_lot, 0, 0, NOBODY, inf
     stage_base = cost + priorities.stage_left * min(truck.units, 40)
-    while lot != NOBODY and depth < reach + LOOK_BEHIND:
+    while lot != NOBODY and depth < reach + DISPATCH.behind_reach:
         if dock.lots[lot].units:
             trailer_in_s = _trailer_in_s(dock, lot)
             if trailer_in_s == 0:
@@ -189,16 +179,16 @@ def _offer_retrievals(dock: Dock, target: int, last_resort: bool) -> None:
     cost = priorities.retrieve - priorities.retrieve_late * (not tally.open_ended)
     cost += priorities.retrieve_crowds * (pile.at_doors >= truck.room)
     cost -= priorities.retrieve_fills * (pile.on_floor >= truck.room)
-    hurries = aged != NOBODY or last_resort or slack_s(dock, target) <= PRESSING_S
-    if floor_room(dock) < TIGHT_FLOOR:
-        cost -= PRESSING_COST
+    hurries = aged != NOBODY or last_resort or slack_s(dock, target) <= DISPATCH.pressing_s
+    if floor_room(dock) < DISPATCH.tight_floor:
+        cost -= DISPATCH.pressing_gain_s
     elif _thrifty(dock) and not hurries and (pile.open or pile.waiting > pile.on_floor):
         # A place that the floor takes is lost to a direct move, so wait until that frees the door.
         if not _quiet(dock) or pile.on_floor < truck.room:
             return
         cost += 5e3
     lot, seen = pile.first_lot if aged == NOBODY else aged, 0
-    while lot != NOBODY and seen < (LOOK_AT_LOTS if aged == NOBODY else 1):
+    while lot != NOBODY and seen < (DISPATCH.lots_compared if aged == NOBODY else 1):
         staged = dock.lots[lot]
         if staged.units and staged.weight_kg <= truck.spare_kg:
             _offer(dock, NOBODY, lot, target, staged.place, cost + _loading_cost(dock, target, staged.place))
@@ -277,7 +267,7 @@ def give_jobs(dock: Dock, last_resort: bool) -> None:
                 lane = choose_lane(dock, dock.trucks[best.source].door, lot.destination)
             # While time counts, a better job may turn up before a second unit is staged.
             one_by_one = priorities.never_waits or (best.target == NOBODY and rules.shift_weight)
-            if lot.units > 1 and not (one_by_one and rules.most_units <= FEW_UNITS):
+            if lot.units > 1 and not (one_by_one and rules.most_units <= DISPATCH.few_units):
                 units = task_units(dock, best.source, best.target, lot.units, lane)
         issue(dock, best.forklift, best.source, best.lot, best.target, units, lane)
         if last_resort:

@@ -13,7 +13,7 @@ from dockd.solvers.clocked.policy import Policy
 from dockd.solvers.clocked.proposals import following, orders_of, suits_turns, what_remains
 from dockd.solvers.clocked.rollouts import look_ahead
 from dockd.solvers.clocked.search import best, guesses_for, judge
-from dockd.solvers.clocked.tuning import TUNING
+from dockd.solvers.tuning import SEARCH
 from dockd.solvers.untimed import heuristics
 from dockd.solvers.untimed.draft import Draft
 
@@ -33,13 +33,13 @@ def to_plan_on(snapshot: Snapshot, horizon_trucks: int) -> Snapshot:
         snapshot = replace(snapshot, forklifts=forklifts, refusals=snapshot.refusals[:0])
     trucks, lots = snapshot.trucks, snapshot.lots
     waiting = np.flatnonzero((trucks["side"] == rows.INBOUND) & np.isin(trucks["status"], (rows.EXPECTED, rows.YARD)))
-    if len(waiting) <= horizon_trucks and lots["units"].sum() <= TUNING.horizon_units:
+    if len(waiting) <= horizon_trucks and lots["units"].sum() <= SEARCH.horizon_units:
         return snapshot
     pressing = (trucks["call_by"] <= snapshot.tally.now) | (trucks["pin"] != rows.NOBODY)
     pressing &= not snapshot.rules["inbound_queues"][0]
     waiting = waiting[np.lexsort((trucks["place"][waiting], ~pressing[waiting]))]
     units = np.bincount(lots["truck"] + 1, lots["units"], len(trucks) + 1)[waiting + 1]
-    within = min(horizon_trucks, int(np.searchsorted(units.cumsum(), TUNING.horizon_units)) + 1)
+    within = min(horizon_trucks, int(np.searchsorted(units.cumsum(), SEARCH.horizon_units)) + 1)
     trucks = rows.copied(trucks)
     trucks["status"][waiting[within:]] = rows.ABSENT
     return replace(snapshot, trucks=trucks)
@@ -92,11 +92,11 @@ def _by_rollouts(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: 
     limit = deadline.budget.iterations
     decisions = deadline.left_s / max(decision_s, 1e-7) if limit is None else limit
     crew = np.count_nonzero(snapshot.forklifts["phase"])
-    each = min(rule.decisions / len(guesses), crew * TUNING.horizon_s / snapshot.rules["move_s"][0]) * TUNING.rivals
-    count = int(min(TUNING.most_guesses, decisions / TUNING.calls_ahead / max(1, each)))
-    if count < TUNING.fewest_guesses:
+    each = min(rule.decisions / len(guesses), crew * SEARCH.horizon_s / snapshot.rules["move_s"][0]) * SEARCH.rivals
+    count = int(min(SEARCH.most_guesses, decisions / SEARCH.calls_ahead / max(1, each)))
+    if count < SEARCH.fewest_guesses:
         return Found(chosen.policy, _gain(snapshot, kept.score, chosen.score))
-    looked = look_ahead(snapshot, chosen.policy, deadline, seed, guesses=count, span_s=TUNING.live_span_s, known=False)
+    looked = look_ahead(snapshot, chosen.policy, deadline, seed, guesses=count, span_s=SEARCH.live_span_s, known=False)
     gain = _gain(snapshot, kept.score, chosen.score) + looked.gain_s / float(snapshot.rules["move_s"][0])
     return Found(looked.policy, gain if looked.policy != current else 0)
 

@@ -79,10 +79,16 @@ def choose_stop(dock: Dock, number: int) -> None:
         if stays:
             chosen, kept = stop, keeps
             break
+    turn_to_stop(dock, number, chosen, kept)
+
+
+@inner
+def turn_to_stop(dock: Dock, number: int, stop: int, kept_room: int) -> None:
+    truck = dock.trucks[number]
     at_door = truck.status == CALLED or truck.status == DOCKED
     if at_door:
         leave_docked(dock, number)
-    truck.destination, truck.kept_room = dock.stops[chosen], kept
+    truck.destination, truck.kept_room = dock.stops[stop], kept_room
     if at_door:
         join_docked(dock, number)
 

@@ -15,9 +15,9 @@ from dockd.solvers.clocked.rows import NOBODY, UNLIMITED, Dock, copied, dtype_of
 from dockd.solvers.clocked.survey import survey
 from dockd.solvers.kernel import Array
 from dockd.solvers.problem import Inbound, Problem, Timing
+from dockd.solvers.tuning import DISPATCH
 
 STOWAGES = {"open": row.OPEN, "listed": row.LISTED, "unknown": row.UNKNOWN}
-BATCH_S = 600
 TIE_BREAK_S = 0.002
 """For a metre, where distance takes no time."""
 MOST_SPARE_LOTS = 4000
@@ -250,7 +250,7 @@ def _rules(
         wait_weight=layout.wait_weight * move_s / 3600,
         margin_s=layout.cut_off_margin_s,
         floor_limit_s=floor_limit_s,
-        batch_s=inf if floor_limit_s == inf else 0 if layout.lanes else BATCH_S,
+        batch_s=inf if floor_limit_s == inf else 0 if layout.lanes else DISPATCH.batch_s,
     )
 
 

@@ -11,6 +11,7 @@ from dockd.solvers.clocked.model import Snapshot, model_of
 from dockd.solvers.clocked.obstacles import obstacle
 from dockd.solvers.clocked.policy import Policy
 from dockd.solvers.clocked.proposals import following, orders_of, suits_turns
+from dockd.solvers.clocked.rollouts import look_ahead
 from dockd.solvers.clocked.rows import NOBODY, Dock
 from dockd.solvers.clocked.search import Judged, best, judge, vns
 from dockd.solvers.clocked.shift import work
@@ -65,9 +66,10 @@ def warm_up(*, turns: bool = True) -> None:
         doors=(Door("in", "inbound", 0, 0), Door("out", "outbound", 0, 9)),
         inbound=(Inbound("a", {"x": 1, "y": 1}), Inbound("b", {"x": 1, "y": 1})),
         outbound=(Outbound("c", "x", 2), Outbound("d", "y", 2)),
-        timing=Timing(speed_m_s=2),
     )
-    plan_on_clock(problem, "vns", Deadline(Budget(iterations=2000)), 0)
+    snapshot = model_of(problem, Timing(speed_m_s=2)).snapshot(0, open_ended=False)
+    rule = judge(snapshot, snapshot.model.rule("vns")).policy
+    look_ahead(snapshot, rule, Deadline(Budget(iterations=1)), 0, guesses=1, span_s=inf, known=True)
 
 
 def _search(snapshot: Snapshot, start: Judged, deadline: Deadline, seed: int) -> tuple[list[Judged], Counts]:
@@ -143,7 +145,8 @@ def _steps(problem: Problem, snapshot: Snapshot, dock: Dock) -> list[Step]:
             lane = None if op == "transfer" else places[place if op == "retrieve" else ends]
             scanned = by_speed or single[lot] or (truck != NOBODY and unknown[truck])
             label = str(pallets[lot]) if single[lot] else None
-            steps.append(Step(*move, label, lane, forklift + 1, picked_at if scanned else None))
+            picked_s = picked_at if scanned else None
+            steps.append(Step(*move, pallet=label, lane=lane, forklift=forklift + 1, picked_s=picked_s))
     return steps
 
 

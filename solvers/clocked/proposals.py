@@ -15,10 +15,9 @@ from dockd.solvers.clocked.model import Snapshot
 from dockd.solvers.clocked.policy import Policy, Visit
 from dockd.solvers.clocked.priorities import Priorities
 from dockd.solvers.clocked.rows import NOBODY, UNLIMITED, Dock
-from dockd.solvers.clocked.shares import MOMENT
 from dockd.solvers.clocked.shift import work
-from dockd.solvers.clocked.tuning import TUNING
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Underway
+from dockd.solvers.tuning import DISPATCH, SEARCH
 from dockd.solvers.untimed.arrays import CUT_OFF, DOCK, RELEASE
 from dockd.solvers.untimed.draft import Draft
 from dockd.solvers.untimed.order import Order
@@ -31,7 +30,7 @@ SOON_S = 0.001
 def suits_turns(snapshot: Snapshot) -> bool:
     layout, timing, trucks = snapshot.model.layout, snapshot.model.timing, snapshot.trucks
     physical = timing.speed_m_s or layout.lanes or any(door.destinations for door in layout.doors)
-    if physical or (timing.shift_weight and len(layout.doors) > TUNING.small_doors):
+    if physical or (timing.shift_weight and len(layout.doors) > SEARCH.small_doors):
         return False
     plain = (
         (trucks["stowage"] == rows.OPEN) & (trucks["spare_kg"] == inf) & (trucks["first_stop"] == trucks["last_stop"])
@@ -73,7 +72,7 @@ def what_remains(snapshot: Snapshot, priorities: Priorities) -> Problem:
     """A live terminal as a problem. Open tasks count as done, with their forklifts busy."""
     dock, layout = snapshot.start(Policy(priorities), stages=False), snapshot.model.layout
     names, places = [str(name) for name in snapshot.truck_names], [str(name) for name in snapshot.destination_names]
-    now, moment_s = snapshot.tally.now, MOMENT * snapshot.model.timing.move_s
+    now, moment_s = snapshot.tally.now, DISPATCH.moment * snapshot.model.timing.move_s
     trucks = [rows.Truck(*fields) for fields in dock.trucks.tolist()]
 
     def left_s(end: float) -> float:

@@ -11,10 +11,10 @@ from dockd.solvers.clocked.model import Snapshot
 from dockd.solvers.clocked.policy import Policy, Visit
 from dockd.solvers.clocked.rows import NOBODY, UNKNOWN, Dock, duplicate
 from dockd.solvers.clocked.shift import work
-from dockd.solvers.clocked.tuning import TUNING
 from dockd.solvers.clocked.visits import call, fits
 from dockd.solvers.kernel import Array, copy_array, inner, kernel
 from dockd.solvers.reference import by_reference
+from dockd.solvers.tuning import SEARCH
 
 OUTRANKS = 1e5
 """A truck whose worth is this far ahead goes first by a rule, and is no matter of choice."""
@@ -86,17 +86,17 @@ def look_ahead(
     scratch, tally, worth = duplicate(dock), dock.tally[0], dock.trucks["worth"]
     certain = known and not (dock.trucks["stowage"] == UNKNOWN).any()
     visits: dict[str, Visit] = {}
-    decisions, gain_s = 0, 0.0
-    while not deadline.over(decisions) and not work(dock, snapshot.tally.now + span_s, 2**62) and tally["asking"] >= 0:
+    decisions, gain_s, last_at = 0, 0.0, float(snapshot.tally.now + span_s)
+    while not deadline.over(decisions) and not work(dock, last_at, 2**62) and tally["asking"] >= 0:
         usual, door = int(dock.best["source"][0]), int(tally["asking"])
         rivals = np.flatnonzero((worth > worth[usual] - OUTRANKS) & (dock.trucks["side"] == dock.trucks["side"][usual]))
-        trucks = rivals[np.argsort(-worth[rivals], kind="stable")[: TUNING.rivals]]
+        trucks = rivals[np.argsort(-worth[rivals], kind="stable")[: SEARCH.rivals]]
         if len(trucks) > 1 and worth[usual] < OUTRANKS:
-            costs, until = np.zeros(len(trucks)), float(tally["now"]) + TUNING.horizon_s
+            costs, until = np.zeros(len(trucks)), float(tally["now"]) + SEARCH.horizon_s
             seeds = np.zeros(1, np.int64) if certain else random.integers(1, 2**30, guesses)
             decisions += _try_calls(dock, scratch, trucks, seeds, until, costs)
             # The priorities know something that a short, noisy look does not.
-            costs[1:] += TUNING.doubt * float(dock.rules["move_s"][0]) * len(seeds) ** 0.5 * (not certain)
+            costs[1:] += SEARCH.doubt * float(dock.rules["move_s"][0]) * len(seeds) ** 0.5 * (not certain)
             gain_s, usual = gain_s + (costs[0] - costs.min()) / len(seeds), int(trucks[costs.argmin()])
         visits[str(snapshot.truck_names[usual])] = Visit(door, len(visits))
         _commit(dock, usual)

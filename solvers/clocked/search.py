@@ -16,7 +16,7 @@ from dockd.solvers.clocked.priorities import STEPS
 from dockd.solvers.clocked.rollouts import look_ahead
 from dockd.solvers.clocked.rows import UNKNOWN
 from dockd.solvers.clocked.shift import work
-from dockd.solvers.clocked.tuning import TUNING
+from dockd.solvers.tuning import SEARCH
 
 OPERATORS = ("priorities", "rollout")
 
@@ -77,7 +77,7 @@ def vns(snapshot: Snapshot, start: Judged, deadline: Deadline, seed: int) -> tup
         return trial
 
     while not deadline.over(done) and deadline.left_s > 2 * trial_s:
-        if failures < TUNING.shakes:
+        if failures < SEARCH.shakes:
             names = random.choice(list(STEPS), 2 + failures // 2, replace=False)
             priorities = plain.policy.priorities
             moved = {str(name): getattr(priorities, name) + STEPS[name] * random.normal() for name in names}
@@ -87,10 +87,10 @@ def vns(snapshot: Snapshot, start: Judged, deadline: Deadline, seed: int) -> tup
         rest, limit = deadline.share(1, less_s=2 * trial_s), deadline.budget.iterations
         rest.budget = replace(rest.budget, iterations=None if limit is None else limit - done)
         seed = int(random.integers(2**30))
-        looked = look_ahead(snapshot, plain.policy, rest, seed, guesses=TUNING.guesses, span_s=inf, known=True)
+        looked = look_ahead(snapshot, plain.policy, rest, seed, guesses=SEARCH.guesses, span_s=inf, known=True)
         done, failures = done + looked.decisions, 0
         take("rollout", looked.policy, plain)
         if plain is start or counts["rollout"][0] > 1:
             # The same priorities would give the same rollouts, so go on from others nearby.
-            plain = plain._replace(cost=plain.cost * (1 + TUNING.leeway))
+            plain = plain._replace(cost=plain.cost * (1 + SEARCH.leeway))
     return found, counts

@@ -21,11 +21,7 @@ from dockd.solvers.clocked.rows import (
 )
 from dockd.solvers.clocked.tasks import issue
 from dockd.solvers.kernel import inlined, inner
-
-TURNS_AHEAD = 3
-"""Shares are worked out for so many departures from each door."""
-MOMENT = 0.2
-"""Of a move. What ends within this time is waited for, rather than send a forklift off on a worse task."""
+from dockd.solvers.tuning import DISPATCH
 
 
 @inner
@@ -109,7 +105,7 @@ def share_out(dock: Dock) -> None:
             _enter(dock, door, dock.doors[door].next_planned)
         else:
             _enter(dock, door, number if dock.trucks[number].workable else NOBODY)
-    for _ in range(TURNS_AHEAD * len(dock.doors) + 8):
+    for _ in range(DISPATCH.turns_ahead * len(dock.doors) + 8):
         door = NOBODY
         for other in range(len(dock.doors)):
             if dock.doors[other].present != NOBODY and (door == NOBODY or _leaves(dock, other) < _leaves(dock, door)):
@@ -202,7 +198,7 @@ def follow_shares(dock: Dock) -> None:
     _load_aged(dock)
     if tally.shares_due:
         share_out(dock)
-    moment_s = MOMENT * rules.move_s
+    moment_s = DISPATCH.moment * rules.move_s
     free, first, overtakes = tally.idle + _look_a_moment_ahead(dock, moment_s), NOBODY, False
     for turn in range(tally.shares):
         share = dock.shares[turn]

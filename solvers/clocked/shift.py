@@ -3,13 +3,32 @@
 from math import inf
 
 from dockd.solvers.clocked.calls import call_trucks
+from dockd.solvers.clocked.freight import jammed
 from dockd.solvers.clocked.jobs import give_jobs, route_held
-from dockd.solvers.clocked.rows import EPSILON_S, NOBODY, Dock
+from dockd.solvers.clocked.loads import choose_stop, turn_to_stop
+from dockd.solvers.clocked.rows import DOCKED, EPSILON_S, NOBODY, Dock
 from dockd.solvers.clocked.shares import follow_shares, share_out
 from dockd.solvers.clocked.tasks import advance
 from dockd.solvers.clocked.visits import keep_time, release_trucks
 from dockd.solvers.kernel import inner, kernel
 from dockd.solvers.reference import by_reference
+
+
+@inner
+def _skip_a_stop(dock: Dock) -> None:
+    """On a jammed floor, a truck with several stops gives up waiting for one, and takes what there is for another."""
+    for door in dock.doors:
+        truck = dock.trucks[door.truck]
+        if door.truck == NOBODY or truck.status != DOCKED or not truck.workable or truck.first_stop == truck.last_stop:
+            continue
+        for stop in range(truck.last_stop, truck.first_stop - 1, -1):
+            turn_to_stop(dock, door.truck, stop, 0)
+            route_held(dock)
+            if not dock.tally[0].tasks:
+                give_jobs(dock, True)
+            if dock.tally[0].tasks:
+                return
+        choose_stop(dock, door.truck)
 
 
 @inner
@@ -41,6 +60,8 @@ def _decide(dock: Dock) -> None:
     if not tally.tasks and not tally.swaps and tally.asking == NOBODY:
         give_jobs(dock, True)
         tally.shares_due = True
+        if not tally.tasks and jammed(dock):
+            _skip_a_stop(dock)
 
 
 @inner

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from dockd.solvers.clocked.freight import at_hand, some_fits, weigh
+from dockd.solvers.clocked.freight import at_hand, jammed, some_fits, weigh
 from dockd.solvers.clocked.loads import book_room, choose_stop, join_docked, lacking, leave_docked, needed, shortfall
 from dockd.solvers.clocked.rows import (
     CALL,
@@ -16,6 +16,7 @@ from dockd.solvers.clocked.rows import (
     FULL,
     GONE,
     HEAVY,
+    HOLDING,
     INBOUND,
     LAST_LOAD,
     LEAVING,
@@ -29,10 +30,9 @@ from dockd.solvers.clocked.rows import (
     Dock,
 )
 from dockd.solvers.kernel import inlined, inner
+from dockd.solvers.tuning import DISPATCH
 
 STAYS = -1
-LOOK_AGAIN_S = 300.0
-"""While a truck with several stops waits for its cut-off, which stop it loads is looked at this often."""
 
 
 @inner
@@ -200,11 +200,23 @@ def _why_loaded_leaves(dock: Dock, number: int, standstill: bool) -> int:
         return HEAVY
     if not unshipped and not more:
         return LAST_LOAD
+    if standstill and not tally.is_whole and jammed(dock) and _door_is_wanted(dock, number):
+        # The rest of its freight cannot get to it, and the next truck may make room on the floor.
+        return HEAVY if too_heavy else STAYS if lacking(dock, number) else PART_LOAD
     if lacking(dock, number) or not others_can:
         return STAYS
     if tally.follows and not tally.shares_due and not standstill:
         return PART_LOAD if truck.shared <= 0 else STAYS
     return PART_LOAD if (standstill or not ready) and _door_is_wanted(dock, number) else STAYS
+
+
+@inlined
+def _on_forks_from(dock: Dock, number: int) -> bool:
+    """A pallet from this truck still waits to be told where it goes. A plan lists each move before its truck leaves."""
+    waits = False
+    for forklift in dock.forklifts:
+        waits |= forklift.phase == HOLDING and forklift.source == number
+    return waits
 
 
 @inner
@@ -225,7 +237,7 @@ def release_trucks(dock: Dock, standstill: bool) -> None:
         if truck.dismissed:
             why = DISMISSED
         elif truck.side == INBOUND:
-            why = STAYS if truck.units else EMPTY
+            why = STAYS if truck.units or (tally.is_whole and _on_forks_from(dock, number)) else EMPTY
         elif truck.side == OUTBOUND:
             if not truck.room:
                 why = FULL
@@ -286,7 +298,7 @@ def keep_time(dock: Dock) -> None:
             last_task_at = truck.cut_off - rules.longest_move_s + 2 * EPSILON_S
             soonest = min(soonest, last_task_at if last_task_at > now else truck.cut_off)
             if truck.first_stop < truck.last_stop:
-                soonest = min(soonest, max(now + LOOK_AGAIN_S, truck.cut_off - 40 * LOOK_AGAIN_S))
+                soonest = min(soonest, max(now + DISPATCH.look_again_s, truck.cut_off - 40 * DISPATCH.look_again_s))
     turn = 0
     while turn < tally.waiting:
         number = dock.queue[turn]
@@ -302,7 +314,7 @@ def keep_time(dock: Dock) -> None:
             last_call_at = truck.cut_off - rules.swap_s - rules.longest_move_s
             soonest = min(soonest, last_call_at + 2 * EPSILON_S)
             if truck.first_stop < truck.last_stop:
-                soonest = min(soonest, max(now + LOOK_AGAIN_S, truck.cut_off - 40 * LOOK_AGAIN_S))
+                soonest = min(soonest, max(now + DISPATCH.look_again_s, truck.cut_off - 40 * DISPATCH.look_again_s))
         turn += 1
     for refusal in dock.refusals:
         soonest = min(soonest, refusal.until if refusal.until > tally.now else inf)

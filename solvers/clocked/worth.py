@@ -6,20 +6,10 @@ from dockd.solvers.clocked.freight import at_hand, metres
 from dockd.solvers.clocked.loads import docked_room, lacking, slack_s
 from dockd.solvers.clocked.rows import INBOUND, LISTED, NOBODY, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
+from dockd.solvers.tuning import DISPATCH
 
-TAIL_PALLETS = 10
-"""Beyond this depth, a listed pallet does not count as soon to come off."""
-SIGHT = 2
-"""So many inbound trucks for each inbound door count as coming next."""
-LONGEST_WAIT = 1.9
-"""A truck that has waited this many times as long as it takes to work off the yard is overtaken no more."""
-TOGETHER_S = 300.0
-"""Trucks that arrive within this time have waited equally long."""
-CUT_OFF_SIGHT_S = 3 * 3600.0
 URGENT, PRESSING = 1e6, 1e9
 """Each outranks all below it."""
-LOAD = 26.0
-"""A typical trailer's pallets, where the trailer is not known."""
 
 
 @inner
@@ -39,10 +29,14 @@ def look_outbound(dock: Dock, door: int) -> None:
             destination = dock.destinations[aboard.destination]
             destination.detour_m += aboard.units * detour_m
             # A trailer that is called now misses the very tail, as the swap takes time.
-            soon = depth < TAIL_PALLETS if truck.stowage == LISTED else min(1.0, TAIL_PALLETS / truck.units)
+            soon = (
+                depth < DISPATCH.tail_pallets
+                if truck.stowage == LISTED
+                else min(1.0, DISPATCH.tail_pallets / truck.units)
+            )
             destination.at_tails += aboard.units * soon
             lot, depth = aboard.next, depth + 1
-    sight, seen = SIGHT * max(1, tally.inbound_doors), 0
+    sight, seen = DISPATCH.coming_trucks * max(1, tally.inbound_doors), 0
     for number in dock.queue[: tally.waiting]:
         truck = dock.trucks[number]
         if truck.side != INBOUND or truck.ready_at > tally.now + 2 * rules.swap_s:
@@ -59,7 +53,7 @@ def look_outbound(dock: Dock, door: int) -> None:
     for destination in dock.destinations:
         booked += destination.booked_room
     for destination in dock.destinations:
-        destination.value = destination.booked_room * LOAD * tally.inbound_doors / booked
+        destination.value = destination.booked_room * DISPATCH.trailer_load * tally.inbound_doors / booked
 
 
 @inner
@@ -76,14 +70,18 @@ def outbound_worth(dock: Dock, number: int, door: int) -> float:
     wants = lacking(dock, number) + room
     if not destination.open:
         wants = min(wants, destination.waiting)
-    worth -= priorities.lack * max(0.0, wants - at_hand(dock, to) - destination.coming / SIGHT)
+    worth -= priorities.lack * max(0.0, wants - at_hand(dock, to) - destination.coming / DISPATCH.coming_trucks)
     worth -= priorities.detour * destination.detour_m * rules.metre_s / 60
-    later = (destination.coming / SIGHT + flow) / 2
+    later = (destination.coming / DISPATCH.coming_trucks + flow) / 2
     worth -= priorities.remote_flow * later * dock.doors[door].remote_m * rules.metre_s / 60
     if truck.cut_off < inf:
         # It must dock about now if it could not be loaded after another truck.
-        slack = slack_s(dock, number) - 2 * rules.swap_s - (truck.capacity + LOAD) * rules.move_s / rules.per_door
-        worth += priorities.cut_off * max(0.0, 1 - slack / CUT_OFF_SIGHT_S)
+        slack = (
+            slack_s(dock, number)
+            - 2 * rules.swap_s
+            - (truck.capacity + DISPATCH.trailer_load) * rules.move_s / rules.per_door
+        )
+        worth += priorities.cut_off * max(0.0, 1 - slack / DISPATCH.cut_off_sight_s)
         if slack <= 0 and destination.waiting - destination.on_road > room:
             return float(PRESSING - (truck.cut_off - tally.now))
     if truck.call_by <= tally.now or truck.pin != NOBODY:
@@ -113,16 +111,18 @@ def look_inbound(dock: Dock, door: int) -> None:
             truck = dock.trucks[number]
             if metres(dock, door, truck.door) < nearest_m:
                 nearest_m, across_m = metres(dock, door, truck.door), dock.doors[truck.door].across_m
-            presses |= truck.cut_off < inf and slack_s(dock, number) < CUT_OFF_SIGHT_S / 2
+            presses |= truck.cut_off < inf and slack_s(dock, number) < DISPATCH.cut_off_sight_s / 2
             number = truck.next_docked
         destination.spare = destination.value = 0
         if nearest_m < inf:
             destination.spare = max(0, docked_room(dock, to, False) - destination.at_doors)
             destination.value = priorities.next_trailer + (presses and destination.spare > destination.on_floor)
             drive_m = priorities.inbound_detour * (nearest_m - across_m) + priorities.inbound_drive * nearest_m
-            destination.value -= drive_m * rules.metre_s / 60 + priorities.crowds * destination.at_doors / LOAD
+            destination.value -= (
+                drive_m * rules.metre_s / 60 + priorities.crowds * destination.at_doors / DISPATCH.trailer_load
+            )
         else:
-            destination.value = priorities.gathers * min(1.0, at_hand(dock, to) / LOAD)
+            destination.value = priorities.gathers * min(1.0, at_hand(dock, to) / DISPATCH.trailer_load)
         destination.coming = 0.0
 
 
@@ -145,8 +145,8 @@ def inbound_worth(dock: Dock, number: int) -> float:
         dock.destinations[dock.lots[lot].destination].coming, lot = 0.0, dock.lots[lot].next
     backlog_s = rules.swap_s + 1 + tally.yard_units * rules.move_s / max(1, tally.crew)
     waited_s = tally.now - truck.arrived_at
-    if waited_s > LONGEST_WAIT * backlog_s:
-        return float(URGENT + waited_s // TOGETHER_S + worth / max(1, truck.units) / 8)
+    if waited_s > DISPATCH.longest_wait * backlog_s:
+        return float(URGENT + waited_s // DISPATCH.together_s + worth / max(1, truck.units) / 8)
     return float(
         worth / max(1, truck.units) + priorities.waited * waited_s / backlog_s + URGENT / 2 * (truck.pin != NOBODY)
     )

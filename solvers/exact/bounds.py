@@ -5,29 +5,29 @@ from dataclasses import replace
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact import Heuristic
-from dockd.solvers.exact.yard import Yard
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.plan import Plan
 
 _UNBOUNDED_S = 10
 
 
-def quick_bound(yard: Yard) -> int:
+def quick_bound(numbered: Numbered) -> int:
     """No plan moves more units directly, in whatever order the trucks dock.
 
     A truck that docks meets at most one truck at each door opposite, and a meeting moves at most one lot. So only
     so many lots move directly: at best the largest, as far as their destinations have room.
     """
     meetings = (
-        len(yard.inbound) * yard.outbound_doors
-        + len(yard.outbound) * yard.inbound_doors
-        - yard.inbound_doors * yard.outbound_doors
+        len(numbered.inbound) * numbered.outbound_doors
+        + len(numbered.outbound) * numbered.inbound_doors
+        - numbered.inbound_doors * numbered.outbound_doors
     )
-    by_destination: list[list[int]] = [[] for _ in yard.destinations]
-    for lots in yard.lots:
+    by_destination: list[list[int]] = [[] for _ in numbered.destinations]
+    for lots in numbered.lots:
         for destination, units in lots.items():
             by_destination[destination].append(units)
     shipped = []
-    for room, sizes in zip(yard.room, by_destination, strict=True):
+    for room, sizes in zip(numbered.room, by_destination, strict=True):
         for units in sorted(sizes, reverse=True):
             shipped.append(min(units, room))
             room -= shipped[-1]

@@ -5,10 +5,10 @@ import math
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact import Heuristic, sat
 from dockd.solvers.exact.bounds import Proof, consult, quick_bound
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.stage_model import StageModel
 from dockd.solvers.exact.stages import stage_count
 from dockd.solvers.exact.support import require_support
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Problem
 
@@ -17,16 +17,16 @@ _CELLS_PER_S = 4_000
 """A model larger than this for its budget would hardly be built and presolved in time."""
 
 
-def worth_building(yard: Yard, deadline: Deadline) -> bool:
-    per_stage = sum(map(len, yard.lots)) + 3 * (len(yard.inbound) + len(yard.outbound))
-    return stage_count(yard) * per_stage <= min(_MOST_CELLS, _CELLS_PER_S * deadline.left_s)
+def worth_building(numbered: Numbered, deadline: Deadline) -> bool:
+    per_stage = sum(map(len, numbered.lots)) + 3 * (len(numbered.inbound) + len(numbered.outbound))
+    return stage_count(numbered) * per_stage <= min(_MOST_CELLS, _CELLS_PER_S * deadline.left_s)
 
 
-def prove(yard: Yard, proof: Proof, deadline: Deadline, seed: int) -> None:
+def prove(numbered: Numbered, proof: Proof, deadline: Deadline, seed: int) -> None:
     """Close the proof, or narrow it until the deadline. An iteration is one conflict."""
     if proof.closed or deadline.over():
         return
-    began_s, stages = deadline.elapsed_s, StageModel(yard)
+    began_s, stages = deadline.elapsed_s, StageModel(numbered)
     if not all(deadline.left_s for _ in stages.build()):
         return
     stages.aim(proof.plan, proof.bound)
@@ -39,10 +39,10 @@ def prove(yard: Yard, proof: Proof, deadline: Deadline, seed: int) -> None:
 
 def solve(problem: Problem, deadline: Deadline, seed: int, heuristic: Heuristic) -> Plan:
     require_support(problem, "cp-sat")
-    yard = Yard(problem)
-    bound = quick_bound(yard)
-    if not worth_building(yard, deadline):
+    numbered = Numbered(problem)
+    bound = quick_bound(numbered)
+    if not worth_building(numbered, deadline):
         return Proof(consult(heuristic, deadline, 1), bound).result()
     proof = Proof(consult(heuristic, deadline, 0.2, most_s=len(problem.trucks) / 50), bound)
-    prove(yard, proof, deadline, seed)
+    prove(numbered, proof, deadline, seed)
     return proof.result()

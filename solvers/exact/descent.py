@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dockd.solvers.exact.outlook import ROUNDING, Outlook
+from dockd.solvers.exact.outlook import ROUNDING, Prospect
 from dockd.solvers.exact.visits import DESTINATION, GAIN, KIND, PROGRESS, ROOM, Visits, list_moves
 from dockd.solvers.kernel import Array, inlined, inner, kernel
 
@@ -78,7 +78,7 @@ def _call(visits: Visits, stack: Stack, kind: int, trucks: int) -> None:
 
 
 @inner
-def _expand(visits: Visits, outlook: Outlook, stack: Stack, turn: int, state: Array, least: float) -> int:
+def _expand(visits: Visits, outlook: Prospect, stack: Stack, turn: int, state: Array, least: float) -> int:
     """Stack the states after the next visit whose bound reaches `least`, and return how many."""
     fees, count = 0.0, 0
     for kind in range(len(stack.left)):
@@ -107,7 +107,7 @@ def _expand(visits: Visits, outlook: Outlook, stack: Stack, turn: int, state: Ar
 
 
 @kernel
-def descend(visits: Visits, outlook: Outlook, memo: Memo, stack: Stack, target: int, nodes: int) -> tuple[int, int]:
+def descend(visits: Visits, outlook: Prospect, memo: Memo, stack: Stack, target: int, nodes: int) -> tuple[int, int]:
     """Look for a plan of `target` direct units or more. Return why it stopped, and the states that it expanded.
     When one is FOUND, it is the last state of each turn on the stack."""
     turn, expanded = stack.turn[0], 0

@@ -14,7 +14,7 @@ DIRECT, BOUND, PARENT, EVENT, NEXT = range(5)
 _SCATTER = 0x61C8864680B583EB
 
 
-class Dock(NamedTuple):
+class TruckArrays(NamedTuple):
     lots: Array  # [inbound, destination]
     inbound_after: Array  # [inbound]: the trucks that are called before it, for their order or as its twins
     bound_for: Array  # [outbound]
@@ -34,7 +34,7 @@ class Layer(NamedTuple):
     size: Array  # [2]: labels, and whether some found no space
 
 
-class Draft(NamedTuple):
+class NewLabel(NamedTuple):
     """The label being made, and totals by destination for its parent."""
 
     key: Array
@@ -58,7 +58,7 @@ def _rank(mask: int, truck: int) -> int:
 
 
 @inlined
-def _rooms_at(dock: Dock) -> int:
+def _rooms_at(dock: TruckArrays) -> int:
     return dock.inbound_doors * len(dock.supply)
 
 
@@ -74,7 +74,7 @@ def _covers(stock: Array, direct: int, other_stock: Array, other_direct: int) ->
 
 
 @inner
-def _keep(draft: Draft, layer: Layer) -> None:
+def _keep(draft: NewLabel, layer: Layer) -> None:
     """Add the draft unless a label with its key dominates it. It takes the place of one that it dominates."""
     code = 0
     for word in range(4):
@@ -107,7 +107,7 @@ def _keep(draft: Draft, layer: Layer) -> None:
 
 
 @inner
-def _begin(draft: Draft, layer: Layer, label: int, event: int) -> None:
+def _begin(draft: NewLabel, layer: Layer, label: int, event: int) -> None:
     for word in range(4):
         draft.key[word] = layer.key[label, word]
     for column in range(len(draft.stock)):
@@ -129,7 +129,7 @@ def _close_gap(stock: Array, at: int, width: int, end: int) -> None:
 
 
 @inner
-def _keep_if_hopeful(dock: Dock, draft: Draft, layer: Layer, to_beat: int) -> None:
+def _keep_if_hopeful(dock: TruckArrays, draft: NewLabel, layer: Layer, to_beat: int) -> None:
     """After a departure. At best, each destination's freight that is not on the floor moves directly, if it fits."""
     bound = draft.facts[DIRECT]
     for destination in range(len(dock.supply)):
@@ -147,7 +147,7 @@ def _keep_if_hopeful(dock: Dock, draft: Draft, layer: Layer, to_beat: int) -> No
 
 
 @inner
-def _take_totals(dock: Dock, draft: Draft, key: Array) -> None:
+def _take_totals(dock: TruckArrays, draft: NewLabel, key: Array) -> None:
     for destination in range(len(dock.supply)):
         draft.to_come[destination] = draft.committed[destination] = 0
         draft.sent[destination] = draft.uncalled[destination] = 0
@@ -163,7 +163,7 @@ def _take_totals(dock: Dock, draft: Draft, key: Array) -> None:
 
 
 @inner
-def _call_inbound(dock: Dock, draft: Draft, now: Layer, label: int, then: Layer) -> bool:
+def _call_inbound(dock: TruckArrays, draft: NewLabel, now: Layer, label: int, then: Layer) -> bool:
     """Fill a free inbound door in every way. False if there is no such door or truck."""
     called, docked, width = now.key[label, CALLED_IN], now.key[label, DOCKED_IN], len(dock.supply)
     if _rank(docked, len(dock.lots)) == dock.inbound_doors or called + 1 == 1 << len(dock.lots):
@@ -182,7 +182,7 @@ def _call_inbound(dock: Dock, draft: Draft, now: Layer, label: int, then: Layer)
 
 
 @inner
-def _call_outbound(dock: Dock, draft: Draft, now: Layer, label: int, then: Layer) -> bool:
+def _call_outbound(dock: TruckArrays, draft: NewLabel, now: Layer, label: int, then: Layer) -> bool:
     """Fill a free outbound door in every way. False if there is no such door, or no truck is needed."""
     called, docked, found = now.key[label, CALLED_OUT], now.key[label, DOCKED_OUT], False
     if _rank(docked, len(dock.bound_for)) == dock.outbound_doors:
@@ -210,7 +210,7 @@ def _call_outbound(dock: Dock, draft: Draft, now: Layer, label: int, then: Layer
 
 
 @inner
-def _release_inbound(dock: Dock, draft: Draft, now: Layer, label: int, then: Layer, to_beat: int) -> None:
+def _release_inbound(dock: TruckArrays, draft: NewLabel, now: Layer, label: int, then: Layer, to_beat: int) -> None:
     """Each docked inbound truck in turn gives what it can, to the longest docked first, and leaves."""
     docked, width = now.key[label, DOCKED_IN], len(dock.supply)
     for truck in range(len(dock.lots)):
@@ -230,7 +230,9 @@ def _release_inbound(dock: Dock, draft: Draft, now: Layer, label: int, then: Lay
 
 
 @inner
-def _release_outbound(dock: Dock, draft: Draft, now: Layer, label: int, then: Layer, to_beat: int, truck: int) -> None:
+def _release_outbound(
+    dock: TruckArrays, draft: NewLabel, now: Layer, label: int, then: Layer, to_beat: int, truck: int
+) -> None:
     """The truck takes what it can and leaves. If not all fits, it empties some lots and takes part of one more:
     which is best depends on who leaves next, so every such choice is tried."""
     stock, destination, width = now.stock[label], dock.bound_for[truck], len(dock.supply)
@@ -261,7 +263,7 @@ def _release_outbound(dock: Dock, draft: Draft, now: Layer, label: int, then: La
 
 
 @inner
-def _may_leave(dock: Dock, draft: Draft, docked: int, truck: int) -> bool:
+def _may_leave(dock: TruckArrays, draft: NewLabel, docked: int, truck: int) -> bool:
     """A destination's trucks are alike, so they may as well leave in the order in which they came."""
     destination = dock.bound_for[truck]
     for earlier in range(truck):
@@ -272,7 +274,7 @@ def _may_leave(dock: Dock, draft: Draft, docked: int, truck: int) -> bool:
 
 
 @kernel
-def extend(dock: Dock, draft: Draft, now: Layer, first: int, last: int, then: Layer, to_beat: int) -> int:
+def extend(dock: TruckArrays, draft: NewLabel, now: Layer, first: int, last: int, then: Layer, to_beat: int) -> int:
     """Extend a range of labels by one event. Return the best of them that has seen every inbound truck off and
     beats `to_beat`, or -1. Docking early never hurts, so free doors are filled before any truck leaves."""
     best = -1

@@ -7,9 +7,9 @@ import numpy as np
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact.bounds import Proof
-from dockd.solvers.exact.labels import BOUND, EVENT, NEXT, PARENT, Dock, Draft, Layer, extend
+from dockd.solvers.exact.labels import BOUND, EVENT, NEXT, PARENT, Layer, NewLabel, TruckArrays, extend
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import Event, plan_of
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.kernel import Array
 
 _MOST_TRUCKS = 62
@@ -21,26 +21,31 @@ _TRAIL_BYTES = 200 << 20
 _LABELS_PER_CALL = 256
 
 
-def fits(yard: Yard) -> bool:
-    """Whether the programme is exact for the yard, and has some hope of finishing."""
-    if max(len(yard.inbound), len(yard.outbound)) > _MOST_TRUCKS or yard.inbound_doors > _MOST_INBOUND_DOORS:
+def fits(numbered: Numbered) -> bool:
+    """Whether the programme is exact for the problem, and has some hope of finishing."""
+    if (
+        max(len(numbered.inbound), len(numbered.outbound)) > _MOST_TRUCKS
+        or numbered.inbound_doors > _MOST_INBOUND_DOORS
+    ):
         return False
     # A large truck that stays while a small one comes and goes may have to refuse freight, which no label does.
-    if yard.outbound_doors > 1 and not all(yard.alike):
+    if numbered.outbound_doors > 1 and not all(numbered.alike):
         return False
-    inbound = _arrangements(yard.inbound_twins, yard.inbound_doors, yard.inbound_fcfs)
-    return inbound * _arrangements(yard.outbound_twins, yard.outbound_doors, yard.outbound_fcfs) <= _MOST_KEYS
+    inbound = _arrangements(numbered.inbound_twins, numbered.inbound_doors, numbered.inbound_fcfs)
+    return (
+        inbound * _arrangements(numbered.outbound_twins, numbered.outbound_doors, numbered.outbound_fcfs) <= _MOST_KEYS
+    )
 
 
-def prove(yard: Yard, proof: Proof, deadline: Deadline) -> None:
+def prove(numbered: Numbered, proof: Proof, deadline: Deadline) -> None:
     """Close the proof, or narrow it until time or memory runs out. An iteration is one label extended."""
-    dock = _dock(yard)
-    width = yard.inbound_doors * len(yard.destinations) + yard.outbound_doors
-    draft = Draft(
+    dock = _dock(numbered)
+    width = numbered.inbound_doors * len(numbered.destinations) + numbered.outbound_doors
+    draft = NewLabel(
         np.zeros(4, np.int64),
         np.zeros(width, np.int32),
         np.zeros(NEXT, np.int32),
-        *np.zeros((4, len(yard.destinations)), np.int64),
+        *np.zeros((4, len(numbered.destinations)), np.int64),
     )
     now = _layer(1, width)
     now.size[0], now.facts[0, BOUND] = 1, proof.bound
@@ -50,7 +55,7 @@ def prove(yard: Yard, proof: Proof, deadline: Deadline) -> None:
         if sum(parents.nbytes + events.nbytes for parents, events in trail) > _TRAIL_BYTES:
             return
         trail.append((now.facts[:size, PARENT].copy(), now.facts[:size, EVENT].astype(np.int8)))
-        then = _layer(size * _most_successors(yard), width)
+        then = _layer(size * _most_successors(numbered), width)
         for first in range(0, size, _LABELS_PER_CALL):
             if deadline.over(extended):
                 return
@@ -58,7 +63,7 @@ def prove(yard: Yard, proof: Proof, deadline: Deadline) -> None:
             finished = extend(dock, draft, now, first, last, then, proof.direct)
             extended += last - first
             if finished >= 0:
-                proof.offer(plan_of(yard, _events(yard, trail, finished)))
+                proof.offer(plan_of(numbered, _events(numbered, trail, finished)))
             if then.size[1]:
                 return
         now = then
@@ -72,12 +77,14 @@ def _arrangements(twins: list[list[int]], doors: int, fcfs: bool) -> int:
     return called * math.comb(min(len(twins) + doors - 1, (trucks + doors) // 2), doors - fcfs)
 
 
-def _most_successors(yard: Yard) -> int:
-    ways_to_fill = yard.inbound_doors << yard.inbound_doors - 1
-    return max(len(yard.inbound), len(yard.outbound), yard.inbound_doors + yard.outbound_doors * ways_to_fill)
+def _most_successors(numbered: Numbered) -> int:
+    ways_to_fill = numbered.inbound_doors << numbered.inbound_doors - 1
+    return max(
+        len(numbered.inbound), len(numbered.outbound), numbered.inbound_doors + numbered.outbound_doors * ways_to_fill
+    )
 
 
-def _dock(yard: Yard) -> Dock:
+def _dock(numbered: Numbered) -> TruckArrays:
     def after(trucks: range, lines: list[list[int]]) -> Array:
         masks = np.zeros(len(trucks), np.int64)
         for line in lines:
@@ -85,16 +92,18 @@ def _dock(yard: Yard) -> Dock:
                 masks[later] = 1 << earlier
         return masks
 
-    return Dock(
-        lots=np.array([[lots.get(destination, 0) for destination in yard.destinations] for lots in yard.lots]),
-        inbound_after=after(yard.inbound, [list(yard.inbound)] if yard.inbound_fcfs else yard.inbound_twins),
-        bound_for=np.array(yard.bound_for),
-        capacity=np.array(yard.capacity),
-        outbound_after=after(yard.outbound, [] if yard.outbound_fcfs else yard.outbound_twins),
-        supply=np.array(yard.supply),
-        inbound_doors=yard.inbound_doors,
-        outbound_doors=yard.outbound_doors,
-        outbound_fcfs=yard.outbound_fcfs,
+    return TruckArrays(
+        lots=np.array([[lots.get(destination, 0) for destination in numbered.destinations] for lots in numbered.lots]),
+        inbound_after=after(
+            numbered.inbound, [list(numbered.inbound)] if numbered.inbound_fcfs else numbered.inbound_twins
+        ),
+        bound_for=np.array(numbered.bound_for),
+        capacity=np.array(numbered.capacity),
+        outbound_after=after(numbered.outbound, [] if numbered.outbound_fcfs else numbered.outbound_twins),
+        supply=np.array(numbered.supply),
+        inbound_doors=numbered.inbound_doors,
+        outbound_doors=numbered.outbound_doors,
+        outbound_fcfs=numbered.outbound_fcfs,
     )
 
 
@@ -109,10 +118,10 @@ def _layer(labels: int, width: int) -> Layer:
     )
 
 
-def _events(yard: Yard, trail: list[tuple[Array, Array]], label: int) -> list[Event]:
+def _events(numbered: Numbered, trail: list[tuple[Array, Array]], label: int) -> list[Event]:
     events = []
     for parents, trucks in trail[:0:-1]:
         truck, label = int(trucks[label]), parents[label]
-        outbound = truck - len(yard.inbound)
+        outbound = truck - len(numbered.inbound)
         events.append(Event("inbound", truck) if outbound < 0 else Event("outbound", outbound))
     return events[::-1]

@@ -8,11 +8,11 @@ import numpy as np
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.exact.bounds import Proof
 from dockd.solvers.exact.descent import EXHAUSTED, FOUND, Memo, Stack, descend
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.outlook import ROUNDING
 from dockd.solvers.exact.pricing import Pricing
 from dockd.solvers.exact.schedule import Path, listed_plan, plan_of
 from dockd.solvers.exact.visits import DESTINATION, KIND, PROGRESS, ROOM, most_moves, visits_of
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.kernel import Array
 
 _FIRST_MEMO_BITS, _MOST_MEMO_BITS = 15, 23
@@ -21,15 +21,15 @@ _WORK_PER_CALL = 2_000_000
 _PRICING_STEPS = 15, 15, 20, 30, 50
 
 
-def prove(yard: Yard, proof: Proof, deadline: Deadline) -> None:
+def prove(numbered: Numbered, proof: Proof, deadline: Deadline) -> None:
     """Close the proof, or narrow it until the deadline. An iteration is one state expanded."""
-    _Search(yard, proof, deadline).run()
+    _Search(numbered, proof, deadline).run()
 
 
-def warm_up(yard: Yard) -> None:
+def warm_up(numbered: Numbered) -> None:
     """Run every kernel once. A proof alone may end before it needs them all."""
     deadline = Deadline(Budget())
-    search = _Search(yard, Proof(listed_plan(yard), yard.problem.total), deadline)
+    search = _Search(numbered, Proof(listed_plan(numbered), numbered.problem.total), deadline)
     search.pricing.improve(1, -1, deadline)
     search.pricing.narrow(-1, deadline)
     search.close_in(math.inf)
@@ -40,9 +40,9 @@ def _memo(slots: int, place_value: Array) -> Memo:
 
 
 class _Search:
-    def __init__(self, yard: Yard, proof: Proof, deadline: Deadline) -> None:
-        self.yard, self.proof, self.deadline = yard, proof, deadline
-        self.visits = visits = visits_of(yard, deadline)
+    def __init__(self, numbered: Numbered, proof: Proof, deadline: Deadline) -> None:
+        self.numbered, self.proof, self.deadline = numbered, proof, deadline
+        self.visits = visits = visits_of(numbered, deadline)
         self.pricing = Pricing(visits)
         self.memo = _memo(1 << min(_FIRST_MEMO_BITS, _MOST_MEMO_BITS), np.cumprod([1, *(visits.copies + 1)]))
         self.expanded = 0
@@ -69,7 +69,7 @@ class _Search:
             stack = self._openings()
             outcome = self._descend(stack, target, until)
             if outcome == FOUND:
-                proof.offer(plan_of(self.yard, self._path(stack).events()))
+                proof.offer(plan_of(self.numbered, self._path(stack).events()))
             elif outcome == EXHAUSTED:
                 proof.tighten(target - 1)
             else:
@@ -107,16 +107,16 @@ class _Search:
         return Stack(moves, height, np.zeros(1, np.int64), visits.copies.copy(), arrived, may_leave, listed)
 
     def _path(self, stack: Stack) -> Path:
-        yard, sent = self.yard, self.visits.sent
+        numbered, sent = self.numbered, self.visits.sent
         states = [stack.moves[turn, count - 1] for turn, count in enumerate(stack.height)]
-        twins, fleets = [iter(twins) for twins in yard.inbound_twins], [iter(fleet) for fleet in yard.fleets]
+        twins, fleets = [iter(twins) for twins in numbered.inbound_twins], [iter(fleet) for fleet in numbered.fleets]
         outbound, leaves_at = [next(fleets[states[0][DESTINATION]])], []
         for place, (before, after) in enumerate(pairwise(states)):
             leaving = sent[after[PROGRESS]] - sent[before[PROGRESS]]
             if leaving.any():
                 leaves_at += [place] * int(leaving.sum())
                 leaving[before[DESTINATION]] -= 1
-                called = [*np.repeat(yard.destinations, leaving), after[DESTINATION]]
+                called = [*np.repeat(numbered.destinations, leaving), after[DESTINATION]]
                 outbound += (next(fleets[destination]) for destination in called)
         inbound = [next(twins[state[KIND]]) for state in states[1:]]
         return Path(inbound, outbound, [*leaves_at, len(inbound) - 1])

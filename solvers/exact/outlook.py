@@ -12,13 +12,13 @@ ROUNDING = 1e-4
 """Far above the error in a sum of fees, and far below one unit."""
 
 
-class Outlook(NamedTuple):
+class Prospect(NamedTuple):
     future: Array  # [turn, progress, destination, room]: the most that the remaining turns move, less their fees
     fees: Array  # [kind]
 
 
 @inlined
-def _weigh_visit(visits: Visits, outlook: Outlook, turn: int, progress: int, docked: int, kind: int) -> None:
+def _weigh_visit(visits: Visits, outlook: Prospect, turn: int, progress: int, docked: int, kind: int) -> None:
     """Raise a state's future, for every room at once, to the best that `list_moves` offers for this kind."""
     future, later = outlook.future[turn, progress, docked], outlook.future[turn + 1]
     lot, capacity, step = visits.lots[kind, docked], visits.capacity[docked], visits.stride[1 << docked]
@@ -55,7 +55,7 @@ def _weigh_visit(visits: Visits, outlook: Outlook, turn: int, progress: int, doc
 
 
 @kernel
-def look_back(visits: Visits, outlook: Outlook, turn: int, first: int, last: int) -> None:
+def look_back(visits: Visits, outlook: Prospect, turn: int, first: int, last: int) -> None:
     """Fill one turn's future from the next turn's, for a range of progress. Other states must hold NEVER."""
     for progress in range(first, last):
         if not visits.reachable[turn, progress]:
@@ -71,7 +71,7 @@ def look_back(visits: Visits, outlook: Outlook, turn: int, first: int, last: int
 
 
 @kernel
-def follow(visits: Visits, outlook: Outlook, route: Array, moves: Array) -> None:
+def follow(visits: Visits, outlook: Prospect, route: Array, moves: Array) -> None:
     """Write the best relaxed route from the state in `route[0]`."""
     for turn in range(len(route) - 1):
         here, best = route[turn], -np.inf
@@ -90,7 +90,7 @@ def follow(visits: Visits, outlook: Outlook, route: Array, moves: Array) -> None
 
 @kernel
 def look_ahead(
-    visits: Visits, outlook: Outlook, turn: int, first: int, last: int, least: float, past: Array, moves: Array
+    visits: Visits, outlook: Prospect, turn: int, first: int, last: int, least: float, past: Array, moves: Array
 ) -> None:
     """Extend by one turn the best earnings so far, `past[turn % 2]`, along the routes that can still earn `least`."""
     now, then = past[turn % 2], past[1 - turn % 2]

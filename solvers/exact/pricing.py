@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.exact.outlook import NEVER, ROUNDING, Outlook, follow, look_ahead, look_back
+from dockd.solvers.exact.outlook import NEVER, ROUNDING, Prospect, follow, look_ahead, look_back
 from dockd.solvers.exact.visits import DESTINATION, KIND, ROOM, Visits, most_moves
 from dockd.solvers.kernel import Array
 
@@ -25,7 +25,7 @@ class Pricing:
         self.visits = visits
         self.turns = int(visits.copies.sum())
         shape = self.turns + 1, len(visits.sent), len(visits.fleet), visits.capacity.max() + 1
-        self.outlook = Outlook(np.empty(shape), np.zeros(len(visits.copies)))
+        self.outlook = Prospect(np.empty(shape), np.zeros(len(visits.copies)))
         self.bound = math.inf
         self._fees: Array = visits.lots.sum(axis=1) / 2
         self._best_fees = self._fees

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from dockd.solvers.exact.yard import Yard
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.plan import Plan, Step
 from dockd.solvers.problem import Side
 
@@ -40,65 +40,65 @@ Ceilings = Mapping[tuple[int, int], int]
 """The most that an outbound truck may hold when an inbound truck leaves, by (inbound, outbound)."""
 
 
-def plan_of(yard: Yard, events: Sequence[Event], ceilings: Ceilings | None = None) -> Plan:
+def plan_of(numbered: Numbered, events: Sequence[Event], ceilings: Ceilings | None = None) -> Plan:
     """Work the events. They must see every inbound truck off; outbound trucks that they leave out load last.
 
     A truck that leaves first exchanges all it can with the docked trucks that leave soonest. Stays are intervals,
     so that greedy rule gives a maximum flow.
     """
     named = Counter(event.truck for event in events if event.side == "outbound")
-    first_left = max(named, default=-1) + 1 if yard.outbound_fcfs else 0
+    first_left = max(named, default=-1) + 1 if numbered.outbound_fcfs else 0
     events = [
         *events,
         *(Event("outbound", truck) for truck, count in named.items() if count == 1),
-        *(Event("outbound", truck) for truck in yard.outbound[first_left:] if truck not in named for _ in range(2)),
+        *(Event("outbound", truck) for truck in numbered.outbound[first_left:] if truck not in named for _ in range(2)),
     ]
     leaves = {event: moment for moment, event in enumerate(events)}
-    dock = _Dock(yard, ceilings or {})
+    dock = _Dock(numbered, ceilings or {})
     for moment, event in enumerate(events):
         if moment < leaves[event]:
             dock.call(event)
         else:
             partners = sorted((other for other in dock.door_of if other.side != event.side), key=leaves.__getitem__)
             dock.release(event, [partner.truck for partner in partners])
-    unused = {yard.outbound_ids[truck] for truck in yard.outbound if not dock.load[truck]}
+    unused = {numbered.outbound_ids[truck] for truck in numbered.outbound if not dock.load[truck]}
     steps = tuple(step for step in dock.steps if step.truck not in unused)
     direct = sum(step.quantity for step in steps if step.op == "transfer")
-    return Plan(steps=steps, direct=direct, total=yard.problem.total, left_behind=dict(+dock.floor))
+    return Plan(steps=steps, direct=direct, total=numbered.problem.total, left_behind=dict(+dock.floor))
 
 
-def listed_plan(yard: Yard) -> Plan:
+def listed_plan(numbered: Numbered) -> Plan:
     """A plan at no cost: one door a side, both orders as listed, each outbound truck away as soon as it may go."""
-    if not yard.inbound:
-        return plan_of(yard, [])
-    arrived, sent = Counter(yard.lots[0]), Counter[int]()
+    if not numbered.inbound:
+        return plan_of(numbered, [])
+    arrived, sent = Counter(numbered.lots[0]), Counter[int]()
     leaves_at, place = [], 0
-    for destination, capacity in zip(yard.bound_for, yard.capacity, strict=True):
+    for destination, capacity in zip(numbered.bound_for, numbered.capacity, strict=True):
         sent[destination] += capacity
-        while arrived[destination] < yard.needed(destination, sent[destination]):
+        while arrived[destination] < numbered.needed(destination, sent[destination]):
             place += 1
-            arrived.update(yard.lots[place])
+            arrived.update(numbered.lots[place])
         leaves_at.append(place)
-    return plan_of(yard, Path(yard.inbound, yard.outbound, leaves_at).events())
+    return plan_of(numbered, Path(numbered.inbound, numbered.outbound, leaves_at).events())
 
 
-def events_of(yard: Yard, steps: Iterable[Step]) -> list[Event]:
-    """The dockings and departures of a plan, less those of trucks that the yard leaves out."""
-    event_of = {truck.id: Event("inbound", number) for number, truck in enumerate(yard.problem.inbound)}
-    event_of |= {name: Event("outbound", number) for number, name in enumerate(yard.outbound_ids)}
+def events_of(numbered: Numbered, steps: Iterable[Step]) -> list[Event]:
+    """The dockings and departures of a plan, less those of trucks that `Numbered` leaves out."""
+    event_of = {truck.id: Event("inbound", number) for number, truck in enumerate(numbered.problem.inbound)}
+    event_of |= {name: Event("outbound", number) for number, name in enumerate(numbered.outbound_ids)}
     return [event_of[step.truck] for step in steps if step.op in ("dock", "release") and step.truck in event_of]
 
 
 class _Dock:
-    def __init__(self, yard: Yard, ceilings: Ceilings) -> None:
-        problem = yard.problem
-        self.yard, self.ceilings = yard, ceilings
-        self.ids = {"inbound": [truck.id for truck in problem.inbound], "outbound": yard.outbound_ids}
+    def __init__(self, numbered: Numbered, ceilings: Ceilings) -> None:
+        problem = numbered.problem
+        self.numbered, self.ceilings = numbered, ceilings
+        self.ids = {"inbound": [truck.id for truck in problem.inbound], "outbound": numbered.outbound_ids}
         self.free = {side: [door.id for door in reversed(problem.doors) if door.role == side] for side in self.ids}
         destinations = {truck.id: truck.destination for truck in problem.outbound}
-        self.bound_for = [destinations[name] for name in yard.outbound_ids]
+        self.bound_for = [destinations[name] for name in numbered.outbound_ids]
         self.aboard = [dict(truck.freight) for truck in problem.inbound]
-        self.load = [0] * len(yard.outbound)
+        self.load = [0] * len(numbered.outbound)
         self.floor = Counter(problem.floor)
         self.door_of: dict[Event, str] = {}
         self.steps: list[Step] = []
@@ -117,7 +117,7 @@ class _Dock:
 
     def _unload(self, inbound: int, partners: Sequence[int]) -> None:
         for outbound in partners:
-            self._transfer(inbound, outbound, self.ceilings.get((inbound, outbound), self.yard.capacity[outbound]))
+            self._transfer(inbound, outbound, self.ceilings.get((inbound, outbound), self.numbered.capacity[outbound]))
         name = self.ids["inbound"][inbound]
         for destination, units in self.aboard[inbound].items():
             if units:
@@ -125,7 +125,7 @@ class _Dock:
                 self.steps.append(Step("store", inbound=name, destination=destination, quantity=units))
 
     def _fill(self, outbound: int, partners: Sequence[int]) -> None:
-        capacity, destination = self.yard.capacity[outbound], self.bound_for[outbound]
+        capacity, destination = self.numbered.capacity[outbound], self.bound_for[outbound]
         for inbound in partners:
             self._transfer(inbound, outbound, capacity)
         if units := min(capacity - self.load[outbound], self.floor[destination]):

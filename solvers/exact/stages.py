@@ -7,8 +7,8 @@ trucks are docked all through it; outbound trucks may come and go.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import Event
-from dockd.solvers.exact.yard import Yard
 
 
 class Stay(NamedTuple):
@@ -22,33 +22,33 @@ class Stays(NamedTuple):
     """Without the trucks that never dock."""
 
 
-def stage_count(yard: Yard) -> int:
-    return len(yard.inbound) - yard.inbound_doors + 1
+def stage_count(numbered: Numbered) -> int:
+    return len(numbered.inbound) - numbered.inbound_doors + 1
 
 
-def stays_of(yard: Yard, events: Sequence[Event]) -> Stays:
+def stays_of(numbered: Numbered, events: Sequence[Event]) -> Stays:
     """Inbound trucks dock as early as the events allow, which loses no meeting."""
-    stays, final, stage = Stays({}, {}), stage_count(yard) - 1, 0
+    stays, final, stage = Stays({}, {}), stage_count(numbered) - 1, 0
     for side, truck in events:
         known = stays.inbound if side == "inbound" else stays.outbound
         if truck in known:
             known[truck] = Stay(known[truck].first, stage)
             stage = min(final, stage + (side == "inbound"))
         else:
-            first = max(0, len(known) - yard.inbound_doors + 1) if side == "inbound" else stage
+            first = max(0, len(known) - numbered.inbound_doors + 1) if side == "inbound" else stage
             known[truck] = Stay(first, final)
     return stays
 
 
-def events_in(yard: Yard, stays: Stays) -> list[Event]:
+def events_in(numbered: Numbered, stays: Stays) -> list[Event]:
     events: list[Event] = []
-    for stage in range(stage_count(yard)):
+    for stage in range(stage_count(numbered)):
         events += (Event("inbound", truck) for truck, stay in stays.inbound.items() if stay.first == stage)
         events += (
             Event("outbound", truck) for truck, stay in stays.outbound.items() if stay.first < stay.last == stage
         )
         called = [truck for truck, stay in stays.outbound.items() if stay.first == stage]
-        if not yard.outbound_fcfs:
+        if not numbered.outbound_fcfs:
             # Trucks that come and go within the stage need the doors before those that stay.
             called.sort(key=lambda truck: stays.outbound[truck].last)
         for truck in called:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.exact.yard import Yard
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.kernel import Array, inlined, inner
 
 PROGRESS, DESTINATION, ROOM, GAIN, KIND = range(5)
@@ -33,34 +33,38 @@ class Visits(NamedTuple):
     reachable: Array  # [inbound trucks gone, progress]: false where no better plan passes
 
 
-def fits(yard: Yard) -> bool:
-    """Whether these states describe the yard, and a table of them is small enough."""
-    if not (yard.one_door and all(yard.alike)) or yard.inbound_fcfs or yard.outbound_fcfs:
+def fits(numbered: Numbered) -> bool:
+    """Whether these states describe the problem, and a table of them is small enough."""
+    if not (numbered.one_door and all(numbered.alike)) or numbered.inbound_fcfs or numbered.outbound_fcfs:
         return False
-    if len(yard.inbound) > _MOST_TRUCKS or len(yard.destinations) > _MOST_DESTINATIONS:
+    if len(numbered.inbound) > _MOST_TRUCKS or len(numbered.destinations) > _MOST_DESTINATIONS:
         return False
-    if any(units > yard.capacity[yard.fleets[place][0]] for lots in yard.lots for place, units in lots.items()):
+    if any(
+        units > numbered.capacity[numbered.fleets[place][0]] for lots in numbered.lots for place, units in lots.items()
+    ):
         return False
-    progress = math.prod(len(fleet) + 1 for fleet in yard.fleets)
-    return (len(yard.inbound) + 1) * progress * len(yard.destinations) * (max(yard.capacity) + 1) <= _MOST_STATES
+    progress = math.prod(len(fleet) + 1 for fleet in numbered.fleets)
+    return (len(numbered.inbound) + 1) * progress * len(numbered.destinations) * (
+        max(numbered.capacity) + 1
+    ) <= _MOST_STATES
 
 
-def visits_of(yard: Yard, deadline: Deadline) -> Visits:
+def visits_of(numbered: Numbered, deadline: Deadline) -> Visits:
     """Out of time, it leaves some states marked as reachable that are not."""
-    places = yard.destinations
-    lots = np.array([[yard.lots[twins[0]].get(place, 0) for place in places] for twins in yard.inbound_twins])
-    copies = np.array([len(twins) for twins in yard.inbound_twins])
-    capacity = [yard.capacity[fleet[0]] for fleet in yard.fleets]
-    fleet = np.array([len(fleet) for fleet in yard.fleets])
+    places = numbered.destinations
+    lots = np.array([[numbered.lots[twins[0]].get(place, 0) for place in places] for twins in numbered.inbound_twins])
+    copies = np.array([len(twins) for twins in numbered.inbound_twins])
+    capacity = [numbered.capacity[fleet[0]] for fleet in numbered.fleets]
+    fleet = np.array([len(fleet) for fleet in numbered.fleets])
     strides = np.cumprod([1, *(fleet + 1)])
     sets = np.arange(1 << len(places))[:, None] >> np.array(places) & 1
     sent = np.arange(strides[-1])[:, None] // strides[:-1] % (fleet + 1)
     counts = range(fleet.max() + 1)
-    needed = np.array([[yard.needed(place, count * capacity[place]) for count in counts] for place in places])
+    needed = np.array([[numbered.needed(place, count * capacity[place]) for count in counts] for place in places])
     carried = lots @ sets.T
     # For each set of destinations, the trucks that carry most for it must bring what its departures need.
     most = np.cumsum(-np.sort(-np.repeat(carried, copies, axis=0), axis=0), axis=0)
-    reachable = np.ones((len(yard.inbound) + 1, len(sent)), np.bool_)
+    reachable = np.ones((len(numbered.inbound) + 1, len(sent)), np.bool_)
     reachable[0, 1:] = False
     wanted = needed[np.array(places), sent]
     for members, brought in zip(sets, most.T, strict=True):

@@ -5,27 +5,27 @@ from collections.abc import Callable, Sequence
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact.bounds import Proof, quick_bound
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan, plan_of
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.one_door.lua import Option
 from dockd.solvers.plan import Plan
 
 _IDLE_ROUNDS = 3
 _IDLE_RESTARTS = 10
 
-Score = Callable[[Yard, Sequence[int], Sequence[int], Deadline], Option | None]
+Score = Callable[[Numbered, Sequence[int], Sequence[int], Deadline], Option | None]
 """Loads the trucks, given the inbound and outbound orders. None: out of time."""
 
 
 class Evolution:
     """An iteration is one scoring."""
 
-    def __init__(self, yard: Yard, deadline: Deadline, seed: int, score: Score) -> None:
-        self.yard, self.score, self.rng = yard, score, random.Random(seed)
-        self.proof = Proof(listed_plan(yard), quick_bound(yard))
+    def __init__(self, numbered: Numbered, deadline: Deadline, seed: int, score: Score) -> None:
+        self.numbered, self.score, self.rng = numbered, score, random.Random(seed)
+        self.proof = Proof(listed_plan(numbered), quick_bound(numbered))
         # Writing out the best plan takes as long as the first one did.
         self.deadline = deadline.share(1, less_s=deadline.elapsed_s)
-        self.inbound, self.outbound = list(yard.inbound), list(yard.outbound)
+        self.inbound, self.outbound = list(numbered.inbound), list(numbered.outbound)
         self.scored = 0
 
     def run(self, orders: Sequence[list[int]], polish: Score | None = None) -> Plan:
@@ -35,12 +35,12 @@ class Evolution:
         while idle < _IDLE_RESTARTS and not self.proof.closed and (best := self._climb(orders)):
             if polish is not None:
                 loaded = list(best.path(self.inbound).outbound)
-                rest = [] if self.yard.outbound_fcfs else sorted(set(self.outbound).difference(loaded))
-                queue = self.outbound if self.yard.outbound_fcfs else loaded + rest
-                best = polish(self.yard, self.inbound, queue, self.deadline) or best
+                rest = [] if self.numbered.outbound_fcfs else sorted(set(self.outbound).difference(loaded))
+                queue = self.outbound if self.numbered.outbound_fcfs else loaded + rest
+                best = polish(self.numbered, self.inbound, queue, self.deadline) or best
             idle += 1
             if best.direct > self.proof.direct:
-                self.proof.offer(plan_of(self.yard, best.path(self.inbound).events()))
+                self.proof.offer(plan_of(self.numbered, best.path(self.inbound).events()))
                 idle = 0
             if not orders:
                 break
@@ -71,4 +71,4 @@ class Evolution:
         if self.deadline.over(self.scored):
             return None
         self.scored += 1
-        return self.score(self.yard, self.inbound, self.outbound, self.deadline)
+        return self.score(self.numbered, self.inbound, self.outbound, self.deadline)

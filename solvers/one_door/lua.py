@@ -8,9 +8,9 @@ from typing import NamedTuple
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact import Heuristic
 from dockd.solvers.exact.bounds import Proof, quick_bound
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import Path, listed_plan, plan_of
 from dockd.solvers.exact.support import require_support
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Problem
 
@@ -44,16 +44,18 @@ START = Option(0, 0, {})
 class Arrivals:
     """Inbound trucks in a fixed order."""
 
-    def __init__(self, yard: Yard, order: Sequence[int]) -> None:
-        self.yard = yard
-        self.lots = [[yard.lots[truck].get(destination, 0) for truck in order] for destination in yard.destinations]
+    def __init__(self, numbered: Numbered, order: Sequence[int]) -> None:
+        self.numbered = numbered
+        self.lots = [
+            [numbered.lots[truck].get(destination, 0) for truck in order] for destination in numbered.destinations
+        ]
         self.arrived = [list(accumulate(lots)) for lots in self.lots]
 
     def ways_to_load(self, option: Option, truck: int, sent: int) -> Iterator[Option]:
         """Each moment at which the truck may leave, having taken all it met. `sent` is the capacity that has left
         for its destination before it. Waiting on once it is full gains nothing."""
-        destination, room = self.yard.bound_for[truck], self.yard.capacity[truck]
-        needed = self.yard.needed(destination, sent + room)
+        destination, room = self.numbered.bound_for[truck], self.numbered.capacity[truck]
+        needed = self.numbered.needed(destination, sent + room)
         lots, arrived = self.lots[destination], self.arrived[destination]
         direct, taken = option.direct, option.taken
         for place in range(option.place, len(lots)):
@@ -92,25 +94,27 @@ def _undominated(options: Iterable[Option]) -> list[Option]:
     return kept
 
 
-def best_loading(yard: Yard, inbound: Sequence[int], outbound: Sequence[int], deadline: Deadline) -> Option | None:
+def best_loading(
+    numbered: Numbered, inbound: Sequence[int], outbound: Sequence[int], deadline: Deadline
+) -> Option | None:
     """The best option for these orders, or None if time or memory runs out. A queue may skip its spare trucks."""
-    arrivals = Arrivals(yard, inbound)
-    listed = [0] * len(yard.destinations)
+    arrivals = Arrivals(numbered, inbound)
+    listed = [0] * len(numbered.destinations)
     # Options compare only when they have skipped the same capacity for each destination.
     groups = {tuple(listed): [START]}
     for truck in outbound:
-        destination, capacity = yard.bound_for[truck], yard.capacity[truck]
+        destination, capacity = numbered.bound_for[truck], numbered.capacity[truck]
         grown: dict[tuple[int, ...], list[Option]] = {}
         for skipped, options in groups.items():
             if not deadline.left_s:
                 return None
             sent = listed[destination] - skipped[destination]
-            if sent < yard.supply[destination]:
+            if sent < numbered.supply[destination]:
                 loaded = grown.setdefault(skipped, [])
                 for option in options:
                     loaded += arrivals.ways_to_load(option, truck, sent)
             more = skipped[destination] + capacity
-            if sent >= yard.supply[destination] or (yard.outbound_fcfs and more <= yard.spare(destination)):
+            if sent >= numbered.supply[destination] or (numbered.outbound_fcfs and more <= numbered.spare(destination)):
                 grown.setdefault((*skipped[:destination], more, *skipped[destination + 1 :]), []).extend(options)
         listed[destination] += capacity
         groups = {skipped: _undominated(options) for skipped, options in grown.items() if deadline.left_s}
@@ -119,21 +123,21 @@ def best_loading(yard: Yard, inbound: Sequence[int], outbound: Sequence[int], de
     return max((option for options in groups.values() for option in options), key=lambda option: option.direct)
 
 
-def prove(yard: Yard, proof: Proof, deadline: Deadline) -> None:
+def prove(numbered: Numbered, proof: Proof, deadline: Deadline) -> None:
     """Settle a problem with one door a side and both orders first come, first served. One run is one iteration."""
-    if not deadline.over() and (best := best_loading(yard, yard.inbound, yard.outbound, deadline)):
-        proof.offer(plan_of(yard, best.path(yard.inbound).events()))
+    if not deadline.over() and (best := best_loading(numbered, numbered.inbound, numbered.outbound, deadline)):
+        proof.offer(plan_of(numbered, best.path(numbered.inbound).events()))
         proof.tighten(best.direct)
 
 
 def solve(problem: Problem, deadline: Deadline, seed: int, heuristic: Heuristic) -> Plan:
     require_support(problem, "lua", one_door=True)
-    yard = Yard(replace(problem, inbound_order="fcfs", outbound_order="fcfs"))
-    any_order = quick_bound(Yard(problem))
-    proof = Proof(listed_plan(yard), any_order)
+    numbered = Numbered(replace(problem, inbound_order="fcfs", outbound_order="fcfs"))
+    any_order = quick_bound(Numbered(problem))
+    proof = Proof(listed_plan(numbered), any_order)
     if not proof.closed:
         # Writing out the best plan takes as long as the first one did.
-        prove(yard, proof, deadline.share(1, less_s=deadline.elapsed_s))
+        prove(numbered, proof, deadline.share(1, less_s=deadline.elapsed_s))
     if "free" in (problem.inbound_order, problem.outbound_order):
         proof.bound = any_order
     return proof.result()

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.exact.yard import Yard
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.one_door.path_rules import departure_limits, longest_stay, most_departures, windows
 
 State = tuple[int, int]
@@ -36,8 +36,8 @@ class Relaxed(NamedTuple):
 
 
 class ModelZ:
-    def __init__(self, yard: Yard) -> None:
-        self.yard, self.windows = yard, windows(yard)
+    def __init__(self, numbered: Numbered) -> None:
+        self.numbered, self.windows = numbered, windows(numbered)
         self.lp: Any = pywraplp.Solver.CreateSolver("GLOP")
         # With no presolve, the basis carries over from one solve to the next.
         self.lp.SetSolverSpecificParametersAsString("use_preprocessing: false")
@@ -52,16 +52,16 @@ class ModelZ:
     def build(self) -> Iterator[None]:
         """Add the model in small pieces, so that the caller can give up between them."""
         self._assignment()
-        for place in self.yard.outbound:
+        for place in self.numbered.outbound:
             first = self.windows[place - 1].start if place else 0
             for turn in range(first, self.windows[place].stop):
                 self._state(turn, place)
                 yield
         self._path()
-        for place in self.yard.outbound:
+        for place in self.numbered.outbound:
             self._capacity(place)
             yield
-        for turn in self.yard.inbound:
+        for turn in self.numbered.inbound:
             self._lots(turn)
             self._full_loads(turn)
             yield
@@ -100,24 +100,24 @@ class ModelZ:
         return self.lp.NumVar(least, 1, "")
 
     def _arcs(self, arcs: Mapping[State, Mapping[int, Any]], states: Iterable[State], destination: int) -> list[Any]:
-        bound_for = self.yard.bound_for
+        bound_for = self.numbered.bound_for
         return [arc for state in states for kind, arc in arcs.get(state, {}).items() if bound_for[kind] == destination]
 
     def _assignment(self) -> None:
         """3.6 and 3.7."""
-        trucks = self.yard.inbound
+        trucks = self.numbered.inbound
         for turn in trucks:
             for truck in trucks:
-                self.order[turn, truck] = self._fraction(int(self.yard.inbound_fcfs and turn == truck))
+                self.order[turn, truck] = self._fraction(int(self.numbered.inbound_fcfs and turn == truck))
         for one in trucks:
             self._row(_each((self.order[one, truck] for truck in trucks), 1), 1, 1)
             self._row(_each((self.order[turn, one] for turn in trucks), 1), 1, 1)
 
     def _state(self, turn: int, place: int) -> None:
         """Its arcs and transfers: 3.1, 3.2, 3.8 and 3.11."""
-        yard, state = self.yard, (turn, place)
-        for twins in yard.outbound_twins:
-            if yard.outbound_fcfs and place not in twins:
+        numbered, state = self.numbered, (turn, place)
+        for twins in numbered.outbound_twins:
+            if numbered.outbound_fcfs and place not in twins:
                 continue
             if turn + 1 < self.windows[place].stop:
                 self.stay[state][twins[0]] = self._fraction()
@@ -130,20 +130,20 @@ class ModelZ:
             self.leaves[state] = self._fraction()
             self._row([(self.leaves[state], -1), *_each(self.leave[state].values(), 1)], 0, 0)
         self.share[state], units = {}, []
-        for destination in yard.destinations:
+        for destination in numbered.destinations:
             if arcs := self._arcs(self.stay, [state], destination) + self._arcs(self.leave, [state], destination):
-                trucks = [turn] if yard.inbound_fcfs else yard.inbound
-                shares = {truck: self._fraction() for truck in trucks if destination in yard.lots[truck]}
+                trucks = [turn] if numbered.inbound_fcfs else numbered.inbound
+                shares = {truck: self._fraction() for truck in trucks if destination in numbered.lots[truck]}
                 self.share[state][destination] = shares
                 self._row([*_each(shares.values(), 1), *_each(arcs, -1)], most=0)
                 units += self._units(state, destination)
-        self.moved[state] = self.lp.NumVar(0, self.yard.problem.total, "")
+        self.moved[state] = self.lp.NumVar(0, self.numbered.problem.total, "")
         self._row([(self.moved[state], -1), *units], 0, 0)
         self.lp.Objective().SetCoefficient(self.moved[state], 1)
 
     def _units(self, state: State, destination: int) -> list[tuple[Any, float]]:
         shares = self.share.get(state, {}).get(destination, {})
-        return [(share, self.yard.lots[truck][destination]) for truck, share in shares.items()]
+        return [(share, self.numbered.lots[truck][destination]) for truck, share in shares.items()]
 
     def _path(self) -> None:
         """3.9 and 3.10; and each kind leaves as often as it has trucks."""
@@ -152,33 +152,33 @@ class ModelZ:
             inward = [*self.stay[turn - 1, place].values(), *self.leave[turn, place - 1].values()]
             starts = int(turn == place == 0)
             self._row([*_each(onward, 1), *_each(inward, -1)], starts, starts)
-        for twins in self.yard.outbound_twins:
+        for twins in self.numbered.outbound_twins:
             arcs = [kinds[twins[0]] for kinds in self.leave.values() if twins[0] in kinds]
             self._row(_each(arcs, 1), len(twins), len(twins))
 
     def _capacity(self, place: int) -> None:
         """3.4."""
-        states = [(turn, place) for turn in self.yard.inbound]
-        for destination in self.yard.destinations:
+        states = [(turn, place) for turn in self.numbered.inbound]
+        for destination in self.numbered.destinations:
             units = [term for state in states for term in self._units(state, destination)]
             self._row([*units, *self._sent(states, destination)], most=0)
 
     def _sent(self, states: Iterable[State], destination: int) -> list[tuple[Any, float]]:
         """Minus the capacity that leaves for the destination from these states."""
-        yard = self.yard
+        numbered = self.numbered
         arcs = (item for state in states for item in self.leave[state].items())
-        return [(arc, -yard.capacity[kind]) for kind, arc in arcs if yard.bound_for[kind] == destination]
+        return [(arc, -numbered.capacity[kind]) for kind, arc in arcs if numbered.bound_for[kind] == destination]
 
     def _lots(self, turn: int) -> None:
         """3.3; property 2, that the last truck stores nothing that will ship; and 3.12, that an outbound truck stays
         on only if it took the whole lot. The last outbound truck may have to stay though it is full."""
-        yard = self.yard
-        states = [(turn, place) for place in yard.outbound]
-        for destination in yard.destinations:
+        numbered = self.numbered
+        states = [(turn, place) for place in numbered.outbound]
+        for destination in numbered.destinations:
             emptied = []
-            all_direct = turn == yard.inbound[-1] and yard.room[destination] >= yard.supply[destination]
-            for truck in yard.inbound:
-                if destination not in yard.lots[truck]:
+            all_direct = turn == numbered.inbound[-1] and numbered.room[destination] >= numbered.supply[destination]
+            for truck in numbered.inbound:
+                if destination not in numbered.lots[truck]:
                     emptied.append(self.order[turn, truck])
                     continue
                 by_state = (self.share.get(state, {}).get(destination, {}) for state in states)
@@ -189,27 +189,27 @@ class ModelZ:
 
     def _full_loads(self, turn: int) -> None:
         """3.5. Spare capacity may leave only once all of the destination's freight has come."""
-        yard, turns = self.yard, range(turn + 1)
-        for destination in yard.destinations:
+        numbered, turns = self.numbered, range(turn + 1)
+        for destination in numbered.destinations:
             arrived = [
                 (self.order[earlier, truck], lots[destination])
-                for truck, lots in enumerate(yard.lots)
+                for truck, lots in enumerate(numbered.lots)
                 if destination in lots
                 for earlier in turns
             ]
-            sent = self._sent(((earlier, place) for earlier in turns for place in yard.outbound), destination)
-            if spare := yard.spare(destination):
+            sent = self._sent(((earlier, place) for earlier in turns for place in numbered.outbound), destination)
+            if spare := numbered.spare(destination):
                 complete = self._fraction()
-                self._row([*arrived, (complete, yard.floor[destination] - yard.supply[destination])], least=0)
+                self._row([*arrived, (complete, numbered.floor[destination] - numbered.supply[destination])], least=0)
                 sent.append((complete, spare))
-            self._row([*arrived, *sent], least=-yard.floor[destination])
+            self._row([*arrived, *sent], least=-numbered.floor[destination])
 
     def _departure_limits(self) -> Iterator[None]:
         """3.13."""
-        for limit in departure_limits(self.yard):
+        for limit in departure_limits(self.numbered):
             turns = range(limit.unloaded)
             light = [self.order[turn, truck] for turn in turns for truck in limit.light if limit.per_other]
-            states = ((turn, place) for turn in turns for place in self.yard.outbound)
+            states = ((turn, place) for turn in turns for place in self.numbered.outbound)
             gone = self._arcs(self.leave, states, limit.destination)
             most = limit.most + limit.per_other * limit.unloaded
             self._row([*_each(light, limit.per_other), *_each(gone, 1)], most=most)
@@ -217,11 +217,11 @@ class ModelZ:
 
     def _stay_limits(self) -> None:
         """Property 3, which also binds inside the windows."""
-        yard, stay, per_visit = self.yard, longest_stay(self.yard), most_departures(self.yard)
-        for turn in yard.inbound[:-1]:
+        numbered, stay, per_visit = self.numbered, longest_stay(self.numbered), most_departures(self.numbered)
+        for turn in numbered.inbound[:-1]:
             self._row(((arc, 1) for state, arc in self.leaves.items() if state[0] == turn), most=per_visit)
         for (turn, place), arc in self.leaves.items():
-            if 0 < place < yard.outbound[-1] and turn - stay > self.windows[place - 1].start:
+            if 0 < place < numbered.outbound[-1] and turn - stay > self.windows[place - 1].start:
                 recent = [self.leaves[at, place - 1] for at in self.windows[place - 1] if at >= turn - stay]
                 self._row([(arc, 1), *_each(recent, -1)], most=0)
 

@@ -8,9 +8,9 @@ from dockd.solvers.budget import Deadline
 from dockd.solvers.errors import Unsupported
 from dockd.solvers.exact import Heuristic, sat
 from dockd.solvers.exact.bounds import Proof, consult, quick_bound
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import plan_of
 from dockd.solvers.exact.support import require_support
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.one_door.model_z import Fixed, ModelZ, Relaxed
 from dockd.solvers.one_door.sequencing import Sequencing
 from dockd.solvers.plan import Plan
@@ -41,7 +41,7 @@ class PathBranching:
     """An iteration is one relaxation solved; the count also limits the conflicts of each call to CP-SAT."""
 
     def __init__(self, model: ModelZ, proof: Proof, deadline: Deadline, seed: int) -> None:
-        self.model, self.yard, self.proof, self.deadline, self.seed = model, model.yard, proof, deadline, seed
+        self.model, self.numbered, self.proof, self.deadline, self.seed = model, model.numbered, proof, deadline, seed
         self.frontier: Fixed = {}
         self.relaxations = 0
         self.sequenced: set[tuple[int, ...]] = set()
@@ -57,15 +57,15 @@ class PathBranching:
     def find_frontier(self) -> None:
         """3.4.2: a feasible path that lets each truck leave as early as it can. Any later path is feasible too."""
         path: dict[int, int] = {}
-        for place in self.yard.outbound:
-            turns = range(max(path.get(place - 1, 0), self.model.windows[place].start), len(self.yard.inbound))
+        for place in self.numbered.outbound:
+            turns = range(max(path.get(place - 1, 0), self.model.windows[place].start), len(self.numbered.inbound))
             path[place] = next(turn for turn in turns if self.feasible({**path, place: turn}))
         self.frontier = path
 
     def feasible(self, fixed: Fixed) -> bool:
         if self.frontier and all(turn >= self.frontier[place] for place, turn in fixed.items()):
             return True
-        answer = sat.run(Sequencing(self.yard, fixed).model, self.deadline, self.seed)
+        answer = sat.run(Sequencing(self.numbered, fixed).model, self.deadline, self.seed)
         if not (answer.found or answer.settled):
             raise _OutOfBudget
         return answer.found
@@ -76,7 +76,7 @@ class PathBranching:
         dives = 0
         while stack and dives < _DIVES and not self.proof.closed:
             fixed = stack.pop()
-            if len(fixed) == len(self.yard.outbound):
+            if len(fixed) == len(self.numbered.outbound):
                 self._sequence(fixed)
                 dives += 1
                 continue
@@ -116,7 +116,7 @@ class PathBranching:
                 relaxed = self._relax(fixed)
                 bound = min(bound, relaxed.bound)
                 if bound > self.proof.direct and self.feasible(fixed):
-                    if len(fixed) == len(self.yard.outbound):
+                    if len(fixed) == len(self.numbered.outbound):
                         self._sequence(fixed)
                     else:
                         stack += ((bound, child) for child in reversed(self._children(fixed, relaxed)))
@@ -125,7 +125,7 @@ class PathBranching:
     def _children(self, fixed: Fixed, relaxed: Relaxed) -> list[Fixed]:
         costs = {
             place: {turn: pseudo_cost(relaxed, turn, place) for turn in self._turns(fixed, place)}
-            for place in self.yard.outbound
+            for place in self.numbered.outbound
             if place not in fixed
         }
         place = min(costs, key=lambda place: sum(costs[place].values()))
@@ -134,20 +134,20 @@ class PathBranching:
     def _turns(self, fixed: Fixed, place: int) -> Sequence[int]:
         """Where a place can still leave, between its fixed neighbours."""
         first = max((turn for other, turn in fixed.items() if other < place), default=0)
-        last = min((turn for other, turn in fixed.items() if other > place), default=len(self.yard.inbound))
+        last = min((turn for other, turn in fixed.items() if other > place), default=len(self.numbered.inbound))
         window = self.model.windows[place]
         return [turn for turn in window if first <= turn <= last and (turn, place) not in self.model.struck]
 
     def _sequence(self, path: Fixed) -> None:
         """Step B10: the best trucks for a whole path, if they beat the best plan."""
-        key = tuple(path[place] for place in self.yard.outbound)
+        key = tuple(path[place] for place in self.numbered.outbound)
         if key in self.sequenced:
             return
-        sequencing = Sequencing(self.yard, path)
+        sequencing = Sequencing(self.numbered, path)
         sequencing.maximise_direct(self.proof.direct + 1)
         answer = sat.run(sequencing.model, self.deadline, self.seed)
         if answer.found:
-            self.proof.offer(plan_of(self.yard, sequencing.path(answer.solver).events()))
+            self.proof.offer(plan_of(self.numbered, sequencing.path(answer.solver).events()))
         if not answer.settled:
             raise _OutOfBudget
         self.sequenced.add(key)
@@ -165,16 +165,18 @@ class PathBranching:
 
 def solve(problem: Problem, deadline: Deadline, seed: int, heuristic: Heuristic) -> Plan:
     require_support(problem, "path-branching", one_door=True)
-    yard = Yard(problem)
-    if any(map(yard.may_skip, yard.outbound)):
+    numbered = Numbered(problem)
+    if any(map(numbered.may_skip, numbered.outbound)):
         raise Unsupported("outbound_order: the solver 'path-branching' cannot skip a queue's spare trucks; 'exact' can")
-    bound = quick_bound(yard)
-    cells = len(yard.inbound) * len(yard.outbound) * (sum(map(len, yard.lots)) + len(yard.outbound_twins))
+    bound = quick_bound(numbered)
+    cells = (
+        len(numbered.inbound) * len(numbered.outbound) * (sum(map(len, numbered.lots)) + len(numbered.outbound_twins))
+    )
     if cells > min(_MOST_CELLS, _CELLS_PER_S * deadline.left_s):
         return Proof(consult(heuristic, deadline, 1), bound).result()
     proof = Proof(consult(heuristic, deadline, 0.1, most_s=len(problem.trucks) / 100), bound)
     if not proof.closed:
-        began_s, model = deadline.elapsed_s, ModelZ(yard)
+        began_s, model = deadline.elapsed_s, ModelZ(numbered)
         if all(deadline.left_s for _ in model.build()):
             # The solvers overrun their limits a little, by more on a larger model.
             PathBranching(model, proof, deadline.share(1, less_s=(deadline.elapsed_s - began_s) / 4), seed).run()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from dockd.solvers.exact.yard import Yard
+from dockd.solvers.exact.numbered import Numbered
 
 
 class DepartureLimit(NamedTuple):
@@ -22,13 +22,13 @@ class DepartureLimit(NamedTuple):
     per_other: int
 
 
-def departure_limits(yard: Yard) -> Iterator[DepartureLimit]:
+def departure_limits(numbered: Numbered) -> Iterator[DepartureLimit]:
     """Algorithm 1: drop the heaviest trucks one by one, and write a limit each time that it falls."""
-    for destination in yard.destinations:
-        heaviest = sorted(yard.inbound, key=lambda truck: -yard.lots[truck].get(destination, 0))
-        brought = [0, *accumulate(yard.lots[truck].get(destination, 0) for truck in heaviest)]
-        needs = _needs(yard, destination)
-        for unloaded in yard.inbound[1:]:
+    for destination in numbered.destinations:
+        heaviest = sorted(numbered.inbound, key=lambda truck: -numbered.lots[truck].get(destination, 0))
+        brought = [0, *accumulate(numbered.lots[truck].get(destination, 0) for truck in heaviest)]
+        needs = _needs(numbered, destination)
+        for unloaded in numbered.inbound[1:]:
             previous = None
             for dropped in range(len(heaviest) - unloaded + 1):
                 most = [
@@ -41,63 +41,63 @@ def departure_limits(yard: Yard) -> Iterator[DepartureLimit]:
                 previous = most[0]
 
 
-def earliest_places(yard: Yard) -> list[int]:
+def earliest_places(numbered: Numbered) -> list[int]:
     """Property 1: no more trucks leave than the heaviest inbound trucks could fill, by destination and in all."""
-    needs = [_needs(yard, destination) for destination in yard.destinations]
+    needs = [_needs(numbered, destination) for destination in numbered.destinations]
     loads = list(accumulate(sorted(later - earlier for need in needs for earlier, later in pairwise([0, *need]))))
     by_destination = [
-        accumulate(sorted((lots.get(destination, 0) for lots in yard.lots), reverse=True))
-        for destination in yard.destinations
+        accumulate(sorted((lots.get(destination, 0) for lots in numbered.lots), reverse=True))
+        for destination in numbered.destinations
     ]
-    in_all = accumulate(sorted((sum(lots.values()) for lots in yard.lots), reverse=True))
+    in_all = accumulate(sorted((sum(lots.values()) for lots in numbered.lots), reverse=True))
     most_gone = [
         min(bisect_right(loads, units), sum(map(bisect_right, needs, brought)))
         for units, *brought in zip(in_all, *by_destination, strict=True)
     ]
-    return [bisect_right(most_gone, place) for place in yard.outbound]
+    return [bisect_right(most_gone, place) for place in numbered.outbound]
 
 
-def final_departures(yard: Yard) -> int:
+def final_departures(numbered: Numbered) -> int:
     """Property 2: the last inbound truck sees off a truck for each destination that it carries and that ships all
     its freight. The thesis counts every destination, which is too many when a truck carries only some."""
-    last = yard.lots[-1:] if yard.inbound_fcfs else yard.lots
-    return max(1, min(sum(yard.room[place] >= yard.supply[place] for place in lots) for lots in last))
+    last = numbered.lots[-1:] if numbered.inbound_fcfs else numbered.lots
+    return max(1, min(sum(numbered.room[place] >= numbered.supply[place] for place in lots) for lots in last))
 
 
-def most_departures(yard: Yard) -> int:
+def most_departures(numbered: Numbered) -> int:
     """Property 3, for any inbound truck but the last: each truck that comes and goes takes some of its freight.
     Those loaded from the floor alone wait for the last one, which therefore has no limit; in a queue they cannot."""
-    if yard.outbound_fcfs:
-        return len(yard.outbound)
-    smallest = [min(yard.capacity[truck] for truck in fleet) for fleet in yard.fleets]
-    filled = max(sum(units // smallest[place] for place, units in lots.items()) for lots in yard.lots)
-    return filled + len(yard.destinations) + (not all(yard.alike))
+    if numbered.outbound_fcfs:
+        return len(numbered.outbound)
+    smallest = [min(numbered.capacity[truck] for truck in fleet) for fleet in numbered.fleets]
+    filled = max(sum(units // smallest[place] for place, units in lots.items()) for lots in numbered.lots)
+    return filled + len(numbered.destinations) + (not all(numbered.alike))
 
 
-def longest_stay(yard: Yard) -> int:
+def longest_stay(numbered: Numbered) -> int:
     """Property 3, for any outbound truck but the last: so many further inbound trucks fill it, and it then leaves.
     The one that it finds at the door does not count, since an earlier truck may have taken that lot."""
     longest = 0
-    for destination, fleet in enumerate(yard.fleets):
-        lightest = list(accumulate(sorted(lots.get(destination, 0) for lots in yard.lots)))
-        longest = max(longest, bisect_left(lightest, max(yard.capacity[truck] for truck in fleet)) + 1)
+    for destination, fleet in enumerate(numbered.fleets):
+        lightest = list(accumulate(sorted(lots.get(destination, 0) for lots in numbered.lots)))
+        longest = max(longest, bisect_left(lightest, max(numbered.capacity[truck] for truck in fleet)) + 1)
     return longest
 
 
-def windows(yard: Yard) -> list[range]:
+def windows(numbered: Numbered) -> list[range]:
     """For each outbound place, the inbound places at which the three properties let it leave."""
-    last, stay, per_visit = yard.inbound[-1], longest_stay(yard), most_departures(yard)
-    earliest = earliest_places(yard)
-    for place in yard.outbound:
-        if place >= len(yard.outbound) - final_departures(yard):
+    last, stay, per_visit = numbered.inbound[-1], longest_stay(numbered), most_departures(numbered)
+    earliest = earliest_places(numbered)
+    for place in numbered.outbound:
+        if place >= len(numbered.outbound) - final_departures(numbered):
             earliest[place] = last
         elif place >= per_visit:
             earliest[place] = min(last, max(earliest[place], earliest[place - per_visit] + 1))
-    latest = [*(min(last, (place + 1) * stay - 1) for place in yard.outbound[:-1]), last]
+    latest = [*(min(last, (place + 1) * stay - 1) for place in numbered.outbound[:-1]), last]
     return [range(first, final + 1) for first, final in zip(earliest, latest, strict=True)]
 
 
-def _needs(yard: Yard, destination: int) -> list[int]:
+def _needs(numbered: Numbered, destination: int) -> list[int]:
     """The least freight that must have come before one, two and more of the destination's trucks leave."""
-    capacities = sorted(yard.capacity[truck] for truck in yard.fleets[destination])
-    return [yard.needed(destination, sent) for sent in accumulate(capacities)]
+    capacities = sorted(numbered.capacity[truck] for truck in numbered.fleets[destination])
+    return [numbered.needed(destination, sent) for sent in accumulate(capacities)]

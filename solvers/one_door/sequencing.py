@@ -7,27 +7,27 @@ from collections.abc import Mapping
 
 from ortools.sat.python.cp_model import CHOOSE_FIRST, SELECT_MAX_VALUE, CpModel, CpSolver, IntVar, LinearExpr
 
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import Path
-from dockd.solvers.exact.yard import Yard
 
 
 class Sequencing:
-    def __init__(self, yard: Yard, leaves_at: Mapping[int, int]) -> None:
-        self.yard, self.leaves_at, self.model = yard, leaves_at, CpModel()
-        self.inbound = self._order(yard.inbound_twins, yard.inbound_fcfs)
-        self.outbound = self._order(yard.outbound_twins, yard.outbound_fcfs)
+    def __init__(self, numbered: Numbered, leaves_at: Mapping[int, int]) -> None:
+        self.numbered, self.leaves_at, self.model = numbered, leaves_at, CpModel()
+        self.inbound = self._order(numbered.inbound_twins, numbered.inbound_fcfs)
+        self.outbound = self._order(numbered.outbound_twins, numbered.outbound_fcfs)
         # Places that are not fixed leave as late as they can, with the next one that is.
         for turn, place in {turn: place for place, turn in sorted(leaves_at.items())}.items():
-            for destination in yard.destinations:
+            for destination in numbered.destinations:
                 self._full_loads(turn, place, destination)
 
     def maximise_direct(self, least: int) -> None:
         """Add the transfers along a whole path. In whole numbers they need no split by inbound truck."""
-        yard, model, every = self.yard, self.model, []
-        for destination in yard.destinations:
-            largest = max(lots.get(destination, 0) for lots in yard.lots)
-            by_turn: list[list[IntVar]] = [[] for _ in yard.inbound]
-            for place in yard.outbound:
+        numbered, model, every = self.numbered, self.model, []
+        for destination in numbered.destinations:
+            largest = max(lots.get(destination, 0) for lots in numbered.lots)
+            by_turn: list[list[IntVar]] = [[] for _ in numbered.inbound]
+            for place in numbered.outbound:
                 kinds = self._kinds(place, destination)
                 serves, taken = LinearExpr.sum([flag for flag, _ in kinds]), []
                 for turn in range(self.leaves_at.get(place - 1, 0), self.leaves_at[place] + 1):
@@ -45,10 +45,10 @@ class Sequencing:
 
     def path(self, solver: CpSolver) -> Path:
         orders = []
-        for side, groups in (self.inbound, self.yard.inbound_twins), (self.outbound, self.yard.outbound_twins):
+        for side, groups in (self.inbound, self.numbered.inbound_twins), (self.outbound, self.numbered.outbound_twins):
             waiting = [iter(twins) for twins in groups]
             orders.append([next(waiting[[solver.value(flag) for flag in flags].index(1)]) for flags in side])
-        return Path(orders[0], orders[1], [self.leaves_at[place] for place in self.yard.outbound])
+        return Path(orders[0], orders[1], [self.leaves_at[place] for place in self.numbered.outbound])
 
     def _order(self, groups: list[list[int]], fcfs: bool) -> list[list[IntVar]]:
         """By place, a flag for each group of like trucks."""
@@ -62,21 +62,21 @@ class Sequencing:
         return places
 
     def _lot(self, turn: int, destination: int) -> LinearExpr:
-        lots = [self.yard.lots[twins[0]].get(destination, 0) for twins in self.yard.inbound_twins]
+        lots = [self.numbered.lots[twins[0]].get(destination, 0) for twins in self.numbered.inbound_twins]
         return LinearExpr.weighted_sum(self.inbound[turn], lots)
 
     def _kinds(self, place: int, destination: int) -> list[tuple[IntVar, int]]:
         return [
-            (flag, self.yard.capacity[twins[0]])
-            for flag, twins in zip(self.outbound[place], self.yard.outbound_twins, strict=True)
-            if self.yard.bound_for[twins[0]] == destination
+            (flag, self.numbered.capacity[twins[0]])
+            for flag, twins in zip(self.outbound[place], self.numbered.outbound_twins, strict=True)
+            if self.numbered.bound_for[twins[0]] == destination
         ]
 
     def _full_loads(self, turn: int, place: int, destination: int) -> None:
-        yard = self.yard
+        numbered = self.numbered
         lots = [self._lot(earlier, destination) for earlier in range(turn + 1)]
-        arrived = yard.floor[destination] + LinearExpr.sum(lots)
+        arrived = numbered.floor[destination] + LinearExpr.sum(lots)
         sent = [flag * capacity for earlier in range(place + 1) for flag, capacity in self._kinds(earlier, destination)]
         complete = self.model.new_bool_var("")
-        self.model.add(arrived >= yard.supply[destination] * complete)
-        self.model.add(LinearExpr.sum(sent) <= arrived + yard.spare(destination) * complete)
+        self.model.add(arrived >= numbered.supply[destination] * complete)
+        self.model.add(LinearExpr.sum(sent) <= arrived + numbered.spare(destination) * complete)

@@ -4,7 +4,7 @@ Trucks are numbered: inbound, then outbound, then one stand-in for each door, wh
 the start. Time is counted in slots of one forklift move, and cost in forklift moves.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,8 @@ INBOUND, OUTBOUND, NEITHER = 0, 1, 2
 NOBODY = -1
 FLOOR = -1
 NEVER = 2**30
+Wide = Annotated[int, 64]
+"""Other whole numbers have 32 bits, as states are copied all the time."""
 
 DOCK, MOVE, RELEASE, CUT_OFF, DROPPED, PASSED, STAYS_SHORT, OVERFLOW = range(8)
 """What a log row says. CUT_OFF is a release that waits for the cut-off. DROPPED cancels a truck's DOCK row. These two,
@@ -21,52 +23,218 @@ PASSED and STAYS_SHORT hold in `slots` the units that the truck will lack at its
 floor places that emptying a truck would need."""
 
 
-def _record(ints: str, floats: str = "", wide: str = "") -> np.dtype[np.void]:
-    kinds = (wide, np.int64), (floats, np.float64), (ints, np.int32)
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+class Rules(NamedTuple):
+    """What holds for the whole dock."""
+
+    slot_cost: float
+    """What a slot of the shift costs."""
+    wait_cost: float
+    """What a slot of an inbound truck's stay costs."""
+    fault_cost: float
+    """For each unit of a broken rule. The search raises and lowers it."""
+    floor_cost: float
+    """For each unit left on the floor while more trucks may come."""
+    end_share: float
+    """How much the plan's end counts, beside the time when the inbound doors come free."""
+    typical_load: float
+    """The mean of all trucks' units."""
+    inbound: int
+    """The number of inbound trucks."""
+    trucks: int
+    """The number of all trucks."""
+    forklifts: int
+    """The crew."""
+    per_door: int
+    """Forklifts that fit in a trailer."""
+    swap: int
+    """Slots from a call until the truck is docked."""
+    floor_capacity: int
+    """Units that the floor holds."""
+    fcfs_in: int
+    """1 if inbound trucks dock first come, first served."""
+    fcfs_out: int
+    """The same for outbound trucks."""
+    has_waits: int
+    """1 if some truck is urgent, or has a longest wait."""
+    has_cut_offs: int
+    """1 if some truck has a cut-off."""
+    has_flex: int
+    """1 if some door takes either side."""
+    open_ended: int
+    """1 if more inbound trucks may come than are known."""
 
 
-RULES = _record(
-    "inbound trucks forklifts per_door swap floor_capacity fcfs_in fcfs_out has_waits has_cut_offs has_flex open_ended",
-    floats="slot_cost wait_cost fault_cost floor_cost end_share typical_load",
-)
-TRUCK = _record(
-    # units: an inbound truck's freight, or an outbound truck's capacity. last_slot: when its loading must end.
-    # due: its place among the trucks that may not be overtaken, from the slot `call_by` on.
-    # in_fleet: it differs from others for its destination only in its cut-off. Whichever of them a turn names, the one
-    # with the earliest cut-off docks. queued_after: the next of these or, in a beam, the next for its destination.
-    "side destination units least eta last_slot cut_off call_by due pin found_docked in_fleet queued_after",
-    wide="key mix",
-)
-DOOR = _record("takes_in takes_out", wide="key")
-DESTINATION = _record("open", wide="key")
-
-BAY = _record(
-    # label: the truck whose turn frees this door. It differs from `truck` when a newcomer was passed over.
-    # left: units aboard an inbound truck, or room in an outbound one.
-    # open_from: its first slot that may have a place for a forklift. called_free: when the door was last free.
-    "label truck side destination left ready busy_until open_from called_free",
-    wide="mix",
-)
-PILE = _record(
-    # spare, firm_spare: room in the trucks that have not left; in those of them with no cut-off.
-    # fresh: the units stored last, which lie there from `fresh_at`; the others from `aged_at`.
-    "units unshipped spare firm_spare fresh fresh_at aged_at loaded_at next_truck"
-)
-TALLY = _record(
-    # held: floor places that may be in use, counting retrievals that end only at `freed_at`.
-    # base: the first slot in the window of `lanes`. passed: see `visits._mind_waits`.
-    "clocked eager stored faults floor held freed_at stores_from base open_from end rows waiting_in "
-    "last_call_in last_call_out last_out passed",
-    floats="penalty",
-    wide="mix",
-)
-ROW = _record("op source target destination start slots crew")
-"""A move is `crew` forklifts for `slots` slots. For a truck's rows, `source` is the truck and `target` its door;
-a release has its label in `destination`."""
+class Truck(NamedTuple):
+    key: Wide = 0
+    """A random number that stands for it in fingerprints."""
+    mix: Wide = 0
+    """The fingerprint of its freight or its room."""
+    side: int = NEITHER
+    """INBOUND or OUTBOUND, or NEITHER for a stand-in."""
+    destination: int = 0
+    """Outbound: where it goes."""
+    units: int = 0
+    """An inbound truck's freight, or an outbound truck's capacity."""
+    least: int = 0
+    """Outbound: the units that it should leave with."""
+    eta: int = 0
+    """The first slot in which it can be called."""
+    last_slot: int = NEVER
+    """Outbound: when its loading must end."""
+    cut_off: int = NEVER
+    """Outbound: when it leaves, whatever it has."""
+    call_by: int = NEVER
+    """From this slot on, it may not be overtaken."""
+    due: int = NEVER
+    """Its place among such trucks."""
+    pin: int = NOBODY
+    """The only door that it may use."""
+    found_docked: int = 0
+    """1 if it has a door at the start."""
+    in_fleet: int = 0
+    """1 if it differs from others for its destination only in its cut-off. Whichever of them a turn names, the one with
+    the earliest cut-off docks."""
+    queued_after: int = NOBODY
+    """The next of that fleet or, in a beam, the next truck for its destination."""
 
 
-class Yard(NamedTuple):
+class Door(NamedTuple):
+    key: Wide
+    """For fingerprints. Like doors share it."""
+    takes_in: int
+    """1 if it takes inbound trucks."""
+    takes_out: int
+    """1 if it takes outbound trucks."""
+
+
+class Destination(NamedTuple):
+    key: Wide
+    """For fingerprints."""
+    open: int
+    """1 if more freight may come for it than the plan knows."""
+
+
+class Bay(NamedTuple):
+    """A door, and the truck that is at it."""
+
+    mix: Wide
+    """The fingerprint of what is left to do here."""
+    label: int
+    """The truck whose turn frees this door. It differs from `truck` when a newcomer was passed over."""
+    truck: int
+    """The truck that is here."""
+    side: int
+    """That truck's."""
+    destination: int
+    """Likewise."""
+    left: int
+    """Units aboard an inbound truck, or room in an outbound one."""
+    ready: int
+    """The slot in which the truck is docked."""
+    busy_until: int
+    """When the work that is booked here ends."""
+    open_from: int
+    """The first slot that may have a place for a forklift."""
+    called_free: int
+    """When the door was last free."""
+
+
+class Pile(NamedTuple):
+    """One destination's freight."""
+
+    units: int
+    """On the floor."""
+    unshipped: int
+    """Not yet loaded, wherever they are."""
+    spare: int
+    """Room in the trucks that have not left."""
+    firm_spare: int
+    """Room in those of them with no cut-off."""
+    fresh: int
+    """The units that were staged last."""
+    fresh_at: int
+    """From when those lie on the floor."""
+    aged_at: int
+    """From when the others do."""
+    loaded_at: int
+    """When the last unit so far is loaded."""
+    next_truck: int
+    """The first of its fleet."""
+
+
+class Tally(NamedTuple):
+    """The running totals."""
+
+    mix: Wide
+    """The fingerprint of the trucks that have had their turn."""
+    penalty: float
+    """All costs but staged units, faults and the shift's length."""
+    clocked: int
+    """1 if forklifts are booked by slot."""
+    eager: int
+    """1 if freight moves as soon as it can, and not when the first of its trucks leaves."""
+    stored: int
+    """Units staged so far."""
+    faults: int
+    """Units by which rules are broken."""
+    floor: int
+    """Units on the floor."""
+    held: int
+    """Floor places that may be in use, counting retrievals that have not ended."""
+    freed_at: int
+    """When those end."""
+    stores_from: int
+    """No unit is staged before this slot, as the floor may be full until then."""
+    base: int
+    """The first slot in the window of `crews`."""
+    open_from: int
+    """The first slot that may have a free forklift."""
+    end: int
+    """When the booked work ends."""
+    rows: int
+    """Rows in the log."""
+    waiting_in: int
+    """Inbound trucks that have not been called."""
+    last_call_in: int
+    """The slot of the last inbound call."""
+    last_call_out: int
+    """The slot of the last outbound call."""
+    last_out: int
+    """The outbound truck that was called last."""
+    passed: int
+    """The latest place in the queue of due trucks that a call has overtaken."""
+
+
+class Row(NamedTuple):
+    """One line of a plan's log."""
+
+    op: int
+    """From DOCK to OVERFLOW."""
+    source: int
+    """A move's inbound truck, or FLOOR. In any other row, the truck."""
+    target: int
+    """A move's outbound truck, or FLOOR. In any other row, the door."""
+    destination: int
+    """A move's. A release has its label here."""
+    start: int
+    """Its slot."""
+    slots: int
+    """How long a move goes on."""
+    crew: int
+    """The forklifts that work on it."""
+
+
+def _dtype(row: type) -> np.dtype[np.void]:
+    kinds = {Wide: np.int64, float: np.float64, int: np.int32}
+    return np.dtype([(name, kinds[kind]) for name, kind in row.__annotations__.items()], align=True)
+
+
+RULES, TRUCK, DOOR, DESTINATION, BAY, PILE, TALLY, ROW = map(
+    _dtype, (Rules, Truck, Door, Destination, Bay, Pile, Tally, Row)
+)
+
+
+class Facts(NamedTuple):
     """What does not change while a plan is worked."""
 
     rules: Array
@@ -81,56 +249,56 @@ class Yard(NamedTuple):
     """The cost of carrying a unit between two doors, the floor being the last. Empty where travel is not weighed."""
 
 
-class Dock(NamedTuple):
-    """The terminal at one point of a plan. With one more dimension on each array, a shelf of such states."""
+class State(NamedTuple):
+    """The terminal at one point of a plan. With one more dimension on each array, many such states."""
 
     tally: Array
     bays: Array
     cargo: Array
     """Units aboard, by door and destination."""
     piles: Array
-    lanes: Array
+    crews: Array
     """Forklifts at work by slot (a ring) and door. The last column is the whole crew."""
     partners: Array
     """Scratch."""
 
 
-def shelf(dock: Dock, size: int) -> Dock:
+def room_for_states(dock: State, size: int) -> State:
     """Room for `size` states like this one."""
-    return Dock(*(np.empty((size, *array.shape), array.dtype) for array in dock))
+    return State(*(np.empty((size, *array.shape), array.dtype) for array in dock))
 
 
-def duplicate(dock: Dock) -> Dock:
-    return Dock(*(array.copy() for array in dock))
+def duplicate(dock: State) -> State:
+    return State(*(array.copy() for array in dock))
 
 
 @inlined
-def shelved(docks: Dock, place: int) -> Dock:
-    return Dock(
+def state_at(docks: State, place: int) -> State:
+    return State(
         docks.tally[place],
         docks.bays[place],
         docks.cargo[place],
         docks.piles[place],
-        docks.lanes[place],
+        docks.crews[place],
         docks.partners[place],
     )
 
 
 @inlined
-def copy_dock(source: Dock, target: Dock, clocked: bool) -> None:
+def copy_state(source: State, target: State, clocked: bool) -> None:
     copy_array(source.tally, target.tally)
     copy_array(source.bays, target.bays)
     copy_array(source.cargo, target.cargo)
     copy_array(source.piles, target.piles)
     if clocked:
-        copy_array(source.lanes, target.lanes)
+        copy_array(source.crews, target.crews)
 
 
 @inlined
-def fingerprint(yard: Yard, dock: Dock) -> int:
+def fingerprint(facts: Facts, dock: State) -> int:
     """Equal for states that differ only in the clock, the cost so far, or which of two like doors a truck is at."""
     mark: int = dock.tally[0].mix
     for door in range(len(dock.bays)):
         bay = dock.bays[door]
-        mark += yard.trucks[bay.label].key * (bay.mix + yard.doors[door].key + bay.truck)
+        mark += facts.trucks[bay.label].key * (bay.mix + facts.doors[door].key + bay.truck)
     return mark

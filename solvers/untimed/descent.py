@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
-from dockd.solvers.untimed.arrays import INBOUND, NOBODY, Dock, Yard, copy_dock, fingerprint, shelved
+from dockd.solvers.tuning import TURN_SEARCH
+from dockd.solvers.untimed.arrays import INBOUND, NOBODY, Facts, State, copy_state, fingerprint, state_at
 from dockd.solvers.untimed.operators import PERTURBATION, Turns, below, propose
 from dockd.solvers.untimed.turns import door_of, finish, handling_cost, time_cost, turn
 from dockd.solvers.untimed.visits import fits
@@ -19,10 +20,6 @@ POINT = np.dtype([("cost", "f8"), ("time", "f8"), ("mark", "i8"), ("faults", "i8
 """What one turn adds in cost and faults, and the time's cost and the dock's fingerprint after it."""
 SCORE = np.dtype([("cost", "f8"), ("faults", "i8")])
 HOPELESS = 1e18
-# How far past its limit a trial may seem, and still be worked on. In truckloads: while changed turns remain, and after.
-EARLY_SLACK, SLACK = 0.7, 0.15
-# In slots of the whole crew: going by the doors' times, and going by the freight alone.
-TIME_SLACK, SCREEN_SLACK = 0.2, 0.7
 
 
 class Walk(NamedTuple):
@@ -30,9 +27,9 @@ class Walk(NamedTuple):
     kept: Turns
     """The current plan, while `turns` holds a trial."""
     best: Turns
-    before: Dock
-    """A shelf: the state before each turn."""
-    dock: Dock
+    before: State
+    """The state before each turn."""
+    dock: State
     points: Array
     scores: Array
     """The current plan's and the best plan's."""
@@ -65,7 +62,7 @@ def _copy_turns(source: Turns, target: Turns, first: int, last: int) -> None:
 
 
 @inlined
-def _same_clock(yard: Yard, one: Dock, other: Dock) -> bool:
+def _same_clock(facts: Facts, one: State, other: State) -> bool:
     """Whether two states with the same trucks will very likely take the same time from here on."""
     a, b = one.tally[0], other.tally[0]
     if a.end != b.end or a.last_call_in != b.last_call_in or a.passed != b.passed:
@@ -73,60 +70,60 @@ def _same_clock(yard: Yard, one: Dock, other: Dock) -> bool:
     mark, since = 0, a.end
     for door in range(len(one.bays)):
         here, there = one.bays[door], other.bays[door]
-        mark += yard.trucks[here.label].key * (here.ready + 4099 * here.busy_until)
-        mark -= yard.trucks[there.label].key * (there.ready + 4099 * there.busy_until)
+        mark += facts.trucks[here.label].key * (here.ready + 4099 * here.busy_until)
+        mark -= facts.trucks[there.label].key * (there.ready + 4099 * there.busy_until)
         since = min(since, here.open_from if here.side == INBOUND else since)
     if mark:
         return False
-    crew, window = one.lanes.shape[1] - 1, len(one.lanes)
+    crew, window = one.crews.shape[1] - 1, len(one.crews)
     for slot in range(max(since, a.base, b.base), a.end):
-        mark |= one.lanes[slot & (window - 1), crew] != other.lanes[slot & (window - 1), crew]
+        mark |= one.crews[slot & (window - 1), crew] != other.crews[slot & (window - 1), crew]
     return not mark
 
 
 @inner
-def _work(yard: Yard, walk: Walk, restart: int, last: int, limit: float, clocked: bool, keep: bool) -> float:
+def _work(facts: Facts, walk: Walk, restart: int, last: int, limit: float, clocked: bool, keep: bool) -> float:
     """What the trial costs more than the current plan, or HOPELESS once it seems sure to pass `limit`. With `keep`
     it becomes the current plan."""
     turns, dock, points = walk.turns, walk.dock, walk.points
-    tally, rules = dock.tally[0], yard.rules[0]
-    copy_dock(shelved(walk.before, restart), dock, clocked)
+    tally, rules = dock.tally[0], facts.rules[0]
+    copy_state(state_at(walk.before, restart), dock, clocked)
     tally.clocked = clocked
-    cost, faults = handling_cost(yard, dock), tally.faults
+    cost, faults = handling_cost(facts, dock), tally.faults
     change = 0.0
-    slack = rules.typical_load * SLACK
+    slack = rules.typical_load * TURN_SEARCH.slack
     for place in range(restart, len(turns.leaves)):
         door, newcomer, point = door_of(dock, turns.leaves[place]), turns.docks[place], points[place]
-        if newcomer != NOBODY and not fits(yard, newcomer, door):
+        if newcomer != NOBODY and not fits(facts, newcomer, door):
             return HOPELESS
-        turn(yard, dock, walk.no_log, turns.leave_at, door, newcomer)
-        added = handling_cost(yard, dock) - cost
+        turn(facts, dock, walk.no_log, turns.leave_at, door, newcomer)
+        added = handling_cost(facts, dock) - cost
         cost, change = cost + added, change + added - point.cost
         if place < last and not keep:
-            if change > limit + EARLY_SLACK * (rules.typical_load + 4 * rules.slot_cost * clocked):
+            if change > limit + TURN_SEARCH.early_slack * (rules.typical_load + 4 * rules.slot_cost * clocked):
                 return HOPELESS
             continue
-        mark = fingerprint(yard, dock)
+        mark = fingerprint(facts, dock)
         same_freight = place >= last and mark == point.mark
-        rejoined = same_freight and (not clocked or _same_clock(yard, dock, shelved(walk.before, place + 1)))
+        rejoined = same_freight and (not clocked or _same_clock(facts, dock, state_at(walk.before, place + 1)))
         if keep:
             walk.scores[0].faults += tally.faults - faults - point.faults
             point.cost, point.faults, point.mark, faults = added, tally.faults - faults, mark, tally.faults
-            point.time = time_cost(yard, dock) if clocked else 0
-            copy_dock(dock, shelved(walk.before, place + 1), clocked)
+            point.time = time_cost(facts, dock) if clocked else 0
+            copy_state(dock, state_at(walk.before, place + 1), clocked)
         if rejoined:
             return float(change)
         if not keep:
             guess = change - (0 if same_freight else slack)
             if clocked:
                 # Doors' times are a rough guide just after a change, and a better one further on.
-                doubt = TIME_SLACK * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
-                guess += time_cost(yard, dock) - point.time - doubt * rules.slot_cost
+                doubt = TURN_SEARCH.time_slack * (1 + 4 * len(dock.bays) / (1 + place - last + len(dock.bays)))
+                guess += time_cost(facts, dock) - point.time - doubt * rules.slot_cost
             if guess > limit:
                 return HOPELESS
     end = points[len(turns.leaves)]
-    total = finish(yard, dock, walk.no_log)
-    handling = handling_cost(yard, dock)
+    total = finish(facts, dock, walk.no_log)
+    handling = handling_cost(facts, dock)
     change += handling - cost - end.cost + (total - handling - end.time if clocked else 0)
     if keep:
         end.cost, end.time = handling - cost, total - handling
@@ -140,12 +137,12 @@ def _beats_best(walk: Walk) -> bool:
 
 
 @inner
-def _recount(yard: Yard, walk: Walk, clocked: bool) -> None:
+def _recount(facts: Facts, walk: Walk, clocked: bool) -> None:
     """Work the current plan from the start, trusting nothing that was kept."""
     for point in walk.points:
         point.cost, point.time, point.faults = 0.0, 0.0, 0
     walk.scores[0].faults = 0
-    walk.scores[0].cost = _work(yard, walk, 0, len(walk.turns.leaves), HOPELESS, clocked, True)
+    walk.scores[0].cost = _work(facts, walk, 0, len(walk.turns.leaves), HOPELESS, clocked, True)
 
 
 @inlined
@@ -157,37 +154,37 @@ def _remember(walk: Walk) -> None:
 
 
 @kernel
-def descend(yard: Yard, walk: Walk, trials: int, heat: float, focus: int, shakes: int) -> None:
+def descend(facts: Facts, walk: Walk, trials: int, heat: float, focus: int, shakes: int) -> None:
     """Try moves on the first `focus` turns, and take a worse one with a chance that falls with its loss over `heat`.
     The first `shakes` valid moves are taken whatever they cost: the perturbation of thesis O6."""
-    turns, rules, last_turn = walk.turns, yard.rules[0], len(walk.turns.leaves) - 1
+    turns, rules, last_turn = walk.turns, facts.rules[0], len(walk.turns.leaves) - 1
     clocked = walk.before.tally[0, 0].clocked != 0
     # Without cut-offs and waits the clock adds only the cost of the end, so the freight alone can rule a trial out.
     screens = clocked and not rules.has_cut_offs and not rules.has_waits and not rules.wait_cost
     _index(turns, 0, last_turn)
     _copy_turns(turns, walk.kept, 0, last_turn)
-    _recount(yard, walk, clocked)
+    _recount(facts, walk, clocked)
     _remember(walk)
     for _ in range(trials):
         operator = walk.mix[below(walk.random, len(walk.mix))]
-        first, last, restart = propose(yard, turns, walk.random, operator, below(walk.random, focus))
+        first, last, restart = propose(facts, turns, walk.random, operator, below(walk.random, focus))
         if first < 0:
             continue
         operator, restart = (PERTURBATION if shakes else operator), max(0, restart)
         limit = 0.5 * HOPELESS if shakes else -heat * math.log((1 + below(walk.random, 1 << 30)) / (1 << 30))
         change = 0.0 if _index(turns, first, last) else HOPELESS
         if change < HOPELESS and screens:
-            most = (limit + SCREEN_SLACK * rules.slot_cost) / (1 + rules.slot_cost / rules.forklifts)
-            change = HOPELESS if _work(yard, walk, restart, last, most, False, False) > most else 0.0
+            most = (limit + TURN_SEARCH.screen_slack * rules.slot_cost) / (1 + rules.slot_cost / rules.forklifts)
+            change = HOPELESS if _work(facts, walk, restart, last, most, False, False) > most else 0.0
         if change < HOPELESS:
-            change = _work(yard, walk, restart, last, limit, clocked, False)
+            change = _work(facts, walk, restart, last, limit, clocked, False)
         walk.counts[operator, 0] += 1
         if change <= limit:
             walk.counts[operator, 1] += change < -1e-9
-            walk.scores[0].cost += _work(yard, walk, restart, last, HOPELESS, clocked, True)
+            walk.scores[0].cost += _work(facts, walk, restart, last, HOPELESS, clocked, True)
             _copy_turns(turns, walk.kept, first, last)
             if clocked and _beats_best(walk):
-                _recount(yard, walk, clocked)  # a clock that seemed to rejoin may not have
+                _recount(facts, walk, clocked)  # a clock that seemed to rejoin may not have
             _remember(walk)
             shakes -= shakes > 0
         else:

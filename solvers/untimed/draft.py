@@ -1,4 +1,4 @@
-"""A plan as the search holds it: turns and a log in arrays. Cheap to make, so the daemon makes one for each event."""
+"""A plan as the search holds it: turns and a log in arrays."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ from dockd.solvers.untimed.arrays import (
     RELEASE,
     ROW,
     STAYS_SHORT,
-    Dock,
+    State,
     duplicate,
 )
 from dockd.solvers.untimed.choices import TAKEN
@@ -36,7 +36,7 @@ _NO_LOG = np.empty(0, ROW)
 class Draft:
     packed: Packed
     cost: float
-    end: Dock
+    end: State
     """The state that it ends in."""
     log: Array
     turns: tuple[Array, Array]
@@ -113,13 +113,13 @@ def best(drafts: Iterable[Draft]) -> Draft:
 
 def from_turns(packed: Packed, leaves: Array, docks: Array, *, clocked: bool, eager: bool = False) -> Draft:
     dock, log = _start(packed, clocked, eager), _log(packed, clocked)
-    cost = replay(packed.yard, dock, log, np.full(len(packed.yard.trucks), NEVER, np.int32), leaves, docks)
+    cost = replay(packed.facts, dock, log, np.full(len(packed.facts.trucks), NEVER, np.int32), leaves, docks)
     return Draft(packed, cost, dock, log[: dock.tally["rows"][0]], (leaves, docks))
 
 
 def by_priority(packed: Packed, *, clocked: bool) -> Draft:
     """The priority heuristic's plan, with its own handling policy."""
-    ranks = np.full(len(packed.yard.trucks), NEVER, np.int32)
+    ranks = np.full(len(packed.facts.trucks), NEVER, np.int32)
     return from_turns(packed, *_build(packed, packed.waiting.copy(), 0, ranks, eager=True), clocked=clocked, eager=True)
 
 
@@ -134,7 +134,7 @@ def from_order(packed: Packed, order: Order, *, clocked: bool) -> Draft:
     kept = from_numbers(packed, leaves, docks, clocked=clocked)
     if not len(kept.calls) or not len(empty):
         return kept
-    is_empty = np.zeros(len(packed.yard.trucks), np.bool_)
+    is_empty = np.zeros(len(packed.facts.trucks), np.bool_)
     is_empty[empty] = True
     prompt = leaves[np.argsort(~is_empty[leaves], kind="stable")]
     if np.array_equal(prompt[prompt != NOBODY], leaves[leaves != NOBODY]):
@@ -144,7 +144,7 @@ def from_order(packed: Packed, order: Order, *, clocked: bool) -> Draft:
 
 def from_numbers(packed: Packed, leaves: Array, docks: Array, *, clocked: bool) -> Draft:
     """The same for trucks given by number, with NOBODY for those that are gone."""
-    ranks = np.full(len(packed.yard.trucks), NEVER, np.int32)
+    ranks = np.full(len(packed.facts.trucks), NEVER, np.int32)
     ranks[leaves] = np.arange(len(leaves))
     ranks[NOBODY] = NEVER
     unplaced = np.zeros(len(ranks), np.bool_)
@@ -160,7 +160,7 @@ def _build(packed: Packed, waiting: Array, hinted: int, ranks: Array, *, eager: 
     doors = len(dock.bays)
     leaves, docks = np.empty((2, len(waiting) + doors), np.int32)
     build = Build(waiting, hinted, ranks, leaves, docks, np.empty(len(dock.piles), np.int32), np.empty(doors, np.int32))
-    made, _ = build_turns(packed.yard, dock, _NO_LOG, build)
+    made, _ = build_turns(packed.facts, dock, _NO_LOG, build)
     if made < len(leaves):
         made = _add_unused(packed, leaves, docks, made, waiting[waiting != TAKEN])
     return leaves[:made], docks[:made]
@@ -172,8 +172,8 @@ def _add_unused(packed: Packed, leaves: Array, docks: Array, made: int, unused: 
     last_turn = {}
     for place, (leaver, newcomer) in enumerate(zip(leaves[:made].tolist(), docks[:made].tolist(), strict=True)):
         door_of[newcomer], last_turn[door_of[leaver]] = door_of[leaver], place
-    takes = packed.yard.doors[["takes_in", "takes_out"]].tolist()
-    for truck, (side, pin) in zip(unused.tolist(), packed.yard.trucks[["side", "pin"]][unused].tolist(), strict=True):
+    takes = packed.facts.doors[["takes_in", "takes_out"]].tolist()
+    for truck, (side, pin) in zip(unused.tolist(), packed.facts.trucks[["side", "pin"]][unused].tolist(), strict=True):
         if usable := [door for door in last_turn if takes[door][side] and pin in (NOBODY, door)]:
             door = max(usable, key=last_turn.__getitem__)
             docks[last_turn[door]], leaves[made], docks[made] = truck, truck, NOBODY
@@ -181,12 +181,12 @@ def _add_unused(packed: Packed, leaves: Array, docks: Array, made: int, unused: 
     return made
 
 
-def _start(packed: Packed, clocked: bool, eager: bool) -> Dock:
+def _start(packed: Packed, clocked: bool, eager: bool) -> State:
     dock = duplicate(packed.start)
     dock.tally["clocked"], dock.tally["eager"] = clocked, eager
     return dock
 
 
 def _log(packed: Packed, clocked: bool) -> Array:
-    lots = 2 * packed.yard.freight.size + len(packed.names) * (len(packed.start.bays) + 4)
+    lots = 2 * packed.facts.freight.size + len(packed.names) * (len(packed.start.bays) + 4)
     return np.empty(packed.log_rows if clocked else min(lots, packed.log_rows), ROW)

@@ -84,7 +84,7 @@ def _has_news(packed: Packed, warm: Order | None) -> bool:
     is near."""
     if warm is None or not packed.has_time_rules:
         return False
-    trucks = packed.yard.trucks[packed.waiting]
+    trucks = packed.facts.trucks[packed.waiting]
     pressing = packed.waiting[(trucks["side"] == INBOUND) | (trucks["cut_off"] != NEVER)]
     return not {*warm.docks, *warm.unused}.issuperset(packed.names[truck] for truck in pressing.tolist())
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.kernel import Array, inlined, inner
-from dockd.solvers.untimed.arrays import INBOUND, NOBODY, OUTBOUND, Yard
+from dockd.solvers.untimed.arrays import INBOUND, NOBODY, OUTBOUND, Facts
 from dockd.solvers.untimed.choices import queues
 
 NAMES = (
@@ -43,10 +43,10 @@ def below(random: Array, limit: int) -> int:
 
 
 @inlined
-def _side(yard: Yard, turns: Turns, place: int) -> int:
+def _side(facts: Facts, turns: Turns, place: int) -> int:
     """The side of the truck that docks in a turn, or else of the one that leaves."""
     truck = turns.docks[place]
-    return int(yard.trucks[turns.leaves[place] if truck == NOBODY else truck].side)
+    return int(facts.trucks[turns.leaves[place] if truck == NOBODY else truck].side)
 
 
 @inlined
@@ -57,18 +57,18 @@ def _near(random: Array, turns: Turns, place: int, reach: int) -> int:
 
 
 @inner
-def _partner(yard: Yard, turns: Turns, random: Array, place: int, reach: int) -> int:
+def _partner(facts: Facts, turns: Turns, random: Array, place: int, reach: int) -> int:
     """A nearby turn on the same side. With flex doors any turn may do."""
     for _ in range(6):
         other = _near(random, turns, place, reach)
-        if _side(yard, turns, other) == _side(yard, turns, place) or (yard.rules[0].has_flex and below(random, 2)):
+        if _side(facts, turns, other) == _side(facts, turns, place) or (facts.rules[0].has_flex and below(random, 2)):
             return other
     return NOBODY
 
 
 @inlined
-def _alike(yard: Yard, one: int, other: int) -> bool:
-    a, b = yard.trucks[one], yard.trucks[other]
+def _alike(facts: Facts, one: int, other: int) -> bool:
+    a, b = facts.trucks[one], facts.trucks[other]
     same_load = a.destination == b.destination and a.units == b.units and a.least == b.least
     same_rules = (
         a.eta == b.eta
@@ -88,9 +88,9 @@ def _move_turn(turns: Turns, source: int, target: int) -> None:
 
 
 @inlined
-def ordering(yard: Yard, turns: Turns, random: Array, place: int) -> Change:
+def ordering(facts: Facts, turns: Turns, random: Array, place: int) -> Change:
     """Thesis O1: one turn comes sooner or later, which changes who meets whom."""
-    leaver, newcomer, reach = turns.leaves[place], turns.docks[place], 1 + below(random, len(yard.doors) + 2)
+    leaver, newcomer, reach = turns.leaves[place], turns.docks[place], 1 + below(random, len(facts.doors) + 2)
     low = max(turns.dock_at[leaver] + 1, place - reach)
     high = min(len(turns.docks) - 1 if newcomer == NOBODY else turns.leave_at[newcomer] - 1, place + reach)
     if low >= high:
@@ -103,12 +103,12 @@ def ordering(yard: Yard, turns: Turns, random: Array, place: int) -> Change:
 
 
 @inner
-def _trade_visits(yard: Yard, turns: Turns, one: int, other: int) -> Change:
+def _trade_visits(facts: Facts, turns: Turns, one: int, other: int) -> Change:
     """The trucks that dock in two turns take each other's stay at the dock."""
     if other == NOBODY:
         return NO_CHANGE
     a, b = turns.docks[one], turns.docks[other]
-    if a == NOBODY or b == NOBODY or _alike(yard, a, b):
+    if a == NOBODY or b == NOBODY or _alike(facts, a, b):
         return NO_CHANGE
     a_leaves, b_leaves = turns.leave_at[a], turns.leave_at[b]
     turns.docks[one], turns.docks[other], turns.leaves[a_leaves], turns.leaves[b_leaves] = b, a, b, a
@@ -117,29 +117,29 @@ def _trade_visits(yard: Yard, turns: Turns, one: int, other: int) -> Change:
 
 
 @inlined
-def relocating(yard: Yard, turns: Turns, random: Array, place: int, reach: int) -> Change:
+def relocating(facts: Facts, turns: Turns, random: Array, place: int, reach: int) -> Change:
     """Thesis O2."""
-    if queues(yard, _side(yard, turns, place)):
+    if queues(facts, _side(facts, turns, place)):
         return NO_CHANGE
-    return _trade_visits(yard, turns, place, _partner(yard, turns, random, place, reach))
+    return _trade_visits(facts, turns, place, _partner(facts, turns, random, place, reach))
 
 
 @inlined
-def exchanging(yard: Yard, turns: Turns, random: Array, place: int, reach: int) -> Change:
+def exchanging(facts: Facts, turns: Turns, random: Array, place: int, reach: int) -> Change:
     """Thesis O5: three trucks of one side pass their stays round."""
-    first, last, _ = relocating(yard, turns, random, place, reach)
+    first, last, _ = relocating(facts, turns, random, place, reach)
     if first < 0:
         return NO_CHANGE
-    second, second_last, _ = relocating(yard, turns, random, place, reach)
+    second, second_last, _ = relocating(facts, turns, random, place, reach)
     if second >= 0:
         first, last = min(first, second), max(last, second_last)
     return first, last, first
 
 
 @inlined
-def vicinity_arrival(yard: Yard, turns: Turns, random: Array, place: int) -> Change:
+def vicinity_arrival(facts: Facts, turns: Turns, random: Array, place: int) -> Change:
     """Thesis O3 on arrivals: two trucks dock in each other's turn, and leave as before."""
-    other = _partner(yard, turns, random, place, len(yard.doors))
+    other = _partner(facts, turns, random, place, len(facts.doors))
     if other == NOBODY or turns.docks[place] == turns.docks[other]:
         return NO_CHANGE
     turns.docks[place], turns.docks[other] = turns.docks[other], turns.docks[place]
@@ -147,9 +147,9 @@ def vicinity_arrival(yard: Yard, turns: Turns, random: Array, place: int) -> Cha
 
 
 @inlined
-def vicinity_departure(yard: Yard, turns: Turns, random: Array, place: int) -> Change:
+def vicinity_departure(facts: Facts, turns: Turns, random: Array, place: int) -> Change:
     """Thesis O3 on departures: two trucks leave in each other's turn."""
-    other = _partner(yard, turns, random, place, 2 * len(yard.doors))
+    other = _partner(facts, turns, random, place, 2 * len(facts.doors))
     if other == NOBODY:
         return NO_CHANGE
     a, b = turns.leaves[place], turns.leaves[other]
@@ -158,9 +158,9 @@ def vicinity_departure(yard: Yard, turns: Turns, random: Array, place: int) -> C
 
 
 @inlined
-def block_shift(yard: Yard, turns: Turns, random: Array, place: int) -> Change:
+def block_shift(facts: Facts, turns: Turns, random: Array, place: int) -> Change:
     """Thesis O4: a run of turns changes places with the run that follows it."""
-    size, distance = 2 + below(random, 2), 1 + below(random, 1 + len(yard.doors) // 2)
+    size, distance = 2 + below(random, 2), 1 + below(random, 1 + len(facts.doors) // 2)
     last = place + size + distance - 1
     if last >= len(turns.docks):
         return NO_CHANGE
@@ -172,10 +172,10 @@ def block_shift(yard: Yard, turns: Turns, random: Array, place: int) -> Change:
 
 
 @inlined
-def other_door(yard: Yard, turns: Turns, random: Array, place: int, reach: int) -> Change:
+def other_door(facts: Facts, turns: Turns, random: Array, place: int, reach: int) -> Change:
     """A truck's whole stay is cut out of one door's queue and put into another's, at another time."""
     truck = turns.docks[place]
-    host = _partner(yard, turns, random, place, reach)
+    host = _partner(facts, turns, random, place, reach)
     if truck == NOBODY or host == NOBODY or host == turns.leave_at[truck]:
         return NO_CHANGE
     away = turns.leave_at[truck]
@@ -188,7 +188,7 @@ def other_door(yard: Yard, turns: Turns, random: Array, place: int, reach: int) 
     kept, freed = (place, away) if below(random, 2) else (away, place)
     turns.leaves[kept], turns.docks[kept] = before, after
     # The freed turn goes before or after the host's, and the truck stays between the two.
-    stay = below(random, len(yard.doors) + 1)
+    stay = below(random, len(facts.doors) + 1)
     if below(random, 2):
         turns.docks[host], turns.leaves[freed], turns.docks[freed] = truck, truck, host_next
         limit = len(turns.docks) if host_next == NOBODY else turns.leave_at[host_next]
@@ -203,28 +203,28 @@ def other_door(yard: Yard, turns: Turns, random: Array, place: int, reach: int) 
 
 
 @inlined
-def move_up(yard: Yard, turns: Turns, random: Array, place: int, reach: int) -> Change:
+def move_up(facts: Facts, turns: Turns, random: Array, place: int, reach: int) -> Change:
     """A truck goes to a later or earlier place among its side's trucks, and those between move up by one."""
-    side = _side(yard, turns, place)
-    other = _partner(yard, turns, random, place, reach)
-    if other == NOBODY or queues(yard, side) or turns.docks[place] == NOBODY:
+    side = _side(facts, turns, place)
+    other = _partner(facts, turns, random, place, reach)
+    if other == NOBODY or queues(facts, side) or turns.docks[place] == NOBODY:
         return NO_CHANGE
     step, last, held = 1 if other > place else -1, -1, place
     for between in range(place + step, other + step, step):
-        if yard.trucks[turns.docks[between]].side == side:
-            last = max(last, _trade_visits(yard, turns, held, between)[1])
+        if facts.trucks[turns.docks[between]].side == side:
+            last = max(last, _trade_visits(facts, turns, held, between)[1])
             held = between
     return (min(place, other), max(last, place, other), min(place, other)) if last >= 0 else NO_CHANGE
 
 
 @inlined
-def _keep_queue(yard: Yard, turns: Turns, side: int, first: int, last: int) -> None:
+def _keep_queue(facts: Facts, turns: Turns, side: int, first: int, last: int) -> None:
     """On a first-come-first-served side, the turns' newcomers are the queue's trucks in order."""
     for place in range(first + 1, last + 1):
-        if yard.trucks[turns.docks[place]].side == side:
+        if facts.trucks[turns.docks[place]].side == side:
             later = place
             for earlier in range(place - 1, first - 1, -1):
-                if yard.trucks[turns.docks[earlier]].side == side:
+                if facts.trucks[turns.docks[earlier]].side == side:
                     if turns.docks[earlier] < turns.docks[later]:
                         break
                     turns.docks[earlier], turns.docks[later] = turns.docks[later], turns.docks[earlier]
@@ -232,27 +232,27 @@ def _keep_queue(yard: Yard, turns: Turns, side: int, first: int, last: int) -> N
 
 
 @inner
-def propose(yard: Yard, turns: Turns, random: Array, operator: int, place: int) -> Change:
+def propose(facts: Facts, turns: Turns, random: Array, operator: int, place: int) -> Change:
     # Far partners are dear to evaluate, so most are near.
-    reach = len(turns.docks) if below(random, 4) == 0 else 2 * len(yard.doors) + 4
-    reach = min(reach, 12 * len(yard.doors) + 40)
+    reach = len(turns.docks) if below(random, 4) == 0 else 2 * len(facts.doors) + 4
+    reach = min(reach, 12 * len(facts.doors) + 40)
     if operator == ORDERING:
-        change = ordering(yard, turns, random, place)
+        change = ordering(facts, turns, random, place)
     elif operator == RELOCATING:
-        change = relocating(yard, turns, random, place, reach)
+        change = relocating(facts, turns, random, place, reach)
     elif operator == ARRIVAL:
-        change = vicinity_arrival(yard, turns, random, place)
+        change = vicinity_arrival(facts, turns, random, place)
     elif operator == DEPARTURE:
-        change = vicinity_departure(yard, turns, random, place)
+        change = vicinity_departure(facts, turns, random, place)
     elif operator == BLOCK_SHIFT:
-        change = block_shift(yard, turns, random, place)
+        change = block_shift(facts, turns, random, place)
     elif operator == OTHER_DOOR:
-        change = other_door(yard, turns, random, place, reach)
+        change = other_door(facts, turns, random, place, reach)
     elif operator == MOVE_UP:
-        change = move_up(yard, turns, random, place, len(yard.doors) + 4)
+        change = move_up(facts, turns, random, place, len(facts.doors) + 4)
     else:
-        change = exchanging(yard, turns, random, place, reach)
+        change = exchanging(facts, turns, random, place, reach)
     for side in (INBOUND, OUTBOUND):
-        if change[0] >= 0 and queues(yard, side):
-            _keep_queue(yard, turns, side, change[0], change[1])
+        if change[0] >= 0 and queues(facts, side):
+            _keep_queue(facts, turns, side, change[0], change[1])
     return change

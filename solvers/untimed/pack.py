@@ -11,16 +11,10 @@ import numpy as np
 from dockd.solvers.kernel import Array
 from dockd.solvers.layout import door_distances
 from dockd.solvers.problem import Inbound, Outbound, Problem, Timing
+from dockd.solvers.tuning import COST, TURN_COST
 from dockd.solvers.untimed import arrays
-from dockd.solvers.untimed.arrays import INBOUND, NEITHER, NEVER, NOBODY, OUTBOUND, Dock, Yard
+from dockd.solvers.untimed.arrays import INBOUND, NEVER, NOBODY, OUTBOUND, Facts, State
 from dockd.solvers.untimed.start import form_fleets, slots, start_state
-
-FAULT_COST = 3.0
-"""For each unit of a fault, in moves, when a search begins."""
-OPEN_FLOOR_COST = 0.5
-"""While more trucks may come: for each unit that the plan leaves on the floor, where time is weighed."""
-OPEN_END_SHARE = 0.3
-"""And how much the plan's end then counts, beside the time at which the inbound doors come free."""
 
 _KEYS = np.random.default_rng(0).integers(1, 2**62, 4096) * 2 + 1
 
@@ -29,8 +23,8 @@ _KEYS = np.random.default_rng(0).integers(1, 2**62, 4096) * 2 + 1
 class Packed:
     problem: Problem
     timing: Timing
-    yard: Yard
-    start: Dock
+    facts: Facts
+    start: State
     names: list[str]
     """By truck number. A stand-in bears the name of the truck that left its door last."""
     destinations: list[str]
@@ -65,9 +59,9 @@ def pack(problem: Problem, timing: Timing | None = None) -> Packed:
     trucks, due_slots = _trucks(problem, timing, freight, number, places["key"])
     rules = _rules(problem, timing, trucks, len(due_slots))
     doors, travel = _doors(problem, trucks)
-    yard = Yard(rules, trucks, freight, doors, places, due_slots, travel)
+    facts = Facts(rules, trucks, freight, doors, places, due_slots, travel)
     names = [truck.id for truck in problem.trucks]
-    start = start_state(problem, timing, yard, {name: place for place, name in enumerate(names)}, number)
+    start = start_state(problem, timing, facts, {name: place for place, name in enumerate(names)}, number)
     if rules["has_cut_offs"][0] and problem.outbound_order == "free":
         form_fleets(trucks, start.piles)
     waiting = np.flatnonzero(trucks["found_docked"][: len(names)] == 0).astype(np.int32)
@@ -75,7 +69,7 @@ def pack(problem: Problem, timing: Timing | None = None) -> Packed:
     # Every row moves at least one unit off a truck or onto one.
     arriving = int(units.sum())
     log_rows = arriving + min(arriving + sum(problem.floor.values()), int(start.piles["spare"].sum())) + 4 * len(names)
-    return Packed(problem, timing, yard, start, names, destinations, waiting, log_rows)
+    return Packed(problem, timing, facts, start, names, destinations, waiting, log_rows)
 
 
 def _keys(count: int, salt: int) -> Array:
@@ -91,7 +85,7 @@ def _trucks(
     everyone, first_out = problem.trucks, len(problem.inbound)
     # The last record answers for NOBODY.
     trucks = np.zeros(len(everyone) + len(problem.doors) + 1, arrays.TRUCK)
-    trucks[:] = np.array(_BLANK_TRUCK, arrays.TRUCK)
+    trucks[:] = np.array(tuple(arrays.Truck()), arrays.TRUCK)
     trucks["key"] = _keys(len(trucks), 2)
     inbound, outbound = trucks[:first_out], trucks[first_out : len(everyone)]
     inbound["side"], inbound["units"], inbound["mix"] = INBOUND, freight.sum(axis=1), freight @ keys
@@ -111,14 +105,6 @@ def _trucks(
             outbound["cut_off"][place] = slots(until, timing)
             outbound["last_slot"][place] = min(NEVER // 4, max(0, math.floor((until - margin) / timing.move_s + 1e-9)))
     return trucks, _queue_due_trucks(problem, timing, everyone, trucks)
-
-
-_BLANK_TRUCK = tuple(
-    {"side": NEITHER, "pin": NOBODY, "queued_after": NOBODY}.get(name, 0)
-    if name not in ("last_slot", "cut_off", "call_by", "due")
-    else NEVER
-    for name in arrays.TRUCK.names or ()
-)
 
 
 def _queue_due_trucks(problem: Problem, timing: Timing, everyone: Sequence[Inbound | Outbound], trucks: Array) -> Array:
@@ -153,24 +139,24 @@ def _rules(problem: Problem, timing: Timing, trucks: Array, due: int) -> Array:
     count = len(problem.inbound) + len(problem.outbound)
     slot_cost = timing.shift_weight * timing.forklifts
     cut_offs = bool((trucks["cut_off"] != NEVER).any())
-    values = {
-        "inbound": len(problem.inbound),
-        "trucks": count,
-        "forklifts": min(timing.forklifts, 30_000),
-        "per_door": min(timing.forklifts_per_door, 30_000),
-        "swap": slots(timing.swap_s, timing),
-        "floor_capacity": NEVER if problem.floor_capacity is None else min(NEVER, problem.floor_capacity),
-        "fcfs_in": problem.inbound_order == "fcfs",
-        "fcfs_out": problem.outbound_order == "fcfs",
-        "has_waits": due > 0,
-        "has_cut_offs": cut_offs,
-        "has_flex": any(door.role == "flex" for door in problem.doors),
-        "open_ended": problem.open_ended,
-        "slot_cost": slot_cost,
-        "wait_cost": problem.wait_weight * timing.move_s / 3600 if trucks["eta"].any() else 0,
-        "fault_cost": FAULT_COST * (1 + 2 * timing.shift_weight) * (1000 if cut_offs else 1),
-        "floor_cost": OPEN_FLOOR_COST * timing.shift_weight + 0.01,
-        "end_share": OPEN_END_SHARE if problem.open_ended else 1,
-        "typical_load": max(1.0, float(trucks["units"].sum()) / max(1, count)),
-    }
-    return np.array([tuple(values[name] for name in arrays.RULES.names or ())], arrays.RULES)
+    values = arrays.Rules(
+        inbound=len(problem.inbound),
+        trucks=count,
+        forklifts=min(timing.forklifts, 30_000),
+        per_door=min(timing.forklifts_per_door, 30_000),
+        swap=slots(timing.swap_s, timing),
+        floor_capacity=NEVER if problem.floor_capacity is None else min(NEVER, problem.floor_capacity),
+        fcfs_in=problem.inbound_order == "fcfs",
+        fcfs_out=problem.outbound_order == "fcfs",
+        has_waits=due > 0,
+        has_cut_offs=cut_offs,
+        has_flex=any(door.role == "flex" for door in problem.doors),
+        open_ended=problem.open_ended,
+        slot_cost=slot_cost,
+        wait_cost=problem.wait_weight * timing.move_s / 3600 if trucks["eta"].any() else 0,
+        fault_cost=TURN_COST.fault * (1 + 2 * timing.shift_weight) * (1000 if cut_offs else 1),
+        floor_cost=TURN_COST.open_floor * timing.shift_weight + 0.01,
+        end_share=COST.open_end_share if problem.open_ended else 1,
+        typical_load=max(1.0, float(trucks["units"].sum()) / max(1, count)),
+    )
+    return np.array([values], arrays.RULES)

@@ -6,7 +6,8 @@ Given the order of an earlier plan it follows that as far as it still works, and
 from typing import NamedTuple
 
 from dockd.solvers.kernel import Array, inlined, inner, kernel
-from dockd.solvers.untimed.arrays import INBOUND, NEITHER, NEVER, NOBODY, OUTBOUND, Dock, Yard
+from dockd.solvers.tuning import TURN_SEARCH
+from dockd.solvers.untimed.arrays import INBOUND, NEITHER, NEVER, NOBODY, OUTBOUND, Facts, State
 from dockd.solvers.untimed.choices import (
     TAKEN,
     demand,
@@ -21,8 +22,6 @@ from dockd.solvers.untimed.handling import exchange_all
 from dockd.solvers.untimed.turns import finish, turn
 from dockd.solvers.untimed.visits import call_slot, fillable, fits
 
-LOOK_AT = 64
-"""The most waiting inbound trucks that one choice compares."""
 NOT_NOW = -3
 """A door has no newcomer at this point, but may have one later."""
 
@@ -43,12 +42,12 @@ class Build(NamedTuple):
 
 
 @inlined
-def _now(dock: Dock) -> int:
+def _now(dock: State) -> int:
     return int(dock.tally[0].end)
 
 
 @inner
-def _best_inbound(yard: Yard, dock: Dock, build: Build, door: int) -> int:
+def _best_inbound(facts: Facts, dock: State, build: Build, door: int) -> int:
     """Of the trucks that are here, the one with most freight for the docked outbound trucks."""
     for to in range(len(build.wanted)):
         build.wanted[to] = 0
@@ -59,34 +58,34 @@ def _best_inbound(yard: Yard, dock: Dock, build: Build, door: int) -> int:
     best, best_slot, best_share, seen = NOBODY, NEVER, -1.0, 0
     for place in range(len(build.waiting)):
         truck = build.waiting[place]
-        if truck == TAKEN or yard.trucks[truck].side != INBOUND or not fits(yard, truck, door):
+        if truck == TAKEN or facts.trucks[truck].side != INBOUND or not fits(facts, truck, door):
             continue
-        if queues(yard, INBOUND):
+        if queues(facts, INBOUND):
             return place
-        slot, matched = call_slot(yard, dock, door, truck), 0
-        if slot > best_slot or (slot == best_slot and seen >= LOOK_AT):
+        slot, matched = call_slot(facts, dock, door, truck), 0
+        if slot > best_slot or (slot == best_slot and seen >= TURN_SEARCH.trucks_compared):
             continue
         seen += 1
         for to in range(len(build.wanted)):
-            matched += min(yard.freight[truck, to], build.wanted[to])
-        share = matched / max(1, yard.trucks[truck].units)
+            matched += min(facts.freight[truck, to], build.wanted[to])
+        share = matched / max(1, facts.trucks[truck].units)
         if slot < best_slot or share > best_share:
             best, best_slot, best_share = place, slot, share
     return best
 
 
 @inner
-def _best_outbound(yard: Yard, dock: Dock, build: Build, door: int) -> int:
+def _best_outbound(facts: Facts, dock: State, build: Build, door: int) -> int:
     """The truck that would take most units directly, unless a cut-off presses."""
     for to in range(len(build.wanted)):
         build.wanted[to] = NEVER
     best, best_worth = NOBODY, -1e30
     for place in range(len(build.waiting)):
         truck = build.waiting[place]
-        if truck == TAKEN or yard.trucks[truck].side != OUTBOUND or not fits(yard, truck, door):
+        if truck == TAKEN or facts.trucks[truck].side != OUTBOUND or not fits(facts, truck, door):
             continue
-        spec = yard.trucks[truck]
-        to, slot = spec.destination, call_slot(yard, dock, door, truck)
+        spec = facts.trucks[truck]
+        to, slot = spec.destination, call_slot(facts, dock, door, truck)
         if build.wanted[to] == NEVER:
             build.wanted[to] = demand(dock, to, door)
         # Ties go to the destination with most on the floor, then with most to come, then to the earliest cut-off.
@@ -94,72 +93,72 @@ def _best_outbound(yard: Yard, dock: Dock, build: Build, door: int) -> int:
         worth = min(spec.units, build.wanted[to]) + 1e-2 * min(1, pile.units / spec.units)
         worth += 1e-3 * pile.unshipped / (pile.unshipped + spec.units) + 1e-5 / (1 + spec.last_slot)
         worth -= 1e7 * (slot - dock.bays[door].busy_until)
-        if spec.cut_off != NEVER and slot + yard.rules[0].swap >= spec.last_slot:
+        if spec.cut_off != NEVER and slot + facts.rules[0].swap >= spec.last_slot:
             worth -= 1e18
-        elif spec.cut_off != NEVER and pressing(yard, truck, max(slot, _now(dock))):
+        elif spec.cut_off != NEVER and pressing(facts, truck, max(slot, _now(dock))):
             worth += 2e6 + 4e6 / (1 + spec.last_slot)
-        if worth > best_worth and useful(yard, dock, truck, door):
+        if worth > best_worth and useful(facts, dock, truck, door):
             best, best_worth = place, worth
     return best
 
 
 @inner
-def _newcomer(yard: Yard, dock: Dock, build: Build, door: int) -> int:
+def _newcomer(facts: Facts, dock: State, build: Build, door: int) -> int:
     """The place in the waiting list of the truck for this door, NOBODY, or NOT_NOW."""
-    may_load = spare_for_outbound(yard, dock, build.waiting, door)
+    may_load = spare_for_outbound(facts, dock, build.waiting, door)
     place = NOBODY
     for hint in range(build.hinted):
         truck = build.waiting[hint]
-        if truck != TAKEN and fits(yard, truck, door) and useful(yard, dock, truck, door):
-            spec = yard.trucks[truck]
+        if truck != TAKEN and fits(facts, truck, door) and useful(facts, dock, truck, door):
+            spec = facts.trucks[truck]
             at_hand = dock.piles[spec.destination].units + demand(dock, spec.destination, door) if not may_load else 0
             if may_load or spec.side == INBOUND or at_hand >= spec.units:
                 place = hint
                 break
     if place == NOBODY:
-        takes = yard.doors[door]
-        inbound = _best_inbound(yard, dock, build, door) if takes.takes_in else NOBODY
-        outbound = _best_outbound(yard, dock, build, door) if takes.takes_out else NOBODY
-        if inbound != NOBODY and (outbound == NOBODY or not may_load or wants_inbound(yard, dock, door)):
+        takes = facts.doors[door]
+        inbound = _best_inbound(facts, dock, build, door) if takes.takes_in else NOBODY
+        outbound = _best_outbound(facts, dock, build, door) if takes.takes_out else NOBODY
+        if inbound != NOBODY and (outbound == NOBODY or not may_load or wants_inbound(facts, dock, door)):
             place = inbound
         elif outbound != NOBODY and (may_load or not dock.tally[0].waiting_in):
             place = outbound
         else:
             return NOBODY if outbound == NOBODY else NOT_NOW
-    place = in_turn(yard, dock, build.waiting, door, place, place >= build.hinted)
+    place = in_turn(facts, dock, build.waiting, door, place, place >= build.hinted)
     return NOT_NOW if place == NOBODY else place
 
 
 @inlined
-def _regret(yard: Yard, dock: Dock, build: Build, door: int) -> int:
+def _regret(facts: Facts, dock: State, build: Build, door: int) -> int:
     """What a truck would get directly from the next inbound truck, if it stayed."""
     bay = dock.bays[door]
     for truck in build.waiting:
-        if truck != TAKEN and yard.trucks[truck].side == INBOUND:
-            return int(min(bay.left, yard.freight[truck, bay.destination]))
+        if truck != TAKEN and facts.trucks[truck].side == INBOUND:
+            return int(min(bay.left, facts.freight[truck, bay.destination]))
     return 0
 
 
 @inner
-def _urgency(yard: Yard, dock: Dock, build: Build, door: int) -> float:
+def _urgency(facts: Facts, dock: State, build: Build, door: int) -> float:
     """Lower leaves sooner: the thesis's priorities i to iii, each in its own band."""
     bay, band = dock.bays[door], 2.0**32
     if bay.side == NEITHER:
-        return 0.0 if yard.doors[door].takes_in else 1.0
+        return 0.0 if facts.doors[door].takes_in else 1.0
     if not bay.left:
         return 2.0 if bay.side == INBOUND else 3.0
     if bay.side == INBOUND:
         return float(2 * band + bay.left)
-    spec = yard.trucks[bay.truck]
+    spec = facts.trucks[bay.truck]
     if spec.last_slot <= _now(dock):
         return 4.0
-    if fillable(yard, dock, door):
-        return band + _regret(yard, dock, build, door)
+    if fillable(facts, dock, door):
+        return band + _regret(facts, dock, build, door)
     return float(3 * band + spec.cut_off)
 
 
 @inlined
-def _hinted_door(yard: Yard, dock: Dock, build: Build) -> int:
+def _hinted_door(facts: Facts, dock: State, build: Build) -> int:
     best, best_rank = NOBODY, NEVER
     for door in range(len(dock.bays)):
         bay = dock.bays[door]
@@ -168,19 +167,19 @@ def _hinted_door(yard: Yard, dock: Dock, build: Build) -> int:
         # An empty door that the earlier plan did not know is filled first.
         rank = -1 if bay.side == NEITHER and build.ranks[bay.label] == NEVER else build.ranks[bay.label]
         if rank < best_rank and (
-            bay.side != OUTBOUND or yard.trucks[bay.truck].cut_off != NEVER or fillable(yard, dock, door)
+            bay.side != OUTBOUND or facts.trucks[bay.truck].cut_off != NEVER or fillable(facts, dock, door)
         ):
             best, best_rank = door, rank
     return best
 
 
 @inlined
-def _priority_door(yard: Yard, dock: Dock, build: Build) -> tuple[int, bool]:
+def _priority_door(facts: Facts, dock: State, build: Build) -> tuple[int, bool]:
     """The door to free, and whether that is a last resort."""
     best, best_urgency = NOBODY, 1e30
     for door in range(len(dock.bays)):
         if dock.bays[door].label != NOBODY:
-            urgency = _urgency(yard, dock, build, door)
+            urgency = _urgency(facts, dock, build, door)
             if build.passed[door]:
                 urgency = 2.5 * 2.0**32 + build.passed[door] if build.passed[door] < NEVER else 2.0**35
             if urgency < best_urgency:
@@ -189,23 +188,23 @@ def _priority_door(yard: Yard, dock: Dock, build: Build) -> tuple[int, bool]:
 
 
 @kernel
-def build_turns(yard: Yard, dock: Dock, log: Array, build: Build) -> tuple[int, float]:
+def build_turns(facts: Facts, dock: State, log: Array, build: Build) -> tuple[int, float]:
     """Make turns until every door is closed. Returns their number and their cost."""
     turns = 0
     for door in range(len(dock.bays)):
         build.passed[door] = 0
     while True:
-        door, last_resort = (_hinted_door(yard, dock, build) if not dock.tally[0].eager else NOBODY), False
+        door, last_resort = (_hinted_door(facts, dock, build) if not dock.tally[0].eager else NOBODY), False
         by_rule = door == NOBODY
         if by_rule:
-            exchange_all(yard, dock, log, build.ranks)
-            door, last_resort = _priority_door(yard, dock, build)
+            exchange_all(facts, dock, log, build.ranks)
+            door, last_resort = _priority_door(facts, dock, build)
         if door == NOBODY:
-            return turns, finish(yard, dock, log)
-        place = _newcomer(yard, dock, build, door)
+            return turns, finish(facts, dock, log)
+        place = _newcomer(facts, dock, build, door)
         newcomer = build.waiting[place] if place >= 0 else NOBODY
         # A door whose truck is still on the road waits until the work at the other doors has caught up.
-        eta = yard.trucks[newcomer].eta
+        eta = facts.trucks[newcomer].eta
         if not last_resort and (place == NOT_NOW or (by_rule and eta > max(_now(dock), dock.bays[door].busy_until))):
             build.passed[door] = NEVER if place == NOT_NOW else eta
             continue
@@ -213,6 +212,6 @@ def build_turns(yard: Yard, dock: Dock, log: Array, build: Build) -> tuple[int, 
             build.waiting[place] = TAKEN
         build.leaves[turns], build.docks[turns] = dock.bays[door].label, newcomer
         turns += 1
-        turn(yard, dock, log, build.ranks, door, newcomer)
+        turn(facts, dock, log, build.ranks, door, newcomer)
         for other in range(len(dock.bays)):
             build.passed[other] = 0

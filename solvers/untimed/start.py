@@ -8,7 +8,7 @@ import numpy as np
 from dockd.solvers.kernel import Array
 from dockd.solvers.problem import Problem, Timing
 from dockd.solvers.untimed import arrays
-from dockd.solvers.untimed.arrays import INBOUND, NEVER, NOBODY, Dock, Yard
+from dockd.solvers.untimed.arrays import INBOUND, NEVER, NOBODY, Facts, State
 
 
 def slots(seconds: float, timing: Timing) -> int:
@@ -17,18 +17,18 @@ def slots(seconds: float, timing: Timing) -> int:
 
 
 def start_state(
-    problem: Problem, timing: Timing, yard: Yard, truck_number: dict[str, int], number: dict[str, int]
-) -> Dock:
-    rules, trucks, doors = yard.rules[0], yard.trucks, len(problem.doors)
+    problem: Problem, timing: Timing, facts: Facts, truck_number: dict[str, int], number: dict[str, int]
+) -> State:
+    rules, trucks, doors = facts.rules[0], facts.trucks, len(problem.doors)
     first_out, count = len(problem.inbound), len(truck_number)
     # Wide enough to look back over a few visits, and to hold the tasks under way.
     span = 2 * (rules["swap"] + rules["typical_load"] / rules["per_door"])
     window = 1 << min(10, max(6, math.ceil(math.log2(span))))
-    dock = Dock(
+    dock = State(
         np.zeros(1, arrays.TALLY),
         np.zeros(doors, arrays.BAY),
-        np.zeros((doors, len(yard.destinations)), np.int32),
-        np.zeros(len(yard.destinations), arrays.PILE),
+        np.zeros((doors, len(facts.destinations)), np.int32),
+        np.zeros(len(facts.destinations), arrays.PILE),
         np.zeros((window, doors + 1), np.int16),
         np.zeros(doors, np.int32),
     )
@@ -42,12 +42,12 @@ def start_state(
     bays["left"], bays["mix"] = specs["units"] - loaded, specs["mix"] - loaded
     bays["ready"] = bays["busy_until"] = bays["open_from"] = [slots(door.ready_s, timing) for door in problem.doors]
     unloading = specs["side"] == INBOUND
-    dock.cargo[unloading] = yard.freight[at_door[unloading]]
+    dock.cargo[unloading] = facts.freight[at_door[unloading]]
 
     outbound = trucks[first_out:count]
     room = outbound["units"] - [truck.loaded for truck in problem.outbound]
     piles["units"][[number[name] for name in problem.floor]] = list(problem.floor.values())
-    piles["unshipped"] = piles["units"] + yard.freight.sum(axis=0)
+    piles["unshipped"] = piles["units"] + facts.freight.sum(axis=0)
     piles["spare"] = np.bincount(outbound["destination"], room, len(piles))
     piles["firm_spare"] = np.bincount(outbound["destination"], room * (outbound["cut_off"] == NEVER), len(piles))
     tally["floor"] = tally["held"] = sum(problem.floor.values())
@@ -56,15 +56,15 @@ def start_state(
     return dock
 
 
-def _book_underway(problem: Problem, timing: Timing, dock: Dock, number: dict[str, int]) -> None:
+def _book_underway(problem: Problem, timing: Timing, dock: State, number: dict[str, int]) -> None:
     if not problem.underway:
         return
     column = {door.id: place for place, door in enumerate(problem.doors)}
-    ending = np.zeros((len(dock.lanes) + 1, len(column) + 1), np.int16)
+    ending = np.zeros((len(dock.crews) + 1, len(column) + 1), np.int16)
     counts: Counter[tuple[int, int]] = Counter()
     piles, tally = dock.piles, dock.tally[0]
     for task in problem.underway:
-        end = min(len(dock.lanes), slots(task.end_s, timing))
+        end = min(len(dock.crews), slots(task.end_s, timing))
         counts.update((end, column[door]) for door in (task.from_door, task.to_door) if door in column)
         counts[end, len(column)] += 1
         pile = piles[number[task.destination]] if task.destination in number else None
@@ -75,8 +75,8 @@ def _book_underway(problem: Problem, timing: Timing, dock: Dock, number: dict[st
         if task.from_door is None:
             tally["held"], tally["freed_at"] = tally["held"] + task.quantity, max(tally["freed_at"], end)
     ending[tuple(zip(*counts, strict=True))] = list(counts.values())
-    dock.lanes[:] = np.cumsum(ending[:0:-1], axis=0)[::-1]
-    busy = np.count_nonzero(dock.lanes, axis=0)
+    dock.crews[:] = np.cumsum(ending[:0:-1], axis=0)[::-1]
+    busy = np.count_nonzero(dock.crews, axis=0)
     dock.bays["busy_until"] = np.maximum(dock.bays["busy_until"], busy[:-1])
     tally["end"] = busy[-1]
 

@@ -14,7 +14,7 @@ def flows(draft: Draft, half_life: float | None = None) -> Array:
     """Units moved between the doors' queues, and the floor, either way. With `half_life`, in slots, later moves
     count for less, since their doors will be chosen again."""
     bays, moves = draft.packed.start.bays, draft.moves
-    door_of = np.full(len(draft.packed.yard.trucks), len(bays))
+    door_of = np.full(len(draft.packed.facts.trucks), len(bays))
     door_of[bays["truck"]] = np.arange(len(bays))
     door_of[draft.calls["source"]] = draft.calls["target"]
     door_of[NOBODY] = len(bays)

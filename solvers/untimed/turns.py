@@ -4,6 +4,7 @@ Freight moves lazily, when the first of its two trucks leaves. A rule that canno
 """
 
 from dockd.solvers.kernel import Array, inlined, inner, kernel
+from dockd.solvers.tuning import TURN_COST
 from dockd.solvers.untimed.arrays import (
     INBOUND,
     NEITHER,
@@ -11,61 +12,58 @@ from dockd.solvers.untimed.arrays import (
     NOBODY,
     OUTBOUND,
     STAYS_SHORT,
-    Dock,
-    Yard,
+    Facts,
+    State,
 )
 from dockd.solvers.untimed.handling import exchange, exchange_all, note, retrieve, store_rest, supply
 from dockd.solvers.untimed.visits import call, fillable, lacks, miss, needed, pass_over, release
 
-STRANDED_COST = 50.0
-"""For each unit left on the floor when no more trucks will come."""
-
 
 @inlined
-def _stays(yard: Yard, dock: Dock, door: int, newcomer: int) -> bool:
+def _stays(facts: Facts, dock: State, door: int, newcomer: int) -> bool:
     """While more freight may come, a truck stays until it can be filled, and longer if nobody needs its door."""
     bay = dock.bays[door]
-    if bay.side != OUTBOUND or not bay.left or not yard.destinations[bay.destination].open:
+    if bay.side != OUTBOUND or not bay.left or not facts.destinations[bay.destination].open:
         return False
     if newcomer == NOBODY:
         return bool(dock.piles[bay.destination].units + supply(dock, bay.destination) < bay.left)
-    return bool(yard.trucks[bay.truck].cut_off == NEVER and not fillable(yard, dock, door))
+    return bool(facts.trucks[bay.truck].cut_off == NEVER and not fillable(facts, dock, door))
 
 
 @inner
-def turn(yard: Yard, dock: Dock, log: Array, ranks: Array, door: int, newcomer: int) -> None:
+def turn(facts: Facts, dock: State, log: Array, ranks: Array, door: int, newcomer: int) -> None:
     """Free a door and call the newcomer, if there is one. `ranks` orders the trucks by when they leave."""
     bay = dock.bays[door]
-    wanted = newcomer == NOBODY or yard.trucks[newcomer].side == INBOUND or needed(yard, dock, newcomer, door)
-    if not wanted or _stays(yard, dock, door, newcomer):
+    wanted = newcomer == NOBODY or facts.trucks[newcomer].side == INBOUND or needed(facts, dock, newcomer, door)
+    if not wanted or _stays(facts, dock, door, newcomer):
         bay.label = newcomer
         if newcomer != NOBODY:
-            spec = yard.trucks[newcomer]
-            pass_over(yard, dock, log, dock.piles[spec.destination].next_truck if spec.in_fleet else newcomer, wanted)
+            spec = facts.trucks[newcomer]
+            pass_over(facts, dock, log, dock.piles[spec.destination].next_truck if spec.in_fleet else newcomer, wanted)
         return
     if bay.side != NEITHER:
         if bay.left:
-            exchange(yard, dock, log, ranks, door)
+            exchange(facts, dock, log, ranks, door)
         if bay.left and bay.side == INBOUND:
-            store_rest(yard, dock, log, door)
+            store_rest(facts, dock, log, door)
         elif bay.left:
-            retrieve(yard, dock, log, door, NEVER, 0, NEVER)
-        release(yard, dock, log, door)
+            retrieve(facts, dock, log, door, NEVER, 0, NEVER)
+        release(facts, dock, log, door)
     bay.label = NOBODY
     if newcomer != NOBODY:
         truck = newcomer
-        if yard.trucks[newcomer].in_fleet:
-            pile = dock.piles[yard.trucks[newcomer].destination]
+        if facts.trucks[newcomer].in_fleet:
+            pile = dock.piles[facts.trucks[newcomer].destination]
             truck = pile.next_truck
-            pile.next_truck = yard.trucks[truck].queued_after
-        call(yard, dock, log, door, truck)
+            pile.next_truck = facts.trucks[truck].queued_after
+        call(facts, dock, log, door, truck)
         bay.label = newcomer
         if dock.tally[0].eager:
-            exchange_all(yard, dock, log, ranks)
+            exchange_all(facts, dock, log, ranks)
 
 
 @inlined
-def door_of(dock: Dock, label: int) -> int:
+def door_of(dock: State, label: int) -> int:
     for door in range(len(dock.bays)):
         if dock.bays[door].label == label:
             return door
@@ -73,55 +71,55 @@ def door_of(dock: Dock, label: int) -> int:
 
 
 @inlined
-def handling_cost(yard: Yard, dock: Dock) -> float:
+def handling_cost(facts: Facts, dock: State) -> float:
     tally = dock.tally[0]
-    return float(tally.stored + tally.penalty + yard.rules[0].fault_cost * tally.faults)
+    return float(tally.stored + tally.penalty + facts.rules[0].fault_cost * tally.faults)
 
 
 @inlined
-def time_cost(yard: Yard, dock: Dock) -> float:
+def time_cost(facts: Facts, dock: State) -> float:
     """What the time has cost so far, going by how long the doors are taken."""
-    rules, slots = yard.rules[0], 0
+    rules, slots = facts.rules[0], 0
     for door in range(len(dock.bays)):
         slots += dock.bays[door].busy_until
     return float(rules.slot_cost * slots / len(dock.bays))
 
 
 @inner
-def finish(yard: Yard, dock: Dock, log: Array) -> float:
+def finish(facts: Facts, dock: State, log: Array) -> float:
     """Load the trucks that stay, and return the plan's cost."""
-    rules, tally = yard.rules[0], dock.tally[0]
+    rules, tally = facts.rules[0], dock.tally[0]
     in_slots = in_doors = 0
     for door in range(len(dock.bays)):
         bay = dock.bays[door]
         if bay.side == OUTBOUND:
-            retrieve(yard, dock, log, door, NEVER, 0, NEVER)
+            retrieve(facts, dock, log, door, NEVER, 0, NEVER)
             if not bay.left:
-                release(yard, dock, log, door)
+                release(facts, dock, log, door)
                 continue
-            short = min(lacks(yard, dock, door), dock.piles[bay.destination].unshipped)
-            if short and yard.trucks[bay.truck].cut_off != NEVER:
+            short = min(lacks(facts, dock, door), dock.piles[bay.destination].unshipped)
+            if short and facts.trucks[bay.truck].cut_off != NEVER:
                 miss(dock, short)
                 note(dock, log, STAYS_SHORT, bay.truck, door, 0, 0, short, 0)
-        elif yard.doors[door].takes_in:
+        elif facts.doors[door].takes_in:
             in_slots, in_doors = in_slots + bay.busy_until, in_doors + 1
     for to in range(len(dock.piles)):
-        unit_cost = rules.floor_cost if yard.destinations[to].open else STRANDED_COST
+        unit_cost = rules.floor_cost if facts.destinations[to].open else TURN_COST.stranded_unit
         tally.penalty += unit_cost * max(0, dock.piles[to].units)
     if not tally.clocked:
-        return handling_cost(yard, dock)
+        return handling_cost(facts, dock)
     # With more trucks to come, what counts is how soon the doors could take them.
     end = rules.end_share * tally.end + (1 - rules.end_share) * in_slots / max(1, in_doors)
-    return float(handling_cost(yard, dock) + rules.slot_cost * end)
+    return float(handling_cost(facts, dock) + rules.slot_cost * end)
 
 
 @kernel
-def replay(yard: Yard, dock: Dock, log: Array, ranks: Array, leaves: Array, docks: Array) -> float:
+def replay(facts: Facts, dock: State, log: Array, ranks: Array, leaves: Array, docks: Array) -> float:
     """Work a list of turns from the state in `dock`, and return its cost."""
     for place in range(len(leaves)):
         ranks[leaves[place]] = place
     if dock.tally[0].eager:
-        exchange_all(yard, dock, log, ranks)
+        exchange_all(facts, dock, log, ranks)
     for place in range(len(leaves)):
-        turn(yard, dock, log, ranks, door_of(dock, leaves[place]), docks[place])
-    return finish(yard, dock, log)
+        turn(facts, dock, log, ranks, door_of(dock, leaves[place]), docks[place])
+    return finish(facts, dock, log)

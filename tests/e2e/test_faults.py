@@ -8,6 +8,7 @@ import pytest
 from dockd.adapters.redis.store import RedisStore
 from dockd.daemon.planning import engine as core
 from dockd.daemon.planning.engine import Engine, SearchJob
+from dockd.daemon.terminal.freight import recount_floor
 from tests.device import Crew
 from tests.servers import wait_for
 
@@ -38,8 +39,11 @@ def test_the_shift_goes_on_when_the_search(fault, monkeypatch, mosquitto, daemon
 def test_an_event_is_stored_and_answered_though_dispatch_fails(
     monkeypatch, mosquitto, redis_server, daemon_inside, device
 ):
+    begun = []
+
     def half_done(terminal, *_):
-        terminal.set_floor("nowhere", 9)
+        recount_floor(terminal, "nowhere", 9)
+        begun.append(terminal.on_floor("nowhere"))
         broken()
 
     inside = daemon_inside(mqtt=mosquitto.url, redis=redis_server.url).ready()
@@ -52,6 +56,7 @@ def test_an_event_is_stored_and_answered_though_dispatch_fails(
         gate.tell("truck.arrived", truck="T1", direction="inbound", freight={"YYZ": 6})
         keys = set(redis_server.call("HKEYS", "dockd:{yul}:state"))
         assert keys >= {"truck:L1", "truck:T1"}
+        assert set(begun) == {9}
         assert "floor:nowhere" not in keys
         patch.setattr(core, "apply", broken)
         assert "dockd failed" in gate.send("clock.tick")["reason"]

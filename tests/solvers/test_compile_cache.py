@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 import sys
 from importlib.util import module_from_spec, spec_from_file_location
 
@@ -55,3 +56,26 @@ def test_an_empty_cache_is_filled_from_the_precompiled_code(compiles, tmp_path, 
     shutil.move(tmp_path / "cache", tmp_path / "image")
     monkeypatch.setenv("DOCKD_PRECOMPILED", str(tmp_path / "image"))
     assert not compiles()
+
+
+def test_after_the_warm_up_no_search_has_to_compile():
+    """In a process of its own, since other tests load kernels too."""
+    script = """
+import gc, numba
+from dockd.adapters.simulator.scenario import Conditions
+from dockd.adapters.simulator.shift import simulate
+from dockd.daemon.planning.engine import Engine
+from dockd.solvers.generate import generate
+
+def loaded():
+    kernels = (one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher))
+    return {(one.py_func.__name__, len(one.signatures)) for one in kernels if one.signatures}
+
+Engine.warm_up()
+before = loaded()
+for shape, effort in ("dock", 50_000), ("shift", 3000):
+    assert simulate(generate(shape, trucks=16, doors=4, destinations=4), Conditions(), 0, effort=effort).finished
+print(len(before) > 5, sorted(loaded() - before))
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert ended.stdout == "True []\n", ended.stderr

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from dockd.adapters.files.notices.notice import Notice
+from dockd.adapters.files.notices.notice import ShipmentNotice
 
 MAX_EVENTS = 20_000
 KEPT = timedelta(days=30)
@@ -23,7 +23,7 @@ class Visit:
     shift: datetime | None
     """When its manifest began, if that had a date."""
     due: datetime | None
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[ShipmentNotice] = field(default_factory=list)
     trailer: str | None = None
     """As its notices name it."""
 

@@ -9,7 +9,7 @@ from dockd.adapters.files.importing.line import Line
 from dockd.adapters.files.importing.memory import Visit
 from dockd.adapters.files.importing.visits import Visits
 from dockd.adapters.files.manifest.trucks import Truck
-from dockd.adapters.files.notices.notice import NEXT_VISIT, Notice, standing
+from dockd.adapters.files.notices.notice import NEXT_VISIT, ShipmentNotice, standing
 from dockd.adapters.files.notices.trailers import eta_of, lots_of
 from dockd.adapters.files.times import format_time
 
@@ -23,13 +23,13 @@ class Shipments:
         """The visits that have no notice left."""
         self.refusals: list[str] = []
 
-    def follow(self, new: Sequence[Notice], inbound: Sequence[Truck]) -> None:
+    def follow(self, new: Sequence[ShipmentNotice], inbound: Sequence[Truck]) -> None:
         if not new:
             return
         earlier = self._earlier_visits(new)
         told = {_content(n): n for n in (*(old for _, visit in earlier.values() for old in visit.notices), *new)}
         notices = list(told.values())
-        trailers: dict[str, list[Notice]] = {trailer: [] for trailer in earlier}
+        trailers: dict[str, list[ShipmentNotice]] = {trailer: [] for trailer in earlier}
         for notice in standing(notices, self._findings):
             if notice.trailer is None:
                 self._refuse(notice, "corrects", "name its trailer with --truck")
@@ -53,13 +53,13 @@ class Shipments:
             else:
                 self.emptied.append(visit.id)
 
-    def _refuse(self, notice: Notice, verb: str, remedy: str) -> None:
+    def _refuse(self, notice: ShipmentNotice, verb: str, remedy: str) -> None:
         self.refusals.append(f"{notice.place}: the notice that it {verb} was not imported from this computer; {remedy}")
 
-    def _earlier_visits(self, notices: Sequence[Notice]) -> dict[str, tuple[str, Visit]]:
+    def _earlier_visits(self, notices: Sequence[ShipmentNotice]) -> dict[str, tuple[str, Visit]]:
         """By trailer, the name and visit of each truck that the notices correct, or add to before it has left."""
         found: dict[str, tuple[str, Visit]] = {}
-        by_key: dict[str | None, list[Notice]] = {}
+        by_key: dict[str | None, list[ShipmentNotice]] = {}
         for notice in notices:
             for key in {notice.name, notice.refers_to, notice.trailer} - {None}:
                 by_key.setdefault(key, []).append(notice)
@@ -95,7 +95,7 @@ class Shipments:
         return id_
 
 
-def _loaded(truck: Truck, notices: list[Notice]) -> Truck:
+def _loaded(truck: Truck, notices: list[ShipmentNotice]) -> Truck:
     details = {name: value for name, value in truck.details.items() if name not in ("freight", "pallets")}
     if (eta := eta_of(notices)) and not truck.has_own_eta:
         details["eta"] = format_time(eta)
@@ -106,11 +106,11 @@ def _was_emptied(visit: Visit) -> bool:
     return not any(notice.trailer == visit.trailer for notice in standing(visit.notices, Findings()))
 
 
-def _content(notice: Notice) -> Notice:
+def _content(notice: ShipmentNotice) -> ShipmentNotice:
     return replace(notice, place="")
 
 
-def _is_next_visit(new: Notice, old: Notice) -> bool:
+def _is_next_visit(new: ShipmentNotice, old: ShipmentNotice) -> bool:
     if new.purpose != "original" or not new.delivery or not old.delivery:
         return False
     return abs(new.delivery - old.delivery) >= NEXT_VISIT

@@ -17,7 +17,7 @@ from dockd.adapters.files.manifest.schedule import Calendar
 from dockd.adapters.files.manifest.sheets import workbook_sheets
 from dockd.adapters.files.manifest.trucks import Fleet, list_trucks
 from dockd.adapters.files.notices import desadv, x12
-from dockd.adapters.files.notices.notice import Notice, as_id
+from dockd.adapters.files.notices.notice import ShipmentNotice, as_id
 from dockd.adapters.files.notices.trailers import by_trailer, completed, eta_of, lots_of
 from dockd.adapters.files.text import decode, read_bytes
 from dockd.adapters.files.times import format_time
@@ -51,7 +51,7 @@ class Options:
 @dataclass(frozen=True)
 class Understood:
     fleet: Fleet
-    notices: list[Notice]
+    notices: list[ShipmentNotice]
     """All that were read, those that cancel included."""
     notes: list[str]
 
@@ -110,8 +110,8 @@ def understand(sources: Sequence[Source], options: Options, now: datetime) -> Un
 
 
 def _put_on_trucks(
-    trailers: dict[str, list[Notice]], manifest: Manifest, findings: Findings
-) -> dict[str, list[Notice]]:
+    trailers: dict[str, list[ShipmentNotice]], manifest: Manifest, findings: Findings
+) -> dict[str, list[ShipmentNotice]]:
     """Each trailer's notices go to the truck that a spreadsheet lists with that trailer, or else make a truck."""
     known = {fact.value: t for t in manifest.inbound for fact in t.facts.values() if fact.name == "trailer"}
     known |= {truck.name: truck for truck in manifest.inbound}
@@ -137,7 +137,7 @@ class _Files:
     def __init__(self, options: Options, findings: Findings) -> None:
         self.options, self.findings, self.room = options, findings, Room()
         self.sheets: list[Sheet] = []
-        self.notices: list[Notice] = []
+        self.notices: list[ShipmentNotice] = []
         self.titles: list[str] = []
         self.wanted = {title.strip().casefold(): title for title in options.sheets}
         self.notice_bytes = 0

@@ -14,9 +14,9 @@ from dockd.adapters.files.findings import Findings
 from dockd.adapters.files.freight import Lot
 from dockd.adapters.files.notices.envelopes import Envelopes, Message, messages
 from dockd.adapters.files.notices.notice import (
-    Notice,
     Purpose,
     Segment,
+    ShipmentNotice,
     as_id,
     handling_units,
     moment,
@@ -66,7 +66,7 @@ class _Level:
         self.children.append(child)
 
 
-def read_desadv(text: str, name: str, zone: tzinfo | None, findings: Findings) -> list[Notice]:
+def read_desadv(text: str, name: str, zone: tzinfo | None, findings: Findings) -> list[ShipmentNotice]:
     notices = []
     for message in messages(_segments(text, name), _ENVELOPES, name, findings):
         if (kind := message.segments[0].at(2)) != "DESADV":
@@ -98,7 +98,7 @@ def _segments(text: str, name: str) -> Iterator[Segment]:
             raise BadInput(f"{name}: truncated: the file ends within a segment") from None
 
 
-def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> Notice:
+def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> ShipmentNotice:
     segments = message.segments
     body = next((at for at, segment in enumerate(segments) if segment.tag in ("CPS", "LIN", "PAC")), len(segments))
 
@@ -114,7 +114,7 @@ def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> Notice
         findings.note(f"{place}: of the trailers {', '.join(trailers[:5])}, the first is taken")
     purpose = _PURPOSES.get(bgm.at(3), "original")
     earlier = [rff.at(1, 2) for rff in heading("RFF", "ACW", "AAK")] if purpose != "original" else []
-    notice = Notice(
+    notice = ShipmentNotice(
         place,
         message.sender,
         bgm.at(2),

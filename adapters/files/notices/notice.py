@@ -20,7 +20,7 @@ Purpose = Literal["original", "addition", "replacement", "cancellation"]
 
 
 @dataclass(frozen=True)
-class Notice:
+class ShipmentNotice:
     place: str
     sender: str
     id: str
@@ -42,7 +42,7 @@ class Notice:
         """With no id, it can be told only by what it holds."""
         return self.id or hashlib.sha256(repr((self.written, self.trailer, self.lots)).encode()).hexdigest()[:12]
 
-    def supersedes(self, other: "Notice") -> bool:
+    def supersedes(self, other: "ShipmentNotice") -> bool:
         if other.name not in (self.name, self.refers_to) or (
             self.sender and other.sender and self.sender != other.sender
         ):
@@ -62,7 +62,7 @@ class Segment(NamedTuple):
         return parts[component - 1].strip() if component <= len(parts) else ""
 
 
-def in_order(notices: Iterable[Notice]) -> list[Notice]:
+def in_order(notices: Iterable[ShipmentNotice]) -> list[ShipmentNotice]:
     """Oldest first. Of two that were written at once, the one that corrects is the later; then the later one read."""
     listed = list(notices)
     is_dated = all(notice.written for notice in listed)
@@ -70,9 +70,9 @@ def in_order(notices: Iterable[Notice]) -> list[Notice]:
     return sorted(listed, key=lambda n: (n.written.timestamp() if is_dated and n.written else 0, ranks[n.purpose]))
 
 
-def standing(notices: Iterable[Notice], findings: Findings) -> list[Notice]:
+def standing(notices: Iterable[ShipmentNotice], findings: Findings) -> list[ShipmentNotice]:
     """Those that no later one replaces or cancels. A replacement that names no trailer keeps the earlier one's."""
-    by_name: dict[str, list[Notice]] = {}
+    by_name: dict[str, list[ShipmentNotice]] = {}
     for notice in in_order(notices):
         for name in {notice.name, notice.refers_to or notice.name}:
             for earlier in [other for other in by_name.get(name, ()) if notice.supersedes(other)]:

@@ -7,11 +7,13 @@ from datetime import datetime
 from dockd.adapters.files.findings import Findings, some
 from dockd.adapters.files.freight import Lot, has_check_digit, is_sscc
 from dockd.adapters.files.manifest.listings import Names
-from dockd.adapters.files.notices.notice import NEXT_VISIT, Notice, standing
+from dockd.adapters.files.notices.notice import NEXT_VISIT, ShipmentNotice, standing
 from dockd.solvers.errors import BadInput
 
 
-def completed(notice: Notice, truck: str | None, ship_to: str | None, names: Names, findings: Findings) -> Notice:
+def completed(
+    notice: ShipmentNotice, truck: str | None, ship_to: str | None, names: Names, findings: Findings
+) -> ShipmentNotice:
     """With its destinations routed, and with what the options give where it is silent."""
     if truck and notice.trailer not in (None, truck):
         findings.note(f"{notice.place}: it names trailer {notice.trailer!r}, which stands in spite of --truck")
@@ -31,9 +33,9 @@ def completed(notice: Notice, truck: str | None, ship_to: str | None, names: Nam
     return replace(notice, trailer=notice.trailer or truck, lots=lots)
 
 
-def by_trailer(notices: Sequence[Notice], findings: Findings, is_live: bool) -> dict[str, list[Notice]]:
+def by_trailer(notices: Sequence[ShipmentNotice], findings: Findings, is_live: bool) -> dict[str, list[ShipmentNotice]]:
     """The notices that stand. A label may be in only one of them."""
-    trailers: dict[str, list[Notice]] = {}
+    trailers: dict[str, list[ShipmentNotice]] = {}
     labels: dict[str, str] = {}
     for notice in standing(notices, findings):
         for label in [lot.label for lot in notice.lots if lot.label]:
@@ -57,12 +59,12 @@ def by_trailer(notices: Sequence[Notice], findings: Findings, is_live: bool) -> 
     return trailers
 
 
-def lots_of(notices: Sequence[Notice]) -> list[Lot]:
+def lots_of(notices: Sequence[ShipmentNotice]) -> list[Lot]:
     """In an order that does not depend on the order of the files."""
     return [lot for notice in sorted(notices, key=lambda n: (n.sender, n.name)) for lot in notice.lots]
 
 
-def eta_of(notices: Sequence[Notice]) -> datetime | None:
+def eta_of(notices: Sequence[ShipmentNotice]) -> datetime | None:
     """The last word on it."""
     timed = [notice for notice in notices if notice.delivery and notice.is_timed]
     latest = max(timed, key=lambda n: (n.written.timestamp() if n.written else 0, n.delivery), default=None)

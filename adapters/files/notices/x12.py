@@ -10,9 +10,9 @@ from dockd.adapters.files.findings import Findings
 from dockd.adapters.files.freight import Lot, is_sscc, plain_label
 from dockd.adapters.files.notices.envelopes import Envelopes, Message, messages
 from dockd.adapters.files.notices.notice import (
-    Notice,
     Purpose,
     Segment,
+    ShipmentNotice,
     as_id,
     handling_units,
     moment,
@@ -60,7 +60,7 @@ class _Level:
         return next((name for n1 in self.all("N1", *roles) if (name := n1.at(4) or n1.at(2))), "")
 
 
-def read_x12(text: str, name: str, zone: tzinfo | None, findings: Findings) -> list[Notice]:
+def read_x12(text: str, name: str, zone: tzinfo | None, findings: Findings) -> list[ShipmentNotice]:
     notices = []
     for message in messages(_segments(text, name), _ENVELOPES, name, findings):
         if (kind := message.segments[0].at(1)) != "856":
@@ -96,7 +96,7 @@ def _separators(text: str, name: str) -> tuple[str, str]:
     raise BadInput(f"{name}: truncated: the file ends within its first segment")
 
 
-def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> Notice:
+def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> ShipmentNotice:
     head = _levels(message)
     if not (bsn := next(iter(head.all("BSN")), None)):
         raise BadInput(f"{message.place}: the BSN segment, which names the shipment, is missing")
@@ -109,7 +109,7 @@ def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> Notice
         if sum(bool(level.all("TD3")) for level in outer) > 1:
             raise BadInput(f"{place}: it covers the trailers {', '.join(trailers[:5])}; ask for a notice for each")
         findings.note(f"{place}: of the trailers {', '.join(trailers[:5])}, the first is taken")
-    notice = Notice(
+    notice = ShipmentNotice(
         place,
         message.sender,
         bsn.at(2),
@@ -175,7 +175,7 @@ def _labels(level: _Level) -> list[str]:
     return [*dict.fromkeys(ssccs or serials or others)]
 
 
-def _with_units(notice: Notice, head: _Level, findings: Findings) -> Notice:
+def _with_units(notice: ShipmentNotice, head: _Level, findings: Findings) -> ShipmentNotice:
     place, units = notice.place, list(_outermost(head))
     declared = [td1.at(2) for level in head.downwards() if level.kind == "S" for td1 in level.all("TD1") if td1.at(2)]
     if not units:

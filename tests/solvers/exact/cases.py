@@ -5,8 +5,8 @@ from functools import cache
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.check import check
 from dockd.solvers.exact.bounds import Proof
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.methods import METHODS
 from tests.solvers.exact.brute_force import awkward, optimum
 
@@ -25,14 +25,14 @@ def unlimited():
 
 def run(name, problem, budget=None, seed=0):
     """The heuristic is a poor one, so that the method has to find the best plan itself."""
-    plan = METHODS[name](problem, Deadline(budget or Budget()), seed, lambda _: listed_plan(Yard(problem)))
+    plan = METHODS[name](problem, Deadline(budget or Budget()), seed, lambda _: listed_plan(Numbered(problem)))
     check(problem, plan)
     return plan
 
 
 def proved(prove, problem, *arguments):
     """The optimum that a prover reaches with no help from the quick bound."""
-    yard = Yard(problem)
+    yard = Numbered(problem)
     proof = Proof(listed_plan(yard), problem.total + 1)
     prove(yard, proof, unlimited(), *arguments)
     check(problem, proof.plan)

@@ -3,7 +3,7 @@ from itertools import permutations
 import pytest
 
 from dockd.solvers.budget import Budget
-from dockd.solvers.exact.yard import Yard
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.generate import generate
 from dockd.solvers.one_door import lua
 from dockd.solvers.one_door.sioga import greedy_loading
@@ -23,7 +23,7 @@ def test_lua_gives_29_for_table_2_2_which_is_optimal_only_if_the_orders_are_fixe
     ("inbound", "outbound", "direct"), [([1, 0, 4, 3, 2], [1, 0, 3, 4, 2], 38), ([0, 4, 1, 2, 3], [0, 1, 2, 4, 3], 37)]
 )
 def test_lua_scores_the_two_printed_solutions(inbound, outbound, direct):
-    assert lua.best_loading(Yard(table_2_2()), inbound, outbound, unlimited()).direct == direct
+    assert lua.best_loading(Numbered(table_2_2()), inbound, outbound, unlimited()).direct == direct
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -45,7 +45,7 @@ def test_a_dominated_option_never_ends_better():
 
     compared = 0
     for seed in range(15):
-        yard = Yard(generate("single", seed, trucks=14, capacity=6, **FIXED))
+        yard = Numbered(generate("single", seed, trucks=14, capacity=6, **FIXED))
         arrivals, options = lua.Arrivals(yard, yard.inbound), [lua.START]
         for truck in range(4):
             options = [later for option in options for later in load(arrivals, option, truck)]
@@ -70,6 +70,6 @@ def test_the_swap_searches_come_close_to_brute_force(name, share):
 
 
 def test_the_greedy_rule_picks_the_outbound_order_that_stores_least():
-    yard = Yard(make([{"C": 2}, {"A": 2}, {"B": 2}], [("A", 2), ("B", 2), ("C", 2)]))
+    yard = Numbered(make([{"C": 2}, {"A": 2}, {"B": 2}], [("A", 2), ("B", 2), ("C", 2)]))
     best = greedy_loading(yard, yard.inbound, yard.outbound, unlimited())
     assert (best.direct, best.path(yard.inbound).outbound) == (6, [2, 0, 1])

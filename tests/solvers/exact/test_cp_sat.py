@@ -5,16 +5,16 @@ from ortools.sat.python import cp_model
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.exact import cp_sat, many_doors, sat
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.exact.stage_model import StageModel
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
 from tests.solvers.exact.brute_force import make, optimum
 from tests.solvers.exact.cases import DOORS, proved, run, solved
 
 
 def model_from(problem, plan):
-    stages = StageModel(Yard(problem))
+    stages = StageModel(Numbered(problem))
     list(stages.build())
     stages.aim(plan, problem.total)
     return stages.model
@@ -58,6 +58,6 @@ def test_a_large_truck_refuses_freight_so_that_a_small_one_can_clear_the_queue()
 def test_a_cancel_stops_a_search_that_has_begun(monkeypatch):
     problem, cancel, solve = generate(trucks=24), Event(), cp_model.CpSolver.solve
     monkeypatch.setattr(cp_model.CpSolver, "solve", lambda *arguments: cancel.set() or solve(*arguments))
-    answer = sat.run(model_from(problem, listed_plan(Yard(problem))), Deadline(Budget(cancel=cancel)), 0)
+    answer = sat.run(model_from(problem, listed_plan(Numbered(problem))), Deadline(Budget(cancel=cancel)), 0)
     assert cancel.is_set()
     assert not answer.settled

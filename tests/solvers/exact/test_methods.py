@@ -10,8 +10,8 @@ import pytest
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.errors import NoPlan, Unsupported
 from dockd.solvers.exact import descent, labels, outlook
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
 from dockd.solvers.methods import METHODS, prepare
 from dockd.solvers.problem import Timing, Underway
@@ -57,7 +57,7 @@ def test_a_search_cut_short_is_valid_honest_and_repeatable(name, iterations):
     plan = run(name, table_2_2(), Budget(iterations=iterations))
     assert plan.direct <= 38 <= plan.bound
     assert plan.optimal == (plan.direct == plan.bound)
-    assert iterations or plan.steps == listed_plan(Yard(table_2_2())).steps
+    assert iterations or plan.steps == listed_plan(Numbered(table_2_2())).steps
     assert plan == run(name, table_2_2(), Budget(iterations=iterations))
 
 
@@ -66,7 +66,7 @@ def test_a_cancelled_method_returns_its_first_plan(name):
     problem, cancel = generate("single", trucks=40, destinations=4), Event()
     cancel.set()
     plan = run(name, problem, Budget(cancel=cancel))
-    assert (plan.direct, plan.optimal) == (listed_plan(Yard(problem)).direct, False)
+    assert (plan.direct, plan.optimal) == (listed_plan(Numbered(problem)).direct, False)
 
 
 @pytest.mark.parametrize("name", PROVERS)
@@ -75,7 +75,7 @@ def test_a_problem_too_large_to_model_gives_the_heuristic_the_whole_budget(name)
 
     def heuristic(deadline):
         given.append(deadline.budget.iterations)
-        return listed_plan(Yard(problem))
+        return listed_plan(Numbered(problem))
 
     plan = METHODS[name](problem, Deadline(Budget(iterations=1000)), 0, heuristic)
     assert given == [1000]

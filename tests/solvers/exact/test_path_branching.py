@@ -6,8 +6,8 @@ import pytest
 
 from dockd.solvers.errors import Unsupported
 from dockd.solvers.exact.bounds import Proof
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
 from dockd.solvers.one_door import path_rules
 from dockd.solvers.one_door.model_z import ModelZ, Relaxed
@@ -19,7 +19,7 @@ CANDIDATES = [
     *(generate("single", seed, trucks=8, destinations=2 + seed % 2, capacity=2 + seed % 4) for seed in range(6)),
     *(awkward(seed) for seed in range(24)),
 ]
-YARDS = [yard for yard in map(Yard, CANDIDATES) if not any(map(yard.may_skip, yard.outbound))]
+YARDS = [yard for yard in map(Numbered, CANDIDATES) if not any(map(yard.may_skip, yard.outbound))]
 each_yard = pytest.mark.parametrize("yard", YARDS, ids=range(len(YARDS)))
 
 
@@ -99,20 +99,20 @@ def test_algorithm_1_and_properties_1_and_2_hold_for_every_schedule(yard):
 
 def test_algorithm_1_writes_the_inequalities_of_the_thesis_example():
     rows = (6, 3, 1), (8, 2, 0), (3, 4, 3), (4, 2, 4), (5, 3, 2), (4, 6, 0)
-    yard = Yard(make([dict(zip("ABC", row, strict=True)) for row in rows], [(name, 10) for name in "AAABBC"]))
+    yard = Numbered(make([dict(zip("ABC", row, strict=True)) for row in rows], [(name, 10) for name in "AAABBC"]))
     limits = [limit for limit in path_rules.departure_limits(yard) if limit[:2] == (0, 2)]
     assert [limit[2:] for limit in limits] == [([1, 0, 4, 3, 5, 2], 1, 0), ([4, 3, 5, 2], 0, 1)]
 
 
 def test_property_2_as_printed_loses_the_optimum():
-    yard = Yard(make([{"A": 2}, {"B": 2}, {"C": 2}], [("A", 2), ("B", 2), ("C", 2)]))
+    yard = Numbered(make([{"A": 2}, {"B": 2}, {"C": 2}], [("A", 2), ("B", 2), ("C", 2)]))
     as_printed = max(direct for direct, *_, path in schedules(yard) if path.count(2) >= len(yard.destinations))
     assert as_printed < run("path-branching", yard.problem).direct == 6
 
 
 def test_inequality_3_12_spares_the_last_outbound_truck():
     # It is full after the first inbound truck, and no other can take its door.
-    model = search(Yard(make([{"A": 2}, {"A": 2}, {"A": 2}], [("A", 2)]))).model
+    model = search(Numbered(make([{"A": 2}, {"A": 2}, {"A": 2}], [("A", 2)]))).model
     assert model.relax({}, unlimited()).value == pytest.approx(2)
 
 

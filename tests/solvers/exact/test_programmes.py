@@ -8,10 +8,10 @@ import pytest
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.exact import many_doors, one_door, visits
 from dockd.solvers.exact.bounds import Proof, quick_bound
+from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.outlook import NEVER
 from dockd.solvers.exact.pricing import Pricing
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.exact.yard import Yard
 from dockd.solvers.generate import generate
 from dockd.solvers.one_door import lua
 from dockd.solvers.strongest import programme_for
@@ -29,19 +29,21 @@ def single(seed):
 @pytest.mark.parametrize("doors", DOORS)
 def test_the_quick_bound_is_true_and_sometimes_bites(doors):
     cases = [solved(seed, doors) for seed in range(12)]
-    assert all(best <= quick_bound(Yard(problem)) <= problem.total for problem, best in cases)
-    assert any(quick_bound(Yard(problem)) < problem.total for problem, _ in cases)
+    assert all(best <= quick_bound(Numbered(problem)) <= problem.total for problem, best in cases)
+    assert any(quick_bound(Numbered(problem)) < problem.total for problem, _ in cases)
 
 
 @pytest.mark.parametrize("doors", DOORS)
 def test_many_doors_matches_brute_force(doors):
-    cases = [case for case in (solved(seed, doors) for seed in range(12)) if many_doors.fits(Yard(case[0]))]
+    cases = [case for case in (solved(seed, doors) for seed in range(12)) if many_doors.fits(Numbered(case[0]))]
     assert len(cases) >= 4
     assert [proved(many_doors.prove, problem) for problem, _ in cases] == [best for _, best in cases]
 
 
 def test_one_door_matches_brute_force():
-    cases = [case for case in (solved(seed, alike=True, **FREE) for seed in range(40)) if visits.fits(Yard(case[0]))]
+    cases = [
+        case for case in (solved(seed, alike=True, **FREE) for seed in range(40)) if visits.fits(Numbered(case[0]))
+    ]
     assert len(cases) > 20
     assert [proved(one_door.prove, problem) for problem, _ in cases] == [best for _, best in cases]
 
@@ -59,7 +61,7 @@ def test_a_tiny_memory_of_states_changes_nothing(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_lagrangian_bound_is_true_and_its_table_follows_the_listed_moves(seed, monkeypatch):
-    dock = visits.visits_of(Yard(single(seed)), unlimited())
+    dock = visits.visits_of(Numbered(single(seed)), unlimited())
     pricing, best = Pricing(dock), proved(many_doors.prove, single(seed))
     pricing.improve(20, best - 1, unlimited())
     assert best - 1e-6 <= pricing.bound <= best + 3
@@ -78,7 +80,7 @@ def test_the_lagrangian_bound_is_true_and_its_table_follows_the_listed_moves(see
 @pytest.mark.parametrize("prove", [one_door.prove, many_doors.prove])
 @pytest.mark.parametrize("iterations", [1, 30, 1000])
 def test_a_programme_cut_short_keeps_a_true_bound(prove, iterations):
-    yard = Yard(single(2))
+    yard = Numbered(single(2))
     proof = Proof(listed_plan(yard), yard.problem.total)
     prove(yard, proof, Deadline(Budget(iterations=iterations)))
     assert proof.direct <= proved(many_doors.prove, single(2)) <= proof.bound
@@ -87,7 +89,7 @@ def test_a_programme_cut_short_keeps_a_true_bound(prove, iterations):
 @pytest.mark.parametrize("limit", ["_LAYER_BYTES", "_TRAIL_BYTES"])
 def test_out_of_memory_the_programme_claims_nothing_and_exact_turns_to_cp_sat(limit, monkeypatch):
     problem = generate("satellite", trucks=8, doors=3, destinations=4, capacity=6)
-    yard, best = Yard(problem), proved(many_doors.prove, problem)
+    yard, best = Numbered(problem), proved(many_doors.prove, problem)
     monkeypatch.setattr(many_doors, limit, 200)
     proof = Proof(listed_plan(yard), problem.total)
     many_doors.prove(yard, proof, unlimited())
@@ -107,4 +109,4 @@ def test_out_of_memory_the_programme_claims_nothing_and_exact_turns_to_cp_sat(li
     ],
 )
 def test_exact_picks_the_programme_that_suits(problem, programme):
-    assert programme_for(Yard(problem)) is programme
+    assert programme_for(Numbered(problem)) is programme

@@ -7,7 +7,7 @@ from functools import cached_property
 from dockd.solvers.problem import Problem
 
 
-class Yard:
+class Numbered:
     """Trucks and destinations are numbered from 0. A lot is one inbound truck's freight for one destination.
 
     The full-load rule comes down to one test, `needed`: trucks for a destination may leave once enough freight has

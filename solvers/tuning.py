@@ -1,0 +1,163 @@
+"""The numbers that were chosen by trial, and could be otherwise without breaking a rule. The kernels are compiled with
+these. The weights that `benchmarks.tune` fits are the `Priorities` in `clocked.priorities`."""
+
+from typing import NamedTuple
+
+
+class Dispatch(NamedTuple):
+    """How far the dispatcher looks, and when it hurries."""
+
+    trucks_compared: int = 128
+    """The most waiting inbound trucks that one call compares."""
+    lots_compared: int = 32
+    """The most staged lots of one destination that a job compares."""
+    behind_reach: int = 4
+    """The pallets beyond reach that count for `stage_unblocks`."""
+    tail_pallets: int = 10
+    """Beyond this depth, a listed pallet does not count as soon to come off."""
+    coming_trucks: int = 2
+    """So many inbound trucks for each inbound door count as coming next."""
+    trailer_load: float = 26.0
+    """A typical trailer's pallets, where the trailer is not known."""
+    longest_wait: float = 1.9
+    """A truck that has waited this many times as long as it takes to work off the yard is overtaken no more."""
+    together_s: float = 300.0
+    """Trucks that arrive within this time have waited equally long."""
+    cut_off_sight_s: float = 3 * 3600.0
+    """From this long before its cut-off, a truck gains in the choice of doors."""
+    pressing_s: float = 1800.0
+    """With less slack than this before its cut-off, a truck's jobs get cheaper."""
+    pressing_gain_s: float = 1000.0
+    """By this much once its slack is gone."""
+    look_again_s: float = 300.0
+    """While a truck with several stops waits for its cut-off, which stop it loads is looked at this often."""
+    tight_floor: int = 26
+    """With fewer places left than this, nothing is staged while other work goes on."""
+    few_units: int = 100
+    """Where a task may have more units than this, they are too small to be moved one by one."""
+    batch_s: float = 600.0
+    """On a floor with no lanes, counted units that are staged within this time are taken to be equally old."""
+    waits_for_planned_s: float = 1800.0
+    """When nothing else goes on, a door waits this long for the truck that the plan has for it."""
+    turns_ahead: int = 3
+    """While an order of trucks is followed, freight is shared out for so many departures from each door."""
+    moment: float = 0.2
+    """Of a move. What ends within this time is waited for, rather than send a forklift off on a worse task."""
+
+
+class Cost(NamedTuple):
+    """What the kernel charges for a shift, in moves, beside the forklifts' time."""
+
+    missed_truck: float = 1e5
+    """For a truck that is short at its cut-off."""
+    missed_unit: float = 2e4
+    """For each unit that it lacks."""
+    stranded_unit: float = 5e3
+    """For each unit that no truck takes."""
+    unit_aboard: float = 1.2
+    """For each unit still aboard when a rollout ends, as some will be staged."""
+    open_end_share: float = 0.3
+    """While more trucks may come, how much the end of the work counts beside when the inbound doors come free."""
+
+
+class Search(NamedTuple):
+    """How the search on a clock spends its budget."""
+
+    rivals: int = 4
+    """The trucks that are tried at each call."""
+    horizon_s: float = 3600
+    """How far each is worked."""
+    guesses: int = 6
+    """On how many futures, where the future is not known."""
+    most_guesses: int = 24
+    """A live terminal makes as many as it has time for, up to this."""
+    fewest_guesses: int = 3
+    """With fewer, its priorities do better alone."""
+    calls_ahead: float = 2
+    """It should have time to choose so many calls."""
+    live_span_s: float = 900
+    """It chooses the calls of this much time ahead."""
+    doubt: float = 1
+    """In moves: how much better than the priorities' own choice another must look."""
+    shakes: int = 12
+    """After so many changes of priorities that gain nothing, the search turns to rollouts."""
+    leeway: float = 0.004
+    """Then it goes on from any priorities that cost no more than this share above the best."""
+    small_doors: int = 24
+    """Where time counts, the search over turns proposes orders on docks of up to this many doors."""
+    horizon_units: int = 50_000
+    """Beside `horizon_trucks`, this bounds what a live terminal plans."""
+
+
+class TurnCost(NamedTuple):
+    """What the search over turns charges, in moves."""
+
+    missed_truck: float = 1000.0
+    """For a truck that is short at its cut-off. Far above what a unit can save, so cut-offs rank first."""
+    missed_unit: float = 200.0
+    """For each unit that it lacks."""
+    stranded_unit: float = 50.0
+    """For each unit left on the floor when no more trucks will come."""
+    open_floor: float = 0.5
+    """The same while more may come, where time is weighed."""
+    late_call: float = 0.5
+    """For each slot that an urgent or long-waiting truck is kept waiting."""
+    fault: float = 3.0
+    """For each unit of a broken rule, when a search begins."""
+    least_fault: float = 0.5
+    """The share of that to which it may fall."""
+
+
+class TurnSearch(NamedTuple):
+    """How the search over turns spends its budget. A trial is one change that the VNS tries, and a heat is the loss,
+    in truckloads, that it readily takes on the way to a better plan."""
+
+    trucks_compared: int = 64
+    """The most waiting inbound trucks that the priority heuristic or a beam compares."""
+    operator_mix: tuple[int, ...] = (25, 15, 11, 8, 9, 7, 7, 17)
+    """How often each operator is tried, in the order of their names: its share of the successes."""
+    hot: float = 0.06
+    """The heat at the start of a round."""
+    warm: float = 0.02
+    """The same, from a plan that is good already."""
+    cold: float = 0.01
+    """The heat at the end of a round."""
+    time_heat: float = 2.4
+    """Time is won and lost in whole slots of the crew, so a search that weighs it needs this much more heat."""
+    open_time_heat: float = 1.0
+    """The same while more trucks may come, when the plan's end is only a guess."""
+    round_trials: int = 400
+    """The most trials in a round, for each pair of turns."""
+    ample_trials: int = 150
+    """With this many for each pair, the VNS needs no help from a beam."""
+    reheat_trials: tuple[int, int] = (1, 4)
+    """From the first to the second of these, a warm start gets more heat, up to the full."""
+    scant_trials: float = 0.5
+    """With fewer than this, what heat undoes could not be mended, so there is less."""
+    focus_doors: int = 3
+    """A short search of a shift under way takes this many turns for each door."""
+    focus_trials: int = 200
+    """Or more, if each can get this many trials."""
+    early_slack: float = 0.7
+    """In truckloads: how far past its limit a trial may seem, and still be worked on, while changed turns remain."""
+    slack: float = 0.15
+    """The same after them."""
+    time_slack: float = 0.2
+    """The same in slots of the whole crew, going by the doors' times."""
+    screen_slack: float = 0.7
+    """The same, going by the freight alone."""
+    trial_s: float = 3e-6
+    """About what one trial takes. With `level_s`, a limit on iterations is shared out as one on time is."""
+    level_s: float = 6e-5
+    """About what one level of a narrow beam takes."""
+    narrow_beams: int = 24
+    """So many narrow beams try out weights before the wide one runs."""
+    narrow_share: float = 0.45
+    """They get this share of the beams' time."""
+    narrowest: int = 4
+    """The fewest states that one of them keeps."""
+    choices_per_state: int = 48
+    """The most successors of one state in a beam."""
+
+
+DISPATCH, COST, SEARCH, TURN_COST, TURN_SEARCH = Dispatch(), Cost(), Search(), TurnCost(), TurnSearch()
