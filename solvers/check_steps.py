@@ -152,9 +152,19 @@ class Replay:
         if not target:
             self._store(step, destination)
         doors = (self.docked[truck.id] if truck else None for truck in (source, target))
-        decided_s = picked_s if unknown and step.picked_s is not None else start_s
+        decided_s = start_s
+        if unknown and step.picked_s is not None:
+            decided_s = max(picked_s, end_s - self._last_leg_s(target))
         cargo, times = (destination, weight_kg, spare_kg), (start_s, decided_s, picked_s, end_s)
         self.moves.append(Move(number, step, source, target, next(doors), next(doors), *cargo, *times))
+
+    def _last_leg_s(self, target: Outbound | None) -> float:
+        """A scanned pallet may wait on the forks for a place, and needs that only this long before the move ends."""
+        if not (self.timed and self.timing):
+            return inf
+        if not self.timing.speed_m_s:
+            return self.timing.move_s / 2
+        return inf if target else self.timing.lane_s
 
     def _named_pallet(self, step: Step, source: Inbound | None, destination: str) -> float:
         """The weight of what is moved."""

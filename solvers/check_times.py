@@ -142,9 +142,7 @@ def _crowds(timing: Timing, moves: Sequence[Move]) -> Iterator[Breach]:
     """With a speed, a forklift counts only while it is inside the trailer."""
     stays = []
     for move in moves:
-        # A pallet that is routed only once it is on the forks may have to wait there for a place.
-        loads_s = max(move.decided_s, move.end_s - timing.move_s / 2) if move.decided_s > move.start_s else move.start_s
-        for truck, first, last in (move.source, move.start_s, move.picked_s), (move.target, loads_s, move.end_s):
+        for truck, first, last in (move.source, move.start_s, move.picked_s), (move.target, move.decided_s, move.end_s):
             if truck:
                 stays.append((last - timing.door_s if timing.speed_m_s else first, last, move.number, truck.id))
     for at, number, name in _too_many(stays, timing.forklifts_per_door):

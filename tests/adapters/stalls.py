@@ -60,6 +60,8 @@ def _ways_forward(world):
         elif ledger.loaded[truck] and _is_done(world, truck) and _is_in_the_way(ledger, truck):
             yield f"{truck} could leave"
     trailers = {ledger.trucks[truck].trailer for truck in ledger.door_of} - {None}
+    still_loaded = {ledger.trucks[name].trailer for name in ledger.aboard.keys() & ledger.arrived.keys() - ledger.gone}
+    still_loaded -= {None}
     free = [door for door in problem.doors if door.id not in ledger.truck_at]
     for trucks, order in (ledger.aboard, problem.inbound_order), (ledger.outbound, problem.outbound_order):
         waiting = [ledger.trucks[name] for name in ledger.arrived if name in trucks]
@@ -70,7 +72,8 @@ def _ways_forward(world):
             has_work = (
                 _floor_has_room(ledger) if trucks is ledger.aboard else crew_is_free and _is_offered(ledger, truck.id)
             )
-            if has_door and has_work and truck.trailer not in trailers:
+            unloaded = trucks is ledger.aboard or truck.trailer not in still_loaded
+            if has_door and has_work and truck.trailer not in trailers and unloaded:
                 yield f"{truck.id} could be called"
 
 

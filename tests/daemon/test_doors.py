@@ -98,7 +98,7 @@ def test_a_live_search_falls_back_on_fifo_when_that_is_cheaper(monkeypatch):
     monkeypatch.setattr("dockd.solvers.clocked.model.SATELLITE_BY_COUNT", poor)
     direct = {}
     for searches in False, True:
-        yard = Yard(lanes=[{"id": "S", "x": 0, "y": 0}], timing={"swap_s": 120})
+        yard = Yard(lanes=[{"id": "S", "x": 0, "y": 0}], timing={"shift_weight": 0.5})
         yard.send("dispatch.paused")
         yard.inbound("T", "I1", A=4)
         yard.outbound("L", "A", 4)

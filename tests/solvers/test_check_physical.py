@@ -143,8 +143,9 @@ def test_from_an_unknown_truck_the_outbound_one_is_needed_only_from_the_scan():
     steps = [dock("T", "I1"), dock("L", "O1", 5), move("T", "L", "A", 0, 10, picked_s=5)]
     steps += [move("T", "L", "A", 5, 15, picked_s=10), release("T", 10), release("L", 15)]
     judge(problem, steps)
-    refused(problem, edit(steps, 3, picked_s=4), "step 3 .*docked at 5")
-    refused(problem, edit(steps, 4, picked_s=9), "step 4 .*more than 1 forklifts work on L")
+    judge(problem, edit(steps, 4, picked_s=9))  # it waits on the forks for a place in the trailer
+    refused(problem, edit(steps, 2, start_s=6, end_s=6), "step 3 .*docked at 6")
+    refused(problem, edit(steps, 3, end_s=11), "step 4 .*more than 1 forklifts work on L")
     refused(problem, edit(steps, 4, start_s=4), "step 4 .*more than 1 forklifts work on T")
     refused(problem, edit(steps, 3, quantity=2), "step 3 .*one unit at a time")
     refused(replace(problem, inbound=(Inbound("T", {"A": 2}),)), steps, "step 3 .*docked at 5")

@@ -1,6 +1,7 @@
 """Plans on a physical dock: each rule by itself, and all of them together before the checker."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -41,7 +42,7 @@ class TestRules:
         inbound, outbound = (Inbound("T", pallets=pallets("AAAA")),), (Outbound("L", "A", 4),)
         plan = solved(Problem(doors=(I1, O1), inbound=inbound, outbound=outbound, timing=timing), solver)
         picked = sorted(step.picked_s for step in moves(plan, "transfer", "store"))
-        assert min(later - sooner for sooner, later in zip(picked, picked[1:], strict=False)) >= 40
+        assert min(later - sooner for sooner, later in pairwise(picked)) >= 40
 
     @pytest.mark.parametrize(("stowage", "reach", "staged"), [("listed", 1, 2), ("listed", 2, 1), ("open", 1, 0)])
     def test_only_what_is_within_reach_of_the_tail_comes_off(self, solver, stowage, reach, staged):
