@@ -1,12 +1,13 @@
 """What the handhelds show."""
 
 import time
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.terminal.scans import at_work_on
-from dockd.daemon.terminal.state import Pallet, Task, Terminal, Truck
+from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
 
 Body = dict[str, Any]
 
@@ -43,7 +44,10 @@ async def look(service: Service) -> Crew | None:
 
 
 async def look_at(service: Service, forklift: str) -> Body | None:
-    return await service.read(lambda engine: {"at": _now(), "forklift": forklift, "own": _own(engine, forklift)})
+    def one(engine: Engine) -> Body:
+        return {"at": _now(), "forklift": forklift, "own": _own(engine, [forklift]).get(forklift)}
+
+    return await service.read(one)
 
 
 def _now() -> float:
@@ -66,21 +70,27 @@ def _crew(engine: Engine) -> Crew:
         ],
         "destinations": sorted({*served, *terminal.floor, *config.routes}),
     }
-    return Crew(_now(), common, {name: own for name in terminal.forklifts if (own := _own(engine, name))})
+    return Crew(_now(), common, _own(engine, terminal.forklifts))
 
 
-def _own(engine: Engine, name: str) -> Body | None:
-    terminal = engine.terminal
-    if (forklift := terminal.forklifts.get(name)) is None:
-        return None
-    order, task = engine.forklift_messages()[name], terminal.tasks.get(forklift.task or "")
+def _own(engine: Engine, names: Iterable[str]) -> dict[str, Body]:
+    terminal, orders = engine.terminal, engine.forklift_messages()
+    own = {name: _forklift(terminal, terminal.forklifts[name], orders[name]) for name in names if name in orders}
+    for task in terminal.lapsed.values():
+        if task.forklift in own and _in_doubt(terminal, task):
+            own[task.forklift]["taken_back"].append(task.id)
+    return own
+
+
+def _forklift(terminal: Terminal, forklift: Forklift, order: Body) -> Body:
+    task = terminal.tasks.get(forklift.task or "")
     truck = at_work_on(terminal, forklift, task)
     return order | {
         "task": task and order["task"] | _task(terminal, task),
-        "taken_back": [one.id for one in terminal.lapsed.values() if one.forklift == name and _in_doubt(terminal, one)],
+        "taken_back": [],
         "device": forklift.device,
         "strips": forklift.strips,
-        "carrying": _pallet(terminal.on_forks(name)),
+        "carrying": _pallet(terminal.on_forks(forklift.id)),
         "trailer": truck and _trailer(truck) | {"freight": dict(truck.freight)},
         "last": _last(terminal, forklift.last_done),
     }

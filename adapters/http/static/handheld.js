@@ -47,7 +47,7 @@ function recall() {
     question: kept("question", null),
     /** What a scan means depends on the answer to the one before, so it waits here for that. */
     scans: kept("scans", []),
-    /** The last scan, its time, and whether it `finished` a task. */
+    /** The last scan, its time, and whether it `counted` freight as moved or held. */
     last: kept("scan", null),
   };
 }
@@ -67,13 +67,13 @@ function situation() {
   const takenBack = shown && !shown.answered && own?.taken_back.includes(shown.task.id);
   const task = takenBack ? { ...shown.task, takenBack } : own?.task;
   const asked = memory.question.get();
-  const question = asked?.task && asked.task !== task?.id ? null : asked;
-  return { forklift, device, view, own, task, question };
+  const lapsed = asked?.task && (asked.task !== task?.id || (takenBack && ["wrong", "cannot"].includes(asked.kind)));
+  return { forklift, device, view, own, task, question: lapsed ? null : asked };
 }
 
 /** Carries out an outcome (see commands.js). Its first event takes the scan's `id`, so no second tab can double it. */
 function act({ events = [], question, notice: told = null }, id) {
-  if (told && told.tone !== "good" && memory.scans.get().length) {
+  if (told && told.tone !== "good" && memory.scans.get().length && !situation().question) {
     question = { kind: "stopped", text: told.text };
     told = null;
   }
@@ -100,9 +100,10 @@ function answered(event, receipt) {
   const mine = receipt.view?.forklift === forklift;
   if (mine) reply = receipt.view;
   if (event.type === "task.misdirected") return;
+  if (!mine) return receipt.reason && act(tell(`Not taken: ${receipt.reason}`, "bad"));
   const shown = memory.shown.get();
   if (shown && receipt.status === "rejected") memory.shown.set({ ...shown, answered: false });
-  const outcome = news(event, receipt, before, mine ? receipt.view.own : null);
+  const outcome = news(event, receipt, before, reply.own);
   if (outcome.notice || outcome.question) act(outcome);
 }
 
@@ -115,8 +116,8 @@ function scanned(text) {
   const [kept, last] = [memory.scans.get(), memory.last.get()];
   const waiting = !now.view || awaited().length > 0;
   if (waiting && (isAnswer(text) || (text === last?.text && (now.view || kept.length)))) return chime(WARNING);
-  const again = text === last?.text && last.finished && Math.abs(Date.now() - last.at) < AGAIN_MS;
-  memory.last.set({ text, at: Date.now(), finished: again });
+  const again = text === last?.text && last.counted && Math.abs(Date.now() - last.at) < AGAIN_MS;
+  memory.last.set({ text, at: Date.now(), counted: again });
   const shown = memory.shown.get();
   const scan = { id: newId(), text, again, task: shown && !shown.answered ? shown.task.id : null };
   // With a question up, anything but a pallet is its answer, and goes before the scans that were kept.
@@ -130,15 +131,14 @@ function take(scan, now) {
   const refused = elsewhere(now) && !isAnswer(scan.text);
   const outcome = refused ? tell(`Not taken: ${scan.text}`, "bad") : meaning(scan, now);
   const last = memory.last.get();
-  if (outcome.events?.[0].type === "task.completed" && last?.text === scan.text) {
-    memory.last.set({ ...last, finished: true });
-  }
+  const counted = ["task.completed", "freight.held"].includes(outcome.events?.[0].type);
+  if (counted && last?.text === scan.text) memory.last.set({ ...last, counted });
   act(outcome, scan.id);
 }
 
 /** Sends what is due with no touch, once every event has its answer. Returns whether it did anything. */
 function goOn(now) {
-  if (!forklift || !now.view || changing || document.hidden || awaited().length) return false;
+  if (!forklift || !now.view || changing || awaited().length) return false;
   if (now.own?.device) claimed = false;
   else if (now.own?.status === "online" && !claimed && !link.trouble) {
     claimed = true; // it was signed on from elsewhere, and a second handheld must find it taken
@@ -174,7 +174,7 @@ function announce(now) {
   const { task } = now;
   const shown = memory.shown.get();
   const lost = shown && !shown.answered && shown.task.id !== task?.id;
-  if (lost) notice = { text: task ? "Your task has changed." : "Your task was taken back.", tone: "warn" };
+  if (lost) notice = { text: task ? "Your task has changed." : "Your task is no longer open.", tone: "warn" };
   const latest = task ? { task: { ...task, takenBack: undefined }, answered: false } : null;
   if (JSON.stringify(latest) !== JSON.stringify(shown)) memory.shown.set(latest);
   const state = task ? `${task.id} ${task.picked} ${task.takenBack}` : null;
@@ -239,8 +239,9 @@ addEventListener("click", redraw, { once: true }); // the first touch turns the 
 // A hidden page listens on, for the sound. But a browser makes only six connections to dockd, so it gives way when
 // another tab is the handheld in use.
 addEventListener("storage", () => {
-  if (document.hidden) link.watch(null);
-  else redraw();
+  if (!document.hidden) return redraw();
+  link.watch(null);
+  link.view = null; // it must not act on a view that is growing old
 });
 document.addEventListener("visibilitychange", () => document.hidden || follow());
 follow();

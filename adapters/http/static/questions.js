@@ -1,7 +1,7 @@
 // The screens that a question puts on top of the work, by its kind. Each takes the situation and `act`.
 
 import * as commands from "./commands.js";
-import { ask, palletName, palletOf, truckName } from "./commands.js";
+import { ask, palletOf, truckName } from "./commands.js";
 import { h } from "./dom.js";
 import { destinations } from "./scan-meaning.js";
 import { key, large, message, other, page, tile } from "./screens.js";
@@ -27,7 +27,8 @@ export function confirm(now, act) {
 export function wrong({ task, question }, act) {
   const body = [
     h("h1", "Wrong door"),
-    h("p", `This is ${question.place}. Take it to ${task.to_door ? "door" : task.to_lane ? "lane" : "the"}`),
+    h("p", `This is ${question.place}.`),
+    h("p", `Take it to ${task.to_door ? "door" : task.to_lane ? "lane" : "the"}`),
     h("div.place", large(task.to_door ?? task.to_lane ?? "Floor")),
   ];
   return page(`wrong ${task.id}`, body, back(act, "OK"));
@@ -69,7 +70,8 @@ export function hold(now, act) {
   const pallet = palletOf(now);
   const choose = (reason) => act(commands.hold(now, reason, question.units));
   const body = [
-    h("h1", pallet ? `Why hold ${palletName(pallet)}?` : "Hold how many, and why?"),
+    h("h1", pallet ? "Why hold it?" : "Hold how many?"),
+    pallet?.label && h("p", h("b", pallet.label)),
     !pallet && task && stepper(question, act, 1, task.quantity),
     h(
       "div.choices",

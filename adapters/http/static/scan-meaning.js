@@ -53,13 +53,15 @@ function read(text, now) {
   return place && !(task?.pallet === text && !task.picked) ? { kind: "place", place } : { kind: "pallet" };
 }
 
-/** `scan` has its `text`, the `task` that was on the screen, and `again` if it repeats the one that just ended a task. */
+/** `scan` has its `text`, the `task` that was on the screen, and `again` if it repeats one that has just counted. */
 export function meaning(scan, now) {
   // A task that came while the scan was kept is not what the driver meant, unless it is for the pallet on the forks.
   if (now.task && now.task.id !== scan.task && !now.task.picked) now = { ...now, task: null };
   const { kind, word, rest, place } = read(scan.text, now);
   if (kind === "pallet") return commands.scanPallet(now, { pallet: scan.text });
-  if (scan.again && !now.task?.picked) return tell("That task is done already.", "good");
+  if (scan.again && !now.task?.picked) return tell("That scan has counted already.", "good");
+  const unsettled = now.question?.pallet; // it is on the forks, and is not the pallet that dockd has there
+  if (unsettled && !["TO", "YES", "NO"].includes(word)) return tell(`Answer the question about ${unsettled} first.`);
   if (kind === "place") return atPlace(place, now);
   if (word === "TO" && rest) return commands.goesTo(now, oneOf(destinations(now), rest) ?? rest);
   if (rest) return commands.hold(now, rest.toLowerCase().replaceAll("-", " "), now.question?.units);
@@ -81,6 +83,7 @@ function atPlace(place, now) {
     return tell(`That is where you pick it up. ${next}`, "good");
   }
   if (unscanned && unloading) return commands.strip(now, place);
+  if (task.takenBack && place !== (task.to_door ?? task.to_lane)) return tell("Answer the question first.");
   if (isDoor && place !== task.to_door) {
     return { ...send({ type: "task.misdirected", task: task.id, place }), ...ask("wrong", { task: task.id, place }) };
   }

@@ -18,11 +18,19 @@ export const key = (style, label, onclick, ms = NEW_SCREEN_MS) =>
 export const message = (name, title, text, keys) =>
   page(name, h("div.message", h("h1", title), text && h("p.muted", text)), keys);
 
+const ruler = document.createElement("canvas").getContext("2d");
+
+/** A style that gives the text's width in ems. It is measured, since "O12" that wraps would read as "O1". */
+function width(text) {
+  ruler.font = `bold 100px ${getComputedStyle(document.body).fontFamily}`;
+  return `--ems: ${ruler.measureText(String(text).replace(/\d/g, "0")).width / 100}`;
+}
+
 /** As large as the line allows. */
-export const large = (text) => h("b.large", { style: `--letters: ${Math.max(2, String(text).length)}` }, text);
+export const large = (text) => h("b.large", { style: width(text) }, text);
 
 export const tile = (name, detail, onclick) =>
-  h("button", { "data-key": name, onclick }, h("b", name), detail && h("small.muted", detail));
+  h("button", { "data-key": name, onclick }, h("b", { style: width(name) }, name), detail && h("small.muted", detail));
 
 /** A field for what no button offers. */
 export function other(label, button, take, capitals = "characters") {
@@ -66,14 +74,15 @@ const to = (task) => place("to", "To", task.to_door, task.to_lane, truckName(tas
 
 /** The last digits of a long number are what a driver looks for. */
 function palletCard({ label, destination, ship_to, weight_kg }, where) {
-  const name = /^\d{12,}$/.test(label) ? [label.slice(0, -5), h("mark", label.slice(-5))] : (label ?? "No label");
+  const long = /^\d{12,}$/.test(label);
+  const name = long ? [h("small", label.slice(0, -5)), h("mark", label.slice(-5))] : (label ?? "No label");
   const facts = [destination, ship_to, weight_kg && `${weight_kg} kg`, where];
   return h("div.pallet", h("b", name), h("p", facts.filter(Boolean).join(" · ")));
 }
 
 const notes = (pallet) => [
   pallet?.held && h("p.note.bad", `Held: ${pallet.held}`),
-  pallet?.note && h("p.note.warn", pallet.note),
+  pallet?.note && h("p.note.warn", { class: pallet.note.length > 40 && "long" }, pallet.note),
 ];
 
 const counted = (task) => [
@@ -89,7 +98,7 @@ const counted = (task) => [
 
 export function task(now, act) {
   const { task, own } = now;
-  const name = `task ${task.id} ${task.picked} ${task.takenBack}`;
+  const name = [task.takenBack ? "taken back" : task.picked ? "carry" : "task", task.id].join(" ");
   const button = (style, label, command) => key(style, label, () => act(command(now)), NEW_TASK_MS);
   const short = button("plain", "Short", () => ask("short", { task: task.id, units: task.quantity - 1 }));
   const cannot = button("plain", "Can't do it", () => ask("cannot", { task: task.id }));
@@ -124,7 +133,7 @@ export function task(now, act) {
   if (task.pallet) {
     return page(
       name,
-      [from(task), palletCard(task.facts, `to ${goal(task)}`), notes(task.facts), step("Scan this pallet")],
+      [from(task), notes(task.facts), palletCard(task.facts, `to ${goal(task)}`), step("Scan this pallet")],
       [done("plain"), button("plain", "Not there", commands.missing), cannot],
     );
   }
@@ -157,7 +166,7 @@ export const unanswered = (texts) =>
     h(
       "div.message.warn",
       h("h1", "No answer yet"),
-      h("p", "dockd has not answered. Do not scan again: this is kept, and is sent when the connection is back."),
+      h("p", "There is no need to scan again. These are kept, and are sent when the connection is back:"),
       h(
         "ul.kept",
         texts.map((text) => h("li", text)),

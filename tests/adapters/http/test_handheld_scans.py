@@ -18,6 +18,8 @@ PALLETS = [
     {"id": "P3", "destination": "YYZ"},
     {"id": "P4", "destination": "YYZ"},
 ]
+FITS = """[...document.querySelectorAll(".large")].every((name) =>
+  name.offsetHeight < 1.5 * parseFloat(getComputedStyle(name).fontSize) && name.scrollWidth <= name.clientWidth)"""
 
 
 async def at_the_tail(open_dock, visit, stowage="unknown"):
@@ -35,7 +37,9 @@ async def at_the_tail(open_dock, visit, stowage="unknown"):
 
 
 async def shows(page, place):
+    """Whole and on one line: a name that is cut or wraps reads as another door's."""
     await expect(page.locator(".large")).to_have_text([place])
+    assert await page.evaluate(FITS)
 
 
 async def says(page, text):
@@ -124,6 +128,8 @@ async def test_a_typed_label_an_unlisted_one_and_none_at_all(open_dock, visit):
     await asks(page, "Where does it go?")
     await page.reload()
     await expect(page.locator("main")).to_contain_text("No manifest lists NEW 1.")
+    await scan(page, "O1")
+    await says(page, "Answer the question about NEW 1 first.")
     await scan(page, "yqb")
     await shows(page, QUAY)
     await press(page, "Done")
@@ -175,13 +181,26 @@ async def test_scans_without_wifi_say_so_outlast_a_reload_and_count_once(open_do
     assert await dock.state(moved) == 3
 
 
+async def test_a_kept_scan_that_is_refused_stops_those_behind_it(open_dock, visit):
+    dock, page = await at_the_tail(open_dock, visit)
+    await page.context.set_offline(True)
+    for text in GTIN, "P3":
+        await scan(page, text)
+    await page.context.set_offline(False)
+    await asks(page, "Stop")
+    await expect(page.locator("main")).to_contain_text("that is a product code")
+    assert await where(dock, "P3") == ["T1"]
+    await scan(page, "DOCKD-YES")
+    await shows(page, "O1")
+
+
 async def test_a_door_scanned_twice_finishes_one_counted_task(dock, visit):
     page = await at_work(dock, visit, units=7)
     await stop_time(page)
     await scan(page, "O1")
     await expect(page.locator(".units .large")).to_have_text("3")
     await scan(page, "O1")
-    await says(page, "That task is done already.")
+    await says(page, "That scan has counted already.")
     assert await dock.state(moved) == 4
     await page.clock.run_for(6000)
     await scan(page, "O1")
@@ -233,6 +252,20 @@ async def test_a_named_pallet_is_scanned_missing_held_or_undone_by_taps(open_doc
     await press(page, "It is empty")
     await asks(page, "No task yet")
     assert await dock.state(lambda terminal: sorted(pallet.id for pallet in terminal.short())) == [SSCC, "P3", "P4"]
+
+
+async def test_a_driver_is_told_when_the_pallet_on_the_forks_has_another_place(open_dock, visit):
+    dock, page = await at_the_tail(open_dock, visit)
+    await scan(page, "P3")
+    await shows(page, "O1")
+    await dock.tell("door.status", door="O1", status="blocked")
+    await shows(page, "S1")
+    await says(page, "Your task has changed.")
+    await scan(page, "O1")
+    await asks(page, "Wrong door")
+    await scan(page, "S1")
+    await says(page, "Done at S1.")
+    assert await where(dock, "P3") == ["S1"]
 
 
 async def test_a_driver_holds_a_count(dock, visit):

@@ -61,7 +61,7 @@ class Crew:
         elif type_ == "task.completed":
             await self.finish(page, task)
         else:
-            await expect(page.locator("section")).to_have_attribute("data-key", f"task {task.id} false undefined")
+            await expect(page.locator("section")).to_have_attribute("data-key", f"task {task.id}")
             await scan(page, "DOCKD-EMPTY")
             await expect(page.get_by_role("heading")).to_have_text(f"Is the trailer at {task.from_door} empty?")
             await self.sent(page, "DOCKD-YES")
