@@ -1,9 +1,9 @@
 """Commands that compare: `dockd demo`, `simulate`, `compare` and `bench`."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -96,6 +96,8 @@ def simulate(
 
     from dockd.adapters.files.backup import is_backup
     from dockd.adapters.files.problem_file import load_problem
+    from dockd.adapters.reports.shift.figures import figures
+    from dockd.adapters.reports.shift.sheets import real_night
     from dockd.adapters.simulator import shift as simulator
     from dockd.adapters.simulator.ledger import Score
     from dockd.adapters.simulator.nights import night
@@ -114,11 +116,15 @@ def simulate(
         out_of_order=out_of_order,
     )
     given: Problem | None
+    rules: dict[str, Any] = {}
     if (shift, since, until) != (None, None, None) or (problem_file and is_backup(problem_file)):
         if dock is not None:
             raise BadInput("--dock: generates a night, so it does not go with --shift, --from or --to")
         real = report.recorded(problem_file, config, terminal, redis, data_dir, (shift, since, until))
         solvers, given = _names(solver, f"fifo,{real.solver}"), real.problem()
+        conditions, rules = replace(conditions, unannounced=unannounced or real.unannounced), real.rules
+        if not as_json:
+            print(real_night(figures(real, with_estimate=False), real.crew))
     else:
         solvers, given = _names(solver, "fifo,auto"), load_problem(problem_file) if problem_file else None
     runs = []
@@ -139,7 +145,7 @@ def simulate(
             progress.update(bar, completed=before + unloaded)
 
         for label, name, problem, number in runs:
-            score = simulator.simulate(problem, conditions, number, effort=effort, progress=show, solver=name)
+            score = simulator.simulate(problem, conditions, number, effort=effort, progress=show, solver=name, **rules)
             scores.setdefault(label, []).append(score)
             show(problem.total)
             before += problem.total

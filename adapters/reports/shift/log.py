@@ -44,6 +44,7 @@ class Visit:
     calls: list[Span] = field(default_factory=list)
     """Those that it answered, each until it docked."""
     left: Span | None = None
+    announced: bool = False
 
 
 @dataclass(eq=False)
@@ -303,7 +304,7 @@ class Log:
     def _see_truck(self, truck: Truck) -> bool:
         visit, gone = self._visits.get(truck.id), truck.status in ("departed", "cancelled")
         if visit is None or (visit.left and not gone and truck.place != visit.truck.place):
-            visit = self._visits[truck.id] = Visit(Truck(id=truck.id))
+            visit = self._visits[truck.id] = Visit(Truck(id=truck.id), announced=truck.status == "expected")
             self.visits.append(visit)
         old, visit.truck = visit.truck, truck
         moved = old.door != truck.door

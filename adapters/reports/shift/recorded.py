@@ -4,6 +4,7 @@ import json
 from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import UTC, datetime
+from statistics import fmean
 from typing import Any
 
 from dockd.adapters.reports.shift.log import Log, Move, Visit
@@ -12,6 +13,8 @@ from dockd.daemon.planning.pace import legs_of, measure, spots_of
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+
+_RULES = {"max_task_quantity", "cut_off_margin_s", "horizon_trucks", "door_choice", "wait_weight", "travel_weight"}
 
 
 class Recorded:
@@ -54,6 +57,16 @@ class Recorded:
         """Those who moved freight, each by the share of the period for which it was signed on."""
         signed_on_s = sum(self.online_s.get(name, 0) for name in {move.forklift for move in self.moves})
         return max(1, round(signed_on_s / max(1, self.period.end - self.period.start)))
+
+    @property
+    def unannounced(self) -> float:
+        """The share of inbound trucks that were unknown until they came."""
+        return fmean([not visit.announced for visit in self.visits if visit.truck.direction == "inbound"] or [0])
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """The terminal's settings that a problem has no place for."""
+        return self.config.model_dump(include=_RULES) if self.config else {}
 
     def problem(self) -> Problem:
         """The freight that was really unloaded, the trucks as they really came, and the measured times."""

@@ -23,7 +23,16 @@ class Sheet(NamedTuple):
 
 
 def heading(report: Figures) -> str:
-    return f"Shift report for {report['terminal']}: {day_and_time(report['start'])} to {day_and_time(report['end'])}"
+    start, end = report["start"], report["end"]
+    return f"Shift report for {report['terminal']}: {day_and_time(start)} to {day_and_time(end)} (UTC{end[19:]})"
+
+
+def real_night(report: Figures, crew: int) -> str:
+    """To set beside a simulation of it."""
+    return (
+        f"The real night of {day_and_time(report['start'])} took {_span(report['shift_s'])} and "
+        f"{_hours(report['labour_s'])} of forklift labour, with a crew of {crew}."
+    )
 
 
 def day_and_time(time: str) -> str:
@@ -61,6 +70,9 @@ def headlines(report: Figures) -> list[tuple[str, str]]:
         ("Load factor", _percent(report["load_factor"])),
         ("Floor peak", f"{report['floor_peak']:,} at {clock(report['floor_peak_at'])}"),
         ("Left on the floor", f"{report['floor_at_end']:,}"),
+        ("Over and short", f"{report['over']:,} and {report['short']:,}"),
+        ("Damaged", f"{report['damaged']:,}"),
+        ("Misloaded", f"{report['misloaded']:,}"),
     ]
 
 
@@ -144,7 +156,7 @@ def _worth(report: Figures, worth: Figures) -> Sheet:
     ]
     if None not in (errors := (worth["labour_error"], worth["shift_error"])):
         remarks.append(
-            f"Under {solver}, it is off the real night by {errors[0]:+.1%} in labour and {errors[1]:+.1%} in length."
+            f"The {solver} one is off the real night by {errors[0]:+.1%} in labour and {errors[1]:+.1%} in length."
         )
         if max(map(abs, errors)) > 0.15:
             remarks.append("That is far, so take the saving as rough. The simulation has no breaks, holds or pauses.")

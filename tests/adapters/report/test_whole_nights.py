@@ -102,6 +102,7 @@ def test_the_night_is_worked_again_as_it_was():
     again, report = history.night().problem(), history.report(estimate=True)
     assert [(one.eta_s, one.pallets) for one in again.inbound] == [(one.eta_s, one.pallets) for one in arrivals]
     assert (again.doors, again.lanes, again.timing.forklifts) == (problem.doors, problem.lanes, 5)
+    assert history.night().unannounced == 1 / 16  # the one that was there from the start
     assert report["labour_s"] == pytest.approx(world.ledger.labour_s, abs=1)
 
     worth = report["worth"]
