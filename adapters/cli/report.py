@@ -86,7 +86,11 @@ def report(
         raise BadInput(f"{file}: this is the backup; write the report to another file")
     night = recorded(file, config, terminal, redis, data_dir, (shift, since, until))
     if estimate:
-        say_if_compiling()
+        from dockd.solvers.clocked.shift import work
+        from dockd.solvers.kernel import has_cached
+
+        if not has_cached(work):
+            say_if_compiling()
     found = figures(night, with_estimate=estimate)
     if html:
         write_text(html, as_page(found))

@@ -159,7 +159,9 @@ def _worth(report: Figures, worth: Figures) -> Sheet:
             f"The {solver} one is off the real night by {errors[0]:+.1%} in labour and {errors[1]:+.1%} in length."
         )
         if max(map(abs, errors)) > 0.15:
-            remarks.append("That is far, so take the saving as rough. The simulation has no breaks, holds or pauses.")
+            remarks.append(
+                "That is far, so take the saving as rough. The simulation has no breaks, holds or unreported digging."
+            )
     if (left := worth["fifo"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
         remarks.append(f"They did unequal work: fifo left {left} units on the floor, and {solver} {own}.")
     return Sheet(title, ["", "Labour", "Shift", "Direct"], rows, remarks)

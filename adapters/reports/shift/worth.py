@@ -3,19 +3,21 @@
 from typing import Any
 
 from dockd.adapters.reports.shift.recorded import Recorded
-from dockd.solvers.api import solve
-from dockd.solvers.budget import Budget
+from dockd.solvers.budget import Budget, Deadline
+from dockd.solvers.clocked.plans import plan_on_clock
 from dockd.solvers.errors import DockdError
+from dockd.solvers.validation import validate
 
-BUDGET = Budget(seconds=1.5, iterations=2000)
+BUDGET = Budget(iterations=2000)
 """Short: this search knows the whole night beforehand, and a long one would gain what no live terminal can."""
 
 
 def estimate(night: Recorded, labour_s: float, shift_s: float) -> dict[str, Any]:
     """By the kernel that dispatches the live terminal, without the events around it, which would take far longer."""
     try:
-        problem = night.problem()
-        plans = {name: solve(problem, BUDGET, solver=name) for name in dict.fromkeys(("fifo", night.solver))}
+        validate(problem := night.problem())
+        # Not by way of `solve`, which first compiles searches that this terminal may never use.
+        plans = {name: plan_on_clock(problem, name, Deadline(BUDGET), 0) for name in {"fifo", night.solver}}
     except DockdError as error:
         return {"estimate": True, "unavailable": str(error)}
     runs = {
