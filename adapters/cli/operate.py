@@ -218,7 +218,7 @@ def replay(
     if (shift, since, until) != (None, None, None):
         if revision is not None:
             raise BadInput("--revision: give a revision or a time, and not both")
-        period = report.recorded(file, config, terminal, redis, data_dir, (shift, since, until)).period
+        period = report.Wanted(file, config, terminal, redis, data_dir, shift, since, until).period()
         revision = period.revision
     if file is not None:
         found = asyncio.run(stored.replay_backup(file, revision, truck))

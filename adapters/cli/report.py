@@ -2,8 +2,9 @@
 
 import json
 import sys
+from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeVar
 
 import typer
 
@@ -12,6 +13,8 @@ from dockd.adapters.cli.options import DEFAULT_DATA_DIR, terminal_id
 from dockd.solvers.errors import BadInput
 
 if TYPE_CHECKING:
+    from dockd.adapters.reports.shift.period import Asked, Period
+    from dockd.adapters.reports.shift.reading import Source
     from dockd.adapters.reports.shift.recorded import Recorded
 
 app = typer.Typer()
@@ -22,38 +25,54 @@ Shift = Annotated[
 ]
 Since = Annotated[str | None, typer.Option("--from", metavar="TIME", help='Such as 22:00 or "yesterday 10pm".')]
 Until = Annotated[str | None, typer.Option("--to", metavar="TIME", help="Likewise.")]
+Answer = TypeVar("Answer")
 Table = Literal["summary", "hours", "forklifts", "doors", "trucks", "exceptions"]
 
 
-def recorded(
-    file: Path | None,
-    config: Path | None,
-    terminal: str | None,
-    redis: str | None,
-    data_dir: Path,
-    asked: tuple[str | None, str | None, str | None],
-) -> "Recorded":
-    """`asked` is --shift, --from and --to."""
-    import asyncio
+class Wanted(NamedTuple):
+    """Where the log is and which part of it is meant, as the options say."""
 
-    from dockd.adapters.files.terminal_file import load_terminal
-    from dockd.adapters.logs import configure_logs
-    from dockd.adapters.redis import stored
-    from dockd.adapters.reports.shift.log import Log
-    from dockd.adapters.reports.shift.period import Asked, choose
-    from dockd.adapters.reports.shift.recorded import Recorded
+    file: Path | None
+    config: Path | None
+    terminal: str | None
+    redis: str | None
+    data_dir: Path
+    shift: str | None
+    since: str | None
+    until: str | None
 
-    given = None if config is None else load_terminal(config)
-    if file is None:
-        name = terminal_id(terminal, config)
-        configure_logs(name, level="warning")
-        log = asyncio.run(stored.read_store(stored.Place(redis, data_dir), name, Log.read))
-    else:
-        name, log = Log.of_backup(file)
-    period = choose(log, Asked(*asked))
-    if given and file and given.terminal != name and period.settings is None:
-        raise BadInput(f"{file}: this is a backup of terminal {name!r}, and {config} describes {given.terminal!r}")
-    return Recorded(name, log, period, given)
+    def period(self) -> "Period":
+        from dockd.adapters.reports.shift.reading import find
+
+        return self._ask(find)[1]
+
+    def night(self) -> "Recorded":
+        from dockd.adapters.files.terminal_file import load_terminal
+        from dockd.adapters.reports.shift.reading import read
+
+        given = None if self.config is None else load_terminal(self.config)
+        night = self._ask(lambda source, asked: read(source, asked, given))
+        if given and night.config is given and given.terminal != night.terminal:
+            raise BadInput(f"{self.config}: this describes terminal {given.terminal!r}, not {night.terminal!r}")
+        return night
+
+    def _ask(self, reader: Callable[["Source", "Asked"], Awaitable[Answer]]) -> Answer:
+        import asyncio
+
+        from dockd.adapters.logs import configure_logs
+        from dockd.adapters.redis.stored import Place, linked
+        from dockd.adapters.reports.shift.period import Asked
+        from dockd.adapters.reports.shift.reading import Backup, Store
+
+        async def ask() -> Answer:
+            asked = Asked(self.shift, self.since, self.until)
+            if self.file is not None:
+                return await reader(Backup(self.file), asked)
+            configure_logs(name := terminal_id(self.terminal, self.config), level="warning")
+            async with linked(Place(self.redis, self.data_dir), name) as link:
+                return await reader(Store(name, link), asked)
+
+        return asyncio.run(ask())
 
 
 @app.command()
@@ -84,7 +103,7 @@ def report(
         raise BadInput("--csv: with --json, give it a file")
     if file and file.resolve() in [path.resolve() for path in (html, csv) if path]:
         raise BadInput(f"{file}: this is the backup; write the report to another file")
-    night = recorded(file, config, terminal, redis, data_dir, (shift, since, until))
+    night = Wanted(file, config, terminal, redis, data_dir, shift, since, until).night()
     if estimate:
         from dockd.solvers.clocked.shift import work
         from dockd.solvers.kernel import has_cached

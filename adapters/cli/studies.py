@@ -96,6 +96,7 @@ def simulate(
 
     from dockd.adapters.files.backup import is_backup
     from dockd.adapters.files.problem_file import load_problem
+    from dockd.adapters.reports.shift import again
     from dockd.adapters.reports.shift.figures import figures
     from dockd.adapters.reports.shift.sheets import real_night
     from dockd.adapters.simulator import shift as simulator
@@ -120,9 +121,10 @@ def simulate(
     if (shift, since, until) != (None, None, None) or (problem_file and is_backup(problem_file)):
         if dock is not None:
             raise BadInput("--dock: generates a night, so it does not go with --shift, --from or --to")
-        real = report.recorded(problem_file, config, terminal, redis, data_dir, (shift, since, until))
-        solvers, given = _names(solver, f"fifo,{real.solver}"), real.problem()
-        conditions, rules = replace(conditions, unannounced=unannounced or real.unannounced), real.rules
+        real = report.Wanted(problem_file, config, terminal, redis, data_dir, shift, since, until).night()
+        solvers, given = _names(solver, f"fifo,{real.solver}"), again.problem_of(real)
+        conditions = replace(conditions, unannounced=unannounced or again.unannounced_share(real))
+        rules = again.rules_of(real)
         if not as_json:
             print(real_night(figures(real, with_estimate=False), real.crew))
     else:

@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import json
 import os
+import re
 import zlib
 from collections.abc import AsyncIterator, Iterator
 from pathlib import Path
@@ -54,6 +55,13 @@ def read_backup(path: Path) -> tuple[str, Snapshot, Iterator[Entry]]:
         return head["terminal"], Snapshot(head["revision"], head["records"]), _entries(path, documents)
     except KeyError as error:
         raise BadInput(f"{path}: line 1: the backup is damaged: {error} is missing") from None
+
+
+def entries_after(path: Path, revision: int) -> Iterator[Entry]:
+    """Of a backup that has been read whole, and so is known to be sound. The earlier lines are not parsed again."""
+    for line in _lines(path):
+        if (found := re.match(rb'{"revision": ?(\d+)', line)) and int(found[1]) > revision:
+            yield Entry(**json.loads(line))
 
 
 def is_backup(path: Path) -> bool:

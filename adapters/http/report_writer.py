@@ -5,20 +5,20 @@ import pickle
 import sys
 
 from dockd.adapters.endpoints import Endpoint
-from dockd.adapters.redis.archive import read_history
 from dockd.adapters.redis.link import Link
 from dockd.adapters.reports.shift.figures import figures
-from dockd.adapters.reports.shift.log import Log
 from dockd.adapters.reports.shift.page import as_page
-from dockd.adapters.reports.shift.period import choose
+from dockd.adapters.reports.shift.period import Asked
+from dockd.adapters.reports.shift.reading import Store, read
 from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput, DockdError
 
 
-async def _read(store: Endpoint, terminal: str) -> Log:
-    link = Link(store, terminal)
+async def _read(config: TerminalConfig, store: Endpoint, asked: Asked) -> Recorded:
+    link = Link(store, config.terminal)
     try:
-        return await Log.read(*await read_history(link))
+        return await read(Store(config.terminal, link), asked, config)
     finally:
         await link.close()
 
@@ -27,8 +27,7 @@ def main() -> None:
     config, store, asked = pickle.load(sys.stdin.buffer)
     answer, sys.stdout = sys.stdout.buffer, sys.stderr  # so that no log line lands in the page
     try:
-        log = asyncio.run(_read(store, config.terminal))
-        night = Recorded(config.terminal, log, choose(log, asked), config)
+        night = asyncio.run(_read(config, store, asked))
         status, text = 200, as_page(figures(night), served=True)
     except DockdError as error:
         status, text = 404 if isinstance(error, BadInput) else 503, f"No report: {error}"

@@ -32,6 +32,15 @@ async def read_history(link: Link) -> tuple[Snapshot, AsyncIterator[Entry]]:
     return Snapshot(int(start), as_dict(records)), _entries(link, int(start), int(end), page)
 
 
+async def read_after(link: Link, revision: int, last: int) -> AsyncIterator[Entry]:
+    async for entry in _entries(link, revision, last, await _page(link, revision, last)):
+        yield entry
+
+
+async def _page(link: Link, after: int, last: int) -> str:
+    return str(await link.script("page", f"{after}-1", last, PAGE, timeout_s=PATIENCE_S))
+
+
 async def _entries(link: Link, at: int, end: int, page: str) -> AsyncIterator[Entry]:
     while at < end:
         entries = [Entry(**fields) for fields in json.loads(page)]
@@ -40,7 +49,7 @@ async def _entries(link: Link, at: int, end: int, page: str) -> AsyncIterator[En
         for entry in entries:
             yield entry
         at = entries[-1].revision
-        page = await link.script("page", f"{at}-1", end, PAGE, timeout_s=PATIENCE_S)
+        page = await _page(link, at, end)
 
 
 async def write_history(link: Link, snapshot: Snapshot, entries: Iterable[Entry], *, replace: bool) -> int:

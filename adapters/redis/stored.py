@@ -1,11 +1,11 @@
 """What `backup`, `restore` and `replay` do, wherever the terminal's data is."""
 
 import json
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from dockd.adapters.embedded.servers import DataDirTaken, embedded_store, locked, running_store
 from dockd.adapters.endpoints import redis_endpoint
@@ -16,7 +16,6 @@ from dockd.daemon.service.history import Entry, Snapshot
 from dockd.solvers.errors import BadInput
 
 ATTEMPTS = 3
-Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
@@ -62,13 +61,6 @@ async def restore(place: Place, terminal: str | None, path: Path, *, replace: bo
         pass
     async with linked(place, found, create=True) as link:
         return found, await write_history(link, snapshot, entries, replace=replace)
-
-
-async def read_store(
-    place: Place, terminal: str, reader: Callable[[Snapshot, AsyncIterator[Entry]], Awaitable[Read]]
-) -> Read:
-    async with linked(place, terminal) as link:
-        return await reader(*await read_history(link))
 
 
 async def replay_store(place: Place, terminal: str, revision: int | None, truck: str | None) -> Replay:

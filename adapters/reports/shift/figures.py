@@ -31,8 +31,8 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
         "terminal": night.terminal,
         "start": _time(period.start),
         "end": _time(period.end),
-        "shift": None if period.shift is None else len(night.log.nights) - 1 - period.shift,
-        "shifts": [{"start": _time(one.start), "end": _time(one.end)} for one in reversed(night.log.nights)],
+        "shift": None if period.shift is None else len(night.shifts.nights) - 1 - period.shift,
+        "shifts": [{"start": _time(one.start), "end": _time(one.end)} for one in reversed(night.shifts.nights)],
         "total": total,
         "direct": direct,
         "direct_rate": _share(direct, total),
@@ -188,6 +188,6 @@ def _caveats(night: Recorded) -> list[str]:
         notes.append("speed_m_s, door_s and lane_s cannot be told until every door has x and y in the terminal file.")
     if period.shift is not None and any(visit.truck.at_door for visit in night.visits):
         notes.append("Trucks are still at doors, so the figures run to the latest work.")
-    if night.log.trimmed and night.log.nights and period.start <= night.log.nights[0].start:
+    if night.shifts.trimmed and night.shifts.nights and period.start <= night.shifts.nights[0].start:
         notes.append("Older entries have left the log, so the start of this period may be missing.")
     return notes

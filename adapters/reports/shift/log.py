@@ -1,27 +1,22 @@
-"""Reads the stored log once, into the moves, visits and mishaps that a report counts. It goes by stored records and
-notices, and never applies an event, so it reads any release's data alike."""
+"""Reads a stretch of the stored log into the moves, visits and mishaps that a report counts. It goes by stored records
+and notices, and never applies an event, so it reads any release's data alike."""
 
 import json
-import re
-from collections.abc import AsyncIterator
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import count
 from math import inf
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from dockd.adapters.files.backup import read_backup
+from dockd.adapters.reports.shift.shifts import Shifts
 from dockd.daemon.planning.pace import Sent
 from dockd.daemon.service.history import Entry, Snapshot
 from dockd.daemon.terminal.records import UNLABELLED, Task, Truck
 from dockd.daemon.terminal.tables import edited
 
-QUIET_S = 3 * 3600
-"""With no call, docking, move or departure for this long, the next call or task opens a new shift."""
-_WORK = frozenset({"truck.called", "truck.docked", "task.issued"})
 _FREIGHT_NOTICES = ("pallet.", "freight.", "task.misdirected", "cut_off.missed", "truck.reinstated")
 
-_NO_ENDS = dict.fromkeys(("inbound", "outbound", "from_door", "to_door"))
+_NO_ENDS: dict[str, Any] = dict.fromkeys(("inbound", "outbound", "from_door", "to_door"))
 _NO_TASK = Task(id="", forklift="", quantity=0, destination="", issued_at=0, number=0, **_NO_ENDS)
 _NO_TRUCK = Truck(id="")
 """Records are read by editing these, which is several times faster than building them."""
@@ -84,31 +79,15 @@ class Note(NamedTuple):
     facts: dict[str, Any]
 
 
-@dataclass
-class Night:
-    start: float
-    end: float
-    revision: int
-    settings: str | None = None
-
-
-def _counted_from(shift: str) -> int:
-    """The units unloaded before the terminal last opened a shift. Nearly every entry has this record."""
-    return sum(map(int, re.findall(r'_before":(\d+)', shift)))
-
-
 class Log:
-    def __init__(self, snapshot: Snapshot) -> None:
-        self.nights: list[Night] = []
+    def __init__(self, snapshot: Snapshot, shifts: Shifts) -> None:
         self.visits: list[Visit] = []
         self.moves: dict[str, Move] = {}
         self.notes: list[Note] = []
         self.online: dict[str, list[Span]] = {}
         self.floor: list[tuple[int, float, str, int]] = []
         """Each change: the shift, the time, a destination, and its units on the floor from then on."""
-        self.revisions: list[tuple[float, int]] = []
-        self.trimmed = snapshot.revision > 0
-        self._records: dict[str, str] = {}
+        self._records = dict(snapshot.records)
         self._visits: dict[str, Visit] = {}
         self._tasks: dict[str, tuple[Task, Sent]] = {}
         """Those not yet done. One that a scan gave goes on from the task that it replaced."""
@@ -118,70 +97,25 @@ class Log:
         """By pallet: the move that put it on its outbound truck."""
         self._lifted: dict[str, int] = {}
         self._turns = count()
-        self._counted_from, self._reopened = _counted_from(snapshot.records.get("shift:", "")), False
+        self._shifts, self._shift = shifts, shifts.number_of(snapshot.revision)
         self.now = json.loads(snapshot.records.get("shift:", "{}")).get("now", 0.0)
-        self._read_records(dict(snapshot.records))
-        self._records = dict(snapshot.records)
-
-    @classmethod
-    async def read(cls, snapshot: Snapshot, entries: AsyncIterator[Entry]) -> "Log":
-        log = cls(snapshot)
-        async for entry in entries:
-            log.add(entry)
-        return log
-
-    @classmethod
-    def of_backup(cls, path: Path) -> tuple[str, "Log"]:
-        terminal, snapshot, entries = read_backup(path)
-        log = cls(snapshot)
-        for entry in entries:
-            log.add(entry)
-        return terminal, log
-
-    @property
-    def _shift(self) -> int:
-        return len(self.nights) - 1
+        self._read_records(snapshot.records)
+        for key, text in snapshot.records.items():
+            if key.startswith("lapsed:"):
+                self._see_task(edited(_NO_TASK, **json.loads(text)), snapshot.records)
 
     def add(self, entry: Entry) -> None:
-        self.now = entry.now
-        self.revisions.append((entry.now, entry.revision))
-        if text := entry.records.get("shift:"):
-            counted_from = _counted_from(text)
-            self._reopened |= counted_from > self._counted_from
-            self._counted_from = counted_from
-        if work := [notice for notice in entry.notices if notice["kind"] in _WORK]:
-            if not self.nights or self.now - self.nights[-1].end > QUIET_S or self._begins_anew(work, entry):
-                self.nights.append(Night(self.now, self.now, entry.revision))
-                self._reopened = False
-            self._worked(entry)
+        self.now, self._shift = entry.now, self._shifts.number_of(entry.revision)
         for notice in entry.notices:
             self._read_notice(notice["kind"], notice["facts"], entry)
-        if self._read_records(entry.records):
-            self._worked(entry)
+        self._read_records(entry.records)
         entry.patch(self._records)
-
-    def _begins_anew(self, work: list[dict[str, Any]], entry: Entry) -> bool:
-        """Once a closed shift has reopened, the old one still has the loading that is under way."""
-        if not self._reopened:
-            return False
-        keys = [f"truck:{notice['facts']['truck']}" for notice in work if notice["kind"] != "task.issued"]
-        strips = any(self._latest(key, entry).get("direction") == "inbound" for key in keys)
-        return strips or not any(visit.truck.at_door for visit in self._visits.values())
-
-    def _worked(self, entry: Entry) -> None:
-        if not self.nights:
-            self.nights.append(Night(self.now, self.now, entry.revision))
-        night = self.nights[-1]
-        if self.now - night.end <= QUIET_S:  # a trailer that is pulled at noon does not lengthen the night
-            night.end, night.revision = self.now, entry.revision
-            night.settings = entry.records.get("settings:") or self._records.get("settings:")
 
     def _latest(self, key: str, entry: Entry) -> dict[str, Any]:
         return dict(json.loads(entry.records.get(key) or self._records.get(key) or "{}"))
 
     def _read_notice(self, kind: str, facts: dict[str, Any], entry: Entry) -> None:
         if kind == "task.completed":
-            self._worked(entry)
             self._complete(facts, entry)
         elif kind == "task.replaced":
             self._replaced.add(facts["task"])
@@ -255,9 +189,7 @@ class Log:
         if pallet and move.target:
             self._loads[pallet] = move
 
-    def _read_records(self, records: dict[str, Any]) -> bool:
-        """Returns whether a truck left a door."""
-        left = False
+    def _read_records(self, records: Mapping[str, Any]) -> None:
         for key, text in records.items():
             table, _, id_ = key.partition(":")
             if table == "floor":
@@ -272,11 +204,10 @@ class Log:
                     self._lifted.setdefault(id_, next(self._turns))
                 else:
                     self._lifted.pop(id_, None)
-            elif table == "task" or (table == "lapsed" and not self.revisions):
+            elif table == "task":
                 self._see_task(edited(_NO_TASK, **json.loads(text)), records)
             elif table in ("truck", "visit"):
-                left |= self._see_truck(edited(_NO_TRUCK, **json.loads(text)))
-        return left
+                self._see_truck(edited(_NO_TRUCK, **json.loads(text)))
 
     def _see_forklift(self, id_: str, online: bool) -> None:
         spans = self.online.setdefault(id_, [])
@@ -286,7 +217,7 @@ class Log:
         elif was_online and not online:
             spans[-1].end = self.now
 
-    def _see_task(self, task: Task, records: dict[str, Any]) -> None:
+    def _see_task(self, task: Task, records: Mapping[str, Any]) -> None:
         if known := self._tasks.get(task.id):
             self._tasks[task.id] = task, known[1]
             return
@@ -301,7 +232,7 @@ class Log:
             del self._tasks[before.id]
         self._tasks[task.id], self._last_task[task.forklift] = (task, sent), task.id
 
-    def _see_truck(self, truck: Truck) -> bool:
+    def _see_truck(self, truck: Truck) -> None:
         visit, gone = self._visits.get(truck.id), truck.status in ("departed", "cancelled")
         if visit is None or (visit.left and not gone and truck.place != visit.truck.place):
             visit = self._visits[truck.id] = Visit(Truck(id=truck.id), announced=truck.status == "expected")
@@ -320,4 +251,3 @@ class Log:
             if old.status == "called":
                 visit.calls.append(Span(self._shift, old.since, at))
         visit.left = (visit.left or Span(self._shift, at, at)) if gone else None
-        return gone and old.at_door

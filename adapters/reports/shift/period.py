@@ -1,11 +1,11 @@
 """Which part of the log a report is about: a shift, or what lies between two times."""
 
-from bisect import bisect_right
 from dataclasses import dataclass
 
 from dockd.adapters.files.spoken_times import day_named, local, read_time
 from dockd.adapters.reports.printable import local_time
-from dockd.adapters.reports.shift.log import Log, Span
+from dockd.adapters.reports.shift.log import Span
+from dockd.adapters.reports.shift.shifts import Shifts
 from dockd.solvers.errors import BadInput
 
 
@@ -30,6 +30,9 @@ class Period:
     def holds(self, shift: int, at: float) -> bool:
         return self.start <= at <= self.end if self.shift is None else shift == self.shift
 
+    def follows(self, shift: int, at: float) -> bool:
+        return at < self.start if self.shift is None else shift < self.shift
+
     def meets(self, span: Span) -> bool:
         return self.holds(span.shift, span.start) or self.overlap_s(span) > 0
 
@@ -37,41 +40,41 @@ class Period:
         return max(0.0, min(self.end, span.end) - max(self.start, span.start))
 
 
-def choose(log: Log, asked: Asked) -> Period:
+def choose(shifts: Shifts, asked: Asked) -> Period:
     if asked.since is None and asked.until is None:
-        number = _shift_meant(log, asked.shift or "latest")
-        night = log.nights[number]
+        number = _shift_meant(shifts, asked.shift or "latest")
+        night = shifts.nights[number]
         return Period(night.start, night.end, number, night.revision, night.settings)
     if asked.shift is not None:
         raise BadInput("--shift: give a shift, or --from and --to, and not both")
-    if not log.revisions:
+    if not shifts.revisions:
         raise BadInput("the log is empty")
-    first, last = log.revisions[0][0], log.now
+    first, last = shifts.revisions[0][0], shifts.revisions[-1][0]
     start = None if asked.since is None else read_time(asked.since, "--from", before=last)
     end = last if asked.until is None else read_time(asked.until, "--to", before=last, after=start)
     if start is not None and asked.until is not None and end <= start:
         raise BadInput(f"--to: {local_time(end)} is not after --from, {local_time(start)}")
     if end < first or (start is not None and start > last):
         raise BadInput(f"the log has nothing at that time; it runs from {local_time(first)} to {local_time(last)}")
-    begun = [night for night in log.nights if night.start <= end]
+    begun = [night for night in shifts.nights if night.start <= end]
     if start is None:
         start = begun[-1].start if begun else first
-    revision = log.revisions[bisect_right(log.revisions, end, key=lambda step: step[0]) - 1][1]
-    earliest = min(log.nights[0].start, end) if log.nights else first
+    revision = shifts.revision_at(end)
+    earliest = min(shifts.nights[0].start, end) if shifts.nights else first
     return Period(max(start, earliest), min(end, last), None, revision, begun[-1].settings if begun else None)
 
 
-def _shift_meant(log: Log, text: str) -> int:
-    if not log.nights:
+def _shift_meant(shifts: Shifts, text: str) -> int:
+    if not shifts.nights:
         raise BadInput("the log has no shift yet: no truck has been called")
     word = text.strip().lower()
     word = {"latest": "0", "last": "0", "previous": "1"}.get(word, word).removeprefix("-")
     if word.isdecimal() and len(word) < 5:
-        found = [len(log.nights) - 1 - int(word)] if int(word) < len(log.nights) else []
+        found = [len(shifts.nights) - 1 - int(word)] if int(word) < len(shifts.nights) else []
     else:
-        day = day_named(text, "--shift", log.now)
-        found = [n for n, night in enumerate(log.nights) if local(night.start).date() == day]
+        day = day_named(text, "--shift", shifts.revisions[-1][0])
+        found = [n for n, night in enumerate(shifts.nights) if local(night.start).date() == day]
     if not found:
-        kept = "; ".join(f"{back}: {local_time(night.start)}" for back, night in enumerate(log.nights[:-11:-1]))
+        kept = "; ".join(f"{back}: {local_time(night.start)}" for back, night in enumerate(shifts.nights[:-11:-1]))
         raise BadInput(f"--shift: the log has no shift {text!r}. Its latest began at {kept}")
     return found[-1]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from dockd.adapters.reports.shift.again import problem_of
 from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.clocked.plans import plan_on_clock
@@ -15,7 +16,7 @@ BUDGET = Budget(iterations=2000)
 def estimate(night: Recorded, labour_s: float, shift_s: float) -> dict[str, Any]:
     """By the kernel that dispatches the live terminal, without the events around it, which would take far longer."""
     try:
-        validate(problem := night.problem())
+        validate(problem := problem_of(night))
         # Not by way of `solve`, which first compiles searches that this terminal may never use.
         plans = {name: plan_on_clock(problem, name, Deadline(BUDGET), 0) for name in {"fifo", night.solver}}
     except DockdError as error:

@@ -1,12 +1,12 @@
 """Stored logs to report on, written as the daemon writes them but with no servers."""
 
 import asyncio
+from types import SimpleNamespace
 
 from dockd.adapters.files.backup import write_backup
 from dockd.adapters.reports.shift.figures import figures
-from dockd.adapters.reports.shift.log import Log
-from dockd.adapters.reports.shift.period import Asked, choose
-from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.adapters.reports.shift.period import Asked
+from dockd.adapters.reports.shift.reading import read
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.service.history import Entry, Snapshot
 from dockd.daemon.terminal.events import EVENT_TYPES
@@ -15,7 +15,7 @@ from tests.daemon.yard import START, Yard
 
 class History:
     def __init__(self):
-        self.entries = []
+        self.snapshot, self.entries = Snapshot(0, {}), []
 
     def store(self, engine, events=()):
         engine.terminal.note_settings()
@@ -40,21 +40,28 @@ class History:
                         world.hear(body)
         assert world.finished
 
-    def night(self, given=None, **asked):
-        log = Log(Snapshot(0, {}))
-        for entry in self.entries:
-            log.add(entry)
-        return Recorded("t", log, choose(log, Asked(**asked)), given)
+    async def whole(self):
+        return self.snapshot, self.entries_after(self.snapshot.revision, None)
+
+    async def entries_after(self, revision, _last):
+        for entry in self.entries[revision:]:
+            yield entry
+
+    def trim(self, kept):
+        records = {}
+        for entry in self.entries[:-kept]:
+            entry.patch(records)
+        self.snapshot = Snapshot(len(self.entries) - kept, records)
+
+    def night(self, **asked):
+        source = SimpleNamespace(terminal="t", whole=self.whole, after=self.entries_after)
+        return asyncio.run(read(source, Asked(**asked), None))
 
     def report(self, estimate=False, **asked):
         return figures(self.night(**asked), with_estimate=estimate)
 
-    def backup(self, path, terminal="t"):
-        async def entries():
-            for entry in self.entries:
-                yield entry
-
-        asyncio.run(write_backup(path, terminal, Snapshot(0, {}), entries()))
+    def backup(self, path):
+        asyncio.run(write_backup(path, "t", self.snapshot, self.entries_after(self.snapshot.revision, None)))
         return path
 
 

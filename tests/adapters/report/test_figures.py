@@ -2,19 +2,17 @@
 
 import csv
 import io
+import json
 
 import pytest
 
-from dockd.adapters.reports.shift.figures import figures
-from dockd.adapters.reports.shift.log import Log
-from dockd.adapters.reports.shift.period import Asked, choose
-from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.adapters.reports.shift.again import problem_of
 from dockd.adapters.reports.shift.sheets import as_csv
-from dockd.daemon.service.history import Snapshot
 from dockd.solvers.errors import BadInput
 from tests.adapters.report.nights import LoggedYard
 from tests.daemon.bare import listed
 from tests.daemon.yard import START
+from tests.servers import dockd
 
 
 def docked(capacity=4, yard=None, number=1, leaves=None, **freight):
@@ -200,8 +198,28 @@ def test_a_period_is_a_shift_or_lies_between_two_times(three_shifts, asked, truc
     assert ([truck["truck"] for truck in report["trucks"]], report["total"]) == (trucks.split(), total)
 
 
+def test_a_later_shift_is_found_alike_in_a_backup_and_in_the_store(three_shifts, redis_server, tmp_path):
+    backup = three_shifts.backup(tmp_path / "three.jsonl")
+    assert dockd("restore", backup, "--redis", redis_server.url).returncode == 0
+    for place in [backup], ["--terminal", "t", "--redis", redis_server.url]:
+        found = dockd("report", *place, "--shift", "previous", "--json", "--no-estimate", TZ="UTC")
+        assert json.loads(found.stdout) == three_shifts.report(shift="previous")
+
+
+def test_a_slip_that_is_put_right_in_the_next_shift_changes_its_own():
+    yard = docked(freight={"A": 3})
+    yard.done_after(100)
+    slip = yard.done_after(100)
+    yard.send("forklift.status", forklift="F1", status="offline")
+    yard.after(4 * 3600, "forklift.status", forklift="F1", status="online")
+    yard.after(10, "task.undone", task=slip)
+    yard.done_after(100)
+    assert [yard.report(shift=back)["total"] for back in "10"] == [1, 1]
+    assert problem_of(yard.night()).outbound[0].capacity == 3
+
+
 def test_a_shift_begins_with_the_floor_that_the_last_one_left(three_shifts):
-    assert three_shifts.night().problem().floor == {"B": 4}
+    assert problem_of(three_shifts.night()).floor == {"B": 4}
     assert pick(three_shifts.report(shift="1"), "floor_peak", "shift_s", "idle_s") == (4, 1200, 600)
 
 
@@ -220,13 +238,9 @@ def test_a_period_that_the_log_lacks_is_refused(three_shifts, asked, why):
 
 
 def test_a_log_that_was_trimmed_in_mid_shift_says_so():
-    entries, records = plain_shift().entries, {}
-    for entry in entries[:-4]:
-        entry.patch(records)
-    log = Log(Snapshot(entries[-5].revision, records))
-    for entry in entries[-4:]:
-        log.add(entry)
-    report = figures(Recorded("t", log, choose(log, Asked()), None), with_estimate=False)
+    yard = plain_shift()
+    yard.trim(4)
+    report = yard.report()
     assert pick(report, "total", "labour_s") == (2, 200)
     assert "Older entries have left the log, so the start of this period may be missing." in report["notes"]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from dockd.adapters.reports.shift.again import problem_of, unannounced_share
 from dockd.adapters.simulator.mishaps import UnluckyWorld
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
@@ -99,10 +100,10 @@ def test_the_night_is_worked_again_as_it_was():
     problem = replace(problem, inbound=arrivals)
     world = World(problem, Conditions(), 8, strict=False)
     history = worked(world, config_for(problem, timing=WRONG, timeouts=PATIENT))
-    again, report = history.night().problem(), history.report(estimate=True)
+    again, report = problem_of(history.night()), history.report(estimate=True)
     assert [(one.eta_s, one.pallets) for one in again.inbound] == [(one.eta_s, one.pallets) for one in arrivals]
     assert (again.doors, again.lanes, again.timing.forklifts) == (problem.doors, problem.lanes, 5)
-    assert history.night().unannounced == 1 / 16  # the one that was there from the start
+    assert unannounced_share(history.night()) == 0
     assert report["labour_s"] == pytest.approx(world.ledger.labour_s, abs=1)
 
     worth = report["worth"]

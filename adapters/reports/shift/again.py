@@ -1,0 +1,125 @@
+"""A recorded night as a problem, to be worked again."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import UTC, datetime
+from statistics import fmean
+from typing import Any
+
+from dockd.adapters.reports.shift.log import Move, Visit
+from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.solvers.errors import BadInput
+from dockd.solvers.problem import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+
+_RULES = {"max_task_quantity", "cut_off_margin_s", "horizon_trucks", "door_choice", "wait_weight", "travel_weight"}
+
+
+def rules_of(night: Recorded) -> dict[str, Any]:
+    """The terminal's settings that a problem has no place for."""
+    return night.config.model_dump(include=_RULES) if night.config else {}
+
+
+def unannounced_share(night: Recorded) -> float:
+    """Of the inbound trucks that came once work had begun."""
+    later = [visit for visit in night.visits if (visit.truck.arrived_at or 0) > night.period.start]
+    return fmean([not visit.announced for visit in later if visit.truck.direction == "inbound"] or [0])
+
+
+def problem_of(night: Recorded) -> Problem:
+    """The freight that was really unloaded, the trucks as they really came, and the measured times."""
+    labels = Counter(move.label for move in night.moves if move.unloads)
+    stripped = [visit for visit in night.visits if visit.truck.direction == "inbound" and visit in night.freight]
+    if not stripped:
+        raise BadInput("no truck was unloaded in this period")
+    config = night.config or _guessed_config(night)
+    names: Counter[str] = Counter()
+    served = {stop for visit in night.log.visits for stop in visit.truck.serves}
+    redirected = [note.facts for note in night.notes if note.kind == "freight.redirected"]
+    meant = {facts["destination"]: facts["to"] for facts in redirected if facts["destination"] not in served}
+    went_to = {move.label: move.destination for move in night.moves if move.label and labels[move.label] == 1}
+
+    def destination(move: Move) -> str:
+        """As it was put right, if that came only after the unloading."""
+        last = went_to.get(move.label or "", move.destination)
+        return str(meant.get(last, last))
+
+    def basics(visit: Visit) -> dict[str, Any]:
+        truck = visit.truck
+        names[truck.id] += 1
+        name = truck.id if names[truck.id] == 1 else f"{truck.id} ({names[truck.id]})"
+        return {"id": name, "eta_s": max(0, (truck.arrived_at or 0) - night.period.start), "urgent": truck.urgent}
+
+    def inbound(visit: Visit) -> Inbound:
+        moves, stowage = night.freight[visit], visit.truck.stowage or config.stowage
+        if all(move.label and labels[move.label] == 1 for move in moves):
+            if stowage == "listed":
+                moves = sorted(moves, key=lambda move: move.position)
+            pallets = tuple(Pallet(str(move.label), destination(move), move.weight_kg) for move in moves)
+            return Inbound(**basics(visit), pallets=pallets, stowage=stowage)
+        freight = Counter(destination(move) for move in moves for _ in range(move.units))
+        return Inbound(**basics(visit), freight=dict(freight), stowage="open" if stowage == "open" else "unknown")
+
+    earlier = Counter[Visit | None]({visit: visit.truck.load for visit in night.log.visits})
+    for move in night.log.moves.values():
+        if not (move.taken_off or night.period.follows(move.shift, move.done_at)):
+            earlier[move.target] -= move.units
+
+    def outbound(visit: Visit) -> Outbound:
+        truck, aboard = visit.truck, max(0, earlier[visit])
+        return Outbound(
+            **basics(visit),
+            destination=truck.destination,
+            stops=tuple(truck.stops or ()),
+            capacity=truck.capacity - aboard,
+            min_load=None if truck.min_load is None else max(0, truck.min_load - aboard),
+            depart_by_s=None if truck.depart_by is None else max(0, truck.depart_by - night.period.start),
+            max_weight_kg=truck.max_weight_kg,
+        )
+
+    trailers = [
+        visit for visit in night.log.visits if _could_load(night, visit) and earlier[visit] < visit.truck.capacity
+    ]
+    return Problem(
+        doors=tuple(Door(one.id, one.role, one.x, one.y, destinations=one.destinations) for one in config.doors),
+        lanes=tuple(Lane(lane.id, lane.x, lane.y, lane.capacity) for lane in config.lanes),
+        inbound=tuple(map(inbound, sorted(stripped, key=lambda visit: visit.truck.place))),
+        outbound=tuple(map(outbound, sorted(trailers, key=lambda visit: visit.truck.place))),
+        inbound_order=config.inbound_order,
+        outbound_order=config.outbound_order,
+        floor=night.floor_before,
+        floor_capacity=config.floor_capacity,
+        timing=_timing(night, config),
+        start=datetime.fromtimestamp(night.period.start, UTC),
+        max_wait_s=config.max_wait_s,
+        max_floor_s=config.max_floor_s,
+        reach=config.reach,
+    )
+
+
+def _could_load(night: Recorded, visit: Visit) -> bool:
+    """Also a trailer that stood unused in the yard: another plan may need it."""
+    truck, left = visit.truck, visit.left
+    if truck.direction != "outbound" or visit in night.freight:
+        return truck.direction == "outbound"
+    came = truck.arrived_at is not None and truck.arrived_at <= night.period.end and truck.status != "cancelled"
+    in_time = truck.depart_by is None or truck.depart_by > max(night.period.start, truck.arrived_at or 0)
+    return came and in_time and not (left and night.period.follows(left.shift, left.end))
+
+
+def _timing(night: Recorded, config: TerminalConfig) -> Timing:
+    timing = Timing(night.crew, **config.timing.model_dump())
+    used = ("speed_m_s", "door_s", "lane_s", "swap_s") if timing.speed_m_s else ("move_s", "swap_s")
+    return replace(timing, **{name: value for name in used if (value := getattr(night.pace, name))})
+
+
+def _guessed_config(night: Recorded) -> TerminalConfig:
+    """The doors that were used, each for what it was used for."""
+    roles: dict[str, str] = {}
+    for visit in night.log.visits:
+        if (side := visit.truck.direction) and (door := visit.truck.door):
+            roles[door] = side if roles.get(door, side) == side else "flex"
+    if set(roles.values()) <= {"inbound"}:
+        raise BadInput("no outbound door is known; give the terminal file with --config")
+    doors = [{"id": door, "role": role} for door, role in sorted(roles.items())]
+    return TerminalConfig.model_validate({"terminal": night.terminal, "doors": doors})
