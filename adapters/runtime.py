@@ -126,7 +126,7 @@ async def _serve(service: Service, warm: asyncio.Event) -> None:
     try:
         await asyncio.wait([waiting], timeout=COMPILING_AFTER_S)
         if not waiting.done():
-            log.info("solver.compiling", why="the first start compiles the search, which takes about half a minute")
+            log.info("solver.compiling", why="the first start compiles the search, which takes about a minute")
         if error := await waiting:
             log.error("solver.failed", exc_info=error)
         else:

@@ -51,14 +51,15 @@ def start_up() -> None:
 
 def operators() -> None:
     """With every operator tried equally often."""
-    usual, vns.MIX = vns.MIX, (1,) * len(vns.MIX)
+    usual = vns.TURN_SEARCH
+    vns.TURN_SEARCH = usual._replace(operator_mix=(1,) * len(usual.operator_mix))
     shares = Counter[str]()
     problems = [generate(shape, seed) for shape in ("general", "shift", "sparse") for seed in range(4)]
     for problem in problems:
         counts = dockd.solve(problem, dockd.Budget(iterations=200_000), solver="vns").operators
         for name, (_, gains) in counts.items():
             shares[name] += gains / sum(gains for _, gains in counts.values()) / len(problems)
-    vns.MIX = usual
+    vns.TURN_SEARCH = usual
     print("share of successes:", ", ".join(f"{name} {share:.0%}" for name, share in shares.items()))
 
 

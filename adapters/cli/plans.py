@@ -36,7 +36,7 @@ def say_if_compiling(solvers: Sequence[str] = ()) -> None:
     from dockd.solvers.api import is_compiled
 
     if not is_compiled(solvers):
-        print("dockd: compiling the search. This happens once, and takes about half a minute.", file=sys.stderr)
+        print("dockd: compiling the search. This happens once, and takes about a minute.", file=sys.stderr)
 
 
 def prepare(*solvers: str) -> None:

@@ -68,9 +68,10 @@ def simulate(
                 decide()
         if progress and event["type"] == "task.completed":
             progress(world.ledger.direct + world.ledger.stored)
-        changes = engine.take_changes()
-        if conditions.restarts:
-            store |= changes.records
+        if not conditions.restarts:
+            engine.drop_changes()
+        else:
+            store |= engine.take_changes().records
             if dice.random() < conditions.restarts:
                 engine = Engine(engine.config, {key: text for key, text in store.items() if text is not None})
         if watch:

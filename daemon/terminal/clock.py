@@ -1,6 +1,6 @@
 """What happens because time has passed: time-outs, cut-offs, and forgetting."""
 
-import heapq
+from operator import attrgetter
 
 from dockd.daemon.terminal.freight import set_down
 from dockd.daemon.terminal.state import Task, Terminal, Truck
@@ -105,11 +105,11 @@ def forget(terminal: Terminal) -> None:
     day_ago, retained = terminal.now - DAY_S, terminal.now - terminal.config.retention_s
     for task in [task for task in terminal.lapsed.values() if task.issued_at < day_ago]:
         terminal.lapsed.drop(task.id)
-    oldest = heapq.nsmallest(len(terminal.done) - DONE_KEPT, terminal.done.values(), key=lambda done: done.number)
-    for id_ in [done.id for done in oldest if done.at >= day_ago] + [
-        d.id for d in terminal.done.values() if d.at < day_ago
-    ]:
-        terminal.done.drop(id_)
+    surplus = len(terminal.done) - DONE_KEPT
+    for place, done in enumerate(sorted(terminal.done.values(), key=attrgetter("number"))):
+        if place >= surplus and done.at >= day_ago:
+            break
+        terminal.done.drop(done.id)
     for truck in [truck for truck in terminal.visits.values() if truck.since < retained]:
         for pallet in terminal.aboard(truck):
             terminal.pallets.drop(pallet.id)
