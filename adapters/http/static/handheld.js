@@ -224,11 +224,8 @@ function render() {
     working && button("More", () => awaited().length || act(ask("more"))),
   );
   const banner = notice && h(`p.banner.${notice.tone}`, notice.text);
-  draw(
-    $("banners"),
-    trouble && h("p.banner.warn", `${trouble}. `, kept ? `${count(kept, "action")} kept.` : "Taps and scans will be kept."),
-    notice?.tone !== "good" && banner,
-  );
+  const keeping = kept ? `${count(kept, "action")} kept.` : "Taps and scans will be kept.";
+  draw($("banners"), trouble && h("p.banner.warn", `${trouble}. ${keeping}`), notice?.tone !== "good" && banner);
   draw($("news"), notice?.tone === "good" && banner);
   document.body.classList.toggle("alarm", main.dataset.key.startsWith("wrong "));
   draw($("screen"), main);

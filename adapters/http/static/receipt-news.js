@@ -26,7 +26,8 @@ export function news(event, receipt, before, after) {
   }
 }
 
-const stationed = (door, task) => `You strip door ${door}${task && task.from_door !== door ? ", after this task" : ""}.`;
+const stationed = (door, task) =>
+  `You strip door ${door}${task && task.from_door !== door ? ", after this task" : ""}.`;
 
 function refused(event, reason) {
   const { id: _, ...fields } = event;
@@ -55,7 +56,9 @@ function scanned(before, after) {
   const lines = [
     had && `${sentence(palletName(had))} was not delivered, so it counts as put back.`,
     has.unlisted === "over" && !has.staged && "It is on no manifest, and is recorded as over.",
-    has.listed_on && !has.staged && `It was listed on truck ${has.listed_on}, and is recorded as found on ${has.inbound}.`,
+    has.listed_on &&
+      !has.staged &&
+      `It was listed on truck ${has.listed_on}, and is recorded as found on ${has.inbound}.`,
     fromAnother && `It is listed on truck ${has.inbound}, not ${sentTo}.`,
   ].filter(Boolean);
   return lines.length ? tell(lines.join(" ")) : {};
@@ -63,5 +66,6 @@ function scanned(before, after) {
 
 function putDown(place, task) {
   const planned = task?.to_door ?? task?.to_lane ?? place;
-  return planned === place ? tell(`Done at ${place}.`, "good") : tell(`Recorded in lane ${place}, not at ${goal(task)}.`);
+  if (planned === place) return tell(`Done at ${place}.`, "good");
+  return tell(`Recorded in lane ${place}, not at ${goal(task)}.`);
 }

@@ -85,7 +85,10 @@ function atPlace(place, now) {
   if (unscanned && unloading) return commands.strip(now, place);
   if (task.takenBack && place !== (task.to_door ?? task.to_lane)) return tell("Answer the question first.");
   if (isDoor && place !== task.to_door) {
-    return { ...send({ type: "task.misdirected", task: task.id, place }), ...ask("wrong", { task: task.id, place }) };
+    const red = ask("wrong", { task: task.id, place });
+    const recorded = now.question?.place === place;
+    return recorded ? red : { ...red, ...send({ type: "task.misdirected", task: task.id, place }) };
   }
-  return unscanned ? tell(`Scan pallet ${task.pallet} first, and then ${goal(task)}.`) : commands.complete(now, { place });
+  if (unscanned) return tell(`Scan pallet ${task.pallet} first, and then ${goal(task)}.`);
+  return commands.complete(now, { place });
 }

@@ -31,6 +31,11 @@ export function listenForScans(field, scanned) {
     }
   });
   field.form.addEventListener("submit", finish);
+  field.addEventListener("beforeinput", (event) => {
+    if (!/[\r\n\t]$/.test(event.data)) return; // whole text, with its ending in it
+    field.value += event.data;
+    finish(event);
+  });
   field.addEventListener("input", () => {
     clearTimeout(stray);
     stray = setTimeout(() => field.inputMode === "none" && (field.value = ""), STRAY_MS);

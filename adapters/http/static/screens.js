@@ -119,16 +119,16 @@ export function task(now, act) {
   }
   if (task.op === "unload") {
     const left = own.trailer && h("p.left", `${count(sum(Object.values(own.trailer.freight)), "unit")} to go`);
-    return page(
-      name,
-      [from(task, "Go to"), step("Scan the pallet at the tail"), left],
-      [button("wide", "No label", () => ask("destination")), button("plain", "Trailer is empty", commands.empty), cannot, rest],
-    );
+    const unlabelled = button("wide", "No label", () => ask("destination"));
+    const empty = button("plain", "Trailer is empty", commands.empty);
+    const body = [from(task, "Go to"), step("Scan the pallet at the tail"), left];
+    return page(name, body, [unlabelled, empty, cannot, rest]);
   }
   if (task.picked) {
     const finish = (task.to_door ?? task.to_lane) ? `Scan ${goal(task)} to finish` : "Put it down, and press Done";
     const hold = button("plain", "Hold", commands.hold);
-    return page(name, [to(task), notes(task.facts), palletCard(task.facts), step(finish)], [done("plain"), hold, cannot]);
+    const body = [to(task), notes(task.facts), palletCard(task.facts), step(finish)];
+    return page(name, body, [done("plain"), hold, cannot]);
   }
   if (task.pallet) {
     return page(

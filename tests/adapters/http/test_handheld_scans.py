@@ -77,6 +77,7 @@ async def test_scan_the_pallet_and_its_door_with_no_tap_and_a_wrong_door_is_red(
     tones = await page.evaluate("tones")
     await scan(page, sign_text(QUAY))
     await asks(page, "Wrong door")
+    await scan(page, sign_text(QUAY))  # a second try is the same misload
     await shows(page, "O1")
     await expect(page.locator("body")).to_have_css("background-color", "rgb(196, 18, 12)")
     assert await page.evaluate("tones") > tones
@@ -84,7 +85,10 @@ async def test_scan_the_pallet_and_its_door_with_no_tap_and_a_wrong_door_is_red(
 
     await scan(page, "o1", "Control+j")
     await says(page, "Done at O1.")
-    await move(page, "P2", QUAY)
+    await page.keyboard.insert_text("P2\n")  # whole text and no keys, as some Android scanners send
+    await shows(page, QUAY)
+    await page.keyboard.insert_text(f"{sign_text(QUAY)}\t")
+    await says(page, f"Done at {QUAY}.")
     assert await where(dock, SSCC, "P2") == ["L1", "L2"]
     assert [event["place"] for event in events if event["type"] == "task.misdirected"] == [QUAY]
     assert await page.evaluate("document.images.length") == 0
