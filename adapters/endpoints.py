@@ -115,7 +115,7 @@ class Endpoint:
 
 def _unpickled(fields: dict[str, Any], secure: bool) -> Endpoint:
     server = "mqtt" if fields["scheme"].startswith("mqtt") else "redis"
-    return Endpoint(**fields | {"tls": _tls_context(server, credentials(server)) if secure else None})
+    return replace(Endpoint(**fields), tls=_tls_context(server, credentials(server)) if secure else None)
 
 
 def mqtt_endpoint(url: str) -> Endpoint:

@@ -116,7 +116,7 @@ def _in_doubt(terminal: Terminal, task: Task) -> bool:
 
 def _pallet(pallet: Pallet | None) -> Body | None:
     names = "id", "label", "destination", "ship_to", "weight_kg", "note", "held", "unlisted", "listed_on", "staged"
-    return pallet and {name: getattr(pallet, name) for name in (*names, "inbound")}
+    return None if pallet is None else {name: getattr(pallet, name) for name in (*names, "inbound")}
 
 
 def _trailer(truck: Truck) -> Body:
