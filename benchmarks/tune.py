@@ -61,8 +61,8 @@ class Night:
 
 def nights(kind: str, dice: random.Random):
     if kind == "counts":
-        for _ in range(16):
-            doors, trucks = dice.choice((6, 8, 10, 14)), dice.choice((80, 120))
+        for doors in (6, 8, 10, 14) * 3 + (30, 40):
+            trucks = dice.choice((80, 120)) if doors < 30 else 6 * doors
             problem = generate(
                 "shift",
                 dice.getrandbits(30),
@@ -72,7 +72,7 @@ def nights(kind: str, dice: random.Random):
                 forklifts=round(doors * dice.uniform(0.5, 1)),
                 inbound_order=dice.choice(("free", "fcfs")),
             )
-            yield Night(problem, dice.choice((6, trucks // 2)))
+            yield Night(problem, dice.choice((max(6, doors // 2), trucks // 2)))
         return
     for size in DOCKS.values():
         for _ in range(3 if size["doors"] <= 10 else 1):

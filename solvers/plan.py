@@ -72,7 +72,7 @@ class Step(_StepTuple):
         picked_s: float | None = None,
     ) -> Self:
         step = tuple.__new__(cls, (op, truck, door, inbound, outbound, destination, quantity, start_s, end_s))
-        if not (pallet is lane is forklift is picked_s is None):
+        if (pallet, lane, forklift, picked_s) != (None,) * 4:
             vars(step).update(pallet=pallet, lane=lane, forklift=forklift, picked_s=picked_s)
         return step
 

@@ -128,10 +128,12 @@ SATELLITE = Priorities(
     inbound_drive=0.546, waited=0.0512,
 )  # fmt: skip
 SATELLITE_BY_COUNT = Priorities(
-    left_aboard=0.2, left_to_load=0.2, second_trailer=5, stage=40, stage_full=30, stage_early=2, patience_s=1e9,
-    unload_staged=40, unload_called=100, retrieve=15, lane_to_door=1.1, lane_to_guess=0.3, lane_alike=4, at_tails=0.3,
-    coming=0.1, on_floor=0.3, flow=0.1, lack=0.3, detour=0.5, cut_off=10, next_trailer=0.5, gathers=0.2, depth=0.3,
-    inbound_detour=1, waited=0.05,
+    left_aboard=1.39, left_to_load=2.34, second_trailer=21.9, stage=46.7, stage_full=97.6, stage_busy=2.25,
+    stage_left=4.42, stage_early=-0.331, patience_s=1e9, unload_staged=40, unload_called=100, retrieve=134,
+    retrieve_fills=39.9, retrieve_crowds=61.2, retrieve_late=26.7, lane_to_door=1.1, lane_to_guess=0.3, lane_alike=4,
+    at_tails=2.87, coming=0.19, on_floor=0.175, on_floor_late=0.259, floor_beyond=0.784, flow=0.504, docked_room=2.56,
+    docked=4.09, lack=2.25, surplus=-0.129, detour=0.5, cut_off=10, next_trailer=0.12, gathers=0.572, crowds=-0.231,
+    depth=0.3, inbound_detour=1, waited=0.0341,
 )  # fmt: skip
 
 STEPS = {
