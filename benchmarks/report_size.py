@@ -1,5 +1,5 @@
 """Time and peak memory of `dockd report` on a shift of 10,400 pallets: from a backup, from Redis, and as the last of
-several such shifts.
+a week of such shifts. It takes several minutes.
 
 python -m benchmarks.report_size [SHIFTS]
 """
@@ -52,7 +52,7 @@ def measure(title: str, *arguments: object) -> None:
 
 
 def main() -> None:
-    shifts = int(sys.argv[1]) if sys.argv[1:] else 3
+    shifts = int(sys.argv[1]) if sys.argv[1:] else 7
     with tempfile.TemporaryDirectory() as name, Redis(Path(name, "redis")) as redis:
         # Apart, since a child's peak memory starts from its parent's.
         recorder = multiprocessing.Process(target=record, args=(Path(name), shifts))

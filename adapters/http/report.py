@@ -45,7 +45,7 @@ async def _in_own_process(question: bytes) -> tuple[int, str]:
     command = sys.executable, "-P", "-m", "dockd.adapters.http.report_writer"
     child = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe, stderr=pipe)
     try:
-        os.setpriority(os.PRIO_PROCESS, child.pid, 19)
+        os.setpriority(os.PRIO_PROCESS, child.pid, min(19, os.nice(0) + 10))
         answer, errors = await asyncio.wait_for(child.communicate(question), PATIENCE_S)
     except TimeoutError:
         return 503, "The report took too long. Run dockd report instead."

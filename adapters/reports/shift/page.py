@@ -32,7 +32,8 @@ def as_page(report: Figures, *, served: bool = False) -> str:
     """A served page links to its style, since the server allows none inline, and to the other shifts."""
     title = escape(sheets.heading(report))
     policy = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
-    style = '<link rel="stylesheet" href="report.css">' if served else f"{policy}\n<style>{STYLE}</style>"
+    links = '<link rel="icon" href="static/icon.svg">\n<link rel="stylesheet" href="report.css">'
+    style = links if served else f"{policy}\n<style>{STYLE}</style>"
     tiles = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in sheets.headlines(report))
     findings = list(map(_section, sheets.findings(report)))
     side_by_side = 2 if report["worth"] else 1
