@@ -13,6 +13,9 @@ Spots = dict[str | None, tuple[float, float]]
 FEWEST_LEGS, FEWEST_CALLS = 8, 3
 QUICKEST_S = 1
 """Anything quicker was tapped through, or reported from a queue of events, and not timed."""
+ON_TIME = 0.002
+"""A leg within this share of its expected time counts with the early ones. If moves were very regular, two freak ones
+could otherwise be the only early ones, and set the spread."""
 MOST_DOUBT = 0.1
 """A figure whose standard error is above this share of it is not given."""
 
@@ -118,7 +121,7 @@ def _fit(legs: Sequence[Leg]) -> list[float | None]:
     for _ in range(12):
         expected = np.maximum(work @ rates, least_s)
         off = seconds / expected - 1
-        early = -off[off <= 0]
+        early = np.abs(off[off <= ON_TIME])
         spread = max(0.01, 1.48 * float(np.median(early)) if len(early) else 0)
         near = np.maximum(1e-6, 1 - (off / (4.7 * spread)) ** 2) ** 2
         rates, inverse = normal(near / expected**2)
