@@ -1,12 +1,16 @@
 """Events as `dockd send` takes them."""
 
 import json
+import re
 import uuid
+from datetime import datetime
 from typing import Any, TextIO
 
 from dockd.solvers.errors import BadInput
 
 _LISTS = ("stops", "clear", "pallets")
+_TIMES = ("time", "eta", "depart_by")
+_NO_ZONE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?")
 
 
 def read_events(words: list[str], stdin: TextIO) -> list[dict[str, Any]]:
@@ -44,6 +48,8 @@ def _from_words(words: list[str]) -> dict[str, Any]:
 
 def _value(name: str, text: str) -> Any:
     """A list is given as JSON, or if it is of names with commas: stops=YYZ,YOW."""
+    if name.strip().lower() in _TIMES:
+        return _with_zone(text)
     if name.strip().lower() not in _LISTS:
         return _from_json(text, name)[0] if text.startswith("{") else text
     if not text.lstrip().startswith("["):
@@ -52,6 +58,19 @@ def _value(name: str, text: str) -> Any:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
         raise BadInput(f"{name}: not valid JSON: {error}") from None
+
+
+def _with_zone(text: str) -> str:
+    """A time typed with no zone is this computer's, as in a manifest. One that does not exist, or comes twice when
+    the clocks change, is left for the daemon to reject."""
+    if not _NO_ZONE.fullmatch(text.strip()):
+        return text
+    try:
+        typed = datetime.fromisoformat(text.strip())
+        early, late = typed.astimezone(), typed.replace(fold=1).astimezone()
+    except (ValueError, OverflowError):
+        return text
+    return early.isoformat() if early == late else text
 
 
 def _from_json(text: str, place: str) -> list[dict[str, Any]]:

@@ -25,8 +25,8 @@ def show_status(terminal: str, messages: Mapping[str, Body]) -> None:
     crew = [(forklift["forklift"], forklift["status"], _task(forklift["task"])) for forklift in under("forklifts")]
     _table(("Forklift", "Status", "Task"), crew)
     if plan := messages.get("plan"):
-        end = f", ending at {plan['end']}" if plan["end"] else ""
-        _say(f"\n{plan['total']} units to unload. Planned: {plan['direct']} direct, {plan['moves']} moves{end}.")
+        end = f", ending at {_local(plan['end'])}" if plan["end"] else ""
+        _say(f"\n{plan['total']} units to unload. Planned: {plan['direct']} go direct, {plan['moves']} moves{end}.")
         _table(("Alert", ""), [(alert["kind"], alert["text"]) for alert in plan["alerts"]])
 
 
@@ -99,6 +99,10 @@ def _aboard(truck: Body) -> str:
 
 def _time(seconds: float) -> str:
     return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def _local(time: str) -> str:
+    return datetime.fromisoformat(time).astimezone().strftime("%Y-%m-%d %H:%M %Z")
 
 
 def _naturally(text: str) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 import csv
 import json
+import time
 
 import pytest
 
@@ -96,6 +97,29 @@ def test_the_store_gives_traces_and_load_lists(night, command, tmp_path):  # noq
     assert SSCC in page.read_text()
     assert "Load list for truck L1" in command("loads", *store)[1]
     assert command("loads", "T1", *store) == (2, "dockd: no outbound truck or trailer is called 'T1'\n")
+
+
+@pytest.mark.parametrize(
+    ("typed", "sent"),
+    [
+        ("2027-01-04 22:00", "2027-01-04T22:00:00-05:00"),
+        ("2027-07-04T22:00:30", "2027-07-04T22:00:30-04:00"),
+        ("2027-01-04T22:00Z", "2027-01-04T22:00Z"),
+        ("1799085600", "1799085600"),
+        ("2027-02-30 22:00", "2027-02-30 22:00"),
+        ("2027-03-14 02:30", "2027-03-14 02:30"),  # the clocks skip it
+        ("2027-11-07 01:30", "2027-11-07 01:30"),  # it comes twice
+    ],
+)
+def test_a_time_in_words_is_in_this_computers_zone_unless_that_is_in_doubt(typed, sent):
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("TZ", "EST5EDT,M3.2.0,M11.1.0")
+            time.tzset()
+            [event] = read_events(["truck.announced", f"depart_by={typed}", f"trailer={typed}"], None)
+    finally:
+        time.tzset()
+    assert (event["depart_by"], event["trailer"]) == (sent, typed)
 
 
 def test_lists_can_be_sent_in_words():
