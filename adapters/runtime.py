@@ -16,7 +16,7 @@ import structlog
 
 from dockd.adapters.embedded.servers import LOOPBACK, embedded_broker, embedded_store, locked
 from dockd.adapters.endpoints import Address, Endpoint, mqtt_endpoint, redis_endpoint
-from dockd.adapters.http.server import make_app, serving
+from dockd.adapters.http.server import make_app, serving, to_type
 from dockd.adapters.metrics import Metrics
 from dockd.adapters.mqtt import topics
 from dockd.adapters.mqtt.broker import MqttBroker
@@ -96,7 +96,10 @@ async def running_daemon(config: TerminalConfig, options: DaemonOptions) -> Asyn
             serving(make_app(service, metrics, redis), options.http, options.http_tls)
         )
         places = {"mqtt": str(mqtt), "topics": topics.root(config.terminal), "redis": str(redis)}
-        log.info("daemon.listening", **places, http=f"{'https' if options.http_tls else 'http'}://{http}")
+        scheme = "https" if options.http_tls else "http"
+        log.info("daemon.listening", **places, http=f"{scheme}://{http}")
+        pages = f"{scheme}://{to_type(http)}"
+        log.info("pages.listening", board=f"{pages}/", handheld=f"{pages}/handheld")
         warm = asyncio.Event()
         ended = asyncio.create_task(_serve(service, warm))
         try:

@@ -59,6 +59,11 @@ async def serving(
             await runner.cleanup()
 
 
+def to_type(address: Address) -> Address:
+    """The address for a browser. 0.0.0.0 stands for all of this computer's, and would get a phone nowhere."""
+    return Address(socket.gethostname(), address.port) if address.host in ("0.0.0.0", "::") else address
+
+
 def _listen(address: Address | None) -> socket.socket:
     try:
         return listen(address or DEFAULT_ADDRESS, "HTTP", "Choose another address with --http.")

@@ -55,6 +55,12 @@ async def test_the_embedded_broker_leaves_loopback_only_with_credentials(tmp_pat
             await embedded_broker(folder, Address("0.0.0.0", 0)).__aenter__()
 
 
+def test_phones_are_given_the_computers_name_when_it_listens_on_every_address():
+    for everywhere in "0.0.0.0", "::":
+        assert http.to_type(Address(everywhere, 8080)) == (socket.gethostname(), 8080)
+    assert http.to_type(Address("127.0.0.1", 8080)) == ("127.0.0.1", 8080)
+
+
 async def test_http_moves_off_a_taken_port_only_if_that_is_the_default(monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as other:
         monkeypatch.setattr(http, "DEFAULT_ADDRESS", taken := Address(*other.getsockname()))
