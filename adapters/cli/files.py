@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dockd.daemon.terminal.config import DoorConfig
 
 app = typer.Typer()
+_DOOR_USES = {"inbound": "are for stripping", "outbound": "are for loading", "flex": "can be used for either"}
 
 
 class Order(StrEnum):
@@ -36,7 +37,7 @@ def count_option(text: str, panel: str | None = None, least: int = 1, most: int 
 
 
 def doors_option(role: str, panel: str | None = None) -> Any:
-    return count_option(f"How many {role} doors there are.", panel, least=0, most=1000)
+    return count_option(f"How many doors {_DOOR_USES[role]}.", panel, least=0, most=1000)
 
 
 @app.command()
@@ -48,7 +49,7 @@ def init(
     flex_doors: Annotated[int, doors_option("flex")] = 0,
     force: Annotated[bool, typer.Option("--force", help="Overwrite the file if it is there.")] = False,
 ) -> None:
-    """Write a terminal file, with every setting explained."""
+    """Write a terminal file, which describes your dock, with every setting explained."""
     from dockd.adapters.files.terminal_template import terminal_template
     from dockd.adapters.files.text import write_text
 
@@ -57,34 +58,49 @@ def init(
     if file.exists() and not force:
         raise BadInput(f"{file}: the file is already there; give --force to overwrite it")
     write_text(file, text)
-    print(f"Wrote {file}. Start the terminal with: dockd run --config {file}")
+    print(f"Wrote {file}. Describe your dock in it, then start with: dockd run --config {file}")
 
 
 @app.command()
 def generate(
-    shape: Annotated[str, typer.Argument(help="general, satellite, single, hub, shift, sparse or dock.")] = "general",
+    shape: Annotated[
+        str,
+        typer.Argument(
+            help="The kind of night, which sets whatever the options leave out: general, satellite, single, hub, "
+            "shift, sparse, or dock (with lanes and labelled pallets)."
+        ),
+    ] = "general",
     out: Annotated[Path | None, text_option("The file to write. Default: standard output.", "FILE")] = None,
     seed: Annotated[int, text_option("The same seed gives the same problem.", "N")] = 0,
-    trucks: Annotated[int | None, text_option("Trucks of both sides; for dock, the inbound ones.", "N")] = None,
-    doors: Annotated[int | None, count_option("Doors of both sides.", least=2, most=1000)] = None,
-    destinations: Annotated[int | None, count_option("Destinations.", most=2000)] = None,
-    capacity: Annotated[int | None, text_option("Units in a full truck.", "N")] = None,
-    forklifts: Annotated[int | None, count_option("The crew. It makes the problem timed.", most=10_000)] = None,
+    trucks: Annotated[
+        int | None, text_option("Inbound and outbound trucks together; for dock, only the inbound ones.", "N")
+    ] = None,
+    doors: Annotated[int | None, count_option("Inbound and outbound doors together.", least=2, most=1000)] = None,
+    destinations: Annotated[int | None, count_option("How many destinations.", most=2000)] = None,
+    capacity: Annotated[int | None, text_option("Pallets in a full truck.", "N")] = None,
+    forklifts: Annotated[
+        int | None, count_option("How many forklifts. With this, plans have times.", most=10_000)
+    ] = None,
     balanced: Annotated[
         bool | None, typer.Option("--balanced/--unbalanced", help="Whether destinations get equal freight.")
     ] = None,
-    inbound_order: Annotated[Order | None, typer.Option(case_sensitive=False, help="How inbound trucks dock.")] = None,
-    outbound_order: Annotated[Order, typer.Option(case_sensitive=False, help="How outbound trucks dock.")] = Order.free,
+    inbound_order: Annotated[
+        Order | None, typer.Option(case_sensitive=False, help="free: in any order. fcfs: first come, first served.")
+    ] = None,
+    outbound_order: Annotated[
+        Order, typer.Option(case_sensitive=False, help="The same for outbound trucks.")
+    ] = Order.free,
     inbound_doors: Annotated[int | None, count_option("How many of the doors are inbound.", most=999)] = None,
     stowage: Annotated[
-        Stowage | None, typer.Option(case_sensitive=False, help="For dock: how inbound trucks are loaded.")
+        Stowage | None,
+        typer.Option(case_sensitive=False, help="For dock: whether any pallet can be reached, or only the tail."),
     ] = None,
     weights: Annotated[bool, typer.Option("--weights", help="For dock: pallets have weights, trucks a limit.")] = False,
     preset: Annotated[
         str | None, text_option("For dock: a size from the benchmarks, such as 30-unknown.", "NAME")
     ] = None,
 ) -> None:
-    """Make a random problem. The shape sets whatever the options leave out."""
+    """Make up a night of trucks and freight, as a problem file to plan or simulate."""
     from dockd.adapters.files.problem_file import problem_to_json
     from dockd.solvers.generate import DOCKS
     from dockd.solvers.generate import generate as make

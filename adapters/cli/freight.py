@@ -21,13 +21,15 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Backup = Annotated[Path | None, typer.Option(metavar="FILE", help="A backup to read in place of the store.")]
+Backup = Annotated[Path | None, typer.Option(metavar="FILE", help="Read this backup, and not the live data.")]
 
 
 @app.command()
 def labels(
     config: options.Config,
-    places: Annotated[list[str] | None, typer.Argument(metavar="[DOOR OR LANE]...", help="Default: all.")] = None,
+    places: Annotated[
+        list[str] | None, typer.Argument(metavar="[DOOR OR LANE]...", help="Only these signs. Default: all.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The page to write. Default: standard output.")
     ] = None,

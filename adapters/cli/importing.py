@@ -33,7 +33,7 @@ def import_(
         list[Path], typer.Argument(metavar="FILE...", help="Manifests (CSV, xlsx) and shipment notices (X12, EDIFACT).")
     ],
     capacity: Annotated[
-        int | None, count_option("Units in an outbound truck, where the manifest does not say.")
+        int | None, count_option("Pallets in a full outbound truck, where the manifest does not say.")
     ] = None,
     column: Annotated[
         list[str] | None,
@@ -51,22 +51,33 @@ def import_(
         str | None, text_option("As in America/Toronto or -05:00. Default: this computer's.", "ZONE", _READING)
     ] = None,
     date_order: Annotated[
-        DateOrder | None, typer.Option(case_sensitive=False, help="How to read 01/02/2027.", rich_help_panel=_READING)
+        DateOrder | None,
+        typer.Option(
+            case_sensitive=False, help="01/02/2027 is 1 February (dmy) or January 2 (mdy).", rich_help_panel=_READING
+        ),
     ] = None,
-    encoding: Annotated[str | None, text_option("A CSV file's code page, as in cp1252.", "NAME", _READING)] = None,
+    encoding: Annotated[str | None, text_option("A CSV file's character set, as in cp1252.", "NAME", _READING)] = None,
     truck: Annotated[str | None, text_option("The trailer, for notices that name none.", "ID", _READING)] = None,
     ship_to: Annotated[str | None, text_option("The ship-to, for notices that name none.", "ID", _READING)] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what was understood.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only show what was understood, and change nothing.")
+    ] = False,
     out: Annotated[Path | None, text_option("The file to write. Default: standard output.", "FILE", _PROBLEM)] = None,
     inbound_doors: Annotated[int, doors_option("inbound", _PROBLEM)] = 0,
     outbound_doors: Annotated[int, doors_option("outbound", _PROBLEM)] = 0,
     flex_doors: Annotated[int, doors_option("flex", _PROBLEM)] = 0,
-    forklifts: Annotated[int | None, count_option("The crew. It makes the problem timed.", _PROBLEM)] = None,
+    forklifts: Annotated[int | None, count_option("How many forklifts. With this, plans have times.", _PROBLEM)] = None,
     send: Annotated[
-        bool, typer.Option("--send", help="Announce the trucks. --mqtt implies it.", rich_help_panel=_LIVE)
+        bool,
+        typer.Option(
+            "--send", help="Tell the terminal to expect these trucks. --mqtt implies it.", rich_help_panel=_LIVE
+        ),
     ] = False,
     resend: Annotated[
-        bool, typer.Option("--resend", help="Announce unchanged trucks again too.", rich_help_panel=_LIVE)
+        bool,
+        typer.Option(
+            "--resend", help="Also send trucks that have not changed since the last import.", rich_help_panel=_LIVE
+        ),
     ] = False,
     config: options.OptionalConfig = None,
     terminal: options.Terminal = None,
@@ -74,7 +85,7 @@ def import_(
     source: options.Source = "import",
     timeout: options.Timeout = 10,
 ) -> None:
-    """Read manifests and shipment notices, into a problem file or a running terminal."""
+    """Read manifests and shipment notices into a running terminal (--send), or into a problem file."""
     from dockd.adapters.files.importing.problem import problem_json, stranded
     from dockd.adapters.files.importing.understand import Options, read_sources, understand
     from dockd.adapters.files.manifest.schedule import Calendar

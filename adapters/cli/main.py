@@ -11,7 +11,8 @@ from dockd.adapters.cli import files, freight, importing, operate, plans, report
 from dockd.solvers.errors import BadInput, DockdError
 
 app = typer.Typer(
-    help="A real-time scheduler for cross-dock terminals.",
+    help="A real-time scheduler for cross-dock terminals: it calls trucks to doors, and gives forklifts their tasks."
+    "\n\nTo see it work, run `dockd demo`. For your own dock, begin with `dockd init`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -13,24 +13,30 @@ if TYPE_CHECKING:
 DEFAULT_MQTT = "mqtt://127.0.0.1:1883"
 DEFAULT_DATA_DIR = Path("dockd-data")
 
-_config = typer.Option("--config", envvar="DOCKD_CONFIG", metavar="FILE", help="The terminal file.")
+_config = typer.Option(
+    "--config", envvar="DOCKD_CONFIG", metavar="FILE", help="The terminal file, which describes your dock."
+)
 Config = Annotated[Path, _config]
 OptionalConfig = Annotated[Path | None, _config]
 Terminal = Annotated[
     str | None,
-    typer.Option("--terminal", envvar="DOCKD_TERMINAL", metavar="ID", help="The terminal, in place of --config."),
+    typer.Option(
+        "--terminal", envvar="DOCKD_TERMINAL", metavar="ID", help="The terminal's name, in place of --config."
+    ),
 ]
-Mqtt = Annotated[str, typer.Option("--mqtt", envvar="DOCKD_MQTT", metavar="URL", help="The daemon's broker.")]
+Mqtt = Annotated[
+    str, typer.Option("--mqtt", envvar="DOCKD_MQTT", metavar="URL", help="The MQTT broker that `dockd run` uses.")
+]
 Redis = Annotated[
     str | None,
-    typer.Option("--redis", envvar="DOCKD_REDIS", metavar="URL", help="Your Redis. Default: the embedded store."),
+    typer.Option("--redis", envvar="DOCKD_REDIS", metavar="URL", help="Your Redis server. Default: dockd's own."),
 ]
 DataDir = Annotated[
     Path,
-    typer.Option("--data-dir", envvar="DOCKD_DATA_DIR", metavar="DIR", help="Where embedded servers keep their data."),
+    typer.Option("--data-dir", envvar="DOCKD_DATA_DIR", metavar="DIR", help="The folder for dockd's own data."),
 ]
 Source = Annotated[
-    str, typer.Option("--source", envvar="DOCKD_SOURCE", metavar="ID", help="The name that events are sent under.")
+    str, typer.Option("--source", envvar="DOCKD_SOURCE", metavar="ID", help="Who the log names as the sender.")
 ]
 Timeout = Annotated[
     float,

@@ -18,11 +18,21 @@ from dockd.solvers.problem import Problem
 
 app = typer.Typer()
 
-ProblemFile = Annotated[Path, typer.Argument(metavar="PROBLEM", help="A problem file (JSON).")]
-Seconds = Annotated[float, typer.Option("--budget", envvar="DOCKD_BUDGET", min=0, help="Seconds for each search.")]
-Seed = Annotated[int, typer.Option("--seed", envvar="DOCKD_SEED", help="Seeds the random choices.")]
+ProblemFile = Annotated[
+    Path,
+    typer.Argument(metavar="PROBLEM", help="A night's doors and trucks, as `dockd import` or `dockd generate` writes."),
+]
+Seconds = Annotated[
+    float, typer.Option("--budget", envvar="DOCKD_BUDGET", min=0, help="Seconds to spend looking for a better plan.")
+]
+Seed = Annotated[
+    int, typer.Option("--seed", envvar="DOCKD_SEED", help="Any number. Another gives other random choices.")
+]
 Workers = Annotated[
-    int | None, typer.Option(envvar="DOCKD_WORKERS", min=1, help="Threads. Default: the cores, up to 4.")
+    int | None,
+    typer.Option(
+        envvar="DOCKD_WORKERS", min=1, help="Searches to run at once. Default: one for each processor core, up to 4."
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON.")]
 
@@ -57,7 +67,8 @@ def solve(
         str,
         typer.Option(
             envvar="DOCKD_SOLVER",
-            help="auto, vns, satellite, fifo, exact, cp-sat; with one door a side: lua, sioa, sioga, path-branching.",
+            help="How to plan. auto and vns search, satellite uses rules of thumb, and fifo works like a dock with no "
+            "planner. For study: exact, cp-sat, and with one door a side lua, sioa, sioga or path-branching.",
         ),
     ] = "auto",
     budget: Seconds = 1.0,
@@ -68,7 +79,7 @@ def solve(
     html: Annotated[Path | None, typer.Option(help="Also write a printable timeline here.")] = None,
     csv: Annotated[Path | None, typer.Option(help="Also write a work list here.")] = None,
 ) -> None:
-    """Make one plan for a problem file."""
+    """Plan a night from a problem file, with no live dock."""
     from dockd.adapters.files.plan_file import load_plan, plan_to_json
     from dockd.adapters.files.problem_file import load_problem
     from dockd.adapters.files.text import write_text
@@ -91,8 +102,11 @@ def solve(
 
 
 @app.command()
-def check(problem_file: ProblemFile, plan_file: Annotated[Path, typer.Argument(metavar="PLAN")]) -> None:
-    """Replay a plan and name the first rule that it breaks."""
+def check(
+    problem_file: ProblemFile,
+    plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="As `dockd solve --json` prints it.")],
+) -> None:
+    """Check that a plan can be carried out, or name the first rule that it breaks."""
     from dockd.adapters.files.plan_file import load_plan
     from dockd.adapters.files.problem_file import load_problem
 
@@ -104,7 +118,13 @@ def check(problem_file: ProblemFile, plan_file: Annotated[Path, typer.Argument(m
 
 
 def summary(problem: Problem, plan: Plan) -> str:
-    proof = "proved optimal" if plan.optimal else f"at most {plan.bound} can" if plan.bound is not None else None
+    proof = (
+        "proved optimal"
+        if plan.optimal
+        else f"no plan can have more than {plan.bound}"
+        if plan.bound is not None
+        else None
+    )
     lines = {
         "Direct": f"{plan.direct} of {plan.total} units ({plan.rate:.1%})" + (f"; {proof}" if proof else ""),
         "Moves": plan.moves,

@@ -33,17 +33,20 @@ def numbered_doors(inbound: int, outbound: int, flex: int) -> tuple[DoorConfig, 
 def terminal_template(terminal: str, doors: Sequence[DoorConfig]) -> str:
     lines = [
         *_comment(
-            "A dockd terminal. Only `terminal` and `doors` are required. The other settings are shown at their "
-            "defaults: remove the # to change one. A variable outranks this file: DOCKD_SOLVER for `solver`, "
-            "DOCKD_TIMING__MOVE_S for `move_s` under [timing]. Durations are seconds."
+            "This file describes your dock. Only `terminal` and `doors` are required. The other settings are shown at "
+            "their defaults: to change one, remove the # in front of it, and restart dockd. A name that ends in _s is "
+            "in seconds, so 600 is ten minutes. An environment variable overrides this file: DOCKD_SOLVER for "
+            "`solver`, DOCKD_TIMING__MOVE_S for `move_s` under [timing]."
         ),
         "",
         *_comment(TerminalConfig.model_fields["terminal"].description),
         f"terminal = {_toml(terminal)}",
         "",
         *_comment(
-            'A role is "inbound", "outbound" or "flex", which serves either side. Give every door a position in '
-            "metres, as in x = 4.5, y = 0, and dockd chooses doors that shorten forklift travel."
+            'Name the doors as they are marked on your dock. A role is "inbound" (stripping), "outbound" (loading) or '
+            '"flex" (either). Give every door its position in metres from one corner, as in {id = "I1", role = '
+            '"inbound", x = 4.5, y = 0}, and dockd chooses doors that shorten the driving. To keep a door for certain '
+            'destinations, add destinations = ["YYZ"].'
         ),
         "doors = [",
         *(f"    {{id = {_toml(door.id)}, role = {_toml(door.role)}}}," for door in doors),
@@ -61,7 +64,8 @@ def _settings(model: type[BaseModel]) -> Iterator[str]:
             continue
         is_off = default in (None, {}, ())
         yield ""
-        yield from _comment(f"{field.description or ''} {'Not set unless you set it.' if is_off else ''}")
+        is_example = is_off and name != "max_floor_s"
+        yield from _comment(f"{field.description or ''} {'There is no default; this is an example.' * is_example}")
         yield f"# {name} = {_SAMPLES.get(name, '...') if is_off else _toml(default)}"
 
 

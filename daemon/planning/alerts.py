@@ -51,7 +51,7 @@ class Lookout:
         terminal = self._terminal
         for forklift in terminal.forklifts.values():
             if forklift.status == "silent":
-                text = f"{forklift.id} did not finish its task, and gets no more. Find the driver"
+                text = f"{forklift.id} did not report its task in time, and gets no more. Find the driver"
                 yield Alert("forklift_silent", forklift.id, text)
             elif forklift.task is None and (pallet := terminal.on_forks(forklift.id)):
                 if any(until > terminal.now for until in forklift.refused.values()):
@@ -66,7 +66,7 @@ class Lookout:
         terminal, outlook = self._terminal, self._outlook
         for name, count in outlook.short.items():
             if self._cut_off_terms(name):
-                text = f"{name} is expected to lack {units(count)} at its cut-off"
+                text = f"{name} is expected to be {units(count)} short at its cut-off"
                 yield Foreseen(Alert("cut_off_at_risk", name, text), partial(self._cut_off_terms, name))
         if outlook.obstacle and outlook.obstacle[0] == "floor":
             yield Foreseen(Alert("floor_full", *outlook.obstacle), self._floor_terms)
@@ -74,8 +74,8 @@ class Lookout:
             takers = self._takers.get(name, ())
             for truck in takers:
                 if _lacks_eta(truck):
-                    text = f"{truck.id} has no eta, so the plan cannot count on it and its freight is staged"
-                    alert = Alert("truck_without_eta", truck.id, f"{text}; give it an eta, or check it in")
+                    text = f"{truck.id} has no ETA, so the plan cannot count on it and its freight is staged"
+                    alert = Alert("truck_without_eta", truck.id, f"{text}; give it an ETA, or check it in")
                     yield Foreseen(alert, partial(self._eta_terms, truck.id))
             last = terminal.shift.closed and not outlook.awaits
             if not takers or (last and not any(truck.id in outlook.stalled for truck in takers)):
@@ -113,10 +113,10 @@ def _lacks_eta(truck: Truck) -> bool:
 def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     name, longest = truck.id, terminal.config.max_wait_s
     if overdue(terminal, truck):
-        text = f"{name} is overdue, and the plan no longer waits for it. Give it a new eta, or cancel it"
+        text = f"{name} is overdue, and the plan no longer waits for it. Give it a new ETA, or cancel it"
         yield Alert("truck_overdue", name, text)
     if truck.cut_off and truck.status != "releasing":
-        text = f"the cut-off of {name} has passed"
+        text = f"the cut-off for {name} has passed"
         yield Alert("cut_off_missed", name, text if truck.door else f"{text}. Give it a later one, or cancel it")
     if truck.retry_at is not None:
         again = remedy("Call it again", "truck.arrived", truck=name)
@@ -127,7 +127,9 @@ def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     if truck.status == "yard" and longest is not None and terminal.now - (truck.arrived_at or 0) > longest:
         yield Alert("long_wait", name, f"{name} has waited more than {longest / 60:g} minutes")
     if truck.direction is None:
-        yield Alert("truck_undescribed", name, f"{name} is at door {truck.door} and has not been checked in")
+        yield Alert(
+            "truck_undescribed", name, f"{name} is at door {truck.door} and has not been checked in. Check it in"
+        )
     if truck.status == "docked" and terminal.doors[str(truck.door)].blocked:
         text = f"{name} cannot be worked: door {truck.door} is blocked. Unblock it, or move the truck"
         unblock = remedy(f"Unblock {truck.door}", "door.status", door=truck.door, status="available")

@@ -56,10 +56,8 @@ class Causes:
         for other in self._terminal.by_trailer[truck.trailer] if truck.trailer else ():
             full = (truck.direction, other.direction, other.status) == ("outbound", "inbound", "yard")
             if other is not truck and (other.door or full) and not (other.held and not other.door):
-                text = (
-                    f"cannot be called: its trailer is still in use as {other.id}. Finish that, or correct the trailer"
-                )
-                return Cause("truck_stuck", truck.id, text)
+                text = f"cannot be called: its trailer is still in use as {other.id}"
+                return Cause("truck_stuck", truck.id, f"{text}. Finish that visit, or correct the trailer number")
         if heavy := self._too_heavy(truck):
             return heavy
         if (kind := self._kind(truck)) not in self._at_doors:
@@ -88,13 +86,13 @@ class Causes:
             keepers = [terminal.trucks[self._keepers[door.id]] for door in usable]
             if truck.direction == "inbound" and any(one.freight for one in keepers) and self._floor_full:
                 return self._floor_full
-            kept = listed(f"{door.id} is kept by {self._keepers[door.id]}" for door in usable)
+            kept = listed(f"{door.id} is taken by {self._keepers[door.id]}" for door in usable)
             return Cause("no_plan", "doors", f"can get no door: {kept}. Move or release a truck there{pin}")
         if truck.direction == "outbound" and all(door.role == "flex" for door in free) and self._inbound_may_come:
             text = f"can get no door: {listed(door.id for door in free)} must stay free for inbound trucks"
             return Cause("no_plan", "doors", f"{text}. Free another door, or dock by hand")
         if first := self._first_in_line(truck):
-            text = f"cannot be called while it is the turn of {first.id}. Find that a door, or hold it"
+            text = f"cannot be called, since {first.id} must go first. Free a door for {first.id}, or put it on hold"
             return Cause("no_plan", "doors", text)
         return UNKNOWN
 
@@ -135,7 +133,7 @@ class Causes:
         for other in bringing:
             if other.status == "expected" and not overdue(terminal, other):
                 if other.eta is None:
-                    text = f"cannot finish without freight on {other.id}, which has no eta. Give it one, or cancel it"
+                    text = f"cannot finish without freight on {other.id}, which has no ETA. Give it one, or cancel it"
                     return Cause("freight_awaited", other.id, text)
                 if other.id in self._outlook.stalled:
                     text = f"cannot finish without freight on {other.id}, which could not be called if it came"
@@ -165,7 +163,7 @@ class Causes:
         weights = [kg for stop in truck.open_stops if (kg := self._lightest(stop)) is not None]
         if not weights or min(weights) <= truck.max_weight_kg - (truck.load_kg or 0):
             return None
-        text = f"cannot be loaded: the lightest pallet that waits for it has {min(weights):g} kg, which is too heavy"
+        text = f"cannot be loaded: the lightest pallet that waits for it weighs {min(weights):g} kg, which is too heavy"
         return Cause("truck_stuck", truck.id, f"{text}. Correct its weight limit, or check in another truck")
 
     def _lightest(self, destination: str) -> float | None:

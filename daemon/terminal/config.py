@@ -35,88 +35,141 @@ class LaneConfig(Settings):
 
 
 class TimingConfig(Settings):
-    move_s: Seconds = Field(120, gt=0, description="One forklift moves one unit.")
-    swap_s: Seconds = Field(360, description="From a door call until the truck is docked.")
-    forklifts_per_door: Positive = Field(2, description="The most that work on one truck at once.")
-    shift_weight: Number = Field(1.0, ge=0, le=1000, description="What a shorter shift is worth. 0: direct rate alone.")
-    speed_m_s: Number | None = Field(
-        None, gt=0, le=1000, description="A forklift's speed. With it, distance takes time and move_s is unused."
+    move_s: Seconds = Field(120, gt=0, description="How long a forklift takes to move one pallet, wherever it goes.")
+    swap_s: Seconds = Field(360, description="How long a yard move takes, from the call until the truck is docked.")
+    forklifts_per_door: Positive = Field(2, description="The most forklifts that work on one truck at once.")
+    shift_weight: Number = Field(
+        1.0,
+        ge=0,
+        le=1000,
+        description="How much finishing early counts against saving moves. At 1, a crew of five may do five more "
+        "minutes of work to finish a minute sooner. At 0, dockd saves moves however long the shift gets.",
     )
-    door_s: Seconds = Field(40, description="With speed_m_s: one pick-up or put-down in a trailer.")
-    lane_s: Seconds = Field(20, description="With speed_m_s: one pick-up or put-down on the floor.")
+    speed_m_s: Number | None = Field(
+        None,
+        gt=0,
+        le=1000,
+        description="A forklift's speed in metres a second. Set it, and a far door takes longer than a near one. "
+        "Every door then needs x and y, and move_s is not used.",
+    )
+    door_s: Seconds = Field(
+        40, description="With speed_m_s: how long it takes to pick a pallet up, or put it down, in a trailer."
+    )
+    lane_s: Seconds = Field(20, description="With speed_m_s: the same on the floor.")
 
 
 class TimeoutConfig(Settings):
-    call_s: Seconds = Field(600, description="A door call lapses this long after the truck should have docked.")
-    task_s: Seconds = Field(600, description="A task lapses this long after it should have been done.")
-    overdue_s: Seconds = Field(900, description="The plan stops waiting for a truck this long after its eta.")
-    give_up_s: Seconds = Field(3600, description="Last loads stop waiting for its freight this long after its eta.")
-    retry_s: Seconds = Field(600, description="A lapsed call or a rejected task is not repeated for this long.")
+    call_s: Seconds = Field(600, description="A call to a door is taken back if the truck is this late in docking.")
+    task_s: Seconds = Field(600, description="A forklift task is taken back if the driver is this late with it.")
+    overdue_s: Seconds = Field(900, description="The plan stops waiting for a truck this long after its ETA.")
+    give_up_s: Seconds = Field(
+        3600, description="Part-loaded outbound trucks stop waiting for a late truck's freight this long after its ETA."
+    )
+    retry_s: Seconds = Field(
+        600,
+        description="How long before a truck that did not come is called again, or a driver is offered a move that "
+        "they refused.",
+    )
 
 
 class LimitConfig(Settings):
-    event_bytes: Positive = Field(65_536, description="The largest event.")
-    trucks: Positive = Field(5000, description="Trucks known at once: expected, in the yard or at a door.")
-    truck_units: Positive = Field(10_000, description="Units on one truck.")
-    forklifts: Positive = Field(1000, description="Forklifts known at once.")
-    source_rate: Positive = Field(2000, description="Events a second from one source, sustained.")
-    source_burst: Positive = Field(20_000, description="Events that one source may send at once.")
+    event_bytes: Positive = Field(
+        65_536, description="The largest event, in bytes. A truck's whole list of pallets must fit in one."
+    )
+    trucks: Positive = Field(5000, description="The most trucks known at once: expected, in the yard or at a door.")
+    truck_units: Positive = Field(10_000, description="The most pallets on one truck.")
+    forklifts: Positive = Field(1000, description="The most forklifts known at once.")
+    source_rate: Positive = Field(2000, description="The most events a second that one device may keep sending.")
+    source_burst: Positive = Field(20_000, description="The most events that one device may send at once.")
 
 
 class TerminalConfig(Settings):
-    terminal: Id = Field(description="Names the terminal in topics and keys.")
+    terminal: Id = Field(description="The terminal's name. Its data is stored under this name, so keep it.")
     doors: tuple[DoorConfig, ...] = Field(min_length=1, max_length=1000)
-    lanes: tuple[LaneConfig, ...] = Field((), max_length=1000, description="The places where freight is staged.")
+    lanes: tuple[LaneConfig, ...] = Field(
+        (),
+        max_length=1000,
+        description="The staging lanes, each with its position in metres and, if you like, how many pallets it holds.",
+    )
     routes: dict[Id, tuple[Id, ...]] = Field(
-        default_factory=dict, description="Ship-to names, by the destination that they travel with."
+        default_factory=dict,
+        description="Which ship-tos, such as store 0042, travel on the trucks for which destination.",
     )
     stowage: Annotated[Stowage, Word] = Field(
-        "open", description='How inbound trucks are loaded, unless they say: "open", "listed" or "unknown".'
+        "open",
+        description='How inbound trailers are stripped, unless the manifest says otherwise. "open": any pallet can '
+        'be reached. "listed": from the tail, in the order on the manifest. "unknown": from the tail, and the driver '
+        "scans each pallet to learn where it goes.",
     )
     reach: Positive = Field(2, description="How many pallets at the tail of a trailer a forklift can get at.")
     max_floor_s: Seconds | None = Field(
-        None, description="Freight staged this long is loaded first. Default: 28800, or never with shift_weight = 0."
+        None,
+        description="Freight that has been staged this long is loaded first, and raises an alert. Left out, it is "
+        "28800 (eight hours), or no limit with shift_weight = 0.",
     )
     solver: Annotated[Literal["auto", "vns", "satellite", "fifo"], Word] = Field(
-        "auto", description="auto, vns, satellite or fifo. The other solvers work on files only."
+        "auto",
+        description='How dockd plans. "auto" and "vns" search for a better plan, "satellite" goes by rules of thumb '
+        'alone, and "fifo" works like a dock with no planner.',
     )
-    solve_budget_s: Seconds = Field(1.0, le=3600, description="The longest that one search runs.")
-    inbound_order: DockOrder = Field("free", description='"fcfs": trucks dock in their order of arrival at the gate.')
+    solve_budget_s: Seconds = Field(
+        1.0, le=3600, description="The longest that one search for a better plan runs. Drivers never wait for it."
+    )
+    inbound_order: DockOrder = Field(
+        "free",
+        description='"free": dockd chooses which waiting inbound truck docks next. "fcfs": first come, first served.',
+    )
     outbound_order: DockOrder = Field("free", description="The same for outbound trucks.")
-    max_task_quantity: Positive = Field(4, description="The most units in one forklift task.")
+    max_task_quantity: Positive = Field(
+        4, description="The most unlabelled pallets that a driver is given in one task."
+    )
     clock: Annotated[Literal["wall", "events"], Word] = Field(
-        "wall", description='"events": now is the latest event time, for simulation and replay.'
+        "wall",
+        description='"wall" is the clock on this computer. "events" is for practice and simulation: the time is that '
+        "of the latest event.",
     )
-    floor_capacity: Count | None = Field(None, description="The most units that the floor holds.")
-    max_wait_s: Seconds | None = Field(None, description="A truck that has waited this long is not overtaken again.")
+    floor_capacity: Count | None = Field(None, description="The most pallets that can be staged at once.")
+    max_wait_s: Seconds | None = Field(
+        None,
+        description="Once a truck has waited this long in the yard, later trucks are no longer called ahead of it.",
+    )
     cut_off_margin_s: Seconds = Field(
-        1200, description="Loading is planned to end this long before a cut-off; less as the cut-off nears."
+        1200,
+        description="Time in hand before a cut-off. At 1200, loading for a 02:00 cut-off is planned to end by 01:40. "
+        "The margin shrinks as the cut-off nears.",
     )
-    horizon_trucks: Positive = Field(300, description="The most waiting inbound trucks that one plan covers.")
+    horizon_trucks: Positive = Field(300, description="How many waiting inbound trucks the plan looks ahead to.")
     door_choice: Annotated[Literal["nearest", "first"], Word] = Field(
-        "nearest", description='Among free doors with positions: the least forklift travel, or the "first" listed.'
+        "nearest",
+        description='Which free door a truck gets. "nearest": the one with the least forklift driving, if doors have '
+        'positions. "first": the first in the list.',
     )
     wait_weight: Number = Field(
         2,
         ge=0,
         le=1000,
-        description="While trucks are expected: the extra moves accepted to let an inbound truck leave an hour sooner.",
+        description="While more trucks are expected, dockd accepts this many extra forklift moves to let an inbound "
+        "truck leave an hour sooner.",
     )
     travel_weight: Number = Field(
         0.06,
         ge=0,
         le=10,
-        description="With 12 or more placed doors and no speed: what a metre of carrying costs, as a share of a move.",
+        description="How much short drives count against few moves. At 0.06, dockd accepts one extra move to save "
+        "about 17 metres of carrying. Only for 12 to 24 doors with positions, and no speed_m_s.",
     )
     retention_s: Seconds = Field(
-        8 * 86_400, ge=7 * 86_400, description="How long the log and event ids are kept. At least seven days."
+        8 * 86_400,
+        ge=7 * 86_400,
+        description="How long history is kept, for reports, traces and load lists. At least seven days.",
     )
     timing: TimingConfig = TimingConfig()
     timeouts: TimeoutConfig = TimeoutConfig()
     limits: LimitConfig = LimitConfig()
     roles: dict[Id, Annotated[SourceRole, Word]] = Field(
         default_factory=dict,
-        description="Source names, which may end in *, and their roles. Once any is set, other sources are refused.",
+        description="Which devices may send events over MQTT, and the role that limits what each may report. A name "
+        "may end in *. Once any is listed, all others are refused.",
     )
 
     @model_validator(mode="after")

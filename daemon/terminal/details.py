@@ -90,8 +90,8 @@ def _freight(terminal: Terminal, truck: Truck, event: TruckDetails) -> dict[str,
         # The door's sensor may be quicker than the gate, whose word still counts until unloading begins.
         if truck.unloaded or not isinstance(event, TruckArrived):
             raise Rejected(
-                f"truck {truck.id!r} has docked, so its freight stands; send freight.corrected for a count, "
-                "freight.redirected for a destination, or scan each pallet as it is unloaded"
+                f"truck {truck.id!r} has docked, so its manifest cannot be replaced; send freight.corrected for a "
+                "count, freight.redirected for a destination, or scan each pallet as it is unloaded"
             )
     if event.pallets is None and counts == truck.freight and manifest[0] in (truck.manifest or ()):
         return {}
@@ -125,7 +125,7 @@ def _destination(truck: Truck, event: TruckDetails) -> dict[str, Any]:
     loaded = [stop for stop in truck.serves if stop in truck.loaded]
     if stops and [stop for stop in stops if stop in loaded] != loaded:
         raise Rejected(
-            f"truck {truck.id!r} has docked and is loaded for {', '.join(loaded)}, so that stands; "
+            f"truck {truck.id!r} has docked and is loaded for {', '.join(loaded)}, so that cannot change; "
             "send freight.redirected if the name is wrong"
         )
     return with_stops(stops, truck.loaded) if stops else {}

@@ -109,7 +109,7 @@ def test_alerts_their_words_and_their_order_are_steady_while_the_plan_wobbles():
         short = {name: dice.randint(1, 9) for name in dice.sample(["L1", "L2"], dice.randint(0, 2))}
         obstacle = dice.choice((None, ("floor", f"needs {dice.randint(1, 9)} places")))
         assert wobble(yard, 1, short=short, obstacle=obstacle) == first
-    assert "lack 8 units" in wobble(yard, 60, short={"L2": 8})[1]["text"]
+    assert "8 units short" in wobble(yard, 60, short={"L2": 8})[1]["text"]
     assert wobble(yard, 301) == []
     assert wobble(yard, 1, short={"L1": 1})
     assert len(yard.noticed("alert")) == 3

@@ -271,7 +271,7 @@ def test_a_whole_load_that_a_part_load_keeps_from_the_door_is_reported():
     assert not yard.alerts()
     yard.inbound("T2", B=1)
     yard.work()
-    assert alert(yard, "no_plan").text.startswith("L2 can get no door: O1 is kept by L1")
+    assert alert(yard, "no_plan").text.startswith("L2 can get no door: O1 is taken by L1")
 
 
 def test_waiting_that_is_as_it_should_be_has_no_alert():
