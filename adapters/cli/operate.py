@@ -24,11 +24,17 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 def run(
     config: options.OptionalConfig = None,
     mqtt: Annotated[
-        str | None, typer.Option(envvar="DOCKD_MQTT", metavar="URL", help="Your broker. Default: an embedded one.")
+        str | None, typer.Option(envvar="DOCKD_MQTT", metavar="URL", help="Your MQTT broker. Default: dockd's own.")
     ] = None,
     redis: options.Redis = None,
     http: Annotated[
-        str | None, typer.Option(envvar="DOCKD_HTTP", metavar="HOST:PORT", help="Default: 127.0.0.1:8080, if free.")
+        str | None,
+        typer.Option(
+            envvar="DOCKD_HTTP",
+            metavar="HOST:PORT",
+            help="Where the pages are served. Default: 127.0.0.1:8080, for this computer only. 0.0.0.0:8080 lets "
+            "phones in, and needs DOCKD_HTTP_SUPERVISOR_PASSWORD.",
+        ),
     ] = None,
     http_cert_file: Annotated[
         Path | None,
@@ -40,7 +46,7 @@ def run(
     ] = None,
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     mqtt_host: Annotated[
-        str, typer.Option(envvar="DOCKD_MQTT_HOST", metavar="HOST", help="Where the embedded broker listens.")
+        str, typer.Option(envvar="DOCKD_MQTT_HOST", metavar="HOST", help="Where dockd's own MQTT broker listens.")
     ] = "127.0.0.1",
     mqtt_port: Annotated[
         int,
@@ -48,21 +54,35 @@ def run(
     ] = 1883,
     redis_port: Annotated[
         int,
-        typer.Option(envvar="DOCKD_REDIS_PORT", min=0, max=65535, metavar="PORT", help="The embedded store's port."),
+        typer.Option(
+            envvar="DOCKD_REDIS_PORT",
+            min=0,
+            max=65535,
+            metavar="PORT",
+            help="The port of dockd's own store; 0 for a free one.",
+        ),
     ] = 0,
     redis_replicas: Annotated[
-        int, typer.Option(envvar="DOCKD_REDIS_REPLICAS", min=0, metavar="N", help="Replicas that each write waits for.")
+        int,
+        typer.Option(
+            envvar="DOCKD_REDIS_REPLICAS",
+            min=0,
+            metavar="N",
+            help="How many Redis replicas must have an event before it is accepted.",
+        ),
     ] = 0,
     log_format: Annotated[
         Literal["auto", "json", "text"],
-        typer.Option(envvar="DOCKD_LOG_FORMAT", case_sensitive=False, help="auto: text on a terminal."),
+        typer.Option(
+            envvar="DOCKD_LOG_FORMAT", case_sensitive=False, help="auto: text on a screen, and JSON elsewhere."
+        ),
     ] = "auto",
     log_level: Annotated[
         Literal["info", "warning", "error"],
         typer.Option(envvar="DOCKD_LOG_LEVEL", case_sensitive=False, help="info logs every event."),
     ] = "info",
 ) -> None:
-    """Run a terminal: events in, door calls and forklift tasks out."""
+    """Run the dock: call trucks to doors, give forklifts their tasks, and serve the board and handhelds."""
     import asyncio
 
     from dockd.adapters.files.terminal_file import load_terminal
@@ -108,7 +128,11 @@ async def _run_until_signalled(config: "TerminalConfig", chosen: "DaemonOptions"
 @app.command()
 def send(
     event: Annotated[
-        list[str], typer.Argument(metavar="TYPE [NAME=VALUE]...", help="Or the event as JSON, or - for standard input.")
+        list[str],
+        typer.Argument(
+            metavar="TYPE [NAME=VALUE]...",
+            help="The event and its details. Or give it as JSON, or - for standard input.",
+        ),
     ],
     config: options.OptionalConfig = None,
     terminal: options.Terminal = None,
@@ -116,7 +140,7 @@ def send(
     source: options.Source = "cli",
     timeout: options.Timeout = 10,
 ) -> None:
-    """Send an event and print its receipt.
+    """Report something that happened, as a button on the board does, and print the answer.
 
     dockd send truck.arrived truck=T1 direction=inbound freight.YUL=6 freight.YYZ=4
     """
@@ -139,7 +163,7 @@ def status(
     timeout: options.Timeout = 10,
     as_json: AsJson = False,
 ) -> None:
-    """Show the doors, the forklifts and the outlook. Exits with 1 if the terminal is offline."""
+    """Show the doors, forklifts, forecast and alerts. The exit status is 1 if the terminal is offline."""
     from dockd.adapters.cli.terminal_tables import show_status
     from dockd.adapters.mqtt.client import read_retained
 
@@ -161,7 +185,7 @@ def backup(
     redis: options.Redis = None,
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
 ) -> None:
-    """Copy a terminal's stored data to a file. The daemon can keep running."""
+    """Copy a terminal's stored data to a file. The dock can keep working meanwhile."""
     import asyncio
 
     from dockd.adapters.redis import stored
@@ -181,7 +205,7 @@ def restore(
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     force: Annotated[bool, typer.Option("--force", help="Replace the data that the terminal has now.")] = False,
 ) -> None:
-    """Put a backup into the store. The daemon must be stopped."""
+    """Put a terminal's data back from a backup. Stop `dockd run` first."""
     import asyncio
 
     from dockd.adapters.redis import stored
@@ -194,12 +218,16 @@ def restore(
 
 @app.command()
 def replay(
-    file: Annotated[Path | None, typer.Argument(help="A backup to read in place of the store.")] = None,
-    revision: Annotated[int | None, typer.Option(min=0, metavar="N", help="Default: the latest.")] = None,
-    until: Annotated[
-        str | None, typer.Option("--at", "--to", metavar="TIME", help='In place of a revision: 22:00, "monday 6am".')
+    file: Annotated[Path | None, typer.Argument(help="Read this backup, and not the live data.")] = None,
+    revision: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="The number on a receipt or log line. Default: the latest.")
     ] = None,
-    since: Annotated[str | None, typer.Option("--from", metavar="TIME", help="Where a truck's story begins.")] = None,
+    until: Annotated[
+        str | None, typer.Option("--at", "--to", metavar="TIME", help='The moment to show: 22:00, "monday 6am".')
+    ] = None,
+    since: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="With --truck: leave out what came before this.")
+    ] = None,
     shift: report.Shift = None,
     truck: Annotated[str | None, typer.Option(metavar="ID", help="Show what happened to this truck, and why.")] = None,
     config: options.OptionalConfig = None,
@@ -208,7 +236,7 @@ def replay(
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Rebuild the terminal as it was at a revision, or show why a truck went to its door."""
+    """Show the dock as it was at an earlier time, or why a truck went to its door."""
     import asyncio
 
     from dockd.adapters.cli.terminal_tables import show_replay, show_story

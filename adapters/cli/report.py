@@ -21,10 +21,14 @@ app = typer.Typer()
 
 Shift = Annotated[
     str | None,
-    typer.Option("--shift", metavar="WHICH", help="latest, previous, how many shifts back, or the day that it began."),
+    typer.Option(
+        "--shift", metavar="WHICH", help="latest, previous, a number of shifts back, or its first day: monday."
+    ),
 ]
-Since = Annotated[str | None, typer.Option("--from", metavar="TIME", help='Such as 22:00 or "yesterday 10pm".')]
-Until = Annotated[str | None, typer.Option("--to", metavar="TIME", help="Likewise.")]
+Since = Annotated[
+    str | None, typer.Option("--from", metavar="TIME", help='In place of a shift: from 22:00, or "yesterday 10pm".')
+]
+Until = Annotated[str | None, typer.Option("--to", metavar="TIME", help="Until this time, such as 6am.")]
 Answer = TypeVar("Answer")
 Table = Literal["summary", "hours", "forklifts", "doors", "trucks", "exceptions"]
 
@@ -77,7 +81,7 @@ class Wanted(NamedTuple):
 
 @app.command()
 def report(
-    file: Annotated[Path | None, typer.Argument(help="A backup to read in place of the store.")] = None,
+    file: Annotated[Path | None, typer.Argument(help="Read this backup, and not the live data.")] = None,
     shift: Shift = None,
     since: Since = None,
     until: Until = None,
@@ -85,7 +89,7 @@ def report(
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a printable page with charts.")] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write one table as CSV; - prints it.")] = None,
     table: Annotated[Table, typer.Option(case_sensitive=False, help="The table for --csv.")] = "trucks",
-    estimate: Annotated[bool, typer.Option(help="Work the night again, to estimate what was saved.")] = True,
+    estimate: Annotated[bool, typer.Option(help="Simulate the night, to estimate what planning saved.")] = True,
     config: options.OptionalConfig = None,
     terminal: options.Terminal = None,
     redis: options.Redis = None,

@@ -16,8 +16,13 @@ from dockd.solvers.problem import Problem
 
 app = typer.Typer()
 
-Solvers = Annotated[list[str] | None, typer.Option("--solver", metavar="NAME", help="Repeat it, or use commas.")]
-Seeds = Annotated[int, typer.Option(min=1, help="How many seeds, from --seed on.")]
+Solvers = Annotated[
+    list[str] | None,
+    typer.Option("--solver", metavar="NAME", help="A way of planning to try. Repeat it, or use commas."),
+]
+Seeds = Annotated[int, typer.Option(min=1, help="Repeat it this many times, each with the next seed.")]
+_CHOICES = "nothing (FIFO)", "the forklift moves", "+ the outbound order", "+ the inbound order"
+"""The rows of `dockd compare`."""
 
 
 def _names(given: list[str] | None, default: str) -> list[str]:
@@ -28,9 +33,11 @@ def _names(given: list[str] | None, default: str) -> list[str]:
 def demo(
     slow: Annotated[bool, typer.Option("--slow", help="About ten minutes, to watch and take part in.")] = False,
     seed: Seed = 0,
-    http: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Default: 127.0.0.1:8080, if free.")] = None,
+    http: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Where the board is. Default: 127.0.0.1:8080, if free.")
+    ] = None,
 ) -> None:
-    """Work a simulated physical dock on embedded servers, and compare it with FIFO."""
+    """See dockd work a simulated shift, and compare it with first come, first served (FIFO)."""
     import asyncio
     import signal
 
@@ -50,32 +57,44 @@ def simulate(
     problem_file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[PROBLEM]", help="Or a backup. Default: a generated night with cut-offs, for each seed."
+            metavar="[PROBLEM]", help="A problem file, or a backup. Default: a made-up night with cut-offs."
         ),
     ] = None,
     dock: Annotated[
-        str | None, typer.Option(metavar="PRESET", help="Generate a physical dock for each seed, such as 8-listed.")
+        str | None,
+        typer.Option(metavar="PRESET", help="Make up a dock with lanes and labelled pallets, such as 8-listed."),
     ] = None,
     solver: Solvers = None,
     what_if: Annotated[
         list[str] | None,
         typer.Option(metavar="CHANGE", help="Also try this, such as doors+2, forklifts-1 or shift_weight=0.5."),
     ] = None,
-    late: Annotated[float, typer.Option(min=0, metavar="MINUTES", help="Arrivals are off by up to this.")] = 0,
+    late: Annotated[
+        float, typer.Option(min=0, metavar="MINUTES", help="Trucks come up to this much early or late.")
+    ] = 0,
     noise: Annotated[
-        float, typer.Option(min=0, max=0.9, metavar="SHARE", help="Move times are off by up to this.")
+        float, typer.Option(min=0, max=0.9, metavar="SHARE", help="Moves vary in time: 0.3 is up to 30% either way.")
     ] = 0,
     unannounced: Annotated[
-        float, typer.Option(min=0, max=1, metavar="SHARE", help="Inbound trucks unknown until they arrive.")
+        float,
+        typer.Option(min=0, max=1, metavar="SHARE", help="Inbound trucks that come without notice: 0.2 is a fifth."),
     ] = 0,
-    lookahead: Annotated[int | None, typer.Option(min=1, metavar="N", help="Inbound trucks known ahead.")] = None,
+    lookahead: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Only the next N inbound trucks are known.")
+    ] = None,
     mishaps: Annotated[
-        float, typer.Option(min=0, max=0.5, metavar="CHANCE", help="That a truck, a call or a task goes wrong.")
+        float,
+        typer.Option(
+            min=0, max=0.5, metavar="CHANCE", help="How often a truck, call or task goes wrong: 0.05 is 1 in 20."
+        ),
     ] = 0,
     out_of_order: Annotated[
-        float, typer.Option(min=0, max=1, metavar="SHARE", help="Listed trucks that are not loaded as their list says.")
+        float,
+        typer.Option(
+            min=0, max=1, metavar="SHARE", help="Trailers that are not loaded in the order on their manifest."
+        ),
     ] = 0,
-    effort: Annotated[int, typer.Option(min=0, help="Search iterations after each change.")] = 3000,
+    effort: Annotated[int, typer.Option(min=0, help="Tries at a better plan after each change. 0 is quickest.")] = 3000,
     seed: Seed = 0,
     seeds: Seeds = 1,
     shift: report.Shift = None,
@@ -87,7 +106,7 @@ def simulate(
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Work a shift on a simulated clock under several policies (default: fifo and auto).
+    """Simulate a shift with and without planning (auto and fifo), or try more doors or forklifts.
 
     With --shift, --from or --to, or given a backup, it is a night that the terminal really worked.
     """
@@ -161,7 +180,11 @@ def simulate(
 def compare(
     problem_file: ProblemFile, budget: Seconds = 1.0, seed: Seed = 0, workers: Workers = None, as_json: AsJson = False
 ) -> None:
-    """Show what each freedom is worth: the transfers, the outbound order, and both orders."""
+    """Show what you gain by letting dockd choose the order in which trucks dock.
+
+    The night is planned four times: as a dock with no planner would work it (FIFO); with the same truck order and
+    better forklift moves; with dockd choosing the outbound order; and with dockd choosing both orders.
+    """
     from rich.console import Console
 
     from dockd.adapters.files.problem_file import load_problem
@@ -176,11 +199,11 @@ def compare(
         return
     fifo, timed = plans["FIFO"], problem.clock is not None
     rows = [
-        [name, f"{plan.rate:.1%}", f"{100 * (plan.rate - fifo.rate):+.1f}", str(plan.moves)]
+        [chosen, f"{plan.rate:.1%}", f"{100 * (plan.rate - fifo.rate):+.1f}", str(plan.moves)]
         + [duration(plan.shift_s or 0)] * timed
-        for name, plan in plans.items()
+        for chosen, plan in zip(_CHOICES, plans.values(), strict=True)
     ]
-    Console().print(table(["Freedom", "Direct rate", "Points over FIFO", "Moves"] + ["Shift"] * timed, rows))
+    Console().print(table(["dockd chooses", "Direct rate", "Points gained", "Moves"] + ["Shift"] * timed, rows))
 
 
 @app.command()
@@ -193,7 +216,7 @@ def bench(
     workers: Workers = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run solvers side by side on a folder of problems (default: fifo, satellite, vns and auto)."""
+    """Compare ways of planning on a folder of problem files (default: fifo, satellite, vns and auto)."""
     from rich.console import Console
     from rich.progress import track
 

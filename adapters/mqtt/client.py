@@ -110,6 +110,8 @@ class _Connection:
             while not self._subscribed and self._refusal is None:
                 if client.loop(0.1) or time.monotonic() > deadline:
                     self._refusal = self._refusal or "it did not answer as a broker; check the port and TLS"
+        except ConnectionRefusedError as error:
+            self._refusal = f"{error.strerror}; has `dockd run` started? If its broker is elsewhere, give --mqtt"
         except OSError as error:
             self._refusal = error.strerror or str(error)
         if self._refusal is not None:

@@ -179,5 +179,5 @@ def test_a_sender_gives_up_with_the_cause(mosquitto):
     with pytest.raises(NoAnswer, match="is `dockd run` running"):
         send_events(mosquitto.url, "yul", "gate", [{"id": 1, "type": "clock.tick"}], 1)
     mosquitto.kill()
-    with pytest.raises(NoAnswer, match="cannot use the broker"):
+    with pytest.raises(NoAnswer, match=r"cannot use the broker.*has `dockd run` started"):
         send_events(mosquitto.url, "yul", "gate", [], 1)

@@ -91,7 +91,7 @@ class Shipments:
         visit = self._visits.remembered(truck)
         id_ = self._visits.new_id(truck) if visit and visit.notices else self._visits.id_for(truck)
         if (visit and visit.id == id_) or (self._visits.may_be_unaware and self._is_current(id_)):
-            self._findings.note(f"{id_} was already announced; the notices now stand for all of its freight")
+            self._findings.note(f"{id_} was already announced; these notices replace all of its freight")
         return id_
 
 

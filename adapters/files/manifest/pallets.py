@@ -81,7 +81,7 @@ class PalletReader:
             )
         unused = [table.heading(n) for n in ("weight", "note") if n in table.columns and table.has(table.columns[n])]
         if unused and not self._is_whole:
-            table.note(f"{' and '.join(map(repr, unused))} not kept, as the pallets have no labels or places")
+            table.note(f"{' and '.join(map(repr, unused))} not kept, as the pallets have no labels or positions")
         if self._bad_digits:
             table.note(f"{self._bad_digits:,} SSCCs have a wrong check digit, and are taken as they are")
 

@@ -220,7 +220,7 @@ def _settle_windows(
                 if not is_own and "zone" not in told:
                     told.add("zone")
                     findings.note(
-                        f"{entry.place}: in {entry.text!r} and its like, -{until:%H:%M} is taken as the time zone; "
+                        f"{entry.place}: in {entry.text!r} and the like, -{until:%H:%M} is taken as the time zone; "
                         f"for a window, write {clock:%H:%M} to {until:%H:%M}"
                     )
                 continue
@@ -231,7 +231,7 @@ def _settle_windows(
         if entry.is_cut_off not in told:
             told.add(entry.is_cut_off)
             taken = "the cut-off is its end" if entry.is_cut_off else "the truck is expected at its start"
-            findings.note(f"{entry.place}: {entry.text!r} and its like are read as a window, and {taken}")
+            findings.note(f"{entry.place}: {entry.text!r} and the like are read as a window, and {taken}")
 
 
 def _is_brief(window: Spelt) -> bool:
@@ -261,7 +261,7 @@ def _roll_past_midnight(
         entry.moment = _at(entry, _day(entry, order) + _DAY, entry.spelt.clock or time(), zone)
     if rolled:
         findings.note(
-            f"{rolled[0].place}: the date is taken as the shift's, so {rolled[0].text!r} and its like fall on the "
+            f"{rolled[0].place}: the date is taken as the shift's, so {rolled[0].text!r} and the like fall on the "
             "next day; if not, head the column Arrival date or Departure date"
         )
 

@@ -139,7 +139,7 @@ def _list_inbound(fleet: Fleet, manifest: Manifest, findings: Findings) -> None:
     if numbered:
         findings.note(f"pallets with no label are numbered after their truck, on {some(numbered)}")
     if unplaced:
-        findings.note(f"only some pallets have a place on {some(unplaced)}, so the order of unloading is unknown")
+        findings.note(f"only some pallets have a position on {some(unplaced)}, so the order of unloading is unknown")
 
 
 def _outbound(
@@ -168,7 +168,7 @@ def _outbound(
     if "capacity" not in details:
         raise BadInput(f"{named} has no capacity; add one, or give --capacity")
     if details.get("min_load", 0) > details["capacity"]:
-        raise BadInput(f"{listing.place}: the least load of {listing.name!r} is more than its capacity")
+        raise BadInput(f"{listing.place}: the minimum load of {listing.name!r} is more than its capacity")
     if stops[0] in manifest.destinations:
         listing.has_column |= manifest.destinations[stops[0]].has_column
     return [Truck(listing.name, "outbound", details, _blank(listing, details, "outbound"), listing.by_trailer)]

@@ -16,7 +16,7 @@ def completed(
 ) -> ShipmentNotice:
     """With its destinations routed, and with what the options give where it is silent."""
     if truck and notice.trailer not in (None, truck):
-        findings.note(f"{notice.place}: it names trailer {notice.trailer!r}, which stands in spite of --truck")
+        findings.note(f"{notice.place}: it names trailer {notice.trailer!r}, so --truck is not used for it")
     written = dict.fromkeys(lot.destination or ship_to or "" for lot in notice.lots)
     if "" in written:
         raise BadInput(f"{notice.place}: no ship-to is named (N1*BY or ST, NAD+UC or DP); give one with --ship-to")

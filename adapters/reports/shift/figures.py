@@ -182,10 +182,12 @@ def _caveats(night: Recorded) -> list[str]:
     if config is None:
         notes.append(
             "This data does not hold the terminal's settings. Without --config FILE, speed_m_s, door_s and lane_s "
-            "cannot be told, unused doors are missing, and the estimate assumes the auto solver and default rules."
+            "cannot be measured, unused doors are missing, and the estimate assumes the auto solver and default rules."
         )
     elif not night.spots:
-        notes.append("speed_m_s, door_s and lane_s cannot be told until every door has x and y in the terminal file.")
+        notes.append(
+            "speed_m_s, door_s and lane_s cannot be measured until every door has x and y in the terminal file."
+        )
     if period.shift is not None and any(visit.truck.at_door for visit in night.visits):
         notes.append("Trucks are still at doors, so the figures run to the latest work.")
     if night.shifts.trimmed and night.shifts.nights and period.start <= night.shifts.nights[0].start:

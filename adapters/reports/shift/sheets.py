@@ -137,7 +137,7 @@ def trucks(report: Figures) -> Sheet:
 def _worth(report: Figures, worth: Figures) -> Sheet:
     title = "Was it worth it? An estimate"
     if "unavailable" in worth:
-        return Sheet(title, [], [], [f"The night could not be worked again: {worth['unavailable']}."])
+        return Sheet(title, [], [], [f"The night could not be simulated: {worth['unavailable']}."])
     solver = worth["solver"]
     runs = {"The real night": report, f"Simulated, {solver}": worth["own"], "Simulated, fifo": worth["fifo"]}
     rows = [
@@ -152,15 +152,17 @@ def _worth(report: Figures, worth: Figures) -> Sheet:
         f"{_hours(abs(labour_s))} of forklift labour, and made the shift about {_span(abs(shift_s))} "
         f"{'shorter' if shift_s >= 0 else 'longer'}.",
         f"The simulated nights have the real arrivals, a crew of {worth['forklifts']}, and the measured times "
-        "where those can be told.",
+        "where there are any.",
     ]
     if None not in (errors := (worth["labour_error"], worth["shift_error"])):
         remarks.append(
-            f"The {solver} one is off the real night by {errors[0]:+.1%} in labour and {errors[1]:+.1%} in length."
+            f"The simulation with {solver} differs from the real night by {errors[0]:+.1%} in labour and "
+            f"{errors[1]:+.1%} in length."
         )
         if max(map(abs, errors)) > 0.15:
             remarks.append(
-                "That is far, so take the saving as rough. The simulation has no breaks, holds or unreported digging."
+                "That is a wide gap, so take the saving as rough. "
+                "The simulation has no breaks, holds or unreported digging."
             )
     if (left := worth["fifo"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
         remarks.append(f"They did unequal work: fifo left {left} units on the floor, and {solver} {own}.")
@@ -172,7 +174,7 @@ def _timing(report: Figures) -> Sheet:
     rows = [
         [
             name,
-            "cannot be told" if value is None else f"{value:g}",
+            "not enough data" if value is None else f"{value:g}",
             "-" if given.get(name) is None else f"{given[name]:g}",
         ]
         for name, value in measured.items()

@@ -46,7 +46,7 @@ def test_text_json_csv_and_page_tell_the_same_night(night, run, tmp_path):
     assert (report["total"], report["shift_s"]) == (260, round(score.shift_s))
     assert report["labour_s"] == round(score.labour_s)
     for shown in text, (tmp_path / "night.html").read_text():
-        assert "Was it worth it? An estimate" in shown and "off the real night by" in shown
+        assert "Was it worth it? An estimate" in shown and "from the real night by" in shown
         assert "\ndoor_s = 40\nlane_s = 20\nswap_s = 480\n" in shown
     with open(tmp_path / "f.csv", encoding="utf-8-sig", newline="") as file:
         assert sum(int(row["moves"]) for row in csv.DictReader(file)) == score.moves
