@@ -182,8 +182,9 @@ def compare(
 ) -> None:
     """Show what you gain by letting dockd choose the order in which trucks dock.
 
-    The night is planned four times: as a dock with no planner would work it (FIFO); with the same truck order and
-    better forklift moves; with dockd choosing the outbound order; and with dockd choosing both orders.
+    The night is planned four times. The first plan is that of a dock with no planner (FIFO).
+
+    Then dockd chooses the forklift moves, then the outbound order as well, and then the inbound order too.
     """
     from rich.console import Console
 

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pytest
@@ -47,6 +48,12 @@ def test_each_freedom_is_worth_something():
     assert len(direct) == 4
     assert direct == sorted(direct)
     assert direct[0] < direct[-1]
+
+
+def test_the_comparison_has_the_rows_that_the_manual_explains():
+    rows = re.findall(r"(?m)^ *(\S.*?) +[\d.]+% ", ok("compare", PROBLEM, "--budget", 0.05))
+    assert rows == re.findall(r"(?m)^\| (.*?) \| as (?:listed|dockd)", (ROOT / "docs/solvers.md").read_text())
+    assert len(rows) == 4
 
 
 def test_bench_sets_solvers_beside_the_best_known(tmp_path):
