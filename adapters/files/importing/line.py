@@ -67,7 +67,7 @@ class Line:
 
 
 def is_gone(receipt: Message) -> bool:
-    return bool(re.search(r"['\"] has (departed|cancelled|been cancelled)", receipt.get("reason") or ""))
+    return bool(re.search(r"['\"] has (departed|cancelled)", receipt.get("reason") or ""))
 
 
 def is_of_side(receipt: Message, side: Side) -> bool:
