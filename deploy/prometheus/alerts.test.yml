@@ -101,12 +101,14 @@ tests:
           - exp_labels: {terminal: yul, severity: warning}
             exp_annotations: {summary: yul keeps telling devices to try later.}
 
-  - name: many rejections, not a slip on a quiet night
+  - name: many rejections, not a slip on a quiet night or one import
     interval: 1m
     input_series:
       - {series: 'dockd_events_total{terminal="yul",outcome="rejected"}', values: 0+5x20}
       - {series: 'dockd_events_total{terminal="yul",outcome="accepted"}', values: 0+10x20}
       - {series: 'dockd_events_total{terminal="yyz",outcome="rejected"}', values: 0x5 2x15}
+      - {series: 'dockd_events_total{terminal="yow",outcome="rejected"}', values: 0x5 40 80x14}
+      - {series: 'dockd_events_total{terminal="yow",outcome="accepted"}', values: 0x5 40 80x14}
     alert_rule_test:
       - {alertname: DockdRejections, eval_time: 4m}
       - alertname: DockdRejections

@@ -43,10 +43,12 @@ groups:
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.terminal }} keeps telling devices to try later."}
 
+      # One burst is no fault: an import learns from rejections which truck ids are free.
       - alert: DockdRejections
         expr: |
           sum by (terminal) (increase(dockd_events_total{outcome="rejected"}[15m]))
             > 5 + 0.1 * sum by (terminal) (increase(dockd_events_total[15m]))
+          and sum by (terminal) (increase(dockd_events_total{outcome="rejected"}[4m])) > 0
         for: 5m
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.terminal }} rejects more than a tenth of its events."}
