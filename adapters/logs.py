@@ -2,11 +2,14 @@
 
 import logging
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, TextIO
 
 import structlog
 from structlog.typing import EventDict, Processor
+
+from dockd.adapters.files.terminal_file import Override
 
 
 class _Lines:
@@ -59,3 +62,13 @@ def configure_logs(terminal: str, style: str = "auto", level: str = "info", stre
     )
     logging.basicConfig(handlers=[_Forward()], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
+
+
+def log_overrides(overrides: Iterable[Override]) -> None:
+    log = structlog.get_logger()
+    for one in overrides:
+        facts = {"variable": one.variable, "setting": ".".join(one.setting), "value": one.value, "in_file": one.in_file}
+        if one.warning:
+            log.warning("setting.overridden", **facts, why=one.warning)
+        else:
+            log.info("setting.overridden", **facts)

@@ -85,13 +85,14 @@ def run(
     """Run the dock: call trucks to doors, give forklifts their tasks, and serve the board and handhelds."""
     import asyncio
 
-    from dockd.adapters.files.terminal_file import load_terminal
+    from dockd.adapters.files.terminal_file import read_terminal
     from dockd.adapters.http.tls import server_context
-    from dockd.adapters.logs import configure_logs
+    from dockd.adapters.logs import configure_logs, log_overrides
 
-    terminal = load_terminal(config)
+    terminal, overrides = read_terminal(config)
     address, tls = options.http_address(http), server_context(http_cert_file, http_key_file)
     configure_logs(terminal.terminal, log_format, log_level)
+    log_overrides(overrides)
 
     from dockd.adapters.runtime import DaemonOptions
 

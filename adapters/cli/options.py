@@ -1,5 +1,7 @@
 """Options that several commands share, each with its DOCKD_* variable."""
 
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,6 +53,9 @@ def terminal_id(terminal: str | None, config: Path | None) -> str:
     from dockd.daemon.terminal.fields import to_id
 
     if terminal is not None:
+        if config is not None and terminal == os.environ.get("DOCKD_TERMINAL"):
+            with suppress(BadInput):  # the file is not needed, and is read only to warn if it names another
+                return terminal_id(None, config)
         try:
             return to_id(terminal)
         except ValueError as error:

@@ -11,7 +11,7 @@ import tomllib
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any, NamedTuple, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -26,18 +26,43 @@ Setting = tuple[str, ...]
 """A setting's path, such as ("timing", "move_s")."""
 
 
+class Override(NamedTuple):
+    variable: str
+    setting: Setting
+    value: object
+    in_file: object
+    """None if the file does not have this setting."""
+
+    @property
+    def warning(self) -> str | None:
+        """A variable left over from another terminal would send this one's work there."""
+        if self.setting != ("terminal",) or self.in_file is None or str(self.in_file).strip() == self.value:
+            return None
+        return f"the terminal is {self.value!r} and not the file's {self.in_file!r}, since {self.variable} is set"
+
+
 def load_terminal(path: Path | None, environ: Mapping[str, str] = os.environ) -> TerminalConfig:
     """The settings. BadInput names the file or the variable that is at fault."""
+    config, overrides = read_terminal(path, environ)
+    for warning in filter(None, (override.warning for override in overrides)):
+        warnings.warn(warning, stacklevel=1)
+    return config
+
+
+def read_terminal(path: Path | None, environ: Mapping[str, str] = os.environ) -> tuple[TerminalConfig, list[Override]]:
+    """The settings, and those of them that variables gave."""
     data = {} if path is None else _read_toml(path)
-    origins: dict[Setting, str] = {}
+    overrides: dict[Setting, Override] = {}
     for variable, setting, value in _overrides(environ):
         table = _table(data, setting[0]) if len(setting) > 1 else data
         if isinstance(table, dict):
-            _put(table, setting[-1], value)
-            origins[setting] = variable
+            replaced = _put(table, setting[-1], value)
+            in_file = overrides[setting].in_file if setting in overrides else replaced
+            overrides[setting] = Override(variable, setting, value, in_file)
     try:
-        return TerminalConfig.model_validate(data)
+        return TerminalConfig.model_validate(data), list(overrides.values())
     except ValidationError as error:
+        origins = {setting: override.variable for setting, override in overrides.items()}
         raise BadInput(_blame(error, path, origins)) from None
 
 
@@ -116,10 +141,11 @@ def _table(data: dict[str, Any], name: str) -> object:
     return data.setdefault(next((key for key in data if key.strip().lower() == name), name), {})
 
 
-def _put(table: dict[str, Any], name: str, value: object) -> None:
-    for key in [key for key in table if key.strip().lower() == name]:
-        del table[key]
+def _put(table: dict[str, Any], name: str, value: object) -> object:
+    """Returns the value that it replaces."""
+    replaced = [table.pop(key) for key in list(table) if key.strip().lower() == name]
     table[name] = value
+    return next(iter(replaced), None)
 
 
 def _blame(error: ValidationError, path: Path | None, origins: Mapping[Setting, str]) -> str:

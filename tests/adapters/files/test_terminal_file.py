@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from dockd.adapters.cli.options import terminal_id
 from dockd.adapters.files.terminal_file import load_terminal, sections
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput
@@ -22,6 +23,28 @@ def test_variables_outrank_the_file_and_leave_the_rest():
     assert (config.timing.move_s, config.timing.swap_s) == (45, 30)
     assert load(DOCKD_TIMING__MOVE_S="1", DOCKD_MOVE_S="2").timing.move_s == 1
     assert load(DOCKD_TIMING='{"move_s": 3}').timing == load(DOCKD_MOVE_S="3").timing
+
+
+def test_the_daemon_logs_what_variables_override_and_warns_of_another_terminal(start_daemon):
+    variables = {"DOCKD_TERMINAL": "yyz", "DOCKD_MOVE_S": "45", "DOCKD_TIMING__MOVE_S": "50", "DOCKD_REACH": "3"}
+    daemon = start_daemon(TEXT, env=variables).ready()
+    facts = "level", "variable", "value", "in_file"
+    assert {line["setting"]: tuple(map(line.get, facts)) for line in daemon.logged("setting.overridden")} == {
+        "terminal": ("warning", "DOCKD_TERMINAL", "yyz", "yul"),
+        "reach": ("info", "DOCKD_REACH", "3", None),
+        "timing.move_s": ("info", "DOCKD_TIMING__MOVE_S", "50", 90),
+    }
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_command_warns_when_a_variable_names_another_terminal_than_its_file(monkeypatch):
+    file = save(TEXT, "t.toml")
+    monkeypatch.setenv("DOCKD_TERMINAL", "yul")
+    assert terminal_id("yul", file) == terminal_id("yul", Path("missing.toml")) == "yul"
+    monkeypatch.setenv("DOCKD_TERMINAL", "yyz")
+    assert terminal_id("yow", file) == "yow"
+    with pytest.warns(UserWarning, match="'yyz' and not the file's 'yul', since DOCKD_TERMINAL is set"):
+        assert terminal_id("yyz", file) == "yyz"
 
 
 def test_variables_alone_make_a_terminal():
