@@ -6,6 +6,7 @@ import json
 import os
 import re
 import zlib
+from collections import deque
 from collections.abc import AsyncIterator, Iterator
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -48,9 +49,11 @@ async def write_backup(path: Path, terminal: str, snapshot: Snapshot, entries: A
 
 
 def read_backup(path: Path) -> tuple[str, Snapshot, Iterator[Entry]]:
-    """Its terminal, snapshot and entries. Damage raises BadInput, at the latest when the entries run out."""
+    """Its terminal, snapshot and entries. Damage raises BadInput: from a pipe, at the latest when they run out."""
     documents = _documents(path)
     head = next(documents)
+    if path.is_file() and not _is_sound(path):  # or the damage would be used before the checksum is reached
+        deque(_documents(path), 0)  # raises, and says where
     try:
         return head["terminal"], Snapshot(head["revision"], head["records"]), _entries(path, documents)
     except KeyError as error:
@@ -70,6 +73,15 @@ def is_backup(path: Path) -> bool:
         return path.is_file() and KIND.encode() in next(_lines(path), b"")[:40]
     except BadInput:
         return False
+
+
+def _is_sound(path: Path) -> bool:
+    checksum = hashlib.sha256()
+    for line in _lines(path):
+        if line.startswith(b'{"sha256"'):
+            return checksum.hexdigest().encode() in line
+        checksum.update(line)
+    return False
 
 
 def _entries(path: Path, documents: Iterator[dict[str, Any]]) -> Iterator[Entry]:

@@ -7,6 +7,7 @@ from structlog.testing import capture_logs
 
 from dockd.adapters.embedded.servers import embedded_store, locked
 from dockd.adapters.endpoints import redis_endpoint
+from dockd.adapters.files.backup import read_backup
 from dockd.adapters.redis import archive, fitness, stored
 from dockd.adapters.redis.link import Link
 from dockd.adapters.redis.store import RedisStore
@@ -176,6 +177,7 @@ async def test_a_damaged_backup_changes_nothing(linked, url, tmp_path):
         (whole[: whole.rindex(b"{")], "cut short"),
         (whole[:-120], "damaged"),
         (whole.replace(b"hash3", b"hash9"), "checksum"),
+        (whole.replace(b'"revision":0', b'"revision":"0"'), "checksum"),
         (whole.replace(b'"format":2', b'"format":3'), "format 3"),
         (b"terminal = 'yul'", "not a dockd backup"),
         (b"\x1f\x8b\x08junk", "damaged"),
@@ -183,6 +185,8 @@ async def test_a_damaged_backup_changes_nothing(linked, url, tmp_path):
         path.write_bytes(damaged)
         with pytest.raises(BadInput, match=cause):
             await stored.restore(place, None, path, replace=True)
+        with pytest.raises(BadInput, match=cause):
+            read_backup(path)  # before any reader can use what is damaged
     assert await link.call("KEYS", "*") == []
 
 
