@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dockd.daemon.terminal.fields import MAX_ID_LENGTH
 
+_IN_THOUSANDS = re.compile(r"\d{3}([,.'])\d{3}(?:\1\d{3}){4}")
 _SSCC = re.compile(r"(?:\]C1)?(?:\(00\)|00)?(\d{18})")
 
 
@@ -25,6 +26,8 @@ class Lot(NamedTuple):
 
 def plain_label(label: str) -> str:
     """An SSCC's 18 digits, without the 00 that says it is one. Any other label as it is."""
+    if _IN_THOUSANDS.fullmatch(label):  # as a spreadsheet shows a long number
+        return re.sub(r"\D", "", label)
     return found[1] if len(label) >= 18 and (found := _SSCC.fullmatch(label.replace(" ", ""))) else label
 
 

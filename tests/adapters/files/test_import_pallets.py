@@ -107,6 +107,12 @@ def test_a_column_that_holds_no_labels_or_places_changes_nothing(extra):
     assert imported(f"Truck,Dest,Qty,{extra}")["inbound"] == [{"id": "T1", "freight": {"YUL": 3}}]
 
 
+@pytest.mark.parametrize("mark", ",.'")
+def test_an_sscc_with_thousands_marks_is_known_by_its_digits(mark):
+    label = f"{376104250021234569:,}".replace(",", mark)
+    assert pallets(f"Truck;Dest;SSCC\nT1;YUL;{label}")[0]["id"] == "376104250021234569"
+
+
 def test_an_sscc_gets_back_the_zeros_that_a_spreadsheet_dropped():
     assert pallets(f"Truck,Dest,SSCC\nT1,YUL,{int(A)}")[0]["id"] == A
 
