@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from dockd.adapters.files.manifest.cells import Room, Sheet, TooLarge, too_large
 from dockd.adapters.files.manifest.columns import Choices
 from dockd.adapters.files.manifest.delimited import read_csv
 from dockd.adapters.files.manifest.listings import Listing, Manifest, Names, Routes
-from dockd.adapters.files.manifest.reader import read_manifest
+from dockd.adapters.files.manifest.reader import check_size_at_a_glance, read_manifest
 from dockd.adapters.files.manifest.schedule import Calendar
 from dockd.adapters.files.manifest.sheets import workbook_sheets
 from dockd.adapters.files.manifest.trucks import Fleet, list_trucks
@@ -77,7 +78,7 @@ def understand(sources: Sequence[Source], options: Options, now: datetime) -> Un
         None if given is None else as_id(given, "name", flag)
         for flag, given in (("--truck", options.truck), ("--ship-to", options.ship_to))
     )
-    files = _Files(options, findings)
+    files = _Files(options, findings, Room(partial(check_size_at_a_glance, choices)))
     for source in sources:
         files.read(source)
     files.check_sheets()
@@ -134,8 +135,8 @@ def _put_on_trucks(
 class _Files:
     """Tells each file's kind from its content."""
 
-    def __init__(self, options: Options, findings: Findings) -> None:
-        self.options, self.findings, self.room = options, findings, Room()
+    def __init__(self, options: Options, findings: Findings, room: Room) -> None:
+        self.options, self.findings, self.room = options, findings, room
         self.sheets: list[Sheet] = []
         self.notices: list[ShipmentNotice] = []
         self.titles: list[str] = []

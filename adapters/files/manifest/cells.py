@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from itertools import repeat
@@ -55,10 +55,16 @@ class Sheet:
             last = number
 
 
+Column = Callable[[int], dict[int, str | None]]
+"""A glance down one column: its filled cells as text, by row number."""
+
+
 class Room:
     """Counts rows and cells over all the files of an import, before the work of reading them."""
 
-    def __init__(self) -> None:
+    def __init__(self, glance: Callable[[Sheet, Column], None] = lambda _top, _column: None) -> None:
+        self.glance = glance
+        """Is shown the top of a large sheet, and may refuse it before the rest is read."""
         self.rows = self.cells = self.span = 0
 
     def take(self, name: str, rows: int = 0, cells: int = 0, span: int = 0) -> None:

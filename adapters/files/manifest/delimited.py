@@ -12,6 +12,7 @@ from dockd.solvers.errors import BadInput
 
 MAX_LINES = 1_100_000
 """A spreadsheet may export every one of its million empty rows."""
+_SLOW_ROWS, _TOP_ROWS = 20_000, 100
 _SEPARATORS = ",;\t|"
 
 
@@ -39,6 +40,15 @@ def read_csv(text: str, name: str, room: Room) -> Sheet:
         raise BadInput(f"{name}: row {number + 1}: a cell is too long; is a quotation mark left open?") from None
     if written.pop()[1] != ["\0"]:
         raise BadInput(f"{name}: row {number}: a quotation mark is never closed")
+    if len(written) > _SLOW_ROWS:
+        room.glance(
+            _sheet(name, written[:_TOP_ROWS]),
+            lambda index: {number: row[index].strip() for number, row in written if index < len(row)},
+        )
+    return _sheet(name, written)
+
+
+def _sheet(name: str, written: list[tuple[int, list[str]]]) -> Sheet:
     rows: list[Line] = [(number, [clean(cell) if cell else None for cell in row]) for number, row in written]
     return Sheet(name, PurePath(name).stem, [line for line in rows if any(line[1])], name)
 

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import takewhile
 
 from dockd.adapters.files.findings import Findings, some
 from dockd.adapters.files.freight import Lot
-from dockd.adapters.files.manifest.cells import Cell, Sheet, too_large
+from dockd.adapters.files.manifest.cells import Cell, Column, Sheet, too_large
 from dockd.adapters.files.manifest.columns import Choices, unit_s, words
 from dockd.adapters.files.manifest.layout import check_list, data_rows, matrix_columns
 from dockd.adapters.files.manifest.listings import Fact, Listing, Manifest, Names
@@ -61,7 +62,9 @@ def read_manifest(
 def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[Table]:
     found = [find_tables(sheet, choices.headers(sheet), findings) for sheet in sheets]
     tables = [table for some_tables in found for table in some_tables]
-    _check_size(tables)
+    trucks: set[Cell] = set()
+    for table in tables:
+        _check_size(table, ((row.raw("truck"), row.raw("destination")) for row in table.rows), trucks)
     if findings.errors:
         return tables
     bare = [sheet for sheet, some_tables in zip(sheets, found, strict=True) if not some_tables]
@@ -80,17 +83,25 @@ def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> li
     return tables
 
 
-def _check_size(tables: Sequence[Table]) -> None:
-    """Before the rows are read, so that the refusal comes at once."""
-    trucks: set[Cell] = set()
-    for table in tables:
-        pairs = {(row.raw("truck"), row.raw("destination")) for row in table.rows}
-        destinations = Counter(truck for truck, _ in pairs if truck is not None)
-        trucks |= destinations.keys()
-        if len(trucks) > MAX_TRUCKS:
-            raise too_large(table.sheet.name, f"{MAX_TRUCKS:,} trucks")
-        if max(destinations.values(), default=0) > MAX_DESTINATIONS:
-            raise too_large(table.sheet.name, f"{MAX_DESTINATIONS:,} destinations on one truck")
+def check_size_at_a_glance(choices: Choices, top: Sheet, column: Column) -> None:
+    """A large sheet takes many seconds to read, too long to wait for a refusal."""
+    for table in find_tables(top, choices.headers(top), Findings())[-1:]:
+        if "truck" in table.columns:
+            below = [(at, name) for at, name in column(table.columns["truck"]).items() if name and at > table.number]
+            # A name with no digit may be the header of another table.
+            trucks = takewhile(lambda cell: re.search(r"\d", cell[1]), below)
+            destinations = column(table.columns["destination"]) if "destination" in table.columns else {}
+            _check_size(table, ((name, destinations.get(at)) for at, name in trucks), set())
+
+
+def _check_size(table: Table, pairs: Iterable[tuple[Cell, Cell]], trucks: set[Cell]) -> None:
+    """From each row's truck and destination alone, so that the refusal comes at once. Adds to `trucks`."""
+    destinations = Counter(truck for truck, _ in set(pairs) if truck is not None)
+    trucks |= destinations.keys()
+    if len(trucks) > MAX_TRUCKS:
+        raise too_large(table.sheet.name, f"{MAX_TRUCKS:,} trucks")
+    if max(destinations.values(), default=0) > MAX_DESTINATIONS:
+        raise too_large(table.sheet.name, f"{MAX_DESTINATIONS:,} destinations on one truck")
 
 
 def _date_in_title(tables: Sequence[Table], findings: Findings) -> str | None:

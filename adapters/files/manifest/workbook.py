@@ -13,12 +13,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, time
-from functools import cache
+from functools import cache, partial
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
+from openpyxl.utils.cell import column_index_from_string, get_column_letter, range_boundaries
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 
@@ -29,6 +29,7 @@ from dockd.solvers.errors import BadInput
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_INDEX_BYTES = 24 * 2**20
 """For each of the parts that list the sheets and the styles, which are read whole."""
+_SLOW_BYTES, _TOP_BYTES = 4 * 2**20, 2**16
 _ONLY_FORMATTED = re.compile(rb'<c r="[^>]*/>')
 _FILLED_ROW_END = re.compile(rb"c>\s*</(?:\w+:)?row>")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, LookupError, ValueError, TypeError, SyntaxError)
@@ -68,6 +69,10 @@ class _Workbook:
         shared = dict(self.parts.values())
         texts = _shared_texts(self.read(shared["sharedStrings"])) if "sharedStrings" in shared else []
         numbers = self.number_readers(shared.get("styles"))
+        for name, title, xml in found:
+            if len(xml) > _SLOW_BYTES and (end := xml.find(b"</row>", _TOP_BYTES)) > 0:
+                top = _Cells(xml[:end] + b"</row></sheetData></worksheet>", name, texts, numbers, Room())
+                room.glance(self.sheet(name, title, top), partial(_column, xml, texts))
         return [self.sheet(name, title, _Cells(xml, name, texts, numbers, room)) for name, title, xml in found]
 
     def sheet(self, name: str, title: str, cells: "_Cells") -> Sheet:
@@ -130,6 +135,15 @@ class _Workbook:
             return _number
 
         return reader
+
+
+def _column(xml: bytes, texts: list[str | None], index: int) -> dict[int, str | None]:
+    """Only the cells that are written in the usual way, which a pattern finds far sooner than a parser."""
+    cell = rb'<c r="%b(\d+)"([^>]*)>(?:<v>|<is><t[^>]*>)([^<]+)' % get_column_letter(index + 1).encode()
+    return {
+        int(number): texts[int(text)] if b't="s"' in attributes else text.decode(errors="replace").strip()
+        for number, attributes, text in re.findall(cell, xml)
+    }
 
 
 def _number(text: str) -> Cell:

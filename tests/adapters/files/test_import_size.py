@@ -66,6 +66,30 @@ def test_input_past_a_limit_is_refused_with_that_limit(make, limit):
         imported(make())
 
 
+def rows_of(pairs, first=3):
+    cell = '<c r="{}{}" t="inlineStr"><is><t>{}</t></is></c>'.format
+    rows = (f'<row r="{at}">{cell("A", at, a)}{cell("B", at, b)}</row>' for at, (a, b) in enumerate(pairs, first))
+    return "".join(rows).encode()
+
+
+@pytest.mark.parametrize(
+    ("row", "count", "limit"),
+    [(("T{}", "YUL"), 100_001, "100,000 trucks"), (("T1", "D{}"), 40_000, "2,000 destinations")],
+)
+def test_a_workbook_is_refused_for_its_trucks_before_it_is_read(row, count, limit):
+    rows = rows_of([text.format(number) for text in row] for number in range(count))
+    with pytest.raises(BadInput, match=limit):
+        imported(with_rows(rows + b"<never closed"))
+
+
+def test_a_later_table_is_not_counted_by_the_first_ones_columns(monkeypatch):
+    monkeypatch.setattr("dockd.adapters.files.manifest.workbook._SLOW_BYTES", 0)
+    monkeypatch.setattr("dockd.adapters.files.manifest.workbook._TOP_BYTES", 1)
+    monkeypatch.setattr("dockd.adapters.files.manifest.reader.MAX_DESTINATIONS", 2)
+    rows = rows_of([("Dest", "Truck"), *(("D1", f"T{number}") for number in range(2, 6))])
+    assert len(imported(with_rows(rows))["inbound"]) == 5
+
+
 def test_cells_as_other_programs_write_them():
     row = (
         b'<row><c t="inlineStr"><is><r><t>T</t></r><r><t>2</t></r></is></c>'
