@@ -259,6 +259,7 @@ class Writer:
             self._parts.meter.notice(notice)
         if changes.records:
             self._parts.replanner.note_change()
+            self._forecast_of = -1  # the engine does not count a step of the clock as a transition
         self._show(orders, await self._publishable(revision))
         return entry
 

@@ -31,3 +31,13 @@ def test_a_daemon_loses_nothing_to_a_step_of_its_clock_until_that_is_confirmed(
     gate.tell("clock.confirmed")
     assert gate.see("doors/O1")["action"] == "release"
     assert gate.send("truck.announced", **booking)["status"] == "duplicate"
+
+
+def test_a_step_raises_its_alert_on_a_terminal_where_nothing_else_happens(daemon_inside, device, monkeypatch):
+    machine = SimpleNamespace(off=0, time=lambda: time.time() + machine.off, monotonic=time.monotonic)
+    monkeypatch.setattr("dockd.daemon.service.writer.time", machine)
+    gate = device(daemon_inside().ready().daemon.mqtt)
+    gate.see("plan", alerts=[])
+    machine.off = 3 * HOUR
+    [alert] = gate.wait(lambda: gate.latest["plan"]["alerts"], "an alert")
+    assert alert["kind"] == "clock_stepped"
