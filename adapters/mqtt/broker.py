@@ -254,9 +254,16 @@ class MqttBroker:
         return known
 
     def _answer(self, came_on: Session, message: MQTTMessage, topic: str, receipt: Receipt) -> None:
-        if self._session is not None:
-            self._session.send(topic, encode(receipt).encode())
-            came_on.settle(message)
+        def send() -> None:
+            if self._session is not None:
+                self._session.send(topic, encode(receipt).encode())
+                came_on.settle(message)
+
+        if self._session is not None and self._server is not None:
+            # NATS serves each subscription by itself, so a receipt that is sent with its instructions can pass them.
+            self._session.after_retained(send)
+        else:
+            send()
 
 
 @lru_cache(maxsize=4096)

@@ -49,6 +49,8 @@ class Session(aiomqtt.Client):
         self._unacknowledged: deque[MQTTMessage] = deque()
         self._settled: set[int] = set()
         self._stream: Any = None
+        self._last_retained: int | None = None
+        self._held_back: deque[tuple[int | None, Callable[[], None]]] = deque()
 
     def take_over_socket(self) -> None:
         if (stream := self._client.socket()) is not None:
@@ -82,7 +84,16 @@ class Session(aiomqtt.Client):
         self._client._sock_close()
 
     def send(self, topic: str, payload: bytes, *, retain: bool = False) -> None:
-        self._client.publish(topic, payload, qos=1, retain=retain)
+        sent = self._client.publish(topic, payload, qos=1, retain=retain)
+        if retain:
+            self._last_retained = sent.mid
+
+    def after_retained(self, step: Callable[[], None]) -> None:
+        """Take a step once the broker has acknowledged the retained messages that were sent so far."""
+        if self._last_retained is None and not self._held_back:
+            step()
+        else:
+            self._held_back.append((self._last_retained, step))
 
     def settle(self, message: MQTTMessage) -> None:
         """MQTT wants acknowledgements in the order of arrival, so this one may have to wait for others."""
@@ -133,6 +144,12 @@ class Session(aiomqtt.Client):
                 return
             self._unacknowledged.append(message)
         self._hear(self, message)
+
+    def _on_publish(self, client: Any, userdata: Any, mid: int, reason_code: Any, properties: Any) -> None:
+        if mid == self._last_retained:
+            self._last_retained = None
+        while self._held_back and self._held_back[0][0] in (mid, None):
+            self._held_back.popleft()[1]()
 
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         if self._stream is None:

@@ -69,3 +69,15 @@ async def test_http_moves_off_a_taken_port_only_if_that_is_the_default(monkeypat
             assert listening(address.port)
         with pytest.raises(BadInput, match=r"in use.*--http"):
             await http.serving(http.web.Application(), taken).__aenter__()
+
+
+def test_a_receipt_follows_its_instruction_for_a_device_with_two_subscriptions(daemon, device):
+    """NATS gives no guarantee, but sent together about half of the receipts would come first."""
+    scanner = device(daemon.mqtt_url, topics="receipts/+")
+    scanner.client.subscribe(scanner.root + "forklifts/+", 1)
+    in_order = 0
+    for status in ("online", "offline") * 50:
+        scanner.tell("forklift.status", forklift="F1", status=status)
+        scanner.see("forklifts/F1", status=status)
+        in_order += scanner.heard[-1][0].startswith("receipts/")
+    assert in_order >= 90
