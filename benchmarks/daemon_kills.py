@@ -133,6 +133,8 @@ def run_shift(problem: Problem, seed: int, most: int, kills: Counter[str]) -> Co
         own, urls = ({"broker": broker, "store": store}, (broker.url, store.url)) if seed % 2 else ({}, ())
         daemon = stack.enter_context(Daemon(Path(folder, "daemon"), terminal, *urls)).ready()
         asyncio.run(work(world, daemon, own, most, kills))
+        if not world.finished:
+            print("the shift stalled. The daemon's last lines:", *daemon.output.splitlines()[-200:], sep="\n")
         [places] = daemon.ready().logged("daemon.listening")
         return asyncio.run(audit(world, places["redis"]))
 

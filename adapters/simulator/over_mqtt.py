@@ -70,7 +70,9 @@ class Wire:
         while True:
             try:
                 async with aiomqtt.Client(*self._broker, timeout=2, socket_options=no_delay) as client:
-                    await client.subscribe(filters)
+                    # A broker that has just started may refuse one subscription and grant the others.
+                    if any(getattr(code, "is_failure", False) for code in await client.subscribe(filters)):
+                        raise aiomqtt.MqttError("a subscription was refused")
                     self._client = client
                     async for message in client.messages:
                         if isinstance(message.payload, bytes) and message.payload:

@@ -83,7 +83,11 @@ class Lookout:
                 yield Foreseen(Alert("no_truck_for_freight", name, text), partial(self._freight_terms, name))
         for name, count in outlook.aged.items():
             text = f"on the floor for more than {duration(terminal.config.floor_limit_s)}: {units(count)} for {name}. "
-            text += "Bring its truck to a door" if name in self._takers else "Check in a truck for it"
+            text += (
+                "It is loaded first once a truck at a door can take it"
+                if name in self._takers
+                else "Check in a truck for it"
+            )
             yield Alert("freight_aged", name, text)
 
     def _cut_off_terms(self, name: str) -> object:

@@ -17,6 +17,8 @@ def recount(terminal: Terminal, event: events.FreightCorrected) -> None:
     destination, units = terminal.config.destination_of(event.destination), event.quantity
     truck = None if event.truck is None else terminal.trucks.get(visit_of_trailer(terminal, event.truck))
     if event.truck is None:
+        if event.lane is not None and terminal.config.lanes:
+            raise Rejected(f"lane: a count is for the whole floor; send the units for {destination!r} in all lanes")
         was = terminal.on_floor(destination)
         if terminal.in_lanes.total() - was + units > MAX_UNITS:
             raise Rejected(f"quantity: the floor would have more than {MAX_UNITS} units, which is the limit")

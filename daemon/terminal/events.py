@@ -284,6 +284,7 @@ class FreightCorrected(Event):
     destination: Id
     quantity: Count
     truck: Id | None = None
+    lane: object = Field(None, description="Refused on a dock with lanes: the count is for the whole floor.")
 
 
 class DispatchPaused(Event):

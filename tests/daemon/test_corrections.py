@@ -172,3 +172,7 @@ def test_a_late_completion_that_the_counts_cannot_hold_is_refused_and_not_cut_do
     dock.refused("only 3 of its units; report quantity 3", "task.completed", task=task)
     dock.send("task.completed", task=task, quantity=3)
     assert dock.terminal.trucks["L1"].load == 3
+
+
+def test_one_lane_s_count_is_not_taken_for_the_whole_floor():
+    Bare().refused("whole floor", "freight.corrected", destination="A", quantity=2, lane="S1")
