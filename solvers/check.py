@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from dockd.solvers.check_freight import floor_breaches, reach_breaches, stop_breaches
-from dockd.solvers.check_steps import Breach, Move, Replay
+from dockd.solvers.check_steps import Breach, Move, StepChecker
 from dockd.solvers.check_times import time_breaches
 from dockd.solvers.errors import BrokenRule
 from dockd.solvers.plan import STEP_FIELDS, Plan, Step
@@ -25,7 +25,7 @@ def check(problem: Problem, plan: Plan) -> None:
     validate(problem)
     problem = problem.routed()
     timed = problem.clock is not None and any(step.start_s is not None or step.end_s is not None for step in plan.steps)
-    replay, sound, breaches = Replay(problem, timed), plan.steps, []
+    replay, sound, breaches = StepChecker(problem, timed), plan.steps, []
     for number, step in enumerate(plan.steps, 1):
         try:
             replay.work(number, step)

@@ -54,7 +54,7 @@ class _Load:
         return pallet.weight_kg <= self.spare_kg + SLACK_KG
 
 
-class Replay:
+class StepChecker:
     def __init__(self, problem: Problem, timed: bool) -> None:
         self.problem, self.timed, self.timing = problem, timed, problem.clock
         self.doors = {door.id: door for door in problem.doors}

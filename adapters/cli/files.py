@@ -17,7 +17,7 @@ app = typer.Typer()
 _DOOR_USES = {"inbound": "are for stripping", "outbound": "are for loading", "flex": "can be used for either"}
 
 
-class Order(StrEnum):
+class OrderChoice(StrEnum):
     free = "free"
     fcfs = "fcfs"
 
@@ -85,11 +85,12 @@ def generate(
         bool | None, typer.Option("--balanced/--unbalanced", help="Whether destinations get equal freight.")
     ] = None,
     inbound_order: Annotated[
-        Order | None, typer.Option(case_sensitive=False, help="free: in any order. fcfs: first come, first served.")
+        OrderChoice | None,
+        typer.Option(case_sensitive=False, help="free: in any order. fcfs: first come, first served."),
     ] = None,
     outbound_order: Annotated[
-        Order, typer.Option(case_sensitive=False, help="The same for outbound trucks.")
-    ] = Order.free,
+        OrderChoice, typer.Option(case_sensitive=False, help="The same for outbound trucks.")
+    ] = OrderChoice.free,
     inbound_doors: Annotated[int | None, count_option("How many of the doors are inbound.", most=999)] = None,
     stowage: Annotated[
         Stowage | None,

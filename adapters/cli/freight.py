@@ -14,7 +14,7 @@ from dockd.solvers.errors import BadInput
 if TYPE_CHECKING:
     from collections.abc import AsyncIterator
 
-    from dockd.adapters.redis.stored import Place
+    from dockd.adapters.redis.stored import StoreLocation
     from dockd.adapters.reports.trace import Trace
     from dockd.daemon.service.history import Entry
 
@@ -79,11 +79,11 @@ def trace(
     """Show where a pallet is, and how it got there."""
     import asyncio
 
-    from dockd.adapters.redis.stored import Place
+    from dockd.adapters.redis.stored import StoreLocation
     from dockd.adapters.reports.trace import trace_text
 
     name = "" if backup else _quiet_terminal(terminal, config)
-    if (found := asyncio.run(_trace(label, backup, Place(redis, data_dir), name))) is None:
+    if (found := asyncio.run(_trace(label, backup, StoreLocation(redis, data_dir), name))) is None:
         raise BadInput(f"the log has nothing on {label!r}: no manifest lists it and nobody has scanned it")
     print(json.dumps(asdict(found), indent=2) if as_json else trace_text(found).rstrip())
 
@@ -111,7 +111,7 @@ def loads(
         replay = asyncio.run(stored.replay_backup(backup, None, None))
     else:
         name = _quiet_terminal(terminal, config)
-        replay = asyncio.run(stored.replay_store(stored.Place(redis, data_dir), name, None, None))
+        replay = asyncio.run(stored.replay_store(stored.StoreLocation(redis, data_dir), name, None, None))
     known = load_lists.stored_load_lists(replay.records)
     chosen = [load for load in known if (load.truck.load if truck is None else load.truck.id == truck.strip())]
     if truck is not None and not chosen:
@@ -129,7 +129,7 @@ def loads(
         print(load_lists.load_lists_text(chosen).rstrip() or "No outbound truck has a load.")
 
 
-async def _trace(label: str, backup: Path | None, place: "Place", terminal: str) -> "Trace | None":
+async def _trace(label: str, backup: Path | None, place: "StoreLocation", terminal: str) -> "Trace | None":
     from dockd.adapters.files.backup import read_backup
     from dockd.adapters.redis.archive import read_history
     from dockd.adapters.redis.stored import linked

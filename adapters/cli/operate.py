@@ -193,7 +193,7 @@ def backup(
 
     name = terminal_id(terminal, config)
     _log_only_trouble(name)
-    revision = asyncio.run(stored.backup(stored.Place(redis, data_dir), name, file))
+    revision = asyncio.run(stored.backup(stored.StoreLocation(redis, data_dir), name, file))
     print(f"Wrote terminal {name!r} to {file}, at revision {revision}.")
 
 
@@ -213,7 +213,7 @@ def restore(
 
     wanted = terminal_id(terminal, config) if terminal or config else None
     _log_only_trouble(wanted or "")
-    name, revision = asyncio.run(stored.restore(stored.Place(redis, data_dir), wanted, file, replace=force))
+    name, revision = asyncio.run(stored.restore(stored.StoreLocation(redis, data_dir), wanted, file, replace=force))
     print(f"Restored terminal {name!r} to revision {revision}.")
 
 
@@ -254,7 +254,7 @@ def replay(
     else:
         name = terminal_id(terminal, config)
         _log_only_trouble(name)
-        found = asyncio.run(stored.replay_store(stored.Place(redis, data_dir), name, revision, truck))
+        found = asyncio.run(stored.replay_store(stored.StoreLocation(redis, data_dir), name, revision, truck))
     if period and since is not None:
         found.story = [step for step in found.story if step["time"] >= period.start]
     if truck is not None and not found.story:

@@ -14,7 +14,7 @@ from dockd.solvers.errors import BadInput
 
 if TYPE_CHECKING:
     from dockd.adapters.reports.shift.period import Asked, Period
-    from dockd.adapters.reports.shift.reading import Source
+    from dockd.adapters.reports.shift.reading import LogOrigin
     from dockd.adapters.reports.shift.recorded import Recorded
 
 app = typer.Typer()
@@ -60,21 +60,21 @@ class Wanted(NamedTuple):
             raise BadInput(f"{self.config}: this describes terminal {given.terminal!r}, not {night.terminal!r}")
         return night
 
-    def _ask(self, reader: Callable[["Source", "Asked"], Awaitable[Answer]]) -> Answer:
+    def _ask(self, reader: Callable[["LogOrigin", "Asked"], Awaitable[Answer]]) -> Answer:
         import asyncio
 
         from dockd.adapters.logs import configure_logs
-        from dockd.adapters.redis.stored import Place, linked
+        from dockd.adapters.redis.stored import StoreLocation, linked
         from dockd.adapters.reports.shift.period import Asked
-        from dockd.adapters.reports.shift.reading import Backup, Store
+        from dockd.adapters.reports.shift.reading import Backup, StoredLog
 
         async def ask() -> Answer:
             asked = Asked(self.shift, self.since, self.until)
             if self.file is not None:
                 return await reader(Backup(self.file), asked)
             configure_logs(name := terminal_id(self.terminal, self.config), level="warning")
-            async with linked(Place(self.redis, self.data_dir), name) as link:
-                return await reader(Store(name, link), asked)
+            async with linked(StoreLocation(self.redis, self.data_dir), name) as link:
+                return await reader(StoredLog(name, link), asked)
 
         return asyncio.run(ask())
 

@@ -12,13 +12,13 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
+from dockd.daemon.service.history import FORMAT, Entry, StoredState, require_known_format
 from dockd.solvers.errors import BadInput
 
 KIND = "dockd backup"
 
 
-async def write_backup(path: Path, terminal: str, snapshot: Snapshot, entries: AsyncIterator[Entry]) -> int:
+async def write_backup(path: Path, terminal: str, snapshot: StoredState, entries: AsyncIterator[Entry]) -> int:
     """The file appears whole or not at all. Returns the last revision in it."""
     checksum, revision = hashlib.sha256(), snapshot.revision
     try:
@@ -48,14 +48,14 @@ async def write_backup(path: Path, terminal: str, snapshot: Snapshot, entries: A
     return revision
 
 
-def read_backup(path: Path) -> tuple[str, Snapshot, Iterator[Entry]]:
+def read_backup(path: Path) -> tuple[str, StoredState, Iterator[Entry]]:
     """Its terminal, snapshot and entries. Damage raises BadInput: from a pipe, at the latest when they run out."""
     documents = _documents(path)
     head = next(documents)
     if path.is_file() and not _is_sound(path):  # or the damage would be used before the checksum is reached
         deque(_documents(path), 0)  # raises, and says where
     try:
-        return head["terminal"], Snapshot(head["revision"], head["records"]), _entries(path, documents)
+        return head["terminal"], StoredState(head["revision"], head["records"]), _entries(path, documents)
     except KeyError as error:
         raise BadInput(f"{path}: line 1: the backup is damaged: {error} is missing") from None
 

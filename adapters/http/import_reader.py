@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import Base64Bytes, BaseModel, Field, ValidationError
 
 from dockd.adapters.files.importing.summary import summary, truck_line
-from dockd.adapters.files.importing.understand import Options, Source, Understood, understand
+from dockd.adapters.files.importing.understand import InputFile, Options, Understood, understand
 from dockd.adapters.files.manifest.schedule import Calendar
 from dockd.adapters.files.manifest.spellings import DateOrder, read_zone
 from dockd.daemon.terminal.config import TerminalConfig
@@ -37,14 +37,14 @@ class _Request(BaseModel):
     resend: bool = False
 
 
-class Reading(NamedTuple):
+class ImportPreview(NamedTuple):
     understood: Understood
     view: dict[str, Any]
     now: datetime
     resend: bool
 
 
-def read(body: bytes, config: TerminalConfig) -> Reading:
+def read(body: bytes, config: TerminalConfig) -> ImportPreview:
     try:
         request = _Request.model_validate_json(body)
     except ValidationError as error:
@@ -66,16 +66,16 @@ def read(body: bytes, config: TerminalConfig) -> Reading:
         is_live=True,
     )
     now = datetime.now(UTC).astimezone(zone)
-    understood = understand([Source(file.name, file.data) for file in request.files], options, now)
+    understood = understand([InputFile(file.name, file.data) for file in request.files], options, now)
     if len(trucks := understood.fleet.trucks) > config.limits.trucks:
         raise BadInput(f"the files list {len(trucks):,} trucks, and the terminal takes {config.limits.trucks:,}")
     view = {"summary": summary(understood), "notes": understood.notes, "trucks": [*map(truck_line, trucks)]}
-    return Reading(understood, view, now, request.resend)
+    return ImportPreview(understood, view, now, request.resend)
 
 
 def main() -> None:
     """Its pipes lead only to the daemon that started it."""
-    answer: Reading | str
+    answer: ImportPreview | str
     try:
         answer = read(*pickle.load(sys.stdin.buffer))
     except BadInput as error:

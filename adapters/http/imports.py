@@ -18,7 +18,7 @@ from dockd.adapters.files.importing.line import Line, Message
 from dockd.adapters.files.importing.memory import Memory
 from dockd.adapters.http import import_reader
 from dockd.adapters.http.guard import logged_in, refusal
-from dockd.adapters.http.import_reader import Reading
+from dockd.adapters.http.import_reader import ImportPreview
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.terminal.access import SUPERVISOR
@@ -52,7 +52,7 @@ class Imports:
             raise refusal(web.HTTPServiceUnavailable, f"{outcome}; send it again, and nothing will count twice")
         return web.json_response({"result": str(outcome), "refusals": outcome.refusals, "notes": outcome.notes})
 
-    async def _read(self, request: web.Request) -> Reading:
+    async def _read(self, request: web.Request) -> ImportPreview:
         if logged_in(request) != "supervisor":
             raise refusal(web.HTTPForbidden, "only a supervisor may do this")
         try:
@@ -66,7 +66,7 @@ class Imports:
             raise refusal(web.HTTPUnprocessableEntity, answer)
         return answer
 
-    async def _announce(self, reading: Reading) -> Outcome | str:
+    async def _announce(self, reading: ImportPreview) -> Outcome | str:
         """The outcome, or why there is none."""
         async with self._sending:
             if (due := await self._service.read(_due)) is None:
@@ -106,7 +106,7 @@ def _due(engine: Engine) -> dict[str, datetime | None]:
     }
 
 
-async def _in_own_process(question: bytes) -> Reading | str:
+async def _in_own_process(question: bytes) -> ImportPreview | str:
     program = f"import os; os.nice(10); from {import_reader.__name__} import main; main()"
     pipe = asyncio.subprocess.PIPE
     child = await asyncio.create_subprocess_exec(
@@ -122,5 +122,5 @@ async def _in_own_process(question: bytes) -> Reading | str:
     if child.returncode:
         log.error("import.failed", status=child.returncode, why=errors.decode(errors="replace")[-2000:])
         raise refusal(web.HTTPInternalServerError, "dockd failed on these files, and has logged why")
-    reading: Reading | str = await asyncio.to_thread(pickle.loads, answer)
+    reading: ImportPreview | str = await asyncio.to_thread(pickle.loads, answer)
     return reading

@@ -9,7 +9,7 @@ from dockd.adapters.redis.link import Link
 from dockd.adapters.reports.shift.figures import figures
 from dockd.adapters.reports.shift.page import as_page
 from dockd.adapters.reports.shift.period import Asked
-from dockd.adapters.reports.shift.reading import Store, read
+from dockd.adapters.reports.shift.reading import StoredLog, read
 from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput, DockdError
@@ -18,7 +18,7 @@ from dockd.solvers.errors import BadInput, DockdError
 async def _read(config: TerminalConfig, store: Endpoint, asked: Asked) -> Recorded:
     link = Link(store, config.terminal)
     try:
-        return await read(Store(config.terminal, link), asked, config)
+        return await read(StoredLog(config.terminal, link), asked, config)
     finally:
         await link.close()
 

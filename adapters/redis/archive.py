@@ -8,7 +8,7 @@ from itertools import islice
 
 from dockd.adapters.redis.link import DATA_KEYS, Link, as_dict
 from dockd.adapters.redis.store import entry_fields
-from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
+from dockd.daemon.service.history import FORMAT, Entry, StoredState, require_known_format
 from dockd.daemon.service.ports import LEASE_S
 from dockd.solvers.errors import BadInput, DockdError
 
@@ -21,7 +21,7 @@ class Overtaken(DockdError):
     """The log has a gap where the reader was about to go."""
 
 
-async def read_history(link: Link) -> tuple[Snapshot, AsyncIterator[Entry]]:
+async def read_history(link: Link) -> tuple[StoredState, AsyncIterator[Entry]]:
     """The snapshot, and the entries from there to the revision that is the latest now."""
     # The first page is read with the snapshot, since the oldest entries are those that a daemon may trim at any moment.
     format_, *head = await link.script("head", FORMAT, PAGE, timeout_s=PATIENCE_S)
@@ -29,7 +29,7 @@ async def read_history(link: Link) -> tuple[Snapshot, AsyncIterator[Entry]]:
         raise BadInput(f"the store at {link.endpoint} has nothing for this terminal")
     require_known_format(format_, f"the store at {link.endpoint}")
     start, end, records, page = head
-    return Snapshot(int(start), as_dict(records)), _entries(link, int(start), int(end), page)
+    return StoredState(int(start), as_dict(records)), _entries(link, int(start), int(end), page)
 
 
 async def read_after(link: Link, revision: int, last: int) -> AsyncIterator[Entry]:
@@ -52,7 +52,7 @@ async def _entries(link: Link, at: int, end: int, page: str) -> AsyncIterator[En
         page = await _page(link, at, end)
 
 
-async def write_history(link: Link, snapshot: Snapshot, entries: Iterable[Entry], *, replace: bool) -> int:
+async def write_history(link: Link, snapshot: StoredState, entries: Iterable[Entry], *, replace: bool) -> int:
     """All or nothing: it is built under other keys, which then take the terminal's place. Returns the revision."""
     format_, stored = await link.call("HMGET", link.key("meta"), "format", "revision")
     if format_ is not None:
@@ -80,7 +80,7 @@ async def write_history(link: Link, snapshot: Snapshot, entries: Iterable[Entry]
     return revision
 
 
-def _commands(keys: dict[str, str], snapshot: Snapshot, entries: Iterable[Entry]) -> Iterator[tuple[str, ...]]:
+def _commands(keys: dict[str, str], snapshot: StoredState, entries: Iterable[Entry]) -> Iterator[tuple[str, ...]]:
     state = dict(snapshot.records)
     yield from (("HSET", keys["snapshot"], *record) for record in state.items())
     for entry in entries:

@@ -10,7 +10,7 @@ from dockd.adapters.endpoints import Address
 from dockd.adapters.redis.fitness import require_commands, warn_of_settings
 from dockd.adapters.redis.id_filter import REFILL_AFTER, IdFilter
 from dockd.adapters.redis.link import Link, as_dict
-from dockd.daemon.service.history import FORMAT, Entry, Snapshot, require_known_format
+from dockd.daemon.service.history import FORMAT, Entry, StoredState, require_known_format
 from dockd.daemon.service.ports import LEASE_S, Lease, StoreAway
 
 LEASE_MS = int(LEASE_S * 1000)
@@ -56,7 +56,7 @@ class RedisStore:
             return None
         await self._replicated()  # an earlier write of unknown fate is about to count as accepted
         self._revision, self._ids = int(rest[0]), IdFilter()
-        return Lease(Snapshot(self._revision, as_dict(rest[2])), int(rest[1]))
+        return Lease(StoredState(self._revision, as_dict(rest[2])), int(rest[1]))
 
     async def renew(self, highest_revision: int) -> None:
         await self._link.script("renew", self._writer, self._revision, self._daemon, LEASE_MS, highest_revision)

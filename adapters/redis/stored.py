@@ -12,14 +12,14 @@ from dockd.adapters.endpoints import redis_endpoint
 from dockd.adapters.files.backup import read_backup, write_backup
 from dockd.adapters.redis.archive import Overtaken, read_history, write_history
 from dockd.adapters.redis.link import Link
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from dockd.solvers.errors import BadInput
 
 ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
-class Place:
+class StoreLocation:
     """A Redis URL, or else the embedded store's folder."""
 
     redis: str | None = field(repr=False)
@@ -43,7 +43,7 @@ class Replay:
         return tables
 
 
-async def backup(place: Place, terminal: str, path: Path) -> int:
+async def backup(place: StoreLocation, terminal: str, path: Path) -> int:
     async with linked(place, terminal) as link:
         for _ in range(ATTEMPTS - 1):
             try:
@@ -53,7 +53,7 @@ async def backup(place: Place, terminal: str, path: Path) -> int:
         return await write_backup(path, terminal, *await read_history(link))
 
 
-async def restore(place: Place, terminal: str | None, path: Path, *, replace: bool) -> tuple[str, int]:
+async def restore(place: StoreLocation, terminal: str | None, path: Path, *, replace: bool) -> tuple[str, int]:
     found, snapshot, entries = read_backup(path)
     if terminal not in (None, found):
         raise BadInput(f"{path}: this is a backup of terminal {found!r}, not {terminal!r}")
@@ -63,7 +63,7 @@ async def restore(place: Place, terminal: str | None, path: Path, *, replace: bo
         return found, await write_history(link, snapshot, entries, replace=replace)
 
 
-async def replay_store(place: Place, terminal: str, revision: int | None, truck: str | None) -> Replay:
+async def replay_store(place: StoreLocation, terminal: str, revision: int | None, truck: str | None) -> Replay:
     async with linked(place, terminal) as link:
         return await _replay(*await read_history(link), revision, truck)
 
@@ -77,7 +77,9 @@ async def replay_backup(path: Path, revision: int | None, truck: str | None) -> 
     return await _replay(snapshot, stream(entries), revision, truck)
 
 
-async def _replay(snapshot: Snapshot, entries: AsyncIterator[Entry], revision: int | None, truck: str | None) -> Replay:
+async def _replay(
+    snapshot: StoredState, entries: AsyncIterator[Entry], revision: int | None, truck: str | None
+) -> Replay:
     if revision is not None and revision < snapshot.revision:
         raise BadInput(f"--revision: {revision} is no longer kept; the oldest is {snapshot.revision}")
     replay = Replay(snapshot.revision, snapshot.revision, snapshot.records)
@@ -101,7 +103,7 @@ def _note(replay: Replay, entry: Entry, truck: str) -> None:
 
 
 @asynccontextmanager
-async def linked(place: Place, terminal: str, *, create: bool = False) -> AsyncIterator[Link]:
+async def linked(place: StoreLocation, terminal: str, *, create: bool = False) -> AsyncIterator[Link]:
     """The embedded store is the running daemon's, or else one that is started for the moment."""
     async with AsyncExitStack() as stack:
         if place.redis is not None:

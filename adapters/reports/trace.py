@@ -5,7 +5,7 @@ from collections.abc import AsyncIterable, Iterator
 from dataclasses import dataclass, field
 
 from dockd.adapters.reports.printable import local_time
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.labels import spellings
 from dockd.daemon.terminal.state import Pallet, Truck
 
@@ -35,7 +35,7 @@ _STATUSES = {
 
 
 @dataclass(frozen=True)
-class Step:
+class Milestone:
     time: float
     revision: int
     text: str
@@ -47,21 +47,21 @@ class Trace:
     pallet: Pallet | None = None
     """None once dockd has forgotten it, or a new manifest has left it out."""
     place: str = "no longer recorded"
-    steps: list[Step] = field(default_factory=list)
+    steps: list[Milestone] = field(default_factory=list)
 
 
-async def trace(label: str, snapshot: Snapshot, entries: AsyncIterable[Entry]) -> Trace | None:
+async def trace(label: str, snapshot: StoredState, entries: AsyncIterable[Entry]) -> Trace | None:
     """`label` is as a scanner or a person gives it. None if the log has nothing on it."""
     records, traces = dict(snapshot.records), [Trace(id_) for id_ in dict.fromkeys(spellings(label.strip()))]
     for one in traces:
         if pallet := _read(one, records):
-            one.steps.append(Step(pallet.since, snapshot.revision, f"{one.place}; the log goes back no further"))
+            one.steps.append(Milestone(pallet.since, snapshot.revision, f"{one.place}; the log goes back no further"))
     async for entry in entries:
         entry.patch(records)
         for one in traces:
             if one.pallet or f"pallet:{one.id}" in entry.records:
                 one.steps += [
-                    Step(entry.now or entry.wall, entry.revision, text) for text in _news(one, entry, records)
+                    Milestone(entry.now or entry.wall, entry.revision, text) for text in _news(one, entry, records)
                 ]
     return next((one for one in traces if one.steps), None)
 

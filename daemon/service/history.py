@@ -39,7 +39,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class StoredState:
     revision: int
     records: dict[str, str]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.access import Grant
 from dockd.daemon.terminal.state import Notice
 from dockd.solvers.errors import DockdError
@@ -23,7 +23,7 @@ class Fenced(StoreAway):
 
 
 class Lease(NamedTuple):
-    state: Snapshot
+    state: StoredState
     highest_revision: int
     """The highest that any leader is known to have published."""
 

@@ -10,7 +10,7 @@ import structlog
 
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.planning.replan import Replanner
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.service.intake import Intake
 from dockd.daemon.service.ports import LEASE_S, Broker, Delivery, Meter, Store, StoreAway
 from dockd.daemon.service.publisher import Body, Publisher, Revisions
@@ -53,7 +53,7 @@ class Parts:
 
 
 class Writer:
-    def __init__(self, parts: Parts, state: Snapshot, leased_at: float) -> None:
+    def __init__(self, parts: Parts, state: StoredState, leased_at: float) -> None:
         self._parts, self._leased_at = parts, leased_at
         try:
             self.engine = Engine(parts.config, state.records)

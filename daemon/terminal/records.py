@@ -269,7 +269,7 @@ class ClockStep:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class StoredSettings:
     """The terminal file in force, so that a report needs nothing but the log. The daemon never goes by it."""
 
     id: str = ""

@@ -16,8 +16,8 @@ from dockd.daemon.terminal.records import (
     Forklift,
     Pallet,
     Pile,
-    Settings,
     Shift,
+    StoredSettings,
     Task,
     TaskOp,
     Truck,
@@ -73,7 +73,7 @@ class Terminal:
         self.pallets = Table("pallet", Pallet, self.journal)
         self._shift = Table("shift", Shift, self.journal)
         self._clock = Table("clock", ClockStep, self.journal)
-        self._settings = Table("settings", Settings, self.journal)
+        self._settings = Table("settings", StoredSettings, self.journal)
         self._settings_noted = False
         self._pallets_at = Index(self.pallets, _place)
         self._exceptions = Index(self.pallets, _exception)
@@ -115,7 +115,7 @@ class Terminal:
         """Have the settings stored with the next changes, unless the store has the same."""
         if not self._settings_noted:
             self._settings_noted = True
-            settings = Settings(file=self.config.model_dump_json(exclude={"roles", "limits"}, exclude_none=True))
+            settings = StoredSettings(file=self.config.model_dump_json(exclude={"roles", "limits"}, exclude_none=True))
             if settings != self._settings.get(""):
                 self._settings.put(settings)
 

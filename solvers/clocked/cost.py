@@ -6,7 +6,7 @@ from dockd.solvers.clocked.freight import some_fits
 from dockd.solvers.clocked.rows import DOCKED, GONE, INBOUND, OFFLINE, OUTBOUND, YARD, Dock
 from dockd.solvers.clocked.shift import work_until
 from dockd.solvers.kernel import inlined, inner, kernel
-from dockd.solvers.reference import by_reference
+from dockd.solvers.pointer import by_pointer
 from dockd.solvers.tuning import COST
 
 
@@ -63,7 +63,7 @@ def cost_at_end(dock: Dock) -> float:
 @kernel
 def score(dock: Dock) -> tuple[int, float]:
     """For a dock that has been worked to its end. Lower is better."""
-    return faults_at_end(by_reference(dock)), cost_at_end(by_reference(dock))
+    return faults_at_end(by_pointer(dock)), cost_at_end(by_pointer(dock))
 
 
 @inner

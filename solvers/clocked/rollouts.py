@@ -13,7 +13,7 @@ from dockd.solvers.clocked.rows import NOBODY, UNKNOWN, Dock, duplicate
 from dockd.solvers.clocked.shift import work
 from dockd.solvers.clocked.visits import call, fits
 from dockd.solvers.kernel import Array, copy_array, inner, kernel
-from dockd.solvers.reference import by_reference
+from dockd.solvers.pointer import by_pointer
 from dockd.solvers.tuning import SEARCH
 
 OUTRANKS = 1e5
@@ -53,7 +53,7 @@ def _answer(dock: Dock, truck: int) -> None:
 @kernel
 def _try_calls(asked: Dock, scratch: Dock, trucks: Array, guesses: Array, until: float, costs: Array) -> int:
     """Add each truck's cost under each guess to `costs`. Guess 0 keeps the dock's own, and its timing."""
-    dock, trial, decisions = by_reference(asked), by_reference(scratch), 0
+    dock, trial, decisions = by_pointer(asked), by_pointer(scratch), 0
     for turn in range(len(trucks)):
         if not fits(dock, trucks[turn], dock.tally[0].asking):
             costs[turn] = inf
@@ -72,7 +72,7 @@ def _try_calls(asked: Dock, scratch: Dock, trucks: Array, guesses: Array, until:
 
 @kernel
 def _commit(dock: Dock, truck: int) -> None:
-    _answer(by_reference(dock), truck)
+    _answer(by_pointer(dock), truck)
 
 
 def look_ahead(

@@ -11,7 +11,7 @@ from dockd.solvers.clocked.shares import follow_shares, share_out
 from dockd.solvers.clocked.tasks import advance
 from dockd.solvers.clocked.visits import keep_time, release_trucks
 from dockd.solvers.kernel import inner, kernel
-from dockd.solvers.reference import by_reference
+from dockd.solvers.pointer import by_pointer
 
 
 @inner
@@ -94,7 +94,7 @@ def work_until(dock: Dock, until: float, most_decisions: int) -> bool:
 def work(dock: Dock, until: float, most_decisions: int) -> bool:
     """Work the dock up to a time, a number of decisions, or a call that is asked about. True if nothing is left that
     can be done."""
-    return work_until(by_reference(dock), until, most_decisions)
+    return work_until(by_pointer(dock), until, most_decisions)
 
 
 def dispatch(dock: Dock) -> None:

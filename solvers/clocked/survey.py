@@ -26,7 +26,7 @@ from dockd.solvers.clocked.rows import (
 from dockd.solvers.clocked.tasks import begin, carry_on
 from dockd.solvers.clocked.visits import fits
 from dockd.solvers.kernel import inner, kernel
-from dockd.solvers.reference import by_reference
+from dockd.solvers.pointer import by_pointer
 
 
 @inner
@@ -182,7 +182,7 @@ def _survey_forklifts(dock: Dock) -> None:
 
 @kernel
 def survey(arrays: Dock) -> None:
-    dock = by_reference(arrays)
+    dock = by_pointer(arrays)
     tally = dock.tally[0]
     tally.began_at = tally.ended_at = tally.worked_at = tally.timer_at = tally.now
     _survey_trucks(dock)

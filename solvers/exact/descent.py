@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.exact.outlook import ROUNDING, Prospect
-from dockd.solvers.exact.visits import DESTINATION, GAIN, KIND, PROGRESS, ROOM, Visits, list_moves
+from dockd.solvers.exact.visits import DESTINATION, GAIN, KIND, PROGRESS, ROOM, VisitStates, list_moves
 from dockd.solvers.kernel import Array, inlined, inner, kernel
 
 PAUSED, FOUND, EXHAUSTED = range(3)
@@ -32,7 +32,7 @@ class Stack(NamedTuple):
 
 
 @inlined
-def _key(visits: Visits, memo: Memo, stack: Stack, state: Array) -> int:
+def _key(visits: VisitStates, memo: Memo, stack: Stack, state: Array) -> int:
     trucks = 0
     for kind in range(len(stack.left)):
         trucks += stack.left[kind] * memo.place_value[kind]
@@ -71,14 +71,14 @@ def _remember(memo: Memo, key: int, room: int, most: int, turn: int) -> None:
 
 
 @inlined
-def _call(visits: Visits, stack: Stack, kind: int, trucks: int) -> None:
+def _call(visits: VisitStates, stack: Stack, kind: int, trucks: int) -> None:
     stack.left[kind] -= trucks
     for destination in range(len(stack.arrived)):
         stack.arrived[destination] += trucks * visits.lots[kind, destination]
 
 
 @inner
-def _expand(visits: Visits, outlook: Prospect, stack: Stack, turn: int, state: Array, least: float) -> int:
+def _expand(visits: VisitStates, outlook: Prospect, stack: Stack, turn: int, state: Array, least: float) -> int:
     """Stack the states after the next visit whose bound reaches `least`, and return how many."""
     fees, count = 0.0, 0
     for kind in range(len(stack.left)):
@@ -107,7 +107,9 @@ def _expand(visits: Visits, outlook: Prospect, stack: Stack, turn: int, state: A
 
 
 @kernel
-def descend(visits: Visits, outlook: Prospect, memo: Memo, stack: Stack, target: int, nodes: int) -> tuple[int, int]:
+def descend(
+    visits: VisitStates, outlook: Prospect, memo: Memo, stack: Stack, target: int, nodes: int
+) -> tuple[int, int]:
     """Look for a plan of `target` direct units or more. Return why it stopped, and the states that it expanded.
     When one is FOUND, it is the last state of each turn on the stack."""
     turn, expanded = stack.turn[0], 0

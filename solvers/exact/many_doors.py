@@ -9,7 +9,7 @@ from dockd.solvers.budget import Deadline
 from dockd.solvers.exact.bounds import Proof
 from dockd.solvers.exact.labels import BOUND, EVENT, NEXT, PARENT, Layer, NewLabel, TruckArrays, extend
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import Event, plan_of
+from dockd.solvers.exact.schedule import DoorChange, plan_of
 from dockd.solvers.kernel import Array
 
 _MOST_TRUCKS = 62
@@ -118,10 +118,10 @@ def _layer(labels: int, width: int) -> Layer:
     )
 
 
-def _events(numbered: Numbered, trail: list[tuple[Array, Array]], label: int) -> list[Event]:
+def _events(numbered: Numbered, trail: list[tuple[Array, Array]], label: int) -> list[DoorChange]:
     events = []
     for parents, trucks in trail[:0:-1]:
         truck, label = int(trucks[label]), parents[label]
         outbound = truck - len(numbered.inbound)
-        events.append(Event("inbound", truck) if outbound < 0 else Event("outbound", outbound))
+        events.append(DoorChange("inbound", truck) if outbound < 0 else DoorChange("outbound", outbound))
     return events[::-1]

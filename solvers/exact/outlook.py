@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dockd.solvers.exact.visits import DESTINATION, GAIN, KIND, PROGRESS, ROOM, Visits, list_moves, servable
+from dockd.solvers.exact.visits import DESTINATION, GAIN, KIND, PROGRESS, ROOM, VisitStates, list_moves, servable
 from dockd.solvers.kernel import Array, inlined, kernel
 
 NEVER = -1e18
@@ -18,7 +18,7 @@ class Prospect(NamedTuple):
 
 
 @inlined
-def _weigh_visit(visits: Visits, outlook: Prospect, turn: int, progress: int, docked: int, kind: int) -> None:
+def _weigh_visit(visits: VisitStates, outlook: Prospect, turn: int, progress: int, docked: int, kind: int) -> None:
     """Raise a state's future, for every room at once, to the best that `list_moves` offers for this kind."""
     future, later = outlook.future[turn, progress, docked], outlook.future[turn + 1]
     lot, capacity, step = visits.lots[kind, docked], visits.capacity[docked], visits.stride[1 << docked]
@@ -55,7 +55,7 @@ def _weigh_visit(visits: Visits, outlook: Prospect, turn: int, progress: int, do
 
 
 @kernel
-def look_back(visits: Visits, outlook: Prospect, turn: int, first: int, last: int) -> None:
+def look_back(visits: VisitStates, outlook: Prospect, turn: int, first: int, last: int) -> None:
     """Fill one turn's future from the next turn's, for a range of progress. Other states must hold NEVER."""
     for progress in range(first, last):
         if not visits.reachable[turn, progress]:
@@ -71,7 +71,7 @@ def look_back(visits: Visits, outlook: Prospect, turn: int, first: int, last: in
 
 
 @kernel
-def follow(visits: Visits, outlook: Prospect, route: Array, moves: Array) -> None:
+def follow(visits: VisitStates, outlook: Prospect, route: Array, moves: Array) -> None:
     """Write the best relaxed route from the state in `route[0]`."""
     for turn in range(len(route) - 1):
         here, best = route[turn], -np.inf
@@ -90,7 +90,7 @@ def follow(visits: Visits, outlook: Prospect, route: Array, moves: Array) -> Non
 
 @kernel
 def look_ahead(
-    visits: Visits, outlook: Prospect, turn: int, first: int, last: int, least: float, past: Array, moves: Array
+    visits: VisitStates, outlook: Prospect, turn: int, first: int, last: int, least: float, past: Array, moves: Array
 ) -> None:
     """Extend by one turn the best earnings so far, `past[turn % 2]`, along the routes that can still earn `least`."""
     now, then = past[turn % 2], past[1 - turn % 2]

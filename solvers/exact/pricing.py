@@ -12,7 +12,7 @@ import numpy as np
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact.outlook import NEVER, ROUNDING, Prospect, follow, look_ahead, look_back
-from dockd.solvers.exact.visits import DESTINATION, KIND, ROOM, Visits, most_moves
+from dockd.solvers.exact.visits import DESTINATION, KIND, ROOM, VisitStates, most_moves
 from dockd.solvers.kernel import Array
 
 _WORK_PER_CALL = 2_000_000
@@ -21,7 +21,7 @@ _FIRST_PACE, _SLOWING = 0.7, 0.97
 
 
 class Pricing:
-    def __init__(self, visits: Visits) -> None:
+    def __init__(self, visits: VisitStates) -> None:
         self.visits = visits
         self.turns = int(visits.copies.sum())
         shape = self.turns + 1, len(visits.sent), len(visits.fleet), visits.capacity.max() + 1

@@ -9,7 +9,7 @@ from dockd.solvers.plan import Plan, Step
 from dockd.solvers.problem import Side
 
 
-class Event(NamedTuple):
+class DoorChange(NamedTuple):
     """A truck docks; or, the second time that it is named, leaves."""
 
     side: Side
@@ -24,15 +24,15 @@ class Path(NamedTuple):
     leaves_at: Sequence[int]
     """For each place in `outbound`, the place in `inbound` of the truck that is docked when it leaves."""
 
-    def events(self) -> list[Event]:
-        events = [Event("outbound", truck) for truck in self.outbound[:1]]
+    def events(self) -> list[DoorChange]:
+        events = [DoorChange("outbound", truck) for truck in self.outbound[:1]]
         gone = 0
         for place, truck in enumerate(self.inbound):
-            events.append(Event("inbound", truck))
+            events.append(DoorChange("inbound", truck))
             while gone < len(self.outbound) and self.leaves_at[gone] == place:
-                events += (Event("outbound", swapped) for swapped in self.outbound[gone : gone + 2])
+                events += (DoorChange("outbound", swapped) for swapped in self.outbound[gone : gone + 2])
                 gone += 1
-            events.append(Event("inbound", truck))
+            events.append(DoorChange("inbound", truck))
         return events
 
 
@@ -40,7 +40,7 @@ Ceilings = Mapping[tuple[int, int], int]
 """The most that an outbound truck may hold when an inbound truck leaves, by (inbound, outbound)."""
 
 
-def plan_of(numbered: Numbered, events: Sequence[Event], ceilings: Ceilings | None = None) -> Plan:
+def plan_of(numbered: Numbered, events: Sequence[DoorChange], ceilings: Ceilings | None = None) -> Plan:
     """Work the events. They must see every inbound truck off; outbound trucks that they leave out load last.
 
     A truck that leaves first exchanges all it can with the docked trucks that leave soonest. Stays are intervals,
@@ -50,8 +50,13 @@ def plan_of(numbered: Numbered, events: Sequence[Event], ceilings: Ceilings | No
     first_left = max(named, default=-1) + 1 if numbered.outbound_fcfs else 0
     events = [
         *events,
-        *(Event("outbound", truck) for truck, count in named.items() if count == 1),
-        *(Event("outbound", truck) for truck in numbered.outbound[first_left:] if truck not in named for _ in range(2)),
+        *(DoorChange("outbound", truck) for truck, count in named.items() if count == 1),
+        *(
+            DoorChange("outbound", truck)
+            for truck in numbered.outbound[first_left:]
+            if truck not in named
+            for _ in range(2)
+        ),
     ]
     leaves = {event: moment for moment, event in enumerate(events)}
     dock = _Dock(numbered, ceilings or {})
@@ -82,10 +87,10 @@ def listed_plan(numbered: Numbered) -> Plan:
     return plan_of(numbered, Path(numbered.inbound, numbered.outbound, leaves_at).events())
 
 
-def events_of(numbered: Numbered, steps: Iterable[Step]) -> list[Event]:
+def events_of(numbered: Numbered, steps: Iterable[Step]) -> list[DoorChange]:
     """The dockings and departures of a plan, less those of trucks that `Numbered` leaves out."""
-    event_of = {truck.id: Event("inbound", number) for number, truck in enumerate(numbered.problem.inbound)}
-    event_of |= {name: Event("outbound", number) for number, name in enumerate(numbered.outbound_ids)}
+    event_of = {truck.id: DoorChange("inbound", number) for number, truck in enumerate(numbered.problem.inbound)}
+    event_of |= {name: DoorChange("outbound", number) for number, name in enumerate(numbered.outbound_ids)}
     return [event_of[step.truck] for step in steps if step.op in ("dock", "release") and step.truck in event_of]
 
 
@@ -100,14 +105,14 @@ class _Dock:
         self.aboard = [dict(truck.freight) for truck in problem.inbound]
         self.load = [0] * len(numbered.outbound)
         self.floor = Counter(problem.floor)
-        self.door_of: dict[Event, str] = {}
+        self.door_of: dict[DoorChange, str] = {}
         self.steps: list[Step] = []
 
-    def call(self, event: Event) -> None:
+    def call(self, event: DoorChange) -> None:
         self.door_of[event] = self.free[event.side].pop()
         self.steps.append(Step("dock", self.ids[event.side][event.truck], self.door_of[event]))
 
-    def release(self, event: Event, partners: Sequence[int]) -> None:
+    def release(self, event: DoorChange, partners: Sequence[int]) -> None:
         if event.side == "inbound":
             self._unload(event.truck, partners)
         else:

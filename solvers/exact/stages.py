@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import Event
+from dockd.solvers.exact.schedule import DoorChange
 
 
 class Stay(NamedTuple):
@@ -26,7 +26,7 @@ def stage_count(numbered: Numbered) -> int:
     return len(numbered.inbound) - numbered.inbound_doors + 1
 
 
-def stays_of(numbered: Numbered, events: Sequence[Event]) -> Stays:
+def stays_of(numbered: Numbered, events: Sequence[DoorChange]) -> Stays:
     """Inbound trucks dock as early as the events allow, which loses no meeting."""
     stays, final, stage = Stays({}, {}), stage_count(numbered) - 1, 0
     for side, truck in events:
@@ -40,18 +40,18 @@ def stays_of(numbered: Numbered, events: Sequence[Event]) -> Stays:
     return stays
 
 
-def events_in(numbered: Numbered, stays: Stays) -> list[Event]:
-    events: list[Event] = []
+def events_in(numbered: Numbered, stays: Stays) -> list[DoorChange]:
+    events: list[DoorChange] = []
     for stage in range(stage_count(numbered)):
-        events += (Event("inbound", truck) for truck, stay in stays.inbound.items() if stay.first == stage)
+        events += (DoorChange("inbound", truck) for truck, stay in stays.inbound.items() if stay.first == stage)
         events += (
-            Event("outbound", truck) for truck, stay in stays.outbound.items() if stay.first < stay.last == stage
+            DoorChange("outbound", truck) for truck, stay in stays.outbound.items() if stay.first < stay.last == stage
         )
         called = [truck for truck, stay in stays.outbound.items() if stay.first == stage]
         if not numbered.outbound_fcfs:
             # Trucks that come and go within the stage need the doors before those that stay.
             called.sort(key=lambda truck: stays.outbound[truck].last)
         for truck in called:
-            events += [Event("outbound", truck)] * (2 if stays.outbound[truck].last == stage else 1)
-        events += (Event("inbound", truck) for truck, stay in stays.inbound.items() if stay.last == stage)
+            events += [DoorChange("outbound", truck)] * (2 if stays.outbound[truck].last == stage else 1)
+        events += (DoorChange("inbound", truck) for truck, stay in stays.inbound.items() if stay.last == stage)
     return events

@@ -21,7 +21,7 @@ _MOST_DESTINATIONS = 8
 _MOST_STATES = 24_000_000
 
 
-class Visits(NamedTuple):
+class VisitStates(NamedTuple):
     lots: Array  # [kind, destination]
     copies: Array  # [kind]
     carried: Array  # [kind, set of destinations]: the sum of those lots
@@ -49,7 +49,7 @@ def fits(numbered: Numbered) -> bool:
     ) <= _MOST_STATES
 
 
-def visits_of(numbered: Numbered, deadline: Deadline) -> Visits:
+def visits_of(numbered: Numbered, deadline: Deadline) -> VisitStates:
     """Out of time, it leaves some states marked as reachable that are not."""
     places = numbered.destinations
     lots = np.array([[numbered.lots[twins[0]].get(place, 0) for place in places] for twins in numbered.inbound_twins])
@@ -71,16 +71,16 @@ def visits_of(numbered: Numbered, deadline: Deadline) -> Visits:
         if not deadline.left_s:
             break
         reachable[1:] &= wanted @ members <= brought[:, None]
-    return Visits(lots, copies, carried, np.array(capacity), fleet, sets @ strides[:-1], sent, needed, reachable)
+    return VisitStates(lots, copies, carried, np.array(capacity), fleet, sets @ strides[:-1], sent, needed, reachable)
 
 
-def most_moves(visits: Visits) -> int:
+def most_moves(visits: VisitStates) -> int:
     """The longest list that `list_moves` makes for one kind."""
     return 1 + len(visits.fleet) * len(visits.stride)
 
 
 @inlined
-def servable(visits: Visits, progress: int, docked: int, kind: int, may_leave: Array) -> int:
+def servable(visits: VisitStates, progress: int, docked: int, kind: int, may_leave: Array) -> int:
     """The set of other destinations for which a truck could dock, take its lot and leave during the visit."""
     members = 0
     for other in range(len(may_leave)):
@@ -99,7 +99,9 @@ def _add(moves: Array, count: int, progress: int, destination: int, room: int, g
 
 
 @inner
-def list_moves(visits: Visits, progress: int, docked: int, room: int, kind: int, may_leave: Array, moves: Array) -> int:
+def list_moves(
+    visits: VisitStates, progress: int, docked: int, room: int, kind: int, may_leave: Array, moves: Array
+) -> int:
     """List the states in which a visit can end, and return how many. `may_leave` limits each destination's trucks.
 
     The docked truck stays; or it leaves, some others each take a lot and leave, and one docks to stay. A truck that

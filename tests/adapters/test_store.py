@@ -100,7 +100,7 @@ async def test_a_full_store_takes_no_part_of_a_write(linked):
 
 
 async def test_trimming_keeps_the_state_the_recent_ids_and_every_later_revision(linked, url):
-    link, place = linked(), stored.Place(url, None)
+    link, place = linked(), stored.StoreLocation(url, None)
     store = await filled(link, 200, lambda number: {"wall": number * DAY / 10, "now": number * DAY / 10})
     while await store.trim(20 * DAY, 20 * DAY, 7 * DAY):
         pass
@@ -132,7 +132,7 @@ async def test_a_reader_that_a_trim_overtakes_is_told(linked, monkeypatch):
 
 
 async def test_a_newer_format_is_refused_and_left_alone(linked, url, tmp_path):
-    link, place = linked(), stored.Place(url, None)
+    link, place = linked(), stored.StoreLocation(url, None)
     await (await filled(link, 2)).release()
     await stored.backup(place, "yul", tmp_path / "copy")
     await link.call("HSET", link.key("meta"), "format", 3)
@@ -149,7 +149,7 @@ async def test_a_newer_format_is_refused_and_left_alone(linked, url, tmp_path):
 
 @pytest.mark.parametrize("name", ["copy.jsonl", "copy.gz"])
 async def test_a_restore_brings_back_the_state_the_log_and_the_ids(linked, url, tmp_path, name):
-    place, path = stored.Place(url, None), tmp_path / name
+    place, path = stored.StoreLocation(url, None), tmp_path / name
     store = await filled(linked(), 10, lambda number: {"wall": number})
     await store.trim(10, 0, 5)
     assert await stored.backup(place, "yul", path) == FIRST + 10
@@ -168,7 +168,7 @@ async def test_a_restore_brings_back_the_state_the_log_and_the_ids(linked, url, 
 
 
 async def test_a_damaged_backup_changes_nothing(linked, url, tmp_path):
-    link, place, path = linked(), stored.Place(url, None), tmp_path / "copy"
+    link, place, path = linked(), stored.StoreLocation(url, None), tmp_path / "copy"
     await (await filled(link, 5)).release()
     await stored.backup(place, "yul", path)
     whole = path.read_bytes()

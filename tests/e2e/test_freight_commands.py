@@ -9,7 +9,7 @@ import pytest
 
 from dockd.adapters.cli.event_words import read_events
 from dockd.adapters.files.backup import write_backup
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from tests.daemon.bare import Bare, listed
 from tests.daemon.test_scans import SSCC
 from tests.e2e.test_commands import command  # noqa: F401 (a fixture)
@@ -34,7 +34,7 @@ class Logged(Bare):
         records = {}
         for entry in self.entries[:trimmed]:
             entry.patch(records)
-        asyncio.run(write_backup(path, "yul", Snapshot(trimmed, records), kept()))
+        asyncio.run(write_backup(path, "yul", StoredState(trimmed, records), kept()))
         return path
 
 

@@ -28,7 +28,7 @@ MAX_BYTES = 32 * 2**20
 MAX_NOTICE_BYTES = 4 * 2**20
 
 
-class Source(NamedTuple):
+class InputFile(NamedTuple):
     name: str
     data: bytes
 
@@ -57,12 +57,12 @@ class Understood:
     notes: list[str]
 
 
-def read_sources(paths: Iterable[Path]) -> list[Source]:
-    sources: list[Source] = []
+def read_sources(paths: Iterable[Path]) -> list[InputFile]:
+    sources: list[InputFile] = []
     findings, size = Findings(), 0
     for path in paths:
         with findings:
-            sources.append(Source(str(path), read_bytes(path, MAX_BYTES)))
+            sources.append(InputFile(str(path), read_bytes(path, MAX_BYTES)))
             size += len(sources[-1].data)
         if size > MAX_BYTES:
             raise too_large(str(path), f"{MAX_BYTES // 2**20} MB")
@@ -70,7 +70,7 @@ def read_sources(paths: Iterable[Path]) -> list[Source]:
     return sources
 
 
-def understand(sources: Sequence[Source], options: Options, now: datetime) -> Understood:
+def understand(sources: Sequence[InputFile], options: Options, now: datetime) -> Understood:
     """Raises BadInput with every error that was found."""
     findings, choices = Findings(), Choices(options.columns)
     names = Names(options.routes, findings)
@@ -143,7 +143,7 @@ class _Files:
         self.wanted = {title.strip().casefold(): title for title in options.sheets}
         self.notice_bytes = 0
 
-    def read(self, source: Source) -> None:
+    def read(self, source: InputFile) -> None:
         try:
             self._read(*source)
         except TooLarge:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from dockd.adapters.files.manifest.cells import is_numeral
 from dockd.adapters.files.manifest.columns import CHOSEN, CONTENTS, FALLBACK, unit_s, words
-from dockd.adapters.files.manifest.rows import Row, Table
+from dockd.adapters.files.manifest.rows import Row, SheetTable
 from dockd.adapters.files.manifest.totals import total_rows, without_total_columns
 from dockd.solvers.errors import BadInput
 
@@ -17,7 +17,7 @@ _ALSO_PLACES = ("position", "unit", "stop")
 """Fields of a list whose short headers, such as POS, are destinations in a matrix."""
 
 
-def matrix_columns(table: Table) -> list[int]:
+def matrix_columns(table: SheetTable) -> list[int]:
     """The columns of a matrix's counts. A list has none."""
     columns = table.columns.keys()
     if {"truck", "destination"} <= columns or table.side == "outbound" or columns & {"pallet", "stops"}:
@@ -43,7 +43,7 @@ def matrix_columns(table: Table) -> list[int]:
     return without_total_columns(table, counts)
 
 
-def check_list(table: Table) -> None:
+def check_list(table: SheetTable) -> None:
     """Refuse a list that could be read only by guessing what its columns are."""
     columns = table.columns
     if "total" in columns and "quantity" not in columns:
@@ -75,7 +75,7 @@ def check_list(table: Table) -> None:
             table.note(f"{cases[0]!r} does not count pallets, so each row is taken as one pallet")
 
 
-def _check_pallet_column(table: Table, index: int) -> None:
+def _check_pallet_column(table: SheetTable, index: int) -> None:
     """Small numbers under a bare "Pallet" are counts, unless they number the rows."""
     cells = [str(cell) for row in table.rows if (cell := row.raw(index)) is not None]
     is_bare = words(table.header[index]) in (["pallet"], ["palette"], ["skid"], ["hu"]) and "#" not in str(
@@ -89,7 +89,7 @@ def _check_pallet_column(table: Table, index: int) -> None:
             )
 
 
-def data_rows(table: Table, counts: list[int]) -> Iterator[tuple[Row, str | None]]:
+def data_rows(table: SheetTable, counts: list[int]) -> Iterator[tuple[Row, str | None]]:
     """The rows that hold data, each with its truck. `counts` are the columns that a totals row adds up."""
     totals = total_rows(table, counts)
     data = [row for row in table.rows if row not in totals]

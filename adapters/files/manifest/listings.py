@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from dockd.adapters.files.findings import Findings
 from dockd.adapters.files.freight import Lot
 from dockd.adapters.files.manifest.columns import CHOSEN, words
-from dockd.adapters.files.manifest.rows import Row, Table
-from dockd.adapters.files.manifest.schedule import Entry
+from dockd.adapters.files.manifest.rows import Row, SheetTable
+from dockd.adapters.files.manifest.schedule import ScheduleEntry
 from dockd.adapters.files.times import format_time
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Side
@@ -26,7 +26,7 @@ class Fact(NamedTuple):
 
     @property
     def place(self) -> str:
-        return self.value.place if isinstance(self.value, Entry) else self.row.place(self.column)
+        return self.value.place if isinstance(self.value, ScheduleEntry) else self.row.place(self.column)
 
     def remedy(self) -> str:
         if self.name == "destination":
@@ -50,7 +50,7 @@ class Listing:
     has_column: set[str] = field(default_factory=set)
     """The details that the manifest has a cell for, blank or not."""
     lots: list[Lot] = field(default_factory=list)
-    freight_table: Table | None = None
+    freight_table: SheetTable | None = None
     stops: dict[int, str] = field(default_factory=dict)
     is_faulty: bool = False
     """One of its rows has an error, so what it lacks is no news."""
@@ -60,7 +60,7 @@ class Listing:
         first: dict[str, tuple[Any, Fact]] = {}
         for fact in self.facts.values():
             value = fact.value
-            if isinstance(value, Entry):
+            if isinstance(value, ScheduleEntry):
                 if value.moment is None:
                     continue
                 value = format_time(value.moment)

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dockd.adapters.files.freight import Lot, has_check_digit, is_sscc, plain_label
 from dockd.adapters.files.manifest.cells import Cell
 from dockd.adapters.files.manifest.columns import CONTENTS, FALLBACK, words
-from dockd.adapters.files.manifest.rows import Row, Table
+from dockd.adapters.files.manifest.rows import Row, SheetTable
 
 MAX_NOTE = 500
 _PLACES = dict.fromkeys(("tail", "rear", "back", "door", "arriere", "hinten"), -1000.0)
@@ -49,7 +49,7 @@ class Labels:
 class PalletReader:
     """Reads the rows of one list."""
 
-    def __init__(self, table: Table, labels: Labels, weighs: bool) -> None:
+    def __init__(self, table: SheetTable, labels: Labels, weighs: bool) -> None:
         """With `weighs`, weights are wanted even where pallets have no labels."""
         self._table, self._labels, columns = table, labels, table.columns
         self._place = next((name for name in ("from_tail", "from_nose", "position") if name in columns), None)
@@ -187,7 +187,7 @@ def _above(row: Row) -> Row:
     return rows[max(0, bisect_left(rows, row.number, key=lambda other: other.number) - 1)]
 
 
-def _numbers_each_truck(table: Table) -> bool:
+def _numbers_each_truck(table: SheetTable) -> bool:
     """Pallets 1, 2, 3 on one truck, and 1, 2 on the next."""
     numbers: defaultdict[Cell, list[int]] = defaultdict(list)
     truck = None

@@ -14,8 +14,8 @@ from dockd.adapters.files.manifest.columns import Choices, unit_s, words
 from dockd.adapters.files.manifest.layout import check_list, data_rows, matrix_columns
 from dockd.adapters.files.manifest.listings import Fact, Listing, Manifest, Names
 from dockd.adapters.files.manifest.pallets import Labels, PalletReader
-from dockd.adapters.files.manifest.rows import Row, Table
-from dockd.adapters.files.manifest.schedule import Calendar, Entry, read_entry, settle
+from dockd.adapters.files.manifest.rows import Row, SheetTable
+from dockd.adapters.files.manifest.schedule import Calendar, ScheduleEntry, read_entry, settle
 from dockd.adapters.files.manifest.sides import OF_OUTBOUND, row_side, settle_sides
 from dockd.adapters.files.manifest.tables import find_tables
 from dockd.adapters.files.problem_file import MAX_TRUCKS
@@ -59,7 +59,7 @@ def read_manifest(
     )
 
 
-def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[Table]:
+def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[SheetTable]:
     found = [find_tables(sheet, choices.headers(sheet), findings) for sheet in sheets]
     tables = [table for some_tables in found for table in some_tables]
     trucks: set[Cell] = set()
@@ -94,7 +94,7 @@ def check_size_at_a_glance(choices: Choices, top: Sheet, column: Column) -> None
             _check_size(table, ((name, destinations.get(at)) for at, name in trucks), set())
 
 
-def _check_size(table: Table, pairs: Iterable[tuple[Cell, Cell]], trucks: set[Cell]) -> None:
+def _check_size(table: SheetTable, pairs: Iterable[tuple[Cell, Cell]], trucks: set[Cell]) -> None:
     """From each row's truck and destination alone, so that the refusal comes at once. Adds to `trucks`."""
     destinations = Counter(truck for truck, _ in set(pairs) if truck is not None)
     trucks |= destinations.keys()
@@ -104,7 +104,7 @@ def _check_size(table: Table, pairs: Iterable[tuple[Cell, Cell]], trucks: set[Ce
         raise too_large(table.sheet.name, f"{MAX_DESTINATIONS:,} destinations on one truck")
 
 
-def _date_in_title(tables: Sequence[Table], findings: Findings) -> str | None:
+def _date_in_title(tables: Sequence[SheetTable], findings: Findings) -> str | None:
     """The shift's date from a line such as "Date: 2027-01-04" above the header, if there is just one."""
     dates = {}
     for table in tables:
@@ -124,10 +124,10 @@ class _Gathered:
         self.trucks: dict[tuple[Side | None, str], Listing] = {}
         self.destinations: dict[str, Listing] = {}
         self.ship_tos: dict[str, Listing] = {}
-        self.times: list[Entry] = []
+        self.times: list[ScheduleEntry] = []
         self.labels = Labels()
 
-    def read(self, table: Table) -> None:
+    def read(self, table: SheetTable) -> None:
         if counts := matrix_columns(table):
             self.matrix(table, counts)
         else:
@@ -147,7 +147,7 @@ class _Gathered:
         if stray:
             table.note(f"columns not read: {some([repr(table.header[index]) for index in stray], 20)}; see --column")
 
-    def matrix(self, table: Table, counts: list[int]) -> None:
+    def matrix(self, table: SheetTable, counts: list[int]) -> None:
         heads = Row(table, table.number, table.header)
         kind = "destinations" if "truck" in table.columns else "trucks"
         table.note(f"read as a matrix, with these columns as {kind}: {some([str(heads.id(i)) for i in counts], 100)}")
@@ -320,7 +320,7 @@ class _Gathered:
                 return word
         return row.id(name)
 
-    def time(self, row: Row, name: str) -> Entry | None:
+    def time(self, row: Row, name: str) -> ScheduleEntry | None:
         own_date = _DATES[name]
         column = name if name in row.table.columns else own_date
         if (cell := row.cell(column)) is None or str(cell).lower().replace(".", "") in ("tbd", "tba", "unknown"):

@@ -23,7 +23,7 @@ _HEAVIEST_KG = {"weight": 5000, "max_weight": 100_000}
 
 
 @dataclass(eq=False)
-class Table:
+class SheetTable:
     sheet: Sheet
     findings: Findings
     number: int
@@ -66,7 +66,7 @@ class Table:
 
 @dataclass(eq=False, slots=True)
 class Row:
-    table: Table
+    table: SheetTable
     number: int
     cells: list[Cell]
 

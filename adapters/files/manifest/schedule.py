@@ -32,7 +32,7 @@ class Calendar:
 
 
 @dataclass(eq=False)
-class Entry:
+class ScheduleEntry:
     """One time in a manifest, and after `settle` its moment."""
 
     place: str
@@ -49,17 +49,17 @@ class Entry:
         return BadInput(f"{self.place}: {self.text[:40]!r} {cause}")
 
 
-def read_entry(place: str, cell: Cell, unit_s: int | None = None) -> Entry:
+def read_entry(place: str, cell: Cell, unit_s: int | None = None) -> ScheduleEntry:
     try:
-        return Entry(place, str(cell), read_time(cell, unit_s))
+        return ScheduleEntry(place, str(cell), read_time(cell, unit_s))
     except ValueError as error:
         cause = str(error)
     except OverflowError:
         cause = "is not a day of the calendar"
-    raise Entry(place, str(cell), Spelt()).fault(cause)
+    raise ScheduleEntry(place, str(cell), Spelt()).fault(cause)
 
 
-def settle(entries: Sequence[Entry], calendar: Calendar, now: datetime, findings: Findings) -> datetime | None:
+def settle(entries: Sequence[ScheduleEntry], calendar: Calendar, now: datetime, findings: Findings) -> datetime | None:
     """Give every entry its moment, and return the start if there is one."""
     stated = None if calendar.start is None else read_entry("--start", calendar.start)
     _settle_numbers(entries)
@@ -96,7 +96,7 @@ def settle(entries: Sequence[Entry], calendar: Calendar, now: datetime, findings
     return start
 
 
-def _settle_numbers(entries: Sequence[Entry]) -> None:
+def _settle_numbers(entries: Sequence[ScheduleEntry]) -> None:
     """Bare numbers are minutes, unless they look like 1830 for 18:30."""
     bare = [entry for entry in entries if entry.spelt.number is not None and entry.spelt.unit_s is None]
     remedy = "write times of day as 18:30, or add (min) to the header"
@@ -113,7 +113,7 @@ def _settle_numbers(entries: Sequence[Entry]) -> None:
         raise bare[numbers.index(max(numbers))].fault(f"could be minutes or a time of day; {remedy}")
 
 
-def _date_order(entries: Sequence[Entry]) -> DateOrder:
+def _date_order(entries: Sequence[ScheduleEntry]) -> DateOrder:
     dated = [(entry, entry.spelt.days) for entry in entries if entry.spelt.days]
     for _, days in dated:
         if len(days) == 1:
@@ -133,13 +133,13 @@ def _date_order(entries: Sequence[Entry]) -> DateOrder:
     raise entry.fault(f"could be {readings}; give --date-order dmy or --date-order mdy")
 
 
-def _day(entry: Entry, order: DateOrder) -> date:
+def _day(entry: ScheduleEntry, order: DateOrder) -> date:
     if (day := (entry.spelt.days or {}).get(order)) is None:
         raise entry.fault(f"is no date with the {'day' if order == 'dmy' else 'month'} first, as the others have it")
     return day
 
 
-def _at(entry: Entry, day: date, clock: time, zone: tzinfo | None) -> datetime:
+def _at(entry: ScheduleEntry, day: date, clock: time, zone: tzinfo | None) -> datetime:
     local = datetime.combine(day, clock, clock.tzinfo or zone)
     try:
         to_time(local.replace(tzinfo=UTC))
@@ -150,7 +150,7 @@ def _at(entry: Entry, day: date, clock: time, zone: tzinfo | None) -> datetime:
     return local if local.tzinfo else local.astimezone()
 
 
-def _stated_start(stated: Entry, order: DateOrder, zone: tzinfo | None, now: datetime) -> datetime:
+def _stated_start(stated: ScheduleEntry, order: DateOrder, zone: tzinfo | None, now: datetime) -> datetime:
     clock = stated.spelt.clock
     if stated.spelt.days:
         return _at(stated, _day(stated, order), clock or time(), zone)
@@ -159,7 +159,7 @@ def _stated_start(stated: Entry, order: DateOrder, zone: tzinfo | None, now: dat
     return _next(stated, clock, now - _DAY / 2, zone)
 
 
-def _next(entry: Entry, clock: time, since: datetime, zone: tzinfo | None) -> datetime:
+def _next(entry: ScheduleEntry, clock: time, since: datetime, zone: tzinfo | None) -> datetime:
     """The first time at or after `since` that the clock shows this."""
     local = since.astimezone(clock.tzinfo or zone)
     return _at(entry, local.date() + _DAY * (clock.replace(tzinfo=None) < local.time()), clock, zone)
@@ -170,7 +170,11 @@ def _since_midnight(clock: time) -> timedelta:
 
 
 def _assumed_start(
-    clocks: Sequence[Entry], counted: Sequence[Entry], midnight: datetime | None, calendar: Calendar, now: datetime
+    clocks: Sequence[ScheduleEntry],
+    counted: Sequence[ScheduleEntry],
+    midnight: datetime | None,
+    calendar: Calendar,
+    now: datetime,
 ) -> datetime:
     """The first arrival after the day's longest lull, which on a night shift is in the evening."""
     first = (*counted, *clocks)[0]
@@ -189,7 +193,7 @@ def _assumed_start(
     return _at(first, day, begins, calendar.zone)
 
 
-def _place_clocks(clocks: Sequence[Entry], start: datetime, zone: tzinfo | None) -> None:
+def _place_clocks(clocks: Sequence[ScheduleEntry], start: datetime, zone: tzinfo | None) -> None:
     """Each time of day is the next after the start. A few arrivals just before it are trucks that came early."""
     begins = _since_midnight(start.astimezone(zone).time())
     ahead = [(_since_midnight(e.spelt.clock) - begins) % _DAY for e in clocks if e.spelt.clock and not e.is_cut_off]
@@ -201,7 +205,7 @@ def _place_clocks(clocks: Sequence[Entry], start: datetime, zone: tzinfo | None)
 
 
 def _settle_windows(
-    entries: Sequence[Entry], order: DateOrder, zone: tzinfo | None, near: datetime, findings: Findings
+    entries: Sequence[ScheduleEntry], order: DateOrder, zone: tzinfo | None, near: datetime, findings: Findings
 ) -> None:
     """A truck is expected when its window opens, and is cut off when it closes."""
     windows = [entry for entry in entries if entry.spelt.until]
@@ -240,10 +244,10 @@ def _is_brief(window: Spelt) -> bool:
 
 
 def _roll_past_midnight(
-    entries: Sequence[Entry], start: datetime | None, order: DateOrder, zone: tzinfo | None, findings: Findings
+    entries: Sequence[ScheduleEntry], start: datetime | None, order: DateOrder, zone: tzinfo | None, findings: Findings
 ) -> None:
     """Under a column that dates the whole night shift, the small hours belong to the next day."""
-    by_day: dict[date, list[Entry]] = {}
+    by_day: dict[date, list[ScheduleEntry]] = {}
     for entry in entries:
         by_day.setdefault(_day(entry, order), []).append(entry)
     dawn = None if start else _dawn(by_day, findings)
@@ -266,11 +270,11 @@ def _roll_past_midnight(
         )
 
 
-def _clock_of(entry: Entry) -> timedelta:
+def _clock_of(entry: ScheduleEntry) -> timedelta:
     return _since_midnight(entry.spelt.clock or time())
 
 
-def _dawn(by_day: dict[date, list[Entry]], findings: Findings) -> timedelta | None:
+def _dawn(by_day: dict[date, list[ScheduleEntry]], findings: Findings) -> timedelta | None:
     """When a night shift begins, if the dates are those of shifts: after a lull in the daytime."""
     everything = [entry for listed in by_day.values() for entry in listed]
     of_cut_offs = all(entry.is_cut_off for entry in everything)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dockd.adapters.files.manifest.cells import Cell
 from dockd.adapters.files.manifest.columns import words
-from dockd.adapters.files.manifest.rows import Row, Table
+from dockd.adapters.files.manifest.rows import Row, SheetTable
 from dockd.solvers.problem import Side
 
 
@@ -44,7 +44,7 @@ def only_a_side(title: Cell) -> Side | None:
     return (_PLAIN | _LOOSE).get(named[0]) if len(named) == 1 else None
 
 
-def settle_sides(tables: Sequence[Table]) -> None:
+def settle_sides(tables: Sequence[SheetTable]) -> None:
     """Titles and sheets' names come first. What they leave open is told from the other tables, and noted."""
     for table in tables:
         table.side = table.side or plain_side(table.title) or plain_side(table.sheet.title)
@@ -76,7 +76,7 @@ def settle_sides(tables: Sequence[Table]) -> None:
             )
 
 
-def _brings_freight(table: Table) -> bool:
+def _brings_freight(table: SheetTable) -> bool:
     columns = table.columns.keys()
     if table.side == "outbound" or "stops" in columns:
         return False
@@ -85,11 +85,11 @@ def _brings_freight(table: Table) -> bool:
     return bool(columns & {"quantity", "pallet", "total"}) or not columns & set(OF_OUTBOUND)
 
 
-def _names_each_once(table: Table) -> bool:
+def _names_each_once(table: SheetTable) -> bool:
     return len({row.raw("truck") for row in table.rows}) == len(table.rows)
 
 
-def _only_leaves(table: Table) -> bool:
+def _only_leaves(table: SheetTable) -> bool:
     columns = table.columns.keys()
     leaves = columns & {*OF_OUTBOUND, "depart_date"} and not columns & {"eta", "eta_date", "pallet", "outbound"}
     return bool(leaves) and _names_each_once(table)

@@ -8,7 +8,7 @@ from dockd.adapters.files.manifest.cells import Cell, Line, Sheet, column_letter
 from dockd.adapters.files.manifest.columns import CHOSEN, FALLBACK, KEYS, Headers, stop_number, words
 from dockd.adapters.files.manifest.header_rows import joined_header
 from dockd.adapters.files.manifest.pallets import is_place
-from dockd.adapters.files.manifest.rows import Row, Table
+from dockd.adapters.files.manifest.rows import Row, SheetTable
 from dockd.adapters.files.manifest.sides import only_a_side, plain_side, side_in
 from dockd.solvers.errors import BadInput
 
@@ -19,7 +19,7 @@ _WEAK = frozenset({"ignore", "note", "unit", "stop", "position"})
 """Their headers are everyday words, which a row of data may hold too."""
 
 
-def find_tables(sheet: Sheet, headers: Headers, findings: Findings) -> list[Table]:
+def find_tables(sheet: Sheet, headers: Headers, findings: Findings) -> list[SheetTable]:
     """Every header row starts a table, so inbound and outbound lists may share a sheet."""
     rows, keyed = _with_headers_joined(sheet, headers, findings)
     starts = [at for at in keyed if _is_header(rows[at][1], headers)]
@@ -31,7 +31,7 @@ def find_tables(sheet: Sheet, headers: Headers, findings: Findings) -> list[Tabl
     title = next((text for text in titles if plain_side(text) or only_a_side(text)), None)
     for number, cells in rows[: starts[0]]:
         findings.leave_out(sheet.name, number, f"{str(_first(cells))[:60]!r} is above the header, and left out")
-    tables: list[Table] = []
+    tables: list[SheetTable] = []
     header_rows = set(starts)
     for at in range(starts[0], len(rows)):
         number, cells = rows[at]
@@ -39,12 +39,12 @@ def find_tables(sheet: Sheet, headers: Headers, findings: Findings) -> list[Tabl
             if tables and cells == tables[-1].header and title is None:
                 findings.leave_out(sheet.name, number, "the header again, left out")
             else:
-                tables.append(Table(sheet, findings, number, cells, title))
+                tables.append(SheetTable(sheet, findings, number, cells, title))
             title = None
         elif (text := _alone(cells)) and at + 1 in header_rows and (plain_side(text) or only_a_side(text)):
             title = text
         elif text and only_a_side(text) and not any(map(str.isdigit, text)):  # it heads the rows below it
-            tables.append(Table(sheet, findings, tables[-1].number, tables[-1].header, text))
+            tables.append(SheetTable(sheet, findings, tables[-1].number, tables[-1].header, text))
         else:
             tables[-1].rows.append(Row(tables[-1], number, cells))
     settled = []
@@ -108,7 +108,7 @@ def _matrix_header(rows: list[Line], headers: Headers, more_below: bool) -> Iter
             return
 
 
-def _settle(table: Table, headers: Headers) -> None:
+def _settle(table: SheetTable, headers: Headers) -> None:
     """Give each field its surest column."""
     claims: dict[str, list[tuple[int, int]]] = {}
     for index, cell in enumerate(table.header):
@@ -145,7 +145,7 @@ def _settle(table: Table, headers: Headers) -> None:
         )
 
 
-def _fits(table: Table, index: int, name: str, rank: int) -> bool:
+def _fits(table: SheetTable, index: int, name: str, rank: int) -> bool:
     """Whether the cells bear out a header that has other meanings too."""
     cells = (cell for row in table.rows if not is_blank(cell := row.raw(index)))
     if name == "direction" and rank == FALLBACK:  # a "Type" of trailer or of goods

@@ -10,7 +10,7 @@ from itertools import groupby
 
 from dockd.adapters.files.manifest.cells import Cell, is_blank
 from dockd.adapters.files.manifest.columns import FALLBACK, words
-from dockd.adapters.files.manifest.rows import Row, Table
+from dockd.adapters.files.manifest.rows import Row, SheetTable
 from dockd.solvers.errors import BadInput
 
 _HINT = re.compile(
@@ -91,13 +91,13 @@ class _Tally:
         return all(abs(stated - added) < 0.51 for stated, added in zip(amounts, self.sums, strict=True))
 
 
-def total_rows(table: Table, counts: Sequence[int]) -> set[Row]:
+def total_rows(table: SheetTable, counts: Sequence[int]) -> set[Row]:
     """The rows that add others up, each noted. `counts` are the columns of pallets."""
     return _Rows(table, counts).find()
 
 
 class _Rows:
-    def __init__(self, table: Table, counts: Sequence[int]) -> None:
+    def __init__(self, table: SheetTable, counts: Sequence[int]) -> None:
         self.table = table
         self.columns = list(counts) or [table.columns[name] for name in ("weight",) if name in table.columns]
         self.keys = [name for name in ("truck", "destination") if name in table.columns]
@@ -222,7 +222,7 @@ def _is_a_word(name: Cell) -> bool:
     return isinstance(name, str) and not any(map(str.isdigit, name)) and not (name.isupper() and len(name) <= 4)
 
 
-def without_total_columns(table: Table, counts: list[int]) -> list[int]:
+def without_total_columns(table: SheetTable, counts: list[int]) -> list[int]:
     """A matrix's columns of freight. A column that is plainly headed as the total stays the table's `total`."""
     stated = table.several.get("total", [])
     candidates = sorted({*counts, *stated})

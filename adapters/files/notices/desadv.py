@@ -12,7 +12,7 @@ from pydifact.tokenizer import Tokenizer
 
 from dockd.adapters.files.findings import Findings
 from dockd.adapters.files.freight import Lot
-from dockd.adapters.files.notices.envelopes import Envelopes, Message, messages
+from dockd.adapters.files.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.files.notices.notice import (
     Purpose,
     Segment,
@@ -98,7 +98,7 @@ def _segments(text: str, name: str) -> Iterator[Segment]:
             raise BadInput(f"{name}: truncated: the file ends within a segment") from None
 
 
-def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> ShipmentNotice:
+def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> ShipmentNotice:
     segments = message.segments
     body = next((at for at, segment in enumerate(segments) if segment.tag in ("CPS", "LIN", "PAC")), len(segments))
 

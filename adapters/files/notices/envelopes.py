@@ -18,7 +18,7 @@ class Envelopes(NamedTuple):
     """The element of the interchange's first segment that names the sender."""
 
 
-class Message(NamedTuple):
+class EdiMessage(NamedTuple):
     place: str
     sender: str
     segments: list[Segment]
@@ -30,7 +30,7 @@ class _Open:
     held: int = 0
 
 
-def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findings: Findings) -> Iterator[Message]:
+def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findings: Findings) -> Iterator[EdiMessage]:
     interchange, _, header = standard.closers
     opened: list[_Open] = []
     body: list[Segment] = []
@@ -59,7 +59,7 @@ def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findin
                     f"{stated[:12] or 'nothing'}, and there are {count}; check with the sender that nothing was lost"
                 )
             if body:
-                yield Message(place, sender, body)
+                yield EdiMessage(place, sender, body)
             body = []
         elif not body and segment.tag not in (*standard.closers, "TA1"):
             raise BadInput(f"{name}: the segment {segment.tag[:12]!r} is outside any message; is its {header} missing?")

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from dockd.adapters.files.findings import Findings
 from dockd.adapters.files.freight import Lot, is_sscc, plain_label
-from dockd.adapters.files.notices.envelopes import Envelopes, Message, messages
+from dockd.adapters.files.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.files.notices.notice import (
     Purpose,
     Segment,
@@ -96,7 +96,7 @@ def _separators(text: str, name: str) -> tuple[str, str]:
     raise BadInput(f"{name}: truncated: the file ends within its first segment")
 
 
-def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> ShipmentNotice:
+def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> ShipmentNotice:
     head = _levels(message)
     if not (bsn := next(iter(head.all("BSN")), None)):
         raise BadInput(f"{message.place}: the BSN segment, which names the shipment, is missing")
@@ -125,7 +125,7 @@ def _notice(message: Message, zone: tzinfo | None, findings: Findings) -> Shipme
     return _with_units(notice, head, findings)
 
 
-def _levels(message: Message) -> _Level:
+def _levels(message: EdiMessage) -> _Level:
     """The heading, with the levels below it. Where no parents are named, the usual nesting holds."""
     head = level = _Level("")
     by_id: dict[str, _Level] = {}

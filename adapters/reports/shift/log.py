@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from dockd.adapters.reports.shift.shifts import Shifts
 from dockd.daemon.planning.pace import Sent
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.records import UNLABELLED, Task, Truck
 from dockd.daemon.terminal.tables import edited
 
@@ -80,7 +80,7 @@ class Note(NamedTuple):
 
 
 class Log:
-    def __init__(self, snapshot: Snapshot, shifts: Shifts) -> None:
+    def __init__(self, snapshot: StoredState, shifts: Shifts) -> None:
         self.visits: list[Visit] = []
         self.moves: dict[str, Move] = {}
         self.notes: list[Note] = []

@@ -59,7 +59,7 @@ def _links(report: Figures) -> str:
     return f'<nav><a href="./">Dock board</a> Shifts: {links}</nav>'
 
 
-def _section(sheet: sheets.Sheet) -> str:
+def _section(sheet: sheets.Section) -> str:
     heads = "".join(f'<th scope="col">{head}</th>' for head in sheet.heads)
     rows = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>\n" for row in sheet.rows)
     table = f"<table><thead><tr>{heads}</tr></thead><tbody>\n{rows}</tbody></table>" if rows else ""

@@ -11,24 +11,24 @@ from dockd.adapters.reports.shift.log import Log
 from dockd.adapters.reports.shift.period import Asked, Period, choose
 from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.adapters.reports.shift.shifts import Shifts
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput
 
 
-class Source(Protocol):
+class LogOrigin(Protocol):
     terminal: str
 
-    async def whole(self) -> tuple[Snapshot, AsyncIterator[Entry]]: ...
+    async def whole(self) -> tuple[StoredState, AsyncIterator[Entry]]: ...
 
     def after(self, revision: int, last: int) -> AsyncIterator[Entry]: ...
 
 
-class Store:
+class StoredLog:
     def __init__(self, terminal: str, link: Link) -> None:
         self.terminal, self._link = terminal, link
 
-    async def whole(self) -> tuple[Snapshot, AsyncIterator[Entry]]:
+    async def whole(self) -> tuple[StoredState, AsyncIterator[Entry]]:
         return await read_history(self._link)
 
     def after(self, revision: int, last: int) -> AsyncIterator[Entry]:
@@ -41,7 +41,7 @@ class Backup:
             raise BadInput(f"{path}: a report reads the backup twice, so give it a file and not a pipe")
         self.terminal, self._path = read_backup(path)[0], path
 
-    async def whole(self) -> tuple[Snapshot, AsyncIterator[Entry]]:
+    async def whole(self) -> tuple[StoredState, AsyncIterator[Entry]]:
         _, snapshot, entries = read_backup(self._path)
         return snapshot, _stream(entries)
 
@@ -49,7 +49,7 @@ class Backup:
         return _stream(entries_after(self._path, revision))
 
 
-async def find(source: Source, asked: Asked) -> tuple[Shifts, Period]:
+async def find(source: LogOrigin, asked: Asked) -> tuple[Shifts, Period]:
     snapshot, entries = await source.whole()
     shifts = Shifts(snapshot)
     async for entry in entries:
@@ -57,7 +57,7 @@ async def find(source: Source, asked: Asked) -> tuple[Shifts, Period]:
     return shifts, choose(shifts, asked)
 
 
-async def read(source: Source, asked: Asked, given: TerminalConfig | None) -> Recorded:
+async def read(source: LogOrigin, asked: Asked, given: TerminalConfig | None) -> Recorded:
     shifts, period = await find(source, asked)
     nights, first = shifts.nights, period.shift
     if first is None:

@@ -13,7 +13,7 @@ from dockd.adapters.reports.work_list import as_label, as_text
 _EMPTY_HEADS = {"exceptions": ("kind", "time", "pallet", "truck", "destination", "units", "why")}
 
 
-class Sheet(NamedTuple):
+class Section(NamedTuple):
     title: str
     heads: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -76,7 +76,7 @@ def headlines(report: Figures) -> list[tuple[str, str]]:
     ]
 
 
-def findings(report: Figures) -> Iterator[Sheet]:
+def findings(report: Figures) -> Iterator[Section]:
     if report["worth"]:
         yield _worth(report, report["worth"])
     yield _timing(report)
@@ -84,7 +84,7 @@ def findings(report: Figures) -> Iterator[Sheet]:
     for row in report["exceptions"]:
         counts[row["kind"]] += row["units"]
     names = "kind", "pallet", "truck", "destination", "units", "why"
-    yield Sheet(
+    yield Section(
         "Over, short, damaged and misloaded",
         ["Time", "What", "Pallet", "Truck", "For", "Units", "Note"],
         [[clock(row["time"]), *(str(row[name] or "-") for name in names)] for row in report["exceptions"]],
@@ -92,13 +92,13 @@ def findings(report: Figures) -> Iterator[Sheet]:
     )
     if missed := report["missed_cut_offs"]:
         rows = [[str(row.get(name, "-")) for name in ("truck", "destination", "load", "left_behind")] for row in missed]
-        yield Sheet("Missed cut-offs", ["Truck", "For", "Loaded", "Left behind"], rows)
+        yield Section("Missed cut-offs", ["Truck", "For", "Loaded", "Left behind"], rows)
 
 
-def details(report: Figures) -> Iterator[Sheet]:
+def details(report: Figures) -> Iterator[Section]:
     counts = "unloaded", "direct", "loaded", "floor_peak"
     rows = [[clock(row["start"]), *(f"{row[name]:,}" for name in counts)] for row in report["hours"]]
-    yield Sheet("Hours", ["From", "Unloaded", "Direct", "Loaded", "Floor peak"], rows)
+    yield Section("Hours", ["From", "Unloaded", "Direct", "Loaded", "Floor peak"], rows)
     rows = [
         [
             row["forklift"],
@@ -110,14 +110,14 @@ def details(report: Figures) -> Iterator[Sheet]:
         ]
         for row in report["forklifts"]
     ]
-    yield Sheet("Forklifts", ["Forklift", "Moves", "Direct", "Labour", "Idle", "Busy"], rows)
+    yield Section("Forklifts", ["Forklift", "Moves", "Direct", "Labour", "Idle", "Busy"], rows)
     rows = [
         [row["door"], str(row["trucks"]), _span(row["occupied_s"]), _percent(row["use"])] for row in report["doors"]
     ]
-    yield Sheet("Doors", ["Door", "Trucks", "Occupied", "Use"], rows)
+    yield Section("Doors", ["Door", "Trucks", "Occupied", "Use"], rows)
 
 
-def trucks(report: Figures) -> Sheet:
+def trucks(report: Figures) -> Section:
     rows = [
         [
             row["truck"],
@@ -131,13 +131,13 @@ def trucks(report: Figures) -> Sheet:
         ]
         for row in report["trucks"]
     ]
-    return Sheet("Trucks", ["Truck", "Side", "Door", "Waited", "Docked", "Left", "Units", "Full"], rows)
+    return Section("Trucks", ["Truck", "Side", "Door", "Waited", "Docked", "Left", "Units", "Full"], rows)
 
 
-def _worth(report: Figures, worth: Figures) -> Sheet:
+def _worth(report: Figures, worth: Figures) -> Section:
     title = "Was it worth it? An estimate"
     if "unavailable" in worth:
-        return Sheet(title, [], [], [f"The night could not be simulated: {worth['unavailable']}."])
+        return Section(title, [], [], [f"The night could not be simulated: {worth['unavailable']}."])
     solver = worth["solver"]
     runs = {"The real night": report, f"Simulated, {solver}": worth["own"], "Simulated, fifo": worth["fifo"]}
     rows = [
@@ -166,10 +166,10 @@ def _worth(report: Figures, worth: Figures) -> Sheet:
             )
     if (left := worth["fifo"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
         remarks.append(f"They did unequal work: fifo left {left} units on the floor, and {solver} {own}.")
-    return Sheet(title, ["", "Labour", "Shift", "Direct"], rows, remarks)
+    return Section(title, ["", "Labour", "Shift", "Direct"], rows, remarks)
 
 
-def _timing(report: Figures) -> Sheet:
+def _timing(report: Figures) -> Section:
     measured, given = report["timing"], report["configured_timing"] or {}
     rows = [
         [
@@ -183,7 +183,7 @@ def _timing(report: Figures) -> Sheet:
     remarks = (
         ["Put these lines under [timing] in the terminal file. With speed_m_s, move_s is unused."] if lines else []
     )
-    return Sheet("Measured times", ["Setting", "Measured", "Set to"], rows, remarks, lines)
+    return Section("Measured times", ["Setting", "Measured", "Set to"], rows, remarks, lines)
 
 
 def print_text(report: Figures) -> None:

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Any
 
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 
 QUIET_S = 3 * 3600
 """With no call, docking, move or departure for this long, the next call or task opens a new shift."""
@@ -14,7 +14,7 @@ _OPENING = frozenset({"truck.called", "truck.docked", "task.issued"})
 
 @dataclass
 class Night:
-    before: Snapshot
+    before: StoredState
     """The state just before its first entry."""
     start: float
     end: float
@@ -24,7 +24,7 @@ class Night:
 
 
 class Shifts:
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: StoredState) -> None:
         self.nights: list[Night] = []
         self.revisions: list[tuple[float, int]] = []
         """Each with its time."""
@@ -42,7 +42,7 @@ class Shifts:
         if opening or any(notice["kind"] == "task.completed" for notice in entry.notices) or self._departs(entry):
             quiet = not self.nights or entry.now - self.nights[-1].end > QUIET_S
             if not self.nights or (opening and (quiet or self._begins_anew(opening, entry))):
-                before = Snapshot(entry.previous, dict(self._records))
+                before = StoredState(entry.previous, dict(self._records))
                 self.nights.append(Night(before, entry.now, entry.now, entry.revision))
                 self._reopened = quiet = False
             if not quiet:  # a trailer that is pulled at noon does not lengthen the night

@@ -8,14 +8,14 @@ from dockd.adapters.reports.shift.figures import figures
 from dockd.adapters.reports.shift.period import Asked
 from dockd.adapters.reports.shift.reading import read
 from dockd.daemon.planning.engine import Engine
-from dockd.daemon.service.history import Entry, Snapshot
+from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.events import EVENT_TYPES
 from tests.daemon.yard import START, Yard
 
 
 class History:
     def __init__(self):
-        self.snapshot, self.entries = Snapshot(0, {}), []
+        self.snapshot, self.entries = StoredState(0, {}), []
 
     def store(self, engine, events=()):
         engine.terminal.note_settings()
@@ -51,7 +51,7 @@ class History:
         records = {}
         for entry in self.entries[:-kept]:
             entry.patch(records)
-        self.snapshot = Snapshot(len(self.entries) - kept, records)
+        self.snapshot = StoredState(len(self.entries) - kept, records)
 
     def night(self, **asked):
         source = SimpleNamespace(terminal="t", whole=self.whole, after=self.entries_after)

@@ -40,7 +40,7 @@ def _load_field(_context: Any, builder: Any, reference: _Reference, pointer: Any
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, reference.arrays.fields.index(name)))
 
 
-def _by_reference(_typing: Any, arrays: Any) -> Any:
+def _by_pointer(_typing: Any, arrays: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return cgutils.alloca_once_value(builder, values[0])
 
@@ -51,5 +51,5 @@ register_model(_Reference)(_Model)
 infer_getattr(_Fields)
 lower_getattr_generic(_Reference)(_load_field)
 
-by_reference: Callable[[Arrays], Arrays] = intrinsic(_by_reference)
+by_pointer: Callable[[Arrays], Arrays] = intrinsic(_by_pointer)
 """In a kernel: the same arrays, for as long as the kernel runs."""
