@@ -33,7 +33,7 @@ log = structlog.get_logger()
 class Keeper:
     def __init__(self, folder: Path, mqtt: Endpoint, control_port: int) -> None:
         self._folder, self._mqtt, self._control_port = folder, mqtt, control_port
-        self._failed_starts = 0
+        self._failed_starts, self._started = 0, datetime.now(UTC)
 
     def before_start(self) -> None:
         """NATS does not sync its files. If a power cut has spoilt them it starts afresh, which loses nothing that was
@@ -45,7 +45,7 @@ class Keeper:
             self._folder.rename(copy)
             self._failed_starts = 0
             log.warning("broker.emptied", why="the embedded broker could not work on its files", copy=str(copy))
-        self._failed_starts += 1
+        self._failed_starts, self._started = self._failed_starts + 1, datetime.now(UTC)
 
     async def after_start(self) -> None:
         try:
@@ -80,7 +80,9 @@ class Keeper:
             consumers: list[dict[str, Any]] = []
             while page := (await call(f"CONSUMER.LIST.{MESSAGES}", offset=len(consumers)))["consumers"]:
                 consumers += page
-            orphans = {consumer["name"] for consumer in consumers if not consumer.get("push_bound")}
+            # A client that is subscribing at this moment is not bound yet either, and would be left deaf.
+            old = [consumer for consumer in consumers if datetime.fromisoformat(consumer["created"]) < self._started]
+            orphans = {consumer["name"] for consumer in old if not consumer.get("push_bound")}
             async for record, session in _sessions(control):
                 if not session.get("clean"):
                     orphans -= {consumer["durable_name"] for consumer in session.get("cons", {}).values()}

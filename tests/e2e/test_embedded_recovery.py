@@ -177,3 +177,20 @@ async def test_a_client_that_asks_for_mqtt_5_is_told_to_use_3_1_1(folder):
     async with embedded_broker(folder, ANY_PORT) as server:
         with pytest.raises(aiomqtt.MqttError, match="Unsupported protocol version"):
             await client(server, "new", protocol=aiomqtt.ProtocolVersion.V5).__aenter__()
+
+
+async def test_a_subscription_that_is_half_made_while_the_broker_starts_is_not_tidied_away(folder, monkeypatch):
+    tidy, kept = sessions.Keeper._tidy, []
+
+    async def tidy_beside_a_newcomer(keeper):
+        control = await nats.connect(f"nats://127.0.0.1:{keeper._control_port}")
+        config = {"durable_name": "newcomer", "deliver_subject": "nobody.yet", "ack_policy": "explicit"}
+        create = f"CONSUMER.DURABLE.CREATE.{sessions.MESSAGES}.newcomer"
+        await sessions._call(control, create, stream_name=sessions.MESSAGES, config=config)
+        await tidy(keeper)
+        kept.extend((await sessions._call(control, f"CONSUMER.NAMES.{sessions.MESSAGES}"))["consumers"])
+        await control.close()
+
+    monkeypatch.setattr(sessions.Keeper, "_tidy", tidy_beside_a_newcomer)
+    async with embedded_broker(folder, ANY_PORT):
+        assert "newcomer" in kept
