@@ -85,6 +85,10 @@ class Search(NamedTuple):
     """Then it goes on from any priorities that cost no more than this share above the best."""
     small_doors: int = 24
     """Where time counts, the search over turns proposes orders on docks of up to this many doors."""
+    proposal_weight: float = 0.8
+    """On a live terminal it goes by this share of `shift_weight`, as its saved moves are surer than its saved time."""
+    open_proposal_weight: float = 0.6
+    """The same while more trucks may come."""
     horizon_units: int = 50_000
     """Beside `horizon_trucks`, this bounds what a live terminal plans."""
 

@@ -40,7 +40,10 @@ def recount(terminal: Terminal, event: events.FreightCorrected) -> None:
     terminal.notice("freight.corrected", truck=truck and truck.id, destination=destination, was=was, now=units)
     if truck and units != was:
         freight.keep_if_unfinished(terminal, truck, "its count was corrected")
-    tasks.withdraw_impossible(terminal)
+    on_floor = (
+        t for t in terminal.tasks.values() if t.op == "store" or (t.destination == destination and not t.inbound)
+    )
+    tasks.withdraw_impossible(terminal, None if truck else on_floor)
 
 
 def redirect(terminal: Terminal, event: events.FreightRedirected) -> None:

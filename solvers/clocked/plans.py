@@ -80,9 +80,9 @@ def _search(snapshot: Snapshot, start: Judged, deadline: Deadline, seed: int) ->
 
 
 def _stand_in(problem: Problem) -> Timing:
-    """A huge problem gets a crew to match."""
+    """With no clock, trucks change over in no time. A huge problem gets a crew to match."""
     scale = 1 + (problem.total + sum(problem.floor.values())) // 100_000
-    return Timing(forklifts=4 * min(scale, 16), forklifts_per_door=2 * min(scale, 16), shift_weight=0)
+    return Timing(forklifts=4 * min(scale, 16), swap_s=0, forklifts_per_door=2 * min(scale, 16), shift_weight=0)
 
 
 def _write(problem: Problem, snapshot: Snapshot, policy: Policy, counts: Counts) -> Plan:

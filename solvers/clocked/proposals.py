@@ -110,6 +110,8 @@ def what_remains(snapshot: Snapshot, priorities: Priorities) -> Problem:
             cut_off_s, loaded = None if truck.cut_off == inf else truck.cut_off - now, truck.capacity - truck.room
             load = places[truck.destination], truck.capacity, truck.least
             outbound.append(Outbound(names[number], *load, cut_off_s, eta_s, urgent, pin, loaded * (not waits)))
+    timing, open_ended = snapshot.model.timing, bool(dock.tally["open_ended"][0])
+    shift_weight = timing.shift_weight * (SEARCH.open_proposal_weight if open_ended else SEARCH.proposal_weight)
     door_names = [*(door.id for door in layout.doors), None]
     return replace(
         layout,
@@ -117,8 +119,8 @@ def what_remains(snapshot: Snapshot, priorities: Priorities) -> Problem:
         inbound=tuple(inbound),
         outbound=tuple(_enough(outbound, inbound, floor, {door.truck for door in doors})),
         floor=floor,
-        timing=replace(snapshot.model.timing, forklifts=max(1, int(dock.tally["crew"][0]))),
-        open_ended=bool(dock.tally["open_ended"][0]),
+        timing=replace(timing, forklifts=max(1, int(dock.tally["crew"][0])), shift_weight=shift_weight),
+        open_ended=open_ended,
         awaited=frozenset(places[to] for to in np.flatnonzero(dock.destinations["open"]).tolist()),
         underway=tuple(
             Underway(left_s(end), door_names[begins], door_names[ends], to, units)
