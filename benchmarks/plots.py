@@ -15,7 +15,7 @@ def quality() -> None:
     curves = json.loads((RESULTS / "quality.json").read_text())
     figure = Figure((9, 3.6), layout="constrained")
     for axes, (folder, solvers) in zip(figure.subplots(1, 2), curves.items(), strict=True):
-        axes.axhline(100 * solvers.pop("best known"), color="grey", linestyle=":", label="reference")
+        axes.axhline(100 * solvers.pop("best known"), color="grey", linestyle=":", label="best known")
         for solver, points in solvers.items():
             axes.plot([time for time, _ in points], [100 * rate for _, rate in points], "o-", label=solver)
         if folder in THESIS:
