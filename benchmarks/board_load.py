@@ -24,7 +24,7 @@ from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.terminal.events import EVENT_TYPES
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 from dockd.solvers.problem import Problem
 from tests.servers import Daemon, program
 

@@ -24,7 +24,7 @@ from dockd.adapters.redis.link import Link
 from dockd.adapters.simulator.over_mqtt import Wire
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import Event, World
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 from dockd.solvers.problem import Problem
 from tests.servers import Daemon, Server, wait_for
 

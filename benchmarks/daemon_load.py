@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from benchmarks.daemon_rig import Dock, cpu_s, resident_mb, servers, spread, terminal_file
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.problem import Problem
 from tests.servers import Daemon, Process, wait_for
 

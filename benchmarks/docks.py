@@ -10,7 +10,7 @@ from statistics import fmean
 from dockd.adapters.simulator.ledger import Score
 from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.shift import EFFORT, simulate
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 
 FIGURES = {"labour": "labour_s", "shift": "shift_s", "longest wait": "longest_wait_s", "trailers": "trailers"}
 

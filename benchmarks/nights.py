@@ -22,8 +22,8 @@ from dockd.adapters.simulator.ledger import Score
 from dockd.adapters.simulator.nights import night
 from dockd.adapters.simulator.scenario import Conditions, timing_of
 from dockd.adapters.simulator.shift import simulate
-from dockd.solvers.clocked.plans import warm_up
-from dockd.solvers.generate import generate
+from dockd.solvers.clocked.search.plans import warm_up
+from dockd.solvers.generate.shapes import generate
 
 NOISY = Conditions(late_s=1800, move_noise=0.3)
 WEIGHTS = (0, 0.05, 0.15, 0.4, 1, 3)

@@ -24,7 +24,7 @@ def record(folder: Path, shifts: int) -> None:
     from dockd.adapters.simulator.scenario import START, Conditions, config_for
     from dockd.adapters.simulator.world import World
     from dockd.daemon.planning.engine import Engine
-    from dockd.solvers.generate import DOCKS, generate
+    from dockd.solvers.generate.shapes import DOCKS, generate
     from tests.adapters.report.nights import History
 
     history, engine = History(), None

@@ -14,7 +14,7 @@ from statistics import fmean, median
 import dockd
 from benchmarks.nights import RESULTS
 from dockd.adapters.reports.bench import problem_files, run_all
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.untimed import vns
 
 PROBLEMS = RESULTS.parent / "problems"

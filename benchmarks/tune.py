@@ -13,12 +13,12 @@ from statistics import fmean
 import cma
 import numpy as np
 
-from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.model import model_of
-from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.priorities import STEPS, Priorities
-from dockd.solvers.clocked.shift import work
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.model import model_of
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.priorities import STEPS, Priorities
+from dockd.solvers.generate.shapes import DOCKS, generate
 
 BY_COUNT = (
     "left_aboard", "left_to_load", "second_trailer", "stage", "stage_full", "stage_busy", "stage_left", "stage_early",

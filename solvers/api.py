@@ -7,9 +7,9 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.check import check
-from dockd.solvers.clocked import plans
-from dockd.solvers.clocked.shift import work
+from dockd.solvers.check.replay import check
+from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.search import plans
 from dockd.solvers.errors import BadInput, BrokenRule, NoPlan
 from dockd.solvers.kernel import cache_dir, has_cached
 from dockd.solvers.plan import Plan, order_of
@@ -122,11 +122,7 @@ _prepared: set[str] = set()
 def is_compiled(solvers: Sequence[str]) -> bool:
     """Whether the kernels that these solvers need seem to be on disk."""
     programmes = {"exact", "lua", "sioa", "sioga"}.intersection(solvers)
-    return (
-        has_cached(beam_advance)
-        and has_cached(work)
-        and (not programmes or any(cache_dir("dockd.solvers.exact").glob("*/*.nbi")))
-    )
+    return has_cached(beam_advance) and has_cached(work) and (not programmes or any(cache_dir("exact").glob("*/*.nbi")))
 
 
 def require_known(solver: str) -> None:

@@ -52,10 +52,10 @@ copy_array: Callable[[Array, Array], None] = intrinsic(_copy_array)
 
 @cache
 def cache_dir(package: str) -> Path:
-    """Where one package's compiled code is kept. numba notices a change only in a kernel's own file, so the folder
+    """Where the compiled code of one folder of `solvers` is kept. numba notices a change only in a kernel's own file, so the folder
     is named after all the sources that its kernels may call."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.joinpath(*package.split(".")[2:]).glob("*.py")):
+    for source in sorted(Path(__file__).parent.joinpath(package).rglob("*.py")):
         if b"dockd.solvers.kernel import" in (text := source.read_bytes()):
             digest.update(text)
             if b"dockd.solvers.tuning import" in text:
@@ -112,7 +112,7 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
 def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
     # numba reads the folder when it decorates; other users of numba in this process keep theirs.
     theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_dir(function.__module__.rpartition(".")[0]))
+    numba.config.CACHE_DIR = str(cache_dir(function.__module__.removeprefix("dockd.solvers.").partition(".")[0]))
     try:
         decorate = numba.njit(cache=cached, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
         dispatcher = decorate(function)

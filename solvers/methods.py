@@ -15,7 +15,7 @@ Method = Callable[[Problem, Deadline, int, Heuristic], Plan]
 """Takes a problem, a deadline, a seed, and a search to call for a hint or an incumbent."""
 
 _MODULES = {
-    "exact": "strongest",
+    "exact": "exact.strongest",
     "cp-sat": "exact.cp_sat",
     "lua": "one_door.lua",
     "sioa": "one_door.sioa",

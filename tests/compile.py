@@ -6,7 +6,7 @@ from importlib import import_module
 
 def prepare(part):
     if part == "kernel":
-        import_module("dockd.solvers.clocked.plans").warm_up(turns=False)
+        import_module("dockd.solvers.clocked.search.plans").warm_up(turns=False)
     elif part == "turns":
         import_module("dockd.solvers.untimed.heuristics").warm_up()
     else:

@@ -103,8 +103,8 @@ def generate(
 ) -> None:
     """Make up a night of trucks and freight, as a problem file to plan or simulate."""
     from dockd.adapters.files.problem_file import problem_to_json
-    from dockd.solvers.generate import DOCKS
-    from dockd.solvers.generate import generate as make
+    from dockd.solvers.generate.shapes import DOCKS
+    from dockd.solvers.generate.shapes import generate as make
 
     shape = shape.strip().lower()
     if preset is not None and (shape != "dock" or preset not in DOCKS):

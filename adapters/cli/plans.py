@@ -12,7 +12,7 @@ import typer
 
 from dockd.adapters.reports.tables import duration
 from dockd.solvers.budget import Budget
-from dockd.solvers.check import check as check_plan
+from dockd.solvers.check.replay import check as check_plan
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Problem
 

@@ -109,7 +109,7 @@ def report(
         raise BadInput(f"{file}: this is the backup; write the report to another file")
     night = Wanted(file, config, terminal, redis, data_dir, shift, since, until).night()
     if estimate:
-        from dockd.solvers.clocked.shift import work
+        from dockd.solvers.clocked.dispatcher.shift import work
         from dockd.solvers.kernel import has_cached
 
         if not has_cached(work):

@@ -123,7 +123,7 @@ def simulate(
     from dockd.adapters.simulator.nights import night
     from dockd.adapters.simulator.scenario import Conditions, config_for
     from dockd.adapters.simulator.what_if import changed
-    from dockd.solvers.generate import DOCKS, generate
+    from dockd.solvers.generate.shapes import DOCKS, generate
 
     if dock is not None and (problem_file or dock not in DOCKS):
         raise BadInput(f"--dock: stands in place of a problem file, and is one of {', '.join(DOCKS)}")

@@ -16,7 +16,7 @@ from dockd.daemon.service.leadership import Service
 from dockd.daemon.service.publisher import encode
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.state import Forklift, Task, Truck
-from dockd.solvers.clocked.decisions import Stay
+from dockd.solvers.clocked.dispatcher.decisions import Stay
 
 Body = dict[str, Any]
 

@@ -11,7 +11,7 @@ from dockd.adapters.files.problem_file import load_problem
 from dockd.daemon.terminal.fields import to_whole
 from dockd.solvers.api import solve
 from dockd.solvers.budget import Budget
-from dockd.solvers.check import check
+from dockd.solvers.check.replay import check
 from dockd.solvers.errors import BadInput, NoPlan, Unsupported
 
 REFERENCE = "reference.csv"

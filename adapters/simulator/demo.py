@@ -18,7 +18,7 @@ from dockd.adapters.simulator.shift import simulate
 from dockd.adapters.simulator.world import World
 from dockd.daemon.terminal.state import Shift
 from dockd.solvers.errors import DockdError
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.problem import Problem, Timing
 
 TERMINAL = "demo"

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from dockd.adapters.simulator.scenario import timing_of
-from dockd.solvers.generate import generate
-from dockd.solvers.generate_dock import DOCK_WIDTH_M, DOOR_PITCH_M
+from dockd.solvers.generate.physical import DOCK_WIDTH_M, DOOR_PITCH_M
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.problem import Problem
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from dockd.adapters.simulator.scenario import timing_of
 from dockd.solvers.errors import BadInput
-from dockd.solvers.generate_dock import DOOR_PITCH_M
+from dockd.solvers.generate.physical import DOOR_PITCH_M
 from dockd.solvers.problem import Door, Problem, Role
 from dockd.solvers.validation import validate
 

@@ -11,7 +11,7 @@ from dockd.daemon.planning.stalls import stalls
 from dockd.daemon.planning.stopwatch import Stopwatch
 from dockd.daemon.terminal.clock import overdue, release_unanswered
 from dockd.daemon.terminal.state import Terminal, Truck
-from dockd.solvers.clocked.decisions import Outlook
+from dockd.solvers.clocked.dispatcher.decisions import Outlook
 
 
 class Lookout:

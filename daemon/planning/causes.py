@@ -8,7 +8,7 @@ from dockd.daemon.planning.messages import AlertKind
 from dockd.daemon.terminal.clock import overdue
 from dockd.daemon.terminal.config import DoorConfig
 from dockd.daemon.terminal.state import Terminal, Truck
-from dockd.solvers.clocked.decisions import Outlook
+from dockd.solvers.clocked.dispatcher.decisions import Outlook
 
 
 class Cause(NamedTuple):

@@ -6,9 +6,9 @@ import numpy as np
 
 from dockd.daemon.terminal.state import Task, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
-from dockd.solvers.clocked.decisions import Call, Move, Release, decide
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.policy import Policy
+from dockd.solvers.clocked.dispatcher.decisions import Call, Move, Release, decide
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy
 
 
 def dispatch(terminal: Terminal, snapshot: Snapshot, policy: Policy, revision: int) -> None:

@@ -17,12 +17,12 @@ from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.events import Event
 from dockd.daemon.terminal.state import Notice, Terminal
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.clocked.decisions import Outlook
-from dockd.solvers.clocked.live import Found, replan, searches, to_plan_on
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.plans import warm_up
-from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.proposals import suits_turns
+from dockd.solvers.clocked.dispatcher.decisions import Outlook
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.search.live import Found, replan, searches, to_plan_on
+from dockd.solvers.clocked.search.plans import warm_up
+from dockd.solvers.clocked.search.proposals import suits_turns
 
 PLAN_AGE_S = 30
 """The outlook is worked out again this often, even when nothing has happened but time."""

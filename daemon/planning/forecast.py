@@ -6,10 +6,10 @@ from dockd.daemon.planning.alert import Alert
 from dockd.daemon.planning.alerts import Lookout
 from dockd.daemon.planning.mirror import HELD
 from dockd.daemon.terminal.state import Terminal
-from dockd.solvers.clocked.decisions import Outlook, Stay, foresee
-from dockd.solvers.clocked.live import to_plan_on
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.policy import Policy
+from dockd.solvers.clocked.dispatcher.decisions import Outlook, Stay, foresee
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.search.live import to_plan_on
 
 NEXT_TRUCKS = 3
 

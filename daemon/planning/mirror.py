@@ -10,9 +10,9 @@ import numpy as np
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
 from dockd.solvers import problem
-from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.model import STOWAGES, Model, Snapshot
-from dockd.solvers.clocked.rows import NOBODY
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.model import STOWAGES, Model, Snapshot
+from dockd.solvers.clocked.rules.rows import NOBODY
 
 HELD = "\t"
 """Held freight travels under this and its destination's name. No truck goes there, so it is staged and stays."""

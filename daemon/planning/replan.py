@@ -13,7 +13,7 @@ from typing import Protocol
 import structlog
 
 from dockd.daemon.planning.engine import Engine, SearchJob
-from dockd.solvers.clocked.live import Found
+from dockd.solvers.clocked.search.live import Found
 
 SHORT_S = 0.040
 """The slice after a transition. Events do not cancel it, so steady traffic cannot starve the search."""

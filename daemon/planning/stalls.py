@@ -7,7 +7,7 @@ from functools import partial
 from dockd.daemon.planning.alert import Alert, Foreseen, listed
 from dockd.daemon.planning.causes import UNKNOWN, Cause, Causes
 from dockd.daemon.terminal.state import Terminal, Truck
-from dockd.solvers.clocked.decisions import Outlook
+from dockd.solvers.clocked.dispatcher.decisions import Outlook
 
 DOUBT_S = 60
 """A stall that another plan might avoid is not reported until the search has had this long to find one."""

@@ -17,7 +17,7 @@ from dockd.daemon.service.publisher import Body, Publisher, Revisions
 from dockd.daemon.service.receipts import Verdict
 from dockd.daemon.terminal.clock_steps import ClockWatch, steady_wall, trim_times
 from dockd.daemon.terminal.config import TerminalConfig
-from dockd.solvers.clocked.decisions import Outlook
+from dockd.solvers.clocked.dispatcher.decisions import Outlook
 from dockd.solvers.errors import BadInput
 
 TICK_S = 1.0

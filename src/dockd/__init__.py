@@ -7,7 +7,7 @@ The names in `__all__` are the public Python interface. Everything under `dockd.
 from typing import TYPE_CHECKING
 
 from dockd.solvers.budget import Budget
-from dockd.solvers.check import check
+from dockd.solvers.check.replay import check
 from dockd.solvers.errors import BadInput, BrokenRule, DockdError, NoPlan, Unsupported
 from dockd.solvers.plan import Plan, Step
 from dockd.solvers.problem import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing

@@ -8,7 +8,7 @@ from dockd.adapters.simulator.nights import night
 from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.shift import simulate
 from dockd.adapters.simulator.what_if import changed
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 
 
 def test_a_seed_gives_one_shift_and_dockd_beats_fifo_on_it():

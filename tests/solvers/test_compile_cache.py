@@ -65,7 +65,7 @@ import gc, numba
 from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.shift import simulate
 from dockd.daemon.planning.engine import Engine
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 
 def loaded():
     kernels = (one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher))

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from dockd.solvers.errors import BadInput
-from dockd.solvers.generate import DOCKS, SHAPES, generate
+from dockd.solvers.generate.shapes import DOCKS, SHAPES, generate
 from dockd.solvers.validation import validate
 
 

@@ -7,7 +7,7 @@ import pytest
 import dockd
 from dockd import Budget, Door, Inbound, Outbound, Problem, Timing
 from dockd.solvers.budget import Deadline
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.untimed.heuristics import NAMES, search
 from dockd.solvers.untimed.operators import NAMES as OPERATORS
 from tests.problems import awkward, doors

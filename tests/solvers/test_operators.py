@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.untimed import vns
 from dockd.solvers.untimed.arrays import NOBODY
 from dockd.solvers.untimed.descent import descend

@@ -7,7 +7,7 @@ import pytest
 
 import dockd
 from dockd import Budget, Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 from tests.problems import physical
 from tests.solvers.test_heuristics import NAMES, solved
 

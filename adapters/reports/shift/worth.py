@@ -5,7 +5,7 @@ from typing import Any
 from dockd.adapters.reports.shift.again import problem_of
 from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.clocked.plans import plan_on_clock
+from dockd.solvers.clocked.search.plans import plan_on_clock
 from dockd.solvers.errors import DockdError
 from dockd.solvers.validation import validate
 

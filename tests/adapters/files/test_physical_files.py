@@ -8,7 +8,7 @@ from dockd.adapters.files.json_text import format_json
 from dockd.adapters.files.plan_file import parse_plan, plan_to_json
 from dockd.adapters.files.problem_file import load_problem, parse_problem, problem_to_json
 from dockd.adapters.reports.timeline import timeline_html
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 from tests.adapters.files.conftest import dockd, save
 from tests.adapters.files.test_reports import Page, work_rows
 

@@ -8,7 +8,7 @@ import pytest
 from dockd.adapters.files.json_text import format_json
 from dockd.adapters.files.problem_file import load_problem, parse_problem, problem_to_json
 from dockd.solvers.errors import BadInput
-from dockd.solvers.generate import SHAPES, generate
+from dockd.solvers.generate.shapes import SHAPES, generate
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
 from tests.adapters.files.conftest import EXAMPLES, dockd, save
 

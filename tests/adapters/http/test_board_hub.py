@@ -8,7 +8,7 @@ from playwright.async_api import expect
 from dockd.adapters.http.board import Board, Viewer
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 from tests.adapters.http.dock import find, middle, posted, press, stop_time
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")

@@ -10,7 +10,7 @@ import pytest
 from dockd.adapters.cli.main import main
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 from tests.adapters.report.nights import worked
 from tests.e2e.test_upgrade import BACKUP, fill
 from tests.servers import dockd

@@ -11,7 +11,7 @@ from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.planning.pace import Leg, measure
-from dockd.solvers.generate import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, generate
 from tests.adapters.report.nights import History, worked
 
 WRONG = {"speed_m_s": 3.5, "door_s": 20, "lane_s": 45, "swap_s": 240}

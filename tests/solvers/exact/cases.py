@@ -3,7 +3,7 @@
 from functools import cache
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.check import check
+from dockd.solvers.check.replay import check
 from dockd.solvers.exact.bounds import Proof
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan

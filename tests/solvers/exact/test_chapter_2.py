@@ -4,7 +4,7 @@ import pytest
 
 from dockd.solvers.budget import Budget
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.one_door import lua
 from dockd.solvers.one_door.sioga import greedy_loading
 from tests.solvers.exact.brute_force import make, table_2_2

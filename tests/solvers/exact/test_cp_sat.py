@@ -8,7 +8,7 @@ from dockd.solvers.exact import cp_sat, many_doors, sat
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.exact.stage_model import StageModel
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from tests.solvers.exact.brute_force import make, optimum
 from tests.solvers.exact.cases import DOORS, proved, run, solved
 

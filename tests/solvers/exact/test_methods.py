@@ -12,7 +12,7 @@ from dockd.solvers.errors import NoPlan, Unsupported
 from dockd.solvers.exact import descent, labels, outlook
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.methods import METHODS, prepare
 from dockd.solvers.problem import Timing, Underway
 from tests.solvers.exact.brute_force import make, table_2_2

@@ -8,7 +8,7 @@ from dockd.solvers.errors import Unsupported
 from dockd.solvers.exact.bounds import Proof
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.one_door import path_rules
 from dockd.solvers.one_door.model_z import ModelZ, Relaxed
 from dockd.solvers.one_door.path_branching import PathBranching, pseudo_cost

@@ -12,9 +12,9 @@ from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.outlook import NEVER
 from dockd.solvers.exact.pricing import Pricing
 from dockd.solvers.exact.schedule import listed_plan
-from dockd.solvers.generate import generate
+from dockd.solvers.exact.strongest import programme_for
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.one_door import lua
-from dockd.solvers.strongest import programme_for
 from tests.solvers.exact.cases import DOORS, proved, run, solved, unlimited
 
 FREE = {"inbound_order": "free", "outbound_order": "free"}

@@ -8,11 +8,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from dockd.solvers.clocked import rows as row
-from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.priorities import FIFO, FIFO_BY_COUNT, SATELLITE, SATELLITE_BY_COUNT
-from dockd.solvers.clocked.rows import NOBODY, UNLIMITED, Dock, copied, dtype_of, rows
-from dockd.solvers.clocked.survey import survey
+from dockd.solvers.clocked.rules import rows as row
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.priorities import FIFO, FIFO_BY_COUNT, SATELLITE, SATELLITE_BY_COUNT
+from dockd.solvers.clocked.rules.rows import NOBODY, UNLIMITED, Dock, copied, dtype_of, rows
+from dockd.solvers.clocked.rules.survey import survey
 from dockd.solvers.kernel import Array
 from dockd.solvers.problem import Inbound, Problem, Timing
 from dockd.solvers.tuning import DISPATCH

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.clocked.cost import cost_ahead
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.policy import Policy, Visit
-from dockd.solvers.clocked.rows import NOBODY, UNKNOWN, Dock, duplicate
-from dockd.solvers.clocked.shift import work
-from dockd.solvers.clocked.visits import call, fits
+from dockd.solvers.clocked.dispatcher.cost import cost_ahead
+from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy, Visit
+from dockd.solvers.clocked.rules.rows import NOBODY, UNKNOWN, Dock, duplicate
+from dockd.solvers.clocked.rules.stays import call, fits
 from dockd.solvers.kernel import Array, copy_array, inner, kernel
 from dockd.solvers.pointer import by_pointer
 from dockd.solvers.tuning import SEARCH

@@ -2,9 +2,10 @@
 
 from math import inf
 
-from dockd.solvers.clocked.freight import free_lot, middle, take_room
-from dockd.solvers.clocked.loads import book_room, join_docked, leave_docked
-from dockd.solvers.clocked.rows import (
+from dockd.solvers.clocked.rules.loading import book_room, join_docked, leave_docked
+from dockd.solvers.clocked.rules.lots import free_lot, middle, take_room
+from dockd.solvers.clocked.rules.moves import begin, carry_on
+from dockd.solvers.clocked.rules.rows import (
     ABSENT,
     BUSY,
     CALLED,
@@ -23,8 +24,7 @@ from dockd.solvers.clocked.rows import (
     YARD,
     Dock,
 )
-from dockd.solvers.clocked.tasks import begin, carry_on
-from dockd.solvers.clocked.visits import fits
+from dockd.solvers.clocked.rules.stays import fits
 from dockd.solvers.kernel import inner, kernel
 from dockd.solvers.pointer import by_pointer
 

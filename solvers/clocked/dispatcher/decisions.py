@@ -8,13 +8,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.cost import score
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.obstacles import obstacle, unfinished
-from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.rows import NOBODY, Dock
-from dockd.solvers.clocked.shift import dispatch, work
+from dockd.solvers.clocked.dispatcher.cost import score
+from dockd.solvers.clocked.dispatcher.obstacles import obstacle, unfinished
+from dockd.solvers.clocked.dispatcher.shift import dispatch, work
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.rows import NOBODY, Dock
 from dockd.solvers.tuning import DISPATCH
 
 _REASONS = {

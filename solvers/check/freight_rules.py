@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from dockd.solvers.check_steps import SLACK_KG, SLACK_S, Breach, Move
+from dockd.solvers.check.step_rules import SLACK_KG, SLACK_S, Breach, Move
 from dockd.solvers.problem import Problem
 
 

@@ -8,7 +8,7 @@ from dockd.solvers.exact.bounds import Proof, consult, quick_bound
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.exact.support import require_support
-from dockd.solvers.generate import generate
+from dockd.solvers.generate.shapes import generate
 from dockd.solvers.one_door import lua
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Problem

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from dockd.solvers.clocked.freight import at_hand, metres
-from dockd.solvers.clocked.loads import docked_room, lacking, slack_s
-from dockd.solvers.clocked.rows import INBOUND, LISTED, NOBODY, OUTBOUND, Dock
+from dockd.solvers.clocked.rules.loading import docked_room, lacking, slack_s
+from dockd.solvers.clocked.rules.lots import at_hand, metres
+from dockd.solvers.clocked.rules.rows import INBOUND, LISTED, NOBODY, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 

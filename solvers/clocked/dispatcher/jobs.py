@@ -2,10 +2,10 @@
 
 from math import ceil, inf
 
-from dockd.solvers.clocked.freight import aged_lot, floor_room, metres, middle, takes
-from dockd.solvers.clocked.loads import slack_s
-from dockd.solvers.clocked.rows import DOCKED, HOLDING, INBOUND, LISTED, NOBODY, OPEN, OUTBOUND, Dock
-from dockd.solvers.clocked.tasks import carry_on, handling_s, issue, note_task, queue_s
+from dockd.solvers.clocked.rules.loading import slack_s
+from dockd.solvers.clocked.rules.lots import aged_lot, floor_room, metres, middle, takes
+from dockd.solvers.clocked.rules.moves import carry_on, handling_s, issue, note_task, queue_s
+from dockd.solvers.clocked.rules.rows import DOCKED, HOLDING, INBOUND, LISTED, NOBODY, OPEN, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from dockd.solvers.clocked.freight import some_fits
-from dockd.solvers.clocked.rows import DOCKED, GONE, INBOUND, OFFLINE, OUTBOUND, YARD, Dock
-from dockd.solvers.clocked.shift import work_until
+from dockd.solvers.clocked.dispatcher.shift import work_until
+from dockd.solvers.clocked.rules.lots import some_fits
+from dockd.solvers.clocked.rules.rows import DOCKED, GONE, INBOUND, OFFLINE, OUTBOUND, YARD, Dock
 from dockd.solvers.kernel import inlined, inner, kernel
 from dockd.solvers.pointer import by_pointer
 from dockd.solvers.tuning import COST

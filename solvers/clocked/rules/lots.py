@@ -2,7 +2,7 @@
 
 from math import inf
 
-from dockd.solvers.clocked.rows import DOCKED, NOBODY, OUTBOUND, Dock
+from dockd.solvers.clocked.rules.rows import DOCKED, NOBODY, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
 
 AGE_SLACK_S = 0.01

@@ -6,9 +6,10 @@ soonest, and the floor gives or takes the rest. Forklifts then take the most pre
 
 from math import inf
 
-from dockd.solvers.clocked.freight import aged_lot, floor_room, metres, middle, takes
-from dockd.solvers.clocked.jobs import refuses, task_units
-from dockd.solvers.clocked.rows import (
+from dockd.solvers.clocked.dispatcher.jobs import refuses, task_units
+from dockd.solvers.clocked.rules.lots import aged_lot, floor_room, metres, middle, takes
+from dockd.solvers.clocked.rules.moves import issue
+from dockd.solvers.clocked.rules.rows import (
     CALLED,
     DOCKED,
     INBOUND,
@@ -19,7 +20,6 @@ from dockd.solvers.clocked.rows import (
     UNLIMITED,
     Dock,
 )
-from dockd.solvers.clocked.tasks import issue
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 

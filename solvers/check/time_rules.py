@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from statistics import fmean
 
-from dockd.solvers.check_steps import SLACK_S, Breach, Move
+from dockd.solvers.check.step_rules import SLACK_S, Breach, Move
 from dockd.solvers.plan import Step
 from dockd.solvers.problem import Inbound, Outbound, Problem, Timing
 

@@ -2,8 +2,8 @@
 
 from math import inf
 
-from dockd.solvers.clocked.freight import at_hand, some_fits
-from dockd.solvers.clocked.rows import CALLED, DOCKED, NOBODY, Dock
+from dockd.solvers.clocked.rules.lots import at_hand, some_fits
+from dockd.solvers.clocked.rules.rows import CALLED, DOCKED, NOBODY, Dock
 from dockd.solvers.kernel import inlined, inner
 
 

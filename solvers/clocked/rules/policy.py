@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dockd.solvers.clocked.priorities import Priorities
-from dockd.solvers.clocked.rows import UNLIMITED
+from dockd.solvers.clocked.rules.priorities import Priorities
+from dockd.solvers.clocked.rules.rows import UNLIMITED
 from dockd.solvers.untimed.order import Order
 
 

@@ -5,16 +5,16 @@ from itertools import groupby
 from math import inf
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.cost import score
-from dockd.solvers.clocked.model import Snapshot, model_of
-from dockd.solvers.clocked.obstacles import obstacle
-from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.proposals import following, orders_of, suits_turns
-from dockd.solvers.clocked.rollouts import look_ahead
-from dockd.solvers.clocked.rows import NOBODY, Dock
-from dockd.solvers.clocked.search import Judged, best, judge, vns
-from dockd.solvers.clocked.shift import work
+from dockd.solvers.clocked.dispatcher.cost import score
+from dockd.solvers.clocked.dispatcher.obstacles import obstacle
+from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.model import Snapshot, model_of
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.rows import NOBODY, Dock
+from dockd.solvers.clocked.search.neighbourhoods import Judged, best, judge, vns
+from dockd.solvers.clocked.search.proposals import following, orders_of, suits_turns
+from dockd.solvers.clocked.search.rollouts import look_ahead
 from dockd.solvers.errors import NoPlan
 from dockd.solvers.plan import Op, Plan, Step
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing

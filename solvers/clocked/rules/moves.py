@@ -4,9 +4,9 @@ from math import inf
 
 import numpy as np
 
-from dockd.solvers.clocked.freight import free_lot, metres, stage, take_room, unlink
-from dockd.solvers.clocked.loads import book_room
-from dockd.solvers.clocked.rows import (
+from dockd.solvers.clocked.rules.loading import book_room
+from dockd.solvers.clocked.rules.lots import free_lot, metres, stage, take_room, unlink
+from dockd.solvers.clocked.rules.rows import (
     BUSY,
     DROPPING,
     HOLDING,

@@ -2,14 +2,14 @@
 
 from math import inf
 
-from dockd.solvers.clocked.calls import call_trucks
-from dockd.solvers.clocked.freight import jammed
-from dockd.solvers.clocked.jobs import give_jobs, route_held
-from dockd.solvers.clocked.loads import choose_stop, turn_to_stop
-from dockd.solvers.clocked.rows import DOCKED, EPSILON_S, NOBODY, Dock
-from dockd.solvers.clocked.shares import follow_shares, share_out
-from dockd.solvers.clocked.tasks import advance
-from dockd.solvers.clocked.visits import keep_time, release_trucks
+from dockd.solvers.clocked.dispatcher.calls import call_trucks
+from dockd.solvers.clocked.dispatcher.jobs import give_jobs, route_held
+from dockd.solvers.clocked.dispatcher.shares import follow_shares, share_out
+from dockd.solvers.clocked.rules.loading import choose_stop, turn_to_stop
+from dockd.solvers.clocked.rules.lots import jammed
+from dockd.solvers.clocked.rules.moves import advance
+from dockd.solvers.clocked.rules.rows import DOCKED, EPSILON_S, NOBODY, Dock
+from dockd.solvers.clocked.rules.stays import keep_time, release_trucks
 from dockd.solvers.kernel import inner, kernel
 from dockd.solvers.pointer import by_pointer
 

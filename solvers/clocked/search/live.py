@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.proposals import following, orders_of, suits_turns, what_remains
-from dockd.solvers.clocked.rollouts import look_ahead
-from dockd.solvers.clocked.search import best, guesses_for, judge
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.search.neighbourhoods import best, guesses_for, judge
+from dockd.solvers.clocked.search.proposals import following, orders_of, suits_turns, what_remains
+from dockd.solvers.clocked.search.rollouts import look_ahead
 from dockd.solvers.tuning import SEARCH
 from dockd.solvers.untimed import heuristics
 from dockd.solvers.untimed.draft import Draft

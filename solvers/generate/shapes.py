@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypedDict, get_args
 
 from dockd.solvers.errors import BadInput
-from dockd.solvers.generate_dock import physical_dock
+from dockd.solvers.generate.physical import physical_dock
 from dockd.solvers.problem import MAX_UNITS, DockOrder, Door, Inbound, Outbound, Problem, Stowage, Timing
 from dockd.solvers.validation import validate
 

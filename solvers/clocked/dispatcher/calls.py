@@ -2,11 +2,18 @@
 
 from math import inf
 
-from dockd.solvers.clocked.freight import at_hand
-from dockd.solvers.clocked.loads import choose_stop, docked_room, lacking, needed
-from dockd.solvers.clocked.rows import EXPECTED, INBOUND, LEAVING, NOBODY, OUTBOUND, YARD, Dock
-from dockd.solvers.clocked.visits import call, fits, too_late, trailer_busy
-from dockd.solvers.clocked.worth import goes_first, inbound_worth, look_inbound, look_outbound, outbound_worth, travel_m
+from dockd.solvers.clocked.dispatcher.worth import (
+    goes_first,
+    inbound_worth,
+    look_inbound,
+    look_outbound,
+    outbound_worth,
+    travel_m,
+)
+from dockd.solvers.clocked.rules.loading import choose_stop, docked_room, lacking, needed
+from dockd.solvers.clocked.rules.lots import at_hand
+from dockd.solvers.clocked.rules.rows import EXPECTED, INBOUND, LEAVING, NOBODY, OUTBOUND, YARD, Dock
+from dockd.solvers.clocked.rules.stays import call, fits, too_late, trailer_busy
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 

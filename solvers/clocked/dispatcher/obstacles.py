@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.rows import NOBODY, Dock
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.rows import NOBODY, Dock
 
 
 def unfinished(start: Dock, end: Dock, *, more: bool) -> list[int]:

@@ -2,9 +2,17 @@
 
 from math import inf
 
-from dockd.solvers.clocked.freight import at_hand, jammed, some_fits, weigh
-from dockd.solvers.clocked.loads import book_room, choose_stop, join_docked, lacking, leave_docked, needed, shortfall
-from dockd.solvers.clocked.rows import (
+from dockd.solvers.clocked.rules.loading import (
+    book_room,
+    choose_stop,
+    join_docked,
+    lacking,
+    leave_docked,
+    needed,
+    shortfall,
+)
+from dockd.solvers.clocked.rules.lots import at_hand, jammed, some_fits, weigh
+from dockd.solvers.clocked.rules.rows import (
     CALL,
     CALLED,
     CUT_OFF,

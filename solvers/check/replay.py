@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from dockd.solvers.check_freight import floor_breaches, reach_breaches, stop_breaches
-from dockd.solvers.check_steps import Breach, Move, StepChecker
-from dockd.solvers.check_times import time_breaches
+from dockd.solvers.check.freight_rules import floor_breaches, reach_breaches, stop_breaches
+from dockd.solvers.check.step_rules import Breach, Move, StepChecker
+from dockd.solvers.check.time_rules import time_breaches
 from dockd.solvers.errors import BrokenRule
 from dockd.solvers.plan import STEP_FIELDS, Plan, Step
 from dockd.solvers.problem import Problem

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.clocked.cost import score
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.policy import Policy
-from dockd.solvers.clocked.priorities import STEPS
-from dockd.solvers.clocked.rollouts import look_ahead
-from dockd.solvers.clocked.rows import UNKNOWN
-from dockd.solvers.clocked.shift import work
+from dockd.solvers.clocked.dispatcher.cost import score
+from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.priorities import STEPS
+from dockd.solvers.clocked.rules.rows import UNKNOWN
+from dockd.solvers.clocked.search.rollouts import look_ahead
 from dockd.solvers.tuning import SEARCH
 
 OPERATORS = ("priorities", "rollout")

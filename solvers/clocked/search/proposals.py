@@ -10,12 +10,12 @@ from math import inf
 
 import numpy as np
 
-from dockd.solvers.clocked import rows
-from dockd.solvers.clocked.model import Snapshot
-from dockd.solvers.clocked.policy import Policy, Visit
-from dockd.solvers.clocked.priorities import Priorities
-from dockd.solvers.clocked.rows import NOBODY, UNLIMITED, Dock
-from dockd.solvers.clocked.shift import work
+from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.model import Snapshot
+from dockd.solvers.clocked.rules.policy import Policy, Visit
+from dockd.solvers.clocked.rules.priorities import Priorities
+from dockd.solvers.clocked.rules.rows import NOBODY, UNLIMITED, Dock
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Underway
 from dockd.solvers.tuning import DISPATCH, SEARCH
 from dockd.solvers.untimed.arrays import CUT_OFF, DOCK, RELEASE

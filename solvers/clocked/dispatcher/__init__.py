@@ -1,0 +1,1 @@
+"""What to do next within the rules, and where that leads."""

@@ -1,0 +1,1 @@
+"""Better policies for the dispatcher, within a budget."""
