@@ -8,7 +8,8 @@ from dockd.adapters.http.board import Body, truck_body
 from dockd.adapters.http.pacing import slices
 from dockd.adapters.reports.trace import place_of
 from dockd.daemon.service.leadership import Service
-from dockd.daemon.terminal import loads, shortages, undo
+from dockd.daemon.terminal import loads
+from dockd.daemon.terminal.handlers import shortages, undo
 from dockd.daemon.terminal.state import Done, Pallet, Terminal, Truck
 
 MOST_LISTED = 200

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.service.leadership import Service
-from dockd.daemon.terminal.scans import at_work_on
+from dockd.daemon.terminal.handlers.scans import at_work_on
 from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
 
 Body = dict[str, Any]

@@ -11,10 +11,10 @@ from dockd.daemon.planning.forecast import Forecast, ForecastJob, forecast
 from dockd.daemon.planning.mirror import Mirror, empty_model
 from dockd.daemon.terminal import labels
 from dockd.daemon.terminal.access import SUPERVISOR, Grant
-from dockd.daemon.terminal.apply import apply
-from dockd.daemon.terminal.clock import expire, forget
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.events import Event
+from dockd.daemon.terminal.handlers.apply import apply
+from dockd.daemon.terminal.handlers.clock import expire, forget
 from dockd.daemon.terminal.state import Notice, Terminal
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.clocked.dispatcher.decisions import Outlook

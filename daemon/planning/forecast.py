@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-from dockd.daemon.planning.alert import Alert
-from dockd.daemon.planning.alerts import Lookout
+from dockd.daemon.planning.alerts.alert import Alert
+from dockd.daemon.planning.alerts.raising import Lookout
 from dockd.daemon.planning.mirror import HELD
 from dockd.daemon.terminal.state import Terminal
 from dockd.solvers.clocked.dispatcher.decisions import Outlook, Stay, foresee

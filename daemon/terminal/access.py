@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dockd.daemon.terminal.config import SourceRole
 from dockd.daemon.terminal.events import Event, Rejected, TaskEvent, TaskUndone
-from dockd.daemon.terminal.forklifts import refuse_other_device
+from dockd.daemon.terminal.handlers.forklifts import refuse_other_device
 from dockd.daemon.terminal.state import Terminal
 
 _TRUCK_NEWS = frozenset({"truck.announced", "truck.cancelled"})

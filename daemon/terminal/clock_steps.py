@@ -3,8 +3,8 @@ forgetting comes of it, until the machine's clock comes back or a supervisor con
 
 from dockd.daemon.terminal import events
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.freight import keep_if_unfinished
 from dockd.daemon.terminal.state import Terminal
+from dockd.daemon.terminal.whereabouts import keep_if_unfinished
 
 SMALL_STEP_S = 30
 """A step up to this is simply followed: time services make them."""

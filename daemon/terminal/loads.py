@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dockd.daemon.terminal.clock import given_up
+from dockd.daemon.terminal.handlers.clock import given_up
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 
 

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from math import inf
 
-from dockd.daemon.terminal.freight import counted_aboard, counted_in_lane
 from dockd.daemon.terminal.state import Pallet, Task, Terminal
+from dockd.daemon.terminal.whereabouts import counted_aboard, counted_in_lane
 
 
 class Stock:

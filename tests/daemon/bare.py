@@ -5,10 +5,10 @@ from collections import Counter
 import pytest
 
 from dockd.daemon.terminal.access import SUPERVISOR
-from dockd.daemon.terminal.apply import apply
-from dockd.daemon.terminal.clock import expire, forget
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.events import EVENT_TYPES, Rejected
+from dockd.daemon.terminal.handlers.apply import apply
+from dockd.daemon.terminal.handlers.clock import expire, forget
 from dockd.daemon.terminal.state import Task, Terminal
 from dockd.daemon.terminal.stock import Stock
 

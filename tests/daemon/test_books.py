@@ -4,8 +4,8 @@ import random
 from collections import Counter
 
 from dockd.daemon.terminal.events import EVENT_TYPES, Rejected
+from dockd.daemon.terminal.handlers.undo import recent
 from dockd.daemon.terminal.loads import left_behind, load_list
-from dockd.daemon.terminal.undo import recent
 from tests.daemon.bare import Bare
 
 PLACES, FORKLIFTS, LANES = ["A", "B", "a"], ["F1", "F2", "F3"], ["S1", "S2"]

@@ -1,7 +1,7 @@
 import pytest
 
 from dockd.daemon.terminal.access import Grant
-from dockd.daemon.terminal.shortages import short_on
+from dockd.daemon.terminal.handlers.shortages import short_on
 from tests.daemon.bare import listed
 from tests.daemon.test_scans import dock_with
 

@@ -1,8 +1,8 @@
 import pytest
 
 from dockd.daemon.terminal.access import Grant
-from dockd.daemon.terminal.clock import DONE_KEPT
-from dockd.daemon.terminal.undo import recent, undoing
+from dockd.daemon.terminal.handlers.clock import DONE_KEPT
+from dockd.daemon.terminal.handlers.undo import recent, undoing
 from tests.daemon.bare import START, Bare, listed
 from tests.daemon.test_scans import dock_with
 

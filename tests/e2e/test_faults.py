@@ -8,7 +8,7 @@ import pytest
 from dockd.adapters.redis.store import RedisStore
 from dockd.daemon.planning import engine as core
 from dockd.daemon.planning.engine import Engine, SearchJob
-from dockd.daemon.terminal.freight import recount_floor
+from dockd.daemon.terminal.whereabouts import recount_floor
 from tests.device import Crew
 from tests.servers import wait_for
 

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 import pytest
 from playwright.async_api import expect
 
-from dockd.daemon.planning.alert import Alert, remedy
-from dockd.daemon.planning.alerts import Lookout
+from dockd.daemon.planning.alerts.alert import Alert, remedy
+from dockd.daemon.planning.alerts.raising import Lookout
 from tests.adapters.http.dock import MARKUP, choose, fill, find, posted, press
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dockd.daemon.terminal import events, freight
+from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
 from dockd.daemon.terminal.labels import place_meant
 from dockd.daemon.terminal.state import Task, Terminal
@@ -25,14 +25,14 @@ def complete(terminal: Terminal, event: events.TaskCompleted) -> None:
         _complete_late(terminal, task, units)
         return
     close(terminal, task)
-    freight.move(terminal, task, units)
+    whereabouts.move(terminal, task, units)
     _settle_lapsed(terminal, task, units)
     if units:
         terminal.forklifts.edit(task.forklift, at=task.to_door or task.to_lane, last_done=task.id)
     else:
         terminal.forklifts.edit(task.forklift, at=task.from_door or task.from_lane)
         _refuse(terminal, task)
-    if (not units and freight.put_back(terminal, task.forklift)) or elsewhere:
+    if (not units and whereabouts.put_back(terminal, task.forklift)) or elsewhere:
         withdraw_impossible(terminal)
 
 
@@ -106,9 +106,9 @@ def _complete_late(terminal: Terminal, task: Task, reported: int) -> None:
     _hear_from(terminal, task.forklift)
     units = min(reported, task.owed)
     if task.pallet is None and (truck := terminal.visit(task.inbound)):
-        lacking = units - freight.counted_aboard(terminal, truck, task.destination)
+        lacking = units - whereabouts.counted_aboard(terminal, truck, task.destination)
         if (found := min(lacking, (truck.short or {}).get(task.destination, 0))) > 0:
-            freight.count_short(terminal, truck, task.destination, -found)
+            whereabouts.count_short(terminal, truck, task.destination, -found)
     if units > (possible := Stock(terminal).could_have_moved(task, units)):
         raise Rejected(f"task {task.id!r} was taken back, and {_why_not(terminal, task, possible)}")
     terminal.notice("task.completed_late", task=task.id, forklift=task.forklift, reported=reported, counted=units)
@@ -116,7 +116,7 @@ def _complete_late(terminal: Terminal, task: Task, reported: int) -> None:
         return
     if task.forklift in terminal.forklifts:
         terminal.forklifts.edit(task.forklift, last_done=task.id)
-    freight.move(terminal, task, units)
+    whereabouts.move(terminal, task, units)
     _settle_lapsed(terminal, task, units)
     for other in sorted(terminal.tasks.values(), key=lambda other: other.number):
         if units and _reissues(other, task):

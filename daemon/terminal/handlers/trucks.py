@@ -2,11 +2,11 @@
 
 from dockd.daemon.terminal import events
 from dockd.daemon.terminal.config import DoorConfig
-from dockd.daemon.terminal.details import describe, direction_in
 from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.handlers.details import describe, direction_in
+from dockd.daemon.terminal.handlers.tasks import withdraw_tasks_on
 from dockd.daemon.terminal.state import Door, Terminal, Truck, TruckStatus
 from dockd.daemon.terminal.tables import edited
-from dockd.daemon.terminal.tasks import withdraw_tasks_on
 
 
 def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:

@@ -4,8 +4,8 @@ words, and trucks with one cause share an alert."""
 from collections.abc import Iterator
 from functools import partial
 
-from dockd.daemon.planning.alert import Alert, Foreseen, listed
-from dockd.daemon.planning.causes import UNKNOWN, Cause, Causes
+from dockd.daemon.planning.alerts.alert import Alert, Foreseen, listed
+from dockd.daemon.planning.alerts.causes import UNKNOWN, Cause, Causes
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 

@@ -2,10 +2,10 @@
 
 from operator import attrgetter
 
-from dockd.daemon.terminal.freight import set_down
+from dockd.daemon.terminal.handlers.tasks import withdraw, withdraw_impossible
+from dockd.daemon.terminal.handlers.trucks import retire, withdraw_call
 from dockd.daemon.terminal.state import Task, Terminal, Truck
-from dockd.daemon.terminal.tasks import withdraw, withdraw_impossible
-from dockd.daemon.terminal.trucks import retire, withdraw_call
+from dockd.daemon.terminal.whereabouts import set_down
 
 DAY_S = 86_400
 DONE_KEPT = 2000

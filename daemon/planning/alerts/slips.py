@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
-from dockd.daemon.planning.alert import Alert, duration, remedy, units
+from dockd.daemon.planning.alerts.alert import Alert, duration, remedy, units
+from dockd.daemon.terminal.handlers.undo import undoing
 from dockd.daemon.terminal.state import Terminal
-from dockd.daemon.terminal.undo import undoing
 
 
 def uncalled_departures(terminal: Terminal) -> Iterator[Alert]:

@@ -3,11 +3,12 @@
 import heapq
 from typing import NamedTuple
 
-from dockd.daemon.terminal import events, freight, tasks
+from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers.trucks import known_door, known_truck, withdraw_call
 from dockd.daemon.terminal.state import Done, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
-from dockd.daemon.terminal.trucks import known_door, known_truck, withdraw_call
 
 
 class Undoable(NamedTuple):
@@ -121,8 +122,8 @@ def _take_labels_back(terminal: Terminal, gone: Truck) -> None:
     for pallet in terminal.aboard(gone) if gone.direction == "inbound" else ():
         if pallet.label not in (None, pallet.id):
             if other := terminal.pallets.get(pallet.label):
-                freight.free_label(terminal, other)
-            freight.rename(terminal, pallet, pallet.label)
+                whereabouts.free_label(terminal, other)
+            whereabouts.rename(terminal, pallet, pallet.label)
 
 
 def undo_task(terminal: Terminal, event: events.TaskUndone) -> None:
@@ -140,11 +141,11 @@ def undo_task(terminal: Terminal, event: events.TaskUndone) -> None:
         terminal.forklifts.edit(done.forklift, status="online")
     if done.pallet is not None:
         tasks.withdraw_tasks_for(terminal, done.pallet, f"task {done.id} was undone")
-    freight.move_back(terminal, done, to_forks=to_forks)
+    whereabouts.move_back(terminal, done, to_forks=to_forks)
     terminal.done.edit(done.id, undone=True)
     for id_ in done.inbound, done.outbound:
         if truck := terminal.trucks.get(id_ or ""):
-            freight.keep_if_unfinished(terminal, truck, f"task {done.id} was undone")
+            whereabouts.keep_if_unfinished(terminal, truck, f"task {done.id} was undone")
     facts = {"pallet": done.pallet, "destination": done.destination, "inbound": done.inbound, "outbound": done.outbound}
     terminal.notice("task.undone", task=done.id, forklift=done.forklift, quantity=done.units, **facts)
     tasks.withdraw_impossible(terminal)
@@ -168,9 +169,9 @@ def obstacle(terminal: Terminal, done: Done) -> str | None:
         if done.inbound is None and done.staged_since is None and not _back_on_forks(terminal, done):
             return f"its pallet came from no known truck; {instead}"
     elif done.outbound is None:
-        if freight.counted_in_lane(terminal, done.destination, done.to_lane) < done.units:
+        if whereabouts.counted_in_lane(terminal, done.destination, done.to_lane) < done.units:
             return f"its units have left the floor since; undo that move first, or {instead}"
-    elif freight.counted_loaded(terminal, terminal.trucks[done.outbound], done.destination) < done.units:
+    elif whereabouts.counted_loaded(terminal, terminal.trucks[done.outbound], done.destination) < done.units:
         return f"the load of truck {done.outbound!r} has been corrected since; {instead}"
     return None
 

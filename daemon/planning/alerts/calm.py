@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import get_args
 
-from dockd.daemon.planning.alert import Alert, Foreseen
+from dockd.daemon.planning.alerts.alert import Alert, Foreseen
 from dockd.daemon.planning.messages import AlertKind
 from dockd.daemon.terminal.state import Terminal
 

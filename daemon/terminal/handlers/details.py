@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from hashlib import blake2b
 from typing import Any
 
-from dockd.daemon.terminal import freight, tasks
+from dockd.daemon.terminal import whereabouts
 from dockd.daemon.terminal.events import PalletDetails, Rejected, TruckArrived, TruckDetails
+from dockd.daemon.terminal.handlers import tasks
 from dockd.daemon.terminal.labels import listed_id
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
@@ -171,7 +172,7 @@ def _review_orders(terminal: Terminal, old: Truck, new: Truck, restowed: bool) -
     if restowed or rerouted or old.stowage != new.stowage:
         tasks.withdraw_tasks_on(terminal, new.id, "its truck's details changed")
     if rerouted or old.freight != new.freight or any(getattr(old, name) != getattr(new, name) for name in _LIMITS):
-        freight.keep_if_unfinished(terminal, new, "its details changed")
+        whereabouts.keep_if_unfinished(terminal, new, "its details changed")
     if new.at_door:
         tasks.withdraw_impossible(terminal, [task for task in terminal.tasks.values() if new.id in task.trucks])
 
@@ -220,7 +221,7 @@ def _make_way_for(terminal: Terminal, pallet: Pallet) -> None:
     if pallet.where in ("short", "written_off"):
         terminal.notice("pallet.found", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
     elif pallet.where in ("inbound", "outbound") and pallet.holder not in terminal.trucks:
-        freight.free_label(terminal, pallet)
+        whereabouts.free_label(terminal, pallet)
     else:
         place = {"forks": f"forklift {pallet.holder!r}", "floor": "the floor"}.get(pallet.where)
         raise Rejected(

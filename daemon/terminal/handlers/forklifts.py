@@ -1,7 +1,8 @@
 """How a driver's own news changes the terminal: at work or not, on which device, and at which door."""
 
-from dockd.daemon.terminal import events, freight, tasks
+from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.handlers import tasks
 from dockd.daemon.terminal.labels import place_meant
 from dockd.daemon.terminal.state import Forklift, Terminal
 
@@ -18,7 +19,7 @@ def set_status(terminal: Terminal, event: events.ForkliftStatus) -> None:
     if forklift.task is not None:
         tasks.withdraw(terminal, terminal.tasks[forklift.task], "its forklift went offline")
     terminal.forklifts.edit(forklift.id, status="offline", since=terminal.now, device=None, strips=None)
-    if freight.set_down(terminal, forklift.id):
+    if whereabouts.set_down(terminal, forklift.id):
         tasks.withdraw_impossible(terminal)
 
 

@@ -3,20 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from dockd.daemon.terminal import (
-    clock_steps,
-    corrections,
-    events,
-    forklifts,
-    holds,
-    scans,
-    shortages,
-    tasks,
-    trucks,
-    undo,
-)
+from dockd.daemon.terminal import clock_steps, events
 from dockd.daemon.terminal.access import SUPERVISOR, Grant, authorise
-from dockd.daemon.terminal.clock import hear_time
+from dockd.daemon.terminal.handlers import corrections, forklifts, holds, scans, shortages, tasks, trucks, undo
+from dockd.daemon.terminal.handlers.clock import hear_time
 from dockd.daemon.terminal.state import Terminal
 
 _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {

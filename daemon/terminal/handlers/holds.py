@@ -1,11 +1,12 @@
 """Freight that may not be loaded: damaged, say, or waiting for papers."""
 
-from dockd.daemon.terminal import events, freight, tasks
+from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers.scans import at_work_on
+from dockd.daemon.terminal.handlers.trucks import known_truck, visit_of_trailer
 from dockd.daemon.terminal.labels import known_pallet
-from dockd.daemon.terminal.scans import at_work_on
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
-from dockd.daemon.terminal.trucks import known_truck, visit_of_trailer
 
 MOST_HELD = 1000
 """In one event, since each unit gets a record."""
@@ -36,8 +37,8 @@ def write_off(terminal: Terminal, event: events.FreightWrittenOff) -> None:
     for pallet in _held(terminal, event):
         tasks.withdraw_tasks_for(terminal, pallet.id, "its pallet was written off")
         if pallet.where == "forks" and not pallet.staged:
-            freight.set_down(terminal, str(pallet.holder))  # it was unloaded, and counts as that
-        freight.strike_off(terminal, terminal.pallets[pallet.id], "written_off")
+            whereabouts.set_down(terminal, str(pallet.holder))  # it was unloaded, and counts as that
+        whereabouts.strike_off(terminal, terminal.pallets[pallet.id], "written_off")
     tasks.withdraw_impossible(terminal)
 
 
@@ -82,7 +83,7 @@ def _singled_out(terminal: Terminal, event: events.FreightHeld) -> list[Pallet]:
         raise Rejected(f"quantity: at most {MOST_HELD} units can be held at once")
     if truck is not None:
         known = [pallet for pallet in terminal.aboard(truck) if pallet.destination == destination]
-        lanes: list[str | None] = [None] * min(units, freight.counted_aboard(terminal, truck, destination))
+        lanes: list[str | None] = [None] * min(units, whereabouts.counted_aboard(terminal, truck, destination))
     else:
         known = [pallet for pallet in terminal.staged(destination) if lane in (None, pallet.holder)]
         pile = terminal.floor.get(destination)
@@ -94,7 +95,7 @@ def _singled_out(terminal: Terminal, event: events.FreightHeld) -> list[Pallet]:
         raise Rejected(f"quantity: there are {there} unlabelled units for {destination} {place} that are not held")
     source = truck.id if truck else None
     return pallets + [
-        freight.single_out(terminal, None, destination, source, at) for at in lanes[: units - len(pallets)]
+        whereabouts.single_out(terminal, None, destination, source, at) for at in lanes[: units - len(pallets)]
     ]
 
 

@@ -2,12 +2,13 @@
 
 from collections import Counter
 
-from dockd.daemon.terminal import events, freight, tasks
-from dockd.daemon.terminal.details import with_stops
+from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers.details import with_stops
+from dockd.daemon.terminal.handlers.trucks import known_truck, visit_of_trailer, withdraw_call
 from dockd.daemon.terminal.labels import known_pallet
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
-from dockd.daemon.terminal.trucks import known_truck, visit_of_trailer, withdraw_call
 from dockd.solvers.problem import MAX_UNITS
 
 _WHY = "its freight has another destination"
@@ -22,24 +23,24 @@ def recount(terminal: Terminal, event: events.FreightCorrected) -> None:
         was = terminal.on_floor(destination)
         if terminal.in_lanes.total() - was + units > MAX_UNITS:
             raise Rejected(f"quantity: the floor would have more than {MAX_UNITS} units, which is the limit")
-        freight.recount_floor(terminal, destination, units)
+        whereabouts.recount_floor(terminal, destination, units)
     elif truck is None or truck.direction is None:
         raise Rejected(f"truck {event.truck!r} is unknown, has gone, or has no details yet")
     elif truck.direction == "inbound":
         was = truck.freight.get(destination, 0)
         if sum(truck.freight.values()) - was + units > (most := terminal.config.limits.truck_units):
             raise Rejected(f"quantity: truck {truck.id!r} would have more than {most} units, which is the limit")
-        truck = freight.recount_inbound(terminal, truck, destination, units)
+        truck = whereabouts.recount_inbound(terminal, truck, destination, units)
     elif destination not in truck.serves:
         raise Rejected(f"destination: truck {truck.id!r} goes to {', '.join(map(repr, truck.serves))}")
     else:
         was = truck.loaded.get(destination, 0)
         if truck.load - was + units > truck.capacity:
             raise Rejected(f"quantity: truck {truck.id!r} holds only {truck.capacity} units")
-        truck = freight.recount_outbound(terminal, truck, destination, units)
+        truck = whereabouts.recount_outbound(terminal, truck, destination, units)
     terminal.notice("freight.corrected", truck=truck and truck.id, destination=destination, was=was, now=units)
     if truck and units != was:
-        freight.keep_if_unfinished(terminal, truck, "its count was corrected")
+        whereabouts.keep_if_unfinished(terminal, truck, "its count was corrected")
     on_floor = (
         t for t in terminal.tasks.values() if t.op == "store" or (t.destination == destination and not t.inbound)
     )
@@ -80,7 +81,7 @@ def _redirect_one(terminal: Terminal, pallet: Pallet, truck: Truck | None, wrong
         raise Rejected(f"{pallet.name} is loaded on truck {pallet.holder!r}; take it off, and scan it as found")
     if pallet.destination != wrong or (truck and truck.id != pallet.inbound):
         raise Rejected(f"{pallet.name} came on truck {pallet.inbound!r} for {pallet.destination!r}")
-    freight.redirect_pallet(terminal, pallet, to)
+    whereabouts.redirect_pallet(terminal, pallet, to)
     return 1
 
 
@@ -93,9 +94,9 @@ def _redirect_waiting(terminal: Terminal, only: Truck | None, wrong: str, to: st
         pallets += terminal.staged(wrong) + list(filter(None, map(terminal.on_forks, terminal.forklifts)))
     pallets = [pallet for pallet in pallets if pallet.destination == wrong]
     sources = trucks if only else [*trucks, None]
-    units = sum(freight.redirect_counted(terminal, source, wrong, to) for source in sources)
+    units = sum(whereabouts.redirect_counted(terminal, source, wrong, to) for source in sources)
     for pallet in pallets:
-        freight.redirect_pallet(terminal, pallet, to)
+        whereabouts.redirect_pallet(terminal, pallet, to)
     for truck in trucks:
         if wrong in (short := Counter(truck.short)):
             short[to] += short.pop(wrong)
@@ -116,7 +117,7 @@ def _redirect_load(terminal: Terminal, truck: Truck, wrong: str, to: str) -> int
     new = terminal.trucks.edit(truck.id, **with_stops(list(dict.fromkeys(stops)), loaded))
     if new.status == "called":
         withdraw_call(terminal, new, "it has another destination")
-    freight.keep_if_unfinished(terminal, new, "it has another destination")
+    whereabouts.keep_if_unfinished(terminal, new, "it has another destination")
     return truck.loaded.get(wrong, 0)
 
 

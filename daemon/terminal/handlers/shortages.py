@@ -1,10 +1,11 @@
 """Freight that is not where it should be. The plan stops waiting for it, and a scan brings it back."""
 
-from dockd.daemon.terminal import events, freight, tasks
+from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers.trucks import known_truck
 from dockd.daemon.terminal.labels import known_pallet
 from dockd.daemon.terminal.state import Terminal, Truck
-from dockd.daemon.terminal.trucks import known_truck
 
 
 def report_empty(terminal: Terminal, event: events.TruckEmptied) -> None:
@@ -13,10 +14,10 @@ def report_empty(terminal: Terminal, event: events.TruckEmptied) -> None:
         raise Rejected(f"truck {truck.id!r} is not at a door; send freight.corrected or truck.cancelled")
     tasks.withdraw_tasks_on(terminal, truck.id, "its truck is empty")
     for pallet in terminal.aboard(truck):
-        freight.strike_off(terminal, pallet, "short")
+        whereabouts.strike_off(terminal, pallet, "short")
     truck = terminal.trucks[truck.id]
     for destination, units in sorted(truck.freight.items()):
-        truck = freight.count_short(terminal, truck, destination, units)
+        truck = whereabouts.count_short(terminal, truck, destination, units)
 
 
 def report_missing(terminal: Terminal, event: events.PalletMissing) -> None:
@@ -26,7 +27,7 @@ def report_missing(terminal: Terminal, event: events.PalletMissing) -> None:
     if pallet.where == "outbound":
         raise Rejected(f"{pallet.name} was loaded on truck {pallet.holder!r}; if that was a slip, undo its task")
     if pallet.where in ("inbound", "floor"):
-        freight.strike_off(terminal, pallet, "short")
+        whereabouts.strike_off(terminal, pallet, "short")
         tasks.withdraw_impossible(terminal)
 
 
@@ -35,8 +36,8 @@ def undo_shortage(terminal: Terminal, event: events.ShortageUndone) -> None:
     if not (missing := short_on(terminal, truck)):
         raise Rejected(f"nothing is short on truck {truck.id!r}")
     for destination, units in missing.items():
-        truck = freight.find_aboard(terminal, truck, destination, units)
-    freight.keep_if_unfinished(terminal, truck, "it is not empty after all")
+        truck = whereabouts.find_aboard(terminal, truck, destination, units)
+    whereabouts.keep_if_unfinished(terminal, truck, "it is not empty after all")
     tasks.withdraw_impossible(terminal)
 
 

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 
-from dockd.daemon.planning.alert import Alert
+from dockd.daemon.planning.alerts.alert import Alert
 from dockd.daemon.planning.pace import Leg, Sent, legs_of, measure, spots_of
 from dockd.daemon.terminal.state import Done, Task, Terminal, Truck
 

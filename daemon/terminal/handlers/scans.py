@@ -1,8 +1,9 @@
 """A driver has a pallet on the forks. Dispatch then says where it goes, unless the driver's task already does."""
 
-from dockd.daemon.terminal import freight, labels, tasks
+from dockd.daemon.terminal import labels, whereabouts
 from dockd.daemon.terminal.events import PalletScanned, Rejected
-from dockd.daemon.terminal.forklifts import known_or_new
+from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers.forklifts import known_or_new
 from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
 
 
@@ -16,7 +17,7 @@ def scan(terminal: Terminal, event: PalletScanned) -> None:
         pallet = _labelled_meant(terminal, forklift, task, event, destination)
     swapped = carried is not None and (pallet is None or pallet.id != carried.id)
     if swapped:
-        freight.put_back(terminal, forklift.id)
+        whereabouts.put_back(terminal, forklift.id)
     if pallet is None:
         pallet = _unlisted(terminal, forklift, task, event.pallet, destination)
     elif destination not in (None, pallet.destination):
@@ -71,8 +72,8 @@ def _labelled_meant(
         where = f"is already loaded on truck {outbound.id!r}" + (f" at door {outbound.door}" if outbound.door else "")
     else:
         truck = at_work_on(terminal, forklift, task)
-        if truck and destination and freight.counted_aboard(terminal, truck, destination):
-            freight.free_label(terminal, pallet)  # a licence plate that has come back under new freight
+        if truck and destination and whereabouts.counted_aboard(terminal, truck, destination):
+            whereabouts.free_label(terminal, pallet)  # a licence plate that has come back under new freight
             return None
         where = f"has already left on truck {pallet.holder!r}"
     raise Rejected(f"pallet {pallet.id!r} {where}; if it is on your forks all the same, report it as found")
@@ -93,10 +94,10 @@ def _redirected(terminal: Terminal, pallet: Pallet, destination: str) -> Pallet:
         return terminal.pallets.edit(pallet.id, destination=destination)
     if pallet.unlisted == "over":
         terminal.notice("pallet.not_over", **facts, destination=pallet.destination)
-        freight.count_unloaded(terminal, truck.id, -1)
+        whereabouts.count_unloaded(terminal, truck.id, -1)
     else:
-        truck = freight.put_aboard(terminal, pallet, truck.id)
-        freight.keep_if_unfinished(terminal, truck, "a pallet was not what it was taken for")
+        truck = whereabouts.put_aboard(terminal, pallet, truck.id)
+        whereabouts.keep_if_unfinished(terminal, truck, "a pallet was not what it was taken for")
     terminal.pallets.drop(pallet.id)
     again = _from_truck(terminal, terminal.trucks[truck.id], pallet.id, destination, str(pallet.holder))
     return terminal.pallets.edit(again.id, weight_kg=pallet.weight_kg, held=pallet.held or again.held)
@@ -107,19 +108,19 @@ def _pick_up(terminal: Terminal, forklift: Forklift, task: Task | None, pallet: 
     tasks.withdraw_tasks_for(terminal, pallet.id, f"forklift {forklift.id} has its pallet", but=own)
     if pallet.where == "outbound":
         terminal.notice("pallet.not_loaded", pallet=pallet.id, truck=pallet.holder, forklift=forklift.id)
-        picked = freight.pick_up(terminal, pallet, forklift.id)
+        picked = whereabouts.pick_up(terminal, pallet, forklift.id)
         if truck := terminal.trucks.get(str(pallet.holder)):
-            freight.keep_if_unfinished(terminal, truck, "a pallet is not aboard after all")
+            whereabouts.keep_if_unfinished(terminal, truck, "a pallet is not aboard after all")
         return picked
     listed_on = terminal.trucks.get(pallet.inbound or "")
     if pallet.staged or pallet.where == "forks" or (pallet.where == "inbound" and listed_on and listed_on.at_door):
-        return freight.pick_up(terminal, pallet, forklift.id)
+        return whereabouts.pick_up(terminal, pallet, forklift.id)
     found_on = at_work_on(terminal, forklift, task)
     if found_on is None or found_on.id == pallet.inbound:
-        freight.count_unloaded(terminal, pallet.inbound, pallet.where != "inbound")
-        return freight.pick_up(terminal, pallet, forklift.id)
+        whereabouts.count_unloaded(terminal, pallet.inbound, pallet.where != "inbound")
+        return whereabouts.pick_up(terminal, pallet, forklift.id)
     terminal.notice("pallet.on_other_truck", pallet=pallet.id, truck=found_on.id, listed_on=pallet.inbound)
-    return freight.pick_up(terminal, pallet, forklift.id, found_on.id)
+    return whereabouts.pick_up(terminal, pallet, forklift.id, found_on.id)
 
 
 def _unlisted(
@@ -136,8 +137,8 @@ def _unlisted(
         named = terminal.pallets.get(task.pallet or "")
         if named and not named.label and named.where in ("inbound", "floor"):
             return _labelled(terminal, named, id_)
-        if task.op == "retrieve" and freight.counted_in_lane(terminal, destination, task.from_lane):
-            return freight.single_out(terminal, id_, destination, None, task.from_lane)
+        if task.op == "retrieve" and whereabouts.counted_in_lane(terminal, destination, task.from_lane):
+            return whereabouts.single_out(terminal, id_, destination, None, task.from_lane)
     truck = at_work_on(terminal, forklift, task) or _likeliest_source(terminal, destination)
     return _from_truck(terminal, truck, id_, destination, forklift.id)
 
@@ -146,16 +147,16 @@ def _from_truck(terminal: Terminal, truck: Truck | None, id_: str | None, destin
     if truck is not None:
         unnamed = [one for one in terminal.aboard(truck) if one.destination == destination and not one.label]
         free = [pallet for pallet in unnamed if not pallet.held]
-        if not free and freight.counted_aboard(terminal, truck, destination):
-            return freight.single_out(terminal, id_, destination, truck.id, None)
+        if not free and whereabouts.counted_aboard(terminal, truck, destination):
+            return whereabouts.single_out(terminal, id_, destination, truck.id, None)
         if unnamed:
             return _labelled(terminal, (free or unnamed)[0], id_)
         if destination in (truck.short or ()):
-            freight.count_short(terminal, truck, destination, -1)
-            return freight.single_out(terminal, id_, destination, truck.id, None)
+            whereabouts.count_short(terminal, truck, destination, -1)
+            return whereabouts.single_out(terminal, id_, destination, truck.id, None)
     source = truck.id if truck else None
-    pallet = freight.new_pallet(terminal, id_, destination, holder=forklift, inbound=source, unlisted="over")
-    freight.count_unloaded(terminal, source, 1)
+    pallet = whereabouts.new_pallet(terminal, id_, destination, holder=forklift, inbound=source, unlisted="over")
+    whereabouts.count_unloaded(terminal, source, 1)
     terminal.notice("pallet.over", pallet=pallet.id, truck=source, destination=destination)
     return terminal.pallets.put(pallet)
 
@@ -165,7 +166,7 @@ def _labelled(terminal: Terminal, pallet: Pallet, id_: str | None) -> Pallet:
     if id_ is None:
         return pallet
     tasks.withdraw_tasks_for(terminal, pallet.id, "its pallet has a label")
-    return freight.rename(terminal, pallet, id_)
+    return whereabouts.rename(terminal, pallet, id_)
 
 
 def _likeliest_source(terminal: Terminal, destination: str) -> Truck | None:

@@ -3,10 +3,10 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from dockd.daemon.planning.alert import duration, listed, remedy
+from dockd.daemon.planning.alerts.alert import duration, listed, remedy
 from dockd.daemon.planning.messages import AlertKind
-from dockd.daemon.terminal.clock import overdue
 from dockd.daemon.terminal.config import DoorConfig
+from dockd.daemon.terminal.handlers.clock import overdue
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from dockd.daemon.planning.alert import Alert, listed, units
+from dockd.daemon.planning.alerts.alert import Alert, listed, units
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 
 SHOWN_S = 3600

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-from dockd.daemon.planning import slips
-from dockd.daemon.planning.alert import Alert, Foreseen, duration, remedy, units
-from dockd.daemon.planning.calm import Calm
-from dockd.daemon.planning.discrepancies import Discrepancies
-from dockd.daemon.planning.stalls import stalls
-from dockd.daemon.planning.stopwatch import Stopwatch
-from dockd.daemon.terminal.clock import overdue, release_unanswered
+from dockd.daemon.planning.alerts import slips
+from dockd.daemon.planning.alerts.alert import Alert, Foreseen, duration, remedy, units
+from dockd.daemon.planning.alerts.calm import Calm
+from dockd.daemon.planning.alerts.discrepancies import Discrepancies
+from dockd.daemon.planning.alerts.stalls import stalls
+from dockd.daemon.planning.alerts.stopwatch import Stopwatch
+from dockd.daemon.terminal.handlers.clock import overdue, release_unanswered
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 

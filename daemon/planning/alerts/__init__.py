@@ -1,0 +1,1 @@
+"""What staff should know, and what would put it right."""

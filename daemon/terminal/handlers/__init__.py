@@ -1,0 +1,1 @@
+"""What each event, and the passing of time, does to the terminal."""
