@@ -14,8 +14,8 @@ from dockd.adapters.cli.files import count_option, doors_by_count, doors_option,
 from dockd.solvers.errors import BadInput, DockdError
 
 if TYPE_CHECKING:
-    from dockd.adapters.files.importing.line import Line
-    from dockd.adapters.files.importing.understand import Understood
+    from dockd.adapters.importing.line import Line
+    from dockd.adapters.importing.understand import Understood
 
 app = typer.Typer()
 _READING, _PROBLEM, _LIVE = "Reading the manifest", "Into a problem file", "Into a running terminal"
@@ -86,10 +86,10 @@ def import_(
     timeout: options.Timeout = 10,
 ) -> None:
     """Read manifests and shipment notices into a running terminal (--send), or into a problem file."""
-    from dockd.adapters.files.importing.problem import problem_json, stranded
-    from dockd.adapters.files.importing.understand import Options, read_sources, understand
-    from dockd.adapters.files.manifest.schedule import Calendar
     from dockd.adapters.files.terminal_file import load_terminal
+    from dockd.adapters.importing.manifest.schedule import Calendar
+    from dockd.adapters.importing.problem import problem_json, stranded
+    from dockd.adapters.importing.understand import Options, read_sources, understand
 
     # DOCKD_MQTT alone must not turn the making of a file into a change to the terminal.
     live = send or resend or getattr(context.get_parameter_source("mqtt"), "name", "") == "COMMANDLINE"
@@ -131,7 +131,7 @@ def import_(
 
 
 def _zone(name: str | None) -> tzinfo | None:
-    from dockd.adapters.files.manifest.spellings import read_zone
+    from dockd.adapters.importing.manifest.spellings import read_zone
 
     try:
         return None if name is None else read_zone(name)
@@ -140,8 +140,8 @@ def _zone(name: str | None) -> tzinfo | None:
 
 
 def _line(mqtt: str, terminal: str, source: str, timeout_s: float, now: datetime) -> "Line":
-    from dockd.adapters.files.importing.line import Line
-    from dockd.adapters.files.importing.memory import Memory
+    from dockd.adapters.importing.line import Line
+    from dockd.adapters.importing.memory import Memory
     from dockd.adapters.mqtt.client import read_forecast, send_events
 
     return Line(
@@ -152,7 +152,7 @@ def _line(mqtt: str, terminal: str, source: str, timeout_s: float, now: datetime
 
 
 def _announce(understood: "Understood", line: "Line", terminal: str, now: datetime, resend: bool) -> None:
-    from dockd.adapters.files.importing.announce import announce
+    from dockd.adapters.importing.announce import announce
 
     outcome = announce(understood, line, now, resend)
     _note(note for note in outcome.notes if note not in understood.notes)
@@ -168,7 +168,7 @@ def _note(notes: Iterable[str]) -> None:
 
 
 def _show(understood: "Understood", stream: TextIO) -> None:
-    from dockd.adapters.files.importing.summary import summary
+    from dockd.adapters.importing.summary import summary
 
     _note(understood.notes)
     for heading, text in summary(understood):

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from dockd.adapters.cli import files, freight, importing, operate, plans, report, studies
+from dockd.adapters.cli import files, importing, operate, plans, report, studies
+from dockd.adapters.cli import paperwork as freight
 from dockd.solvers.errors import BadInput, DockdError
 
 app = typer.Typer(

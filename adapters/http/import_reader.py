@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from pydantic import Base64Bytes, BaseModel, Field, ValidationError
 
-from dockd.adapters.files.importing.summary import summary, truck_line
-from dockd.adapters.files.importing.understand import InputFile, Options, Understood, understand
-from dockd.adapters.files.manifest.schedule import Calendar
-from dockd.adapters.files.manifest.spellings import DateOrder, read_zone
+from dockd.adapters.importing.manifest.schedule import Calendar
+from dockd.adapters.importing.manifest.spellings import DateOrder, read_zone
+from dockd.adapters.importing.summary import summary, truck_line
+from dockd.adapters.importing.understand import InputFile, Options, Understood, understand
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.fields import Positive, explain
 from dockd.solvers.errors import BadInput

@@ -13,12 +13,12 @@ from functools import partial
 import structlog
 from aiohttp import web
 
-from dockd.adapters.files.importing.announce import Outcome, announce
-from dockd.adapters.files.importing.line import Line, Message
-from dockd.adapters.files.importing.memory import Memory
 from dockd.adapters.http import import_reader
 from dockd.adapters.http.guard import logged_in, refusal
 from dockd.adapters.http.import_reader import ImportPreview
+from dockd.adapters.importing.announce import Outcome, announce
+from dockd.adapters.importing.line import Line, Message
+from dockd.adapters.importing.memory import Memory
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.terminal.access import SUPERVISOR

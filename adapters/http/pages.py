@@ -19,15 +19,20 @@ log = structlog.get_logger()
 class Pages:
     def __init__(self) -> None:
         # Read once, so that an upgrade under a running daemon cannot pair new pages with its old API.
-        found = files("dockd.adapters.http").joinpath("static").iterdir()
-        self._files = {file.name: file.read_bytes() for file in found if PurePath(file.name).suffix in _TYPES}
+        self._files = {
+            f"{folder.name}/{file.name}": file.read_bytes()
+            for folder in files("dockd.adapters.http").joinpath("static").iterdir()
+            if folder.is_dir()
+            for file in folder.iterdir()
+            if PurePath(file.name).suffix in _TYPES
+        }
         self._guesses = Guesses()
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get("/", self._page),
             web.get("/handheld", self._page),
-            web.get("/static/{name}", self._asset),
+            web.get("/static/{name:.+}", self._asset),
             web.post("/login", self._log_in),
             web.post("/logout", self._log_out),
         ]
@@ -35,8 +40,8 @@ class Pages:
     async def _page(self, request: web.Request) -> web.Response:
         """The login form takes a page's place, so there is no redirect for a link to bend."""
         if request.app[LOGINS].role_in(request.cookies) is None:
-            return self._file("login.html", 401, ASK_FOR_LOGIN)
-        return self._file("board.html" if request.path == "/" else "handheld.html")
+            return self._file("common/login.html", 401, ASK_FOR_LOGIN)
+        return self._file("board/board.html" if request.path == "/" else "handheld/handheld.html")
 
     async def _asset(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]

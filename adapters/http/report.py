@@ -23,7 +23,7 @@ log = structlog.get_logger()
 class Report:
     def __init__(self, config: TerminalConfig, store: Endpoint) -> None:
         self._config, self._store, self._one_at_a_time = config, store, asyncio.Lock()
-        self._login = files("dockd.adapters.http").joinpath("static", "login.html").read_text("utf-8")
+        self._login = files("dockd.adapters.http").joinpath("static", "common", "login.html").read_text("utf-8")
 
     def routes(self) -> list[web.RouteDef]:
         return [web.get("/report", self._page), web.get("/report.css", self._style)]

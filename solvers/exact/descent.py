@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.exact.outlook import ROUNDING, Prospect
-from dockd.solvers.exact.visits import DESTINATION, GAIN, KIND, PROGRESS, ROOM, VisitStates, list_moves
+from dockd.solvers.exact.visit_labels import DESTINATION, GAIN, KIND, PROGRESS, ROOM, VisitStates, list_moves
 from dockd.solvers.kernel import Array, inlined, inner, kernel
 
 PAUSED, FOUND, EXHAUSTED = range(3)

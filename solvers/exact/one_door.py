@@ -12,7 +12,7 @@ from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.outlook import ROUNDING
 from dockd.solvers.exact.pricing import Pricing
 from dockd.solvers.exact.schedule import Path, listed_plan, plan_of
-from dockd.solvers.exact.visits import DESTINATION, KIND, PROGRESS, ROOM, most_moves, visits_of
+from dockd.solvers.exact.visit_labels import DESTINATION, KIND, PROGRESS, ROOM, most_moves, visits_of
 from dockd.solvers.kernel import Array
 
 _FIRST_MEMO_BITS, _MOST_MEMO_BITS = 15, 23

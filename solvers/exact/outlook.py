@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dockd.solvers.exact.visits import DESTINATION, GAIN, KIND, PROGRESS, ROOM, VisitStates, list_moves, servable
+from dockd.solvers.exact.visit_labels import DESTINATION, GAIN, KIND, PROGRESS, ROOM, VisitStates, list_moves, servable
 from dockd.solvers.kernel import Array, inlined, kernel
 
 NEVER = -1e18

@@ -12,7 +12,7 @@ import numpy as np
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact.outlook import NEVER, ROUNDING, Prospect, follow, look_ahead, look_back
-from dockd.solvers.exact.visits import DESTINATION, KIND, ROOM, VisitStates, most_moves
+from dockd.solvers.exact.visit_labels import DESTINATION, KIND, ROOM, VisitStates, most_moves
 from dockd.solvers.kernel import Array
 
 _WORK_PER_CALL = 2_000_000

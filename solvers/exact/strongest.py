@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.exact import Heuristic, cp_sat, many_doors, one_door, visits
+from dockd.solvers.exact import Heuristic, cp_sat, many_doors, one_door
+from dockd.solvers.exact import visit_labels as visits
 from dockd.solvers.exact.bounds import Proof, consult, quick_bound
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan

@@ -298,7 +298,7 @@ async def test_the_page_knows_every_barcode_on_the_card(dock, visit):
     page = await visit(dock, "/handheld")
     outcomes = await page.evaluate(
         """async (texts) => {
-          const { meaning } = await import("./static/scan-meaning.js");
+          const { meaning } = await import("./static/handheld/scan-meaning.js");
           return texts.map((text) => JSON.stringify(meaning({ text }, { view: { destinations: [] } })));
         }""",
         [COMMAND + word for word in (*COMMANDS, "TO-YYZ", "FLY")],

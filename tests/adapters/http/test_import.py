@@ -11,8 +11,8 @@ from playwright.async_api import expect
 
 from dockd.solvers.errors import DockdError
 from tests.adapters.files.conftest import dockd, own_folder, save, xlsx  # noqa: F401
-from tests.adapters.files.shipments import SSCCS, desadv, x12
 from tests.adapters.http.dock import MARKUP, PASSWORDS, press
+from tests.adapters.importing.shipments import SSCCS, desadv, x12
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 

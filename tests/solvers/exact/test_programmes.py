@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.exact import many_doors, one_door, visits
+from dockd.solvers.exact import many_doors, one_door
+from dockd.solvers.exact import visit_labels as visits
 from dockd.solvers.exact.bounds import Proof, quick_bound
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.outlook import NEVER

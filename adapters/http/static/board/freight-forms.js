@@ -1,0 +1,143 @@
+// What a supervisor can do to freight: count it, hold it, and send it to another destination.
+
+import { destinations, ID, UNITS } from "./check-in.js";
+import { field, form, hint, open, send } from "./dialog.js";
+import { h } from "../common/dom.js";
+import { board } from "./terminal.js";
+import { serves } from "./trucks.js";
+
+const REASONS = ["damaged", "waiting for papers", "customs", "refused"];
+
+const destinationField = (label, name, value, more) =>
+  field(label, { ...ID, name, value, list: "destinations", required: true, ...more });
+
+const reasonField = () => [
+  field("Reason", { name: "reason", list: "reasons", maxlength: 200, pattern: ID.pattern, required: true }),
+  h(
+    "datalist",
+    { id: "reasons" },
+    REASONS.map((value) => h("option", { value })),
+  ),
+];
+
+/** By destination: what is aboard a truck, or on the floor. */
+function counts(truck) {
+  if (!truck) return board.floor;
+  if (truck.direction === "inbound") return new Map(Object.entries(truck.freight));
+  const loaded = new Map(Object.entries(truck.stops ? (truck.by_stop ?? {}) : { [truck.destination]: truck.load }));
+  return new Map(serves(truck).map((stop) => [stop, loaded.get(stop) ?? 0]));
+}
+
+const onlyOne = (truck) => (truck && counts(truck).size === 1 ? [...counts(truck).keys()][0] : "");
+
+/** The count on truck `id`, or on the floor. */
+export function correct({ id, destination }) {
+  const truck = board.truck(id);
+  const first = destination ?? onlyOne(truck);
+  const believed = (name) => (name ? `dockd has ${counts(truck).get(name) ?? 0}` : "");
+  const note = hint(believed(first));
+  const oninput = ({ target }) => (note.textContent = believed(target.value.trim()));
+  const readonly = Boolean(destination || truck?.destination);
+  const submitted = (data) =>
+    send({
+      type: "freight.corrected",
+      truck: id,
+      destination: data.get("destination"),
+      quantity: Number(data.get("units")),
+    });
+  open(
+    id ? `Correct the count on ${id}` : "Correct the count on the floor",
+    h("p.muted", "Count the units of an open task where they came from."),
+    form(
+      "Correct",
+      submitted,
+      h(
+        "div.fields",
+        destinationField("Destination", "destination", first, { readonly, oninput }),
+        field("True count", { ...UNITS, name: "units", required: true }, note),
+      ),
+      destinations(),
+    ),
+  );
+}
+
+export function holdPallet(label) {
+  const submitted = (data) => send({ type: "freight.held", pallet: data.get("pallet"), reason: data.get("reason") });
+  const which = { name: "pallet", value: label, maxlength: 512, required: true, readonly: Boolean(label) };
+  open(
+    "Hold a pallet",
+    h("p.muted", "It goes to a lane, and on no truck until it is released."),
+    form("Hold", submitted, h("div.fields", field("Label", which), reasonField())),
+  );
+}
+
+/** Unlabelled units on an inbound truck, in a lane, or anywhere on the floor. */
+export function holdCount({ truck, lane, destination }) {
+  const submitted = (data) =>
+    send({
+      type: "freight.held",
+      truck,
+      lane,
+      destination: data.get("destination"),
+      quantity: Number(data.get("units")),
+      reason: data.get("reason"),
+    });
+  open(
+    `Hold freight ${truck ? `on ${truck}` : lane ? `in lane ${lane}` : "on the floor"}`,
+    h("p.muted", "For units with no label. They go on no truck until released. To hold a pallet, click its label."),
+    form(
+      "Hold",
+      submitted,
+      h(
+        "div.fields",
+        destinationField("Destination", "destination", destination ?? onlyOne(board.truck(truck))),
+        field("Units", { ...UNITS, min: 1, name: "units", value: 1, required: true }),
+        reasonField(),
+      ),
+      destinations(),
+    ),
+  );
+}
+
+/** Some or all of the unlabelled units that `which` names. */
+export function liftHold(which) {
+  const submitted = (data) => send({ type: "freight.unheld", ...which, quantity: Number(data.get("units")) });
+  const units = { ...UNITS, min: 1, max: which.quantity, name: "units", value: which.quantity, required: true };
+  open(`Release freight for ${which.destination}`, form("Release", submitted, field("Units", units)));
+}
+
+/** One pallet, one truck's freight, or all that is recorded for a destination. */
+export function redirect({ destination, truck, pallet }) {
+  const everywhere = !truck && !pallet;
+  const submitted = (data) =>
+    send({
+      type: "freight.redirected",
+      truck,
+      pallet,
+      destination: data.get("from"),
+      to: data.get("to"),
+      outbound: data.has("outbound"),
+    });
+  const from = destination ?? onlyOne(board.truck(truck));
+  const served = everywhere && [...board.trucks.values()].some((one) => serves(one).includes(destination));
+  open(
+    everywhere ? `Move the freight for ${destination}` : `Change a destination of ${pallet ?? truck}`,
+    everywhere && h("p.muted", "All of it that is not loaded yet, on the floor and on inbound trucks."),
+    form(
+      "Move",
+      submitted,
+      h(
+        "div.fields",
+        destinationField("Recorded for", "from", from, { readonly: Boolean(destination) }),
+        destinationField("Should go to", "to"),
+      ),
+      served &&
+        h(
+          "label.tick",
+          h("input", { type: "checkbox", name: "outbound" }),
+          "Its outbound trucks too, with their loads",
+        ),
+      destinations(),
+    ),
+  );
+}

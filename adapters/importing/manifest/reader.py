@@ -1,0 +1,353 @@
+"""Gathers the trucks and their freight from every table of a manifest."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from itertools import takewhile
+
+from dockd.adapters.files.problem_file import MAX_TRUCKS
+from dockd.adapters.importing.findings import Findings, some
+from dockd.adapters.importing.listed_freight import Lot
+from dockd.adapters.importing.manifest.cells import Cell, Column, Sheet, too_large
+from dockd.adapters.importing.manifest.columns import Choices, unit_s, words
+from dockd.adapters.importing.manifest.layout import check_list, data_rows, matrix_columns
+from dockd.adapters.importing.manifest.listings import Fact, Listing, Manifest, Names
+from dockd.adapters.importing.manifest.pallets import Labels, PalletReader
+from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.schedule import Calendar, ScheduleEntry, read_entry, settle
+from dockd.adapters.importing.manifest.sides import OF_OUTBOUND, row_side, settle_sides
+from dockd.adapters.importing.manifest.tables import find_tables
+from dockd.daemon.terminal.fields import MAX_DESTINATIONS, to_id
+from dockd.solvers.errors import BadInput
+from dockd.solvers.problem import Side
+
+_OF_ANY_TRUCK = ("eta", "trailer", "door", "urgent", "stowage")
+_DATES = {"eta": "eta_date", "depart_by": "depart_date"}
+_DATE_LINE = re.compile(r"(?i)(?:(?:shift )?date|night of|(?:schicht)?datum) ?:? ?(\d+[-./]\d+[-./]\d+)(?: 00:00:00)?")
+_BETWEEN_STOPS = re.compile(r"\s*(?:-*>|→|[;|,\n]|\s/\s|\s-\s|\bthen\b)\s*")
+
+
+def read_manifest(
+    sheets: Sequence[Sheet],
+    choices: Choices,
+    calendar: Calendar,
+    names: Names,
+    now: datetime,
+    findings: Findings,
+    has_notices: bool = False,
+) -> Manifest:
+    tables = _tables(sheets, choices, findings)
+    gathered = _Gathered(names, findings, weighs=any("max_weight" in table.columns for table in tables))
+    for table in tables:
+        with findings:
+            gathered.read(table)
+    trucks = gathered.with_sides()
+    if tables and not trucks and not findings.errors and not (gathered.destinations and has_notices):
+        findings.error(f"{', '.join(sheet.name for sheet in sheets)}: no truck is listed below the header")
+    start = None
+    if calendar.start is None and any(entry.spelt.clock and not entry.spelt.days for entry in gathered.times):
+        calendar = replace(calendar, start=_date_in_title(tables, findings))
+    with findings:
+        start = settle(gathered.times, calendar, now, findings)
+    return Manifest(
+        start,
+        [truck for truck in trucks if truck.side != "outbound"],
+        [truck for truck in trucks if truck.side == "outbound"],
+        gathered.destinations,
+    )
+
+
+def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[SheetTable]:
+    found = [find_tables(sheet, choices.headers(sheet), findings) for sheet in sheets]
+    tables = [table for some_tables in found for table in some_tables]
+    trucks: set[Cell] = set()
+    for table in tables:
+        _check_size(table, ((row.raw("truck"), row.raw("destination")) for row in table.rows), trucks)
+    if findings.errors:
+        return tables
+    bare = [sheet for sheet, some_tables in zip(sheets, found, strict=True) if not some_tables]
+    tops = [(sheet, cells) for sheet in bare for _, cells in sheet.lines[:5]]
+    with findings:
+        choices.check_used([*((table.sheet, table.header) for table in tables), *tops])
+    if sheets and not tables:
+        findings.error(
+            f"{', '.join(sheet.name for sheet in sheets)}: no row names the columns, as Truck, Destination and "
+            "Pallets would; add one, or map yours as in --column truck=HEADER"
+        )
+    for sheet in bare:
+        if sheet.lines:
+            findings.note(f"{sheet.name}: left out, as no row names columns of trucks or freight")
+    settle_sides(tables)
+    return tables
+
+
+def check_size_at_a_glance(choices: Choices, top: Sheet, column: Column) -> None:
+    """A large sheet takes many seconds to read, too long to wait for a refusal."""
+    for table in find_tables(top, choices.headers(top), Findings())[-1:]:
+        if "truck" in table.columns:
+            below = [(at, name) for at, name in column(table.columns["truck"]).items() if name and at > table.number]
+            # A name with no digit may be the header of another table.
+            trucks = takewhile(lambda cell: re.search(r"\d", cell[1]), below)
+            destinations = column(table.columns["destination"]) if "destination" in table.columns else {}
+            _check_size(table, ((name, destinations.get(at)) for at, name in trucks), set())
+
+
+def _check_size(table: SheetTable, pairs: Iterable[tuple[Cell, Cell]], trucks: set[Cell]) -> None:
+    """From each row's truck and destination alone, so that the refusal comes at once. Adds to `trucks`."""
+    destinations = Counter(truck for truck, _ in set(pairs) if truck is not None)
+    trucks |= destinations.keys()
+    if len(trucks) > MAX_TRUCKS:
+        raise too_large(table.sheet.name, f"{MAX_TRUCKS:,} trucks")
+    if max(destinations.values(), default=0) > MAX_DESTINATIONS:
+        raise too_large(table.sheet.name, f"{MAX_DESTINATIONS:,} destinations on one truck")
+
+
+def _date_in_title(tables: Sequence[SheetTable], findings: Findings) -> str | None:
+    """The shift's date from a line such as "Date: 2027-01-04" above the header, if there is just one."""
+    dates = {}
+    for table in tables:
+        for _, cells in [line for line in table.sheet.lines[:20] if line[0] < table.number]:
+            if found := _DATE_LINE.fullmatch(" ".join(str(cell) for cell in cells if cell is not None)):
+                dates[found[1]] = table
+    if len(dates) != 1:
+        return None
+    ((date, table),) = dates.items()
+    table.note(f"the shift's date is taken from above the header: {date}")
+    return date
+
+
+class _Gathered:
+    def __init__(self, names: Names, findings: Findings, weighs: bool) -> None:
+        self.names, self.findings, self.weighs = names, findings, weighs
+        self.trucks: dict[tuple[Side | None, str], Listing] = {}
+        self.destinations: dict[str, Listing] = {}
+        self.ship_tos: dict[str, Listing] = {}
+        self.times: list[ScheduleEntry] = []
+        self.labels = Labels()
+
+    def read(self, table: SheetTable) -> None:
+        if counts := matrix_columns(table):
+            self.matrix(table, counts)
+        else:
+            check_list(table)
+            counts = [table.columns["quantity"]] if "quantity" in table.columns else []
+            pallets = PalletReader(table, self.labels, self.weighs)
+            for row, name in data_rows(table, counts):
+                errors = self.findings.errors
+                with self.findings:
+                    self.list_row(row, name, pallets)
+                if name is not None and self.findings.errors > errors:
+                    for side in "inbound", "outbound":
+                        self.trucks.get((side, name), Listing(name, "")).is_faulty = True
+            if table.side != "outbound" and "destination" in table.columns:
+                pallets.tell()
+        stray = [index for index in sorted({*table.unknown} - {*counts}) if table.has(index)]
+        if stray:
+            table.note(f"columns not read: {some([repr(table.header[index]) for index in stray], 20)}; see --column")
+
+    def matrix(self, table: SheetTable, counts: list[int]) -> None:
+        heads = Row(table, table.number, table.header)
+        kind = "destinations" if "truck" in table.columns else "trucks"
+        table.note(f"read as a matrix, with these columns as {kind}: {some([str(heads.id(i)) for i in counts], 100)}")
+        for row, name in data_rows(table, counts):
+            units, errors = dict.fromkeys(counts, 0), self.findings.errors
+            for index in counts:
+                with self.findings:
+                    units[index] = _matrix_count(row, index)
+            with self.findings:
+                self.matrix_row(row, name, heads, units)
+                for column in ("total", "quantity") if self.findings.errors == errors else ():
+                    if (total := row.count(column)) not in (None, sum(units.values())):
+                        raise row.fault(
+                            column,
+                            f"the total is {total}, and the row adds up to {sum(units.values())}; correct it, "
+                            "or leave out a column with --column ignore=HEADER",
+                        )
+
+    def matrix_row(self, row: Row, name: str | None, heads: Row, units: dict[int, int]) -> None:
+        if name is not None:
+            truck = self.truck(name, row, "truck", "inbound")
+            self.note(truck, row, _OF_ANY_TRUCK)
+            for index in filter(units.get, units):
+                self.load(truck, Lot(self.destination(heads, index).name, units[index]), row, index)
+        else:
+            destination = self.destination(row, "destination")
+            self.note(destination, row, OF_OUTBOUND)
+            for index, count in units.items():
+                truck = self.truck(str(heads.id(index)), heads, index, "inbound")
+                self.load(truck, Lot(destination.name, count) if count else None, row, index)
+
+    def list_row(self, row: Row, name: str | None, pallets: PalletReader) -> None:
+        if name is None:
+            self.note(self.destination(row, "destination"), row, OF_OUTBOUND)
+            return
+        side = row_side(row)
+        truck = self.truck(name, row, "truck", side)
+        self.note(truck, row, _OF_ANY_TRUCK)
+        if side == "outbound":
+            self.note(truck, row, OF_OUTBOUND)
+            self.send(truck, row)
+            if row.cell("capacity") is None and (units := row.count("quantity", least=1)):
+                if row.cell("stop") is None or row.is_from_above("quantity"):
+                    truck.facts.setdefault(("capacity", units), Fact("capacity", units, row, "quantity"))
+                else:
+                    row.table.note("pallets for each stop are not a capacity, and are not read")
+        elif "destination" in row.table.columns:
+            self.freight_row(row, truck, pallets)
+        elif side is None:
+            self.note(truck, row, OF_OUTBOUND)
+
+    def freight_row(self, row: Row, truck: Listing, pallets: PalletReader) -> None:
+        if all(row.cell(name) is None for name in ("destination", "pallet")) and not row.count("quantity"):
+            if row.cell("weight") is not None:
+                row.leave_out("it has a weight and no destination, and is left out")
+            return
+        destination = Listing("", "")
+        with self.findings:  # the rest of the row may have errors of its own
+            destination = self.destination(row, "destination")
+        self.load(truck, pallets.lot(row, truck.name, destination.name), row, "quantity")
+        if (name := row.id("outbound")) is not None:
+            outbound = self.truck(name, row, "outbound", "outbound")
+            self.note(outbound, row, OF_OUTBOUND)
+            self.send(outbound, row)
+        else:
+            self.note(destination, row, ("depart_by",))
+
+    def send(self, truck: Listing, row: Row) -> None:
+        """Say where an outbound truck goes."""
+        stops = tuple(self.stops(row))
+        if stops:
+            truck.facts.setdefault(stops, Fact("stops", stops, row, "stops"))
+        elif row.cell("destination") is not None:
+            name = self.destination(row, "destination").name
+            if (number := row.count("stop")) is None:
+                truck.facts.setdefault(("destination", name), Fact("destination", name, row, "destination"))
+            elif truck.stops.setdefault(number, name) != name:
+                raise row.fault("stop", f"stop {number} of {truck.name!r} is both {truck.stops[number]!r} and {name!r}")
+
+    def stops(self, row: Row) -> list[str]:
+        stops: list[str] = []
+        columns = row.table.several.get("stops", [])
+        for index in columns:
+            if (cell := row.cell(index)) is None:
+                continue
+            parts = _BETWEEN_STOPS.split(str(cell)) if len(columns) == 1 else [str(row.id(index))]
+            if len(parts) == len(columns) == 1 and re.fullmatch(r"\w+([/ ]\w+)+", parts[0]):
+                pieces = re.split("[/ ]", parts[0])
+                if "/" in parts[0] or all(piece in self.ship_tos or self.names.is_routed(piece) for piece in pieces):
+                    parts = parts[0].split("/") if "/" in parts[0] else pieces
+            try:
+                stops += [self.ship_to(to_id(part), row, index).name for part in parts if part]
+            except ValueError as error:
+                raise error if isinstance(error, BadInput) else row.fault(index, f"a stop {error}") from None
+        return stops
+
+    def truck(self, name: str, row: Row, column: str | int, side: Side | None) -> Listing:
+        if (side, name) not in self.trucks:
+            by_trailer = (
+                "trailer" in words(row.table.heading("outbound")) if column == "outbound" else row.table.by_trailer
+            )
+            self.trucks[side, name] = Listing(name, row.place(column), side, by_trailer)
+            self.names.check("outbound truck" if side == "outbound" else "truck", name, row.place(column))
+        return self.trucks[side, name]
+
+    def with_sides(self) -> list[Listing]:
+        """What a list of arrivals says of a truck goes to the truck of that name, whichever its side."""
+        for name, listing in [(name, listing) for (side, name), listing in self.trucks.items() if side is None]:
+            known = [self.trucks[side, name] for side in ("inbound", "outbound") if (side, name) in self.trucks]
+            if len(known) > 1:
+                self.findings.error(f"{listing.place}: {name!r} is both inbound and outbound; add a Direction column")
+            if known:
+                known[0].facts |= listing.facts
+                known[0].has_column |= listing.has_column
+                self.trucks[None, name] = known[0]  # the list of arrivals may have set the order
+        return list({id(listing): listing for listing in self.trucks.values()}.values())
+
+    def destination(self, row: Row, column: str | int) -> Listing:
+        if (name := row.id(column)) is None:
+            raise row.fault(column, "the destination is missing")
+        return self.ship_to(name, row, column)
+
+    def ship_to(self, name: str, row: Row, column: str | int) -> Listing:
+        if name not in self.ship_tos:
+            destination = name
+            with self.findings:
+                destination = self.names.destination(name, row.place(column))
+            self.ship_tos[name] = self.destinations.setdefault(destination, Listing(destination, row.place(column)))
+        return self.ship_tos[name]
+
+    def load(self, truck: Listing, lot: Lot | None, row: Row, column: str | int) -> None:
+        if lot is None:
+            return
+        other = truck.freight_table
+        if other and (other.sheet is not row.table.sheet or other.number != row.table.number):
+            raise row.fault(
+                column,
+                f"the freight of {truck.name!r} is also in {other.sheet.name}, below row {other.number}; "
+                "choose with --sheet, or leave out a column with --column ignore=HEADER. If one lists outbound "
+                "trucks, write Outbound above it",
+            )
+        truck.freight_table = row.table
+        truck.lots.append(lot)
+
+    def note(self, listing: Listing, row: Row, names: Sequence[str]) -> None:
+        columns = row.table.columns
+        for name in names:
+            if name not in columns and _DATES.get(name) not in columns:
+                continue
+            listing.has_column.add(name)
+            dates = (row.raw(_DATES[name]), row.raw("date"), row.raw("eta_date")) if name in _DATES else ()
+            if (written := (name, row.table, row.raw(name), dates)) not in listing.facts:
+                with self.findings:
+                    if (value := self.detail(row, name)) is not None:
+                        listing.facts[written] = Fact(name, value, row, name)
+
+    def detail(self, row: Row, name: str) -> object:
+        match name:
+            case "eta" | "depart_by":
+                return self.time(row, name)
+            case "capacity" | "min_load":
+                return row.count(name, least=int(name == "capacity"))
+            case "max_weight":
+                return None if not (kg := row.kg(name)) else int(kg)
+            case "urgent":
+                return row.flag(name) or None
+            case "stowage" if (cell := row.cell(name)) is not None:
+                if (word := str(cell).lower()) not in ("open", "listed", "unknown"):
+                    raise row.fault(name, f"{str(cell)[:40]!r} must be open, listed or unknown")
+                return word
+        return row.id(name)
+
+    def time(self, row: Row, name: str) -> ScheduleEntry | None:
+        own_date = _DATES[name]
+        column = name if name in row.table.columns else own_date
+        if (cell := row.cell(column)) is None or str(cell).lower().replace(".", "") in ("tbd", "tba", "unknown"):
+            return None
+        entry = read_entry(row.place(column), cell, unit_s(row.table.heading(column)))
+        if column == own_date and entry.spelt.clock is None:
+            return None
+        entry.is_cut_off = name == "depart_by"
+        dates = [date for date in (own_date, "date", "eta_date") if row.cell(date) is not None]
+        if dates and entry.spelt.days is None and entry.spelt.unit_s is None:
+            day = read_entry(row.place(dates[0]), row.cell(dates[0]))
+            if day.spelt.days is None:
+                raise day.fault("is not a date")
+            if entry.spelt.clock is not None:
+                entry.place, entry.text = day.place, f"{day.text} {entry.text}"
+            entry.spelt, entry.day_apart = replace(entry.spelt, days=day.spelt.days), dates[0] != own_date
+            entry.of_shift = bool({"shift", "night", "schichtdatum"} & {*words(row.table.heading(dates[0]))})
+        self.times.append(entry)
+        return entry
+
+
+def _matrix_count(row: Row, index: int) -> int:
+    if row.raw(index) is None:
+        return 0
+    if row.is_from_above(index) or (row.number, index) in row.table.sheet.widths:
+        raise row.fault(index, "one merged count covers several trucks or destinations; give each its own")
+    try:
+        return row.count(index) or 0
+    except BadInput as error:
+        raise BadInput(f"{error} (the table is read as a matrix of counts; see --column)") from None

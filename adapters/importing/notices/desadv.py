@@ -1,0 +1,251 @@
+"""The EDIFACT DESADV despatch advice. Each CPS begins a level of packing, and each PAC in it some like packages."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+
+from pydifact.control.characters import Characters
+from pydifact.exceptions import EDISyntaxError
+from pydifact.parser import Parser
+from pydifact.tokenizer import Tokenizer
+
+from dockd.adapters.importing.findings import Findings
+from dockd.adapters.importing.listed_freight import Lot
+from dockd.adapters.importing.notices.envelopes import EdiMessage, Envelopes, messages
+from dockd.adapters.importing.notices.notice import (
+    Purpose,
+    Segment,
+    ShipmentNotice,
+    as_id,
+    handling_units,
+    moment,
+    weight_kg,
+    whole,
+)
+from dockd.solvers.errors import BadInput
+
+BEGINNING = re.compile(r"UNA[^\w\s]{2}[.,]|UN[BH]\+")
+_ENVELOPES = Envelopes({"UNB": "UNZ", "UNG": "UNE", "UNH": "UNT"}, sender=2)
+_PURPOSES: dict[str, Purpose] = {"1": "cancellation", "3": "cancellation", "2": "addition"}
+_PURPOSES |= {"4": "replacement", "5": "replacement"}
+_PALLET = re.compile(r"20[0-6]|21[0-2]|09|P[XBDE]|PAL.*|PLT|8A|A[FGH]")
+"""Package types that are pallets, in GS1's codes and the UN's."""
+_DELIVERY = ("132", "17", "2", "191", "64")
+_OUTER = "3"
+_DEEPEST = 20
+
+
+@dataclass(eq=False)
+class _Package:
+    count: int
+    is_pallet: bool
+    labels: list[str] = field(default_factory=list)
+    kg: float | None = None
+    within: str = ""
+    """The label of the package around it, where a reference gives that."""
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class _Level:
+    code: str = ""
+    parent: "_Level | None" = None
+    depth: int = 0
+    packages: list[_Package] = field(default_factory=list)
+    children: list["_Level"] = field(default_factory=list)
+    ship_tos: set[str] = field(default_factory=set)
+
+    def downwards(self) -> Iterator["_Level"]:
+        yield self
+        for child in self.children:
+            yield from child.downwards()
+
+    def adopt(self, child: "_Level") -> None:
+        child.parent, child.depth = self, self.depth + 1
+        self.children.append(child)
+
+
+def read_desadv(text: str, name: str, zone: tzinfo | None, findings: Findings) -> list[ShipmentNotice]:
+    notices = []
+    for message in messages(_segments(text, name), _ENVELOPES, name, findings):
+        if (kind := message.segments[0].at(2)) != "DESADV":
+            findings.note(f"{message.place}: left out, as it is {kind[:10]} and not DESADV")
+            continue
+        with findings:
+            notices.append(_notice(message, zone, findings))
+    return notices
+
+
+def _segments(text: str, name: str) -> Iterator[Segment]:
+    """pydifact cuts the text up. Its checks against one directory are passed over, since senders use many."""
+    for part in filter(str.strip, re.split(r"(?<![\w+:])(?=UNA[^\w\s]{2}[.,])", text)):
+        advice, part = (part[:9], part[9:]) if part.startswith("UNA") else ("UNA:+.? '", part)
+        if len(advice) < 9:
+            raise BadInput(f"{name}: truncated: the file ends within its first segment")
+        characters = Characters.from_str(advice)
+        end = characters.segment_terminator
+        part = part.strip() + "\n" if end == "\n" else part.replace("\n", "").strip()
+        if re.search(r"UN[TZ]\W\d+\W\w+$", part):  # whole but for its last terminator
+            part += end
+        if not part.endswith(end):
+            raise BadInput(f"{name}: truncated: the file ends within a segment")
+        try:
+            for raw in Parser().convert_tokens_to_raw_segments(Tokenizer().get_tokens(part, characters)):
+                tag, *elements = ([element] if isinstance(element, str) else element or [] for element in raw)
+                yield Segment("".join(map(str, tag[:1])).strip().upper(), [[*map(str, parts)] for parts in elements])
+        except (EDISyntaxError, AssertionError, TypeError):
+            raise BadInput(f"{name}: truncated: the file ends within a segment") from None
+
+
+def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> ShipmentNotice:
+    segments = message.segments
+    body = next((at for at, segment in enumerate(segments) if segment.tag in ("CPS", "LIN", "PAC")), len(segments))
+
+    def heading(tag: str, *qualifiers: str) -> list[Segment]:
+        return [s for code in qualifiers for s in segments[:body] if s.tag == tag and s.at(1) == code]
+
+    if not (bgm := next((segment for segment in segments[:body] if segment.tag == "BGM"), None)):
+        raise BadInput(f"{message.place}: the BGM segment, which names the shipment, is missing")
+    place = f"{message.place} (shipment {bgm.at(2)[:40]})" if bgm.at(2) else message.place
+    trailers = [eqd.at(2) for eqd in heading("EQD", "TE", "CN", "SW")]
+    trailers = trailers or [segment.at(8) or segment.at(8, 4) for segment in segments[:body] if segment.tag == "TDT"]
+    if len(trailers := [*dict.fromkeys(filter(None, trailers))]) > 1:
+        findings.note(f"{place}: of the trailers {', '.join(trailers[:5])}, the first is taken")
+    purpose = _PURPOSES.get(bgm.at(3), "original")
+    earlier = [rff.at(1, 2) for rff in heading("RFF", "ACW", "AAK")] if purpose != "original" else []
+    notice = ShipmentNotice(
+        place,
+        message.sender,
+        bgm.at(2),
+        purpose,
+        refers_to=next(iter(earlier), None),
+        written=next((_moment(dtm, zone, place)[0] for dtm in heading("DTM", "137")), None),
+        trailer=as_id(trailers[0], "trailer", place) if trailers else None,
+    )
+    if purpose == "cancellation":
+        return notice
+    dates = [_moment(dtm, zone, place) for dtm in heading("DTM", *_DELIVERY)]
+    delivery, is_timed = min(dates, key=lambda date: not date[1], default=(None, False))
+    final = next(filter(None, map(_party, heading("NAD", "UC"))), "")
+    default = final or next(filter(None, map(_party, heading("NAD", "DP", "ST", "CN") + heading("LOC", "7"))), "")
+    lots: list[Lot] = []
+    has_final = True
+    for level, package in _outermost(_levels(segments[body:], place, findings), place, findings):
+        own = _ship_to(level, place, findings)
+        has_final &= bool(own or final)
+        destination = as_id(own or default, "ship-to", place) if own or default else ""
+        units = handling_units(destination, package.count, package.labels, package.kg, place)
+        lots += [unit._replace(note="; ".join(package.notes)[:500] or None) for unit in units]
+    if not lots:
+        raise BadInput(
+            f"{place}: it lists no handling units: there is no PAC segment with a count of pallets or packages; "
+            "ask the sender for these, or list the pallets in a spreadsheet"
+        )
+    return replace(notice, delivery=delivery, is_timed=is_timed, lots=tuple(lots), has_final_ship_to=has_final)
+
+
+def _party(segment: Segment) -> str:
+    return segment.at(2) or (segment.at(4) or segment.at(3) if segment.tag == "NAD" else "")
+
+
+def _moment(dtm: Segment, zone: tzinfo | None, place: str) -> tuple[datetime, bool]:
+    """With whether it has a time of day. Of a period, its start."""
+    text, form = dtm.at(1, 2), dtm.at(1, 3)
+    if form in ("205", "303", "304") and (found := re.fullmatch(r"(\d+)(?:([+-][01]\d)([0-5]\d)?|UTC|GMT|Z)", text)):
+        minutes = int(found[2][0] + (found[3] or "0")) if found[2] else 0
+        text, zone = found[1], timezone(timedelta(hours=int(found[2]), minutes=minutes)) if found[2] else UTC
+    elif form in ("718", "719"):
+        text = text[: 8 if form == "718" else 12]
+    digits = 6 if form in ("101", "201", "202") else 8
+    return moment(text[:digits], text[digits:], zone, place), len(text) > digits
+
+
+def _levels(segments: list[Segment], place: str, findings: Findings) -> _Level:
+    top = level = _Level()
+    by_id: dict[str, _Level] = {}
+    package, in_line = None, False
+    for segment in segments:
+        match segment.tag:
+            case "CPS":
+                named = segment.at(2) if segment.at(2) not in (segment.at(1), "0") else ""
+                if named and named not in by_id:
+                    raise BadInput(f"{place}: CPS {segment.at(1)[:12]} is within CPS {named[:12]}, which is missing")
+                level, package, in_line = _Level(segment.at(3)), None, False
+                by_id.get(named, top).adopt(level)
+                by_id[segment.at(1)] = level
+                if level.depth > _DEEPEST:
+                    raise BadInput(f"{place}: its levels are nested more than {_DEEPEST} deep")
+            case "LIN":
+                package, in_line = None, True
+            case "PAC" if not in_line:
+                count = whole(segment.at(1), "PAC's count", place) if segment.at(1) else 1
+                package = _Package(count, bool(_PALLET.fullmatch(segment.at(3).upper())))
+                level.packages.append(package)
+            case "NAD" | "LOC" if segment.at(1) in ("UC", "DP", "7") and _party(segment):
+                level.ship_tos.add(_party(segment))
+            case _ if package is not None:
+                _describe(package, segment, place, findings)
+    return top
+
+
+def _describe(package: _Package, segment: Segment, place: str, findings: Findings) -> None:
+    match segment.tag:
+        case "GIN" if segment.at(1) in ("BJ", "AW", "ML"):
+            marks = [mark.strip() for element in segment.elements[1:] for mark in element if mark.strip()]
+            package.labels += marks
+        case "MEA" if segment.at(2) in ("AAB", "G", "AAD", "T") and segment.at(3, 2) and package.kg is None:
+            kg = weight_kg(segment.at(3, 2), segment.at(3), place, findings)
+            package.kg = kg if kg is None or segment.at(2) == "AAB" else kg / max(package.count, 1)
+        case "RFF" if segment.at(1) == "ACI":
+            package.within = segment.at(1, 2)
+        case "HAN" if segment.at(1, 4):
+            package.notes.append(segment.at(1, 4))
+
+
+def _outermost(top: _Level, place: str, findings: Findings) -> Iterator[tuple[_Level, _Package]]:
+    if top.packages or not any(level.code == _OUTER for level in top.children):
+        yield from _units(top)
+        return
+    # The motor trade's form: no level names a parent, and inner ones follow the outer one that they are in.
+    has_references = any(package.within for level in top.children for package in level.packages)
+    is_open, loose = False, 0
+    for level in top.children:
+        is_open |= level.code == _OUTER
+        is_inner = is_open and level.code in ("1", "2")
+        if not is_inner or (has_references and not any(package.within for package in level.packages)):
+            loose += is_inner
+            yield from _units(level)
+    if loose:
+        findings.note(f"{place}: {loose} inner packages name no outer one, and are each taken as a pallet")
+
+
+def _units(level: _Level) -> Iterator[tuple[_Level, _Package]]:
+    packages = level.packages
+    own = [p for p in packages if p.is_pallet] or [p for p in packages if p.labels] or packages
+    if own and not _only_sums_up(level, own):
+        yield from ((level, package) for package in own)
+    else:
+        for child in level.children:
+            yield from _units(child)
+
+
+def _only_sums_up(level: _Level, own: list[_Package]) -> bool:
+    """The first level usually counts the whole shipment's packages, which the levels below it then list."""
+    inner = [package for child in level.children for _, package in _units(child)] if level.depth <= 1 else []
+    if not inner or any(package.labels for package in own):
+        return False
+    is_as_many = sum(package.count for package in inner) == sum(package.count for package in own)
+    return is_as_many or any(p.is_pallet for p in inner) or not any(p.is_pallet for p in own)
+
+
+def _ship_to(level: _Level, place: str, findings: Findings) -> str:
+    """The one that is named for the unit's own goods, if any is."""
+    names = level.ship_tos or {name for inner in level.downwards() for name in inner.ship_tos}
+    if len(names) > 1:
+        findings.note(f"{place}: a pallet holds goods for several stores, so it goes to the shipment's ship-to")
+        return ""
+    while not names and level.parent:
+        level = level.parent
+        names = level.ship_tos if len(level.ship_tos) == 1 else set()
+    return next(iter(names), "")

@@ -1,0 +1,1 @@
+from tests.adapters.files.conftest import own_folder  # noqa: F401
