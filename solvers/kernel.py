@@ -52,14 +52,15 @@ copy_array: Callable[[Array, Array], None] = intrinsic(_copy_array)
 
 @cache
 def cache_dir(package: str) -> Path:
-    """Where the compiled code of one folder of `solvers` is kept. numba notices a change only in a kernel's own file, so the folder
-    is named after all the sources that its kernels may call."""
+    """Where the compiled code of one folder of `solvers` is kept. numba notices a change only in a kernel's own
+    file, so the place is named after all the sources that its kernels may call."""
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.joinpath(package).rglob("*.py")):
         if b"dockd.solvers.kernel import" in (text := source.read_bytes()):
             digest.update(text)
-            if b"dockd.solvers.tuning import" in text:
-                digest.update(Path(__file__).with_name("tuning.py").read_bytes())
+            for name in "tuning", "amounts":
+                if f"dockd.solvers.{name} import".encode() in text:
+                    digest.update(Path(__file__).with_name(f"{name}.py").read_bytes())
     digest.update(Path(__file__).read_bytes())
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "dockd"
     for root in Path(os.environ.get("NUMBA_CACHE_DIR") or home), home:
@@ -75,7 +76,7 @@ def cache_dir(package: str) -> Path:
 
 
 def has_cached(function: Callable[..., Any]) -> bool:
-    """Whether this install's copy of a kernel was ever compiled."""
+    """Whether a kernel was ever compiled."""
     return any(Path(cast(Any, function).stats.cache_path).glob(f"*.{function.__name__}-*.nbi"))
 
 
@@ -112,12 +113,19 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
 def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
     # numba reads the folder when it decorates; other users of numba in this process keep theirs.
     theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_dir(function.__module__.removeprefix("dockd.solvers.").partition(".")[0]))
+    folder = cache_dir(function.__module__.removeprefix("dockd.solvers.").partition(".")[0])
+    numba.config.CACHE_DIR = str(folder)
     try:
         decorate = numba.njit(cache=cached, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
         dispatcher = decorate(function)
         if cached and not numba.config.DISABLE_JIT:
-            dispatcher._cache._cache_file.__class__ = _CheckedFiles
+            cache = dispatcher._cache
+            cache._cache_file.__class__ = _CheckedFiles
+            # numba keeps a folder for each place that the sources are installed in, though the code is the same.
+            with suppress(OSError):
+                (shared := folder / "kernels").mkdir(exist_ok=True)
+                cache._cache_path = cache._cache_file._cache_path = str(shared)
+                cache._cache_file._index_path = str(shared / cache._cache_file._index_name)
         return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = theirs

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from dockd.adapters.cli import files, importing, operate, plans, report, studies
-from dockd.adapters.cli import paperwork as freight
 from dockd.solvers.errors import BadInput, DockdError
 
 app = typer.Typer(
@@ -18,7 +17,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in operate, report, freight, plans, files, importing, studies:
+for group in operate, report, paperwork, plans, files, importing, studies:
     app.add_typer(group.app)
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.exact import Heuristic, cp_sat, many_doors, one_door
-from dockd.solvers.exact import visit_labels as visits
+from dockd.solvers.exact import Heuristic, cp_sat, many_doors, one_door, visit_labels
 from dockd.solvers.exact.bounds import Proof, consult, quick_bound
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.schedule import listed_plan
@@ -21,7 +20,7 @@ def programme_for(numbered: Numbered) -> Programme | None:
     """The dynamic programme that suits the yard. Where one finishes, it is far quicker than CP-SAT."""
     if numbered.one_door and numbered.inbound_fcfs and numbered.outbound_fcfs:
         return lua.prove
-    if visits.fits(numbered):
+    if visit_labels.fits(numbered):
         return one_door.prove
     return many_doors.prove if many_doors.fits(numbered) else None
 
