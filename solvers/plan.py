@@ -31,7 +31,7 @@ class _StepTuple(NamedTuple):
 
 
 class Step(_StepTuple):
-    """One step of a plan. It unpacks as a tuple of its first nine fields; the last four are had by name.
+    """One step of a plan. It unpacks as a tuple of its first nine fields; the others are had by name.
 
     Attributes:
         op: `dock`, `transfer` (truck to truck), `store` (truck to floor), `retrieve` (floor to truck) or `release`.
@@ -43,17 +43,22 @@ class Step(_StepTuple):
         quantity: The units of a move.
         start_s: In a timed plan, when the truck is called or the forklift is sent.
         end_s: When the truck is docked, or the last unit is put down. A move is the unbroken work of one forklift.
-        pallet: The label of the one pallet that is moved, if it has one.
+        pallet: The label of the one pallet that is moved, if it has one. For a skid of a bill, see `skid`.
         lane: The lane that a `store` fills or a `retrieve` takes from.
         forklift: On a physical dock, which forklift makes the move, counting from 1.
         picked_s: For a labelled pallet, one from the tail of an `unknown` truck, or with `speed_m_s`: when it is on
             the forks.
+        skid: Where `pallet` is the number of a `Shipment`: which of its pallets, counting from 1.
+        reloads: For a `dock`: the inbound truck whose trailer stays at the door and becomes this truck. That ends its
+            visit, with no `release`, and what is still aboard is loaded.
     """
 
     pallet: str | None = None
     lane: str | None = None
     forklift: int | None = None
     picked_s: float | None = None
+    skid: int | None = None
+    reloads: str | None = None
 
     def __new__(
         cls,
@@ -70,10 +75,14 @@ class Step(_StepTuple):
         lane: str | None = None,
         forklift: int | None = None,
         picked_s: float | None = None,
+        skid: int | None = None,
+        reloads: str | None = None,
     ) -> Self:
         step = tuple.__new__(cls, (op, truck, door, inbound, outbound, destination, quantity, start_s, end_s))
-        if (pallet, lane, forklift, picked_s) != (None,) * 4:
-            vars(step).update(pallet=pallet, lane=lane, forklift=forklift, picked_s=picked_s)
+        if (pallet, lane, forklift, picked_s, skid, reloads) != (None,) * 6:
+            vars(step).update(
+                pallet=pallet, lane=lane, forklift=forklift, picked_s=picked_s, skid=skid, reloads=reloads
+            )
         return step
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -104,7 +113,7 @@ class Plan:
 
     Attributes:
         steps: What is done, in order.
-        direct: Units that go straight from truck to truck.
+        direct: Units that go straight from truck to truck, or stay aboard as a headload.
         total: Units that arrive.
         solver: The solver that made it.
         elapsed_s: The wall time that this took.
@@ -114,6 +123,8 @@ class Plan:
         left_behind: Units on the floor at the end, by destination.
         short: Trucks that miss their load at their cut-off, and by how many units.
         operators: Tries and successes of each search operator.
+        headloaded: Units that stay aboard a trailer that is loaded again.
+        split: The shipments that leave on more than one truck, or in part.
     """
 
     steps: tuple[Step, ...]
@@ -127,6 +138,8 @@ class Plan:
     left_behind: Mapping[str, int] = field(default_factory=dict)
     short: Mapping[str, int] = field(default_factory=dict)
     operators: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    headloaded: int = 0
+    split: tuple[str, ...] = ()
     _order: Order | None = field(default=None, repr=False, compare=False)
     """The search's own order of turns. Steps sorted by time show it only roughly."""
 

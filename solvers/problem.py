@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
+from dockd.solvers.amounts import spread
+
 Role = Literal["inbound", "outbound", "flex"]
 Side = Literal["inbound", "outbound"]
 DockOrder = Literal["free", "fcfs"]
@@ -19,6 +21,9 @@ MAX_UNITS = 1_000_000
 """The largest count of any one thing. The search counts in 32 bits."""
 MAX_TOTAL_UNITS = 1_000_000_000
 MAX_FLOOR_S = 28_800
+SHIPMENT_WAIT_S = 840
+SKID = "\t#"
+"""Joins a bill's number and a skid's number into the id of a pallet that has no label of its own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,13 +61,15 @@ class Lane:
         id: Its name, which no door has.
         x: Its position in metres.
         y: Likewise.
-        capacity: The most units that it holds, or None for no limit.
+        capacity: The places that it has, or None for no limit.
+        holds: It is for held freight alone.
     """
 
     id: str
     x: float
     y: float
     capacity: int | None = None
+    holds: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,20 +80,76 @@ class Pallet:
         id: Its label: an SSCC's 18 digits, a bill number, a licence plate.
         destination: Where it goes, or a ship-to name that the problem's `routes` knows.
         weight_kg: Its weight, or 0 if that is not known.
+        shipment: Its bill or PRO number. The pallets of one shipment for one destination leave on one truck.
+        space: The places that it takes: 0.5 if it stacks, 2 if it is long.
+        classes: Names such as `3` or `food`, for the problem's `keep_apart`.
+        amounts: What it has of each of the problem's further `amounts`.
     """
 
     id: str
     destination: str
     weight_kg: float = 0
+    shipment: str | None = None
+    space: float = 1
+    classes: tuple[str, ...] = ()
+    amounts: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    @property
+    def label(self) -> str:
+        """What is scanned: for a skid of a `Shipment`, the bill's number."""
+        return self.id.partition(SKID)[0]
+
+
+@dataclass(frozen=True, slots=True)
+class Shipment:
+    """A bill whose pallets all carry its number, and no label of their own.
+
+    Attributes:
+        id: Its bill or PRO number.
+        destination: Where it goes, or a ship-to name that the problem's `routes` knows.
+        pallets: How many.
+        weight_kg: The whole bill's weight, or 0 if that is not known.
+        space: The places that the whole bill takes. None: one for each pallet.
+        classes: Those of each of its pallets.
+        note: Text for the driver.
+        amounts: What the whole bill has of each of the problem's further `amounts`.
+    """
+
+    id: str
+    destination: str
+    pallets: int
+    weight_kg: float = 0
+    space: float | None = None
+    classes: tuple[str, ...] = ()
+    note: str | None = None
+    amounts: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def skids(self, first: int = 1) -> list[Pallet]:
+        """Its pallets, numbered from `first`, each with an even share of the bill's amounts."""
+        count = self.pallets
+        weights, spaces = spread(self.weight_kg, count), spread(self.space or count, count)
+        further = {name: spread(amount, count) for name, amount in self.amounts.items()}
+        return [
+            Pallet(
+                f"{self.id}{SKID}{first + n}",
+                self.destination,
+                weights[n],
+                self.id,
+                spaces[n],
+                self.classes,
+                {name: shares[n] for name, shares in further.items()},
+            )
+            for n in range(count)
+        ]
 
 
 @dataclass(frozen=True, slots=True)
 class Inbound:
-    """A truck that brings freight. Give either `freight` or `pallets`.
+    """A truck that brings freight. Give either `freight`, or `pallets` and `shipments`.
 
     Attributes:
         id: Names this visit.
-        freight: Units by destination. With `pallets` it is counted from them.
+        freight: Units by destination. With `pallets` or `shipments` it is counted from them.
         eta_s: When it can be called. Negative: it has waited that long already.
         urgent: It is called before the trucks that can wait.
         door: The only door that it may use.
@@ -94,6 +157,8 @@ class Inbound:
         stowage: `open`: any pallet can be reached. `listed`: it unloads from the tail, in the order of `pallets`.
             `unknown`: from the tail, in an order that nobody knows. None: the problem's `stowage`.
         trailer: The number that people read. Two visits of one trailer are never at doors together.
+        shipments: Its bills with no pallet labels. With `listed` stowage they lie in this order, behind `pallets`.
+        own_trailer: Its trailer may be loaded again once it is stripped.
     """
 
     id: str
@@ -104,10 +169,15 @@ class Inbound:
     pallets: tuple[Pallet, ...] = ()
     stowage: Stowage | None = None
     trailer: str | None = None
+    shipments: tuple[Shipment, ...] = ()
+    own_trailer: bool = False
 
     def __post_init__(self) -> None:
-        if self.pallets and not self.freight:
-            object.__setattr__(self, "freight", dict(Counter(pallet.destination for pallet in self.pallets)))
+        if (self.pallets or self.shipments) and not self.freight:
+            counts = Counter(pallet.destination for pallet in self.pallets)
+            for bill in self.shipments:
+                counts[bill.destination] += bill.pallets
+            object.__setattr__(self, "freight", dict(counts))
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,8 +187,8 @@ class Outbound:
     Attributes:
         id: Names this visit.
         destination: Where it goes.
-        capacity: The most units that it holds.
-        min_load: The least that it leaves with while freight for it is left. None: its capacity.
+        capacity: The places that it has.
+        min_load: The fewest places that it leaves with filled while freight for it is left. None: its capacity.
         depart_by_s: Its cut-off, when it leaves with whatever it has.
         eta_s: When it can be called.
         urgent: It is called before the trucks that can wait.
@@ -127,6 +197,8 @@ class Outbound:
         max_weight_kg: The most that its load may weigh.
         stops: Several destinations, in order of delivery. The last stop is loaded first.
         trailer: The number that people read. Two visits of one trailer are never at doors together.
+        own_trailer: Any stripped trailer of the terminal's own will do for it.
+        limits: The most that it holds of each of the problem's further `amounts`.
     """
 
     id: str
@@ -141,6 +213,8 @@ class Outbound:
     max_weight_kg: float | None = None
     stops: tuple[str, ...] = ()
     trailer: str | None = None
+    own_trailer: bool = False
+    limits: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     @property
     def least_load(self) -> int:
@@ -150,6 +224,21 @@ class Outbound:
     def serves(self) -> tuple[str, ...]:
         """Its destinations, in order of delivery."""
         return self.stops or (self.destination,)
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """A time in which some of the crew take no new work.
+
+    Attributes:
+        from_s: When it begins.
+        to_s: When it ends.
+        forklifts: How many are away.
+    """
+
+    from_s: float
+    to_s: float
+    forklifts: int = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -166,6 +255,9 @@ class Timing:
             put-down, and every door needs a position.
         door_s: With `speed_m_s`, one pick-up or put-down in a trailer.
         lane_s: The same on the floor.
+        tractors: How many yard moves can be under way. None: any number.
+        reload_s: From the call to load a stripped trailer where it stands, until loading can begin.
+        breaks: When some of the crew are away.
     """
 
     forklifts: int = 4
@@ -176,6 +268,9 @@ class Timing:
     speed_m_s: float | None = None
     door_s: float = 40
     lane_s: float = 20
+    tractors: int | None = None
+    reload_s: float = 60
+    breaks: tuple[Break, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,6 +313,9 @@ class Problem:
         max_floor_s: Freight that has lain on the floor this long is loaded before newer freight for its destination.
             None: eight hours on a physical dock, and otherwise no limit.
         routes: Ship-to names, by the destination that they travel with.
+        keep_apart: Groups of classes. No two of one group share a truck.
+        amounts: The names of further amounts, beside places and weight, that pallets have and trucks limit.
+        shipment_wait_s: How long past its cut-off a truck may wait for the rest of a shipment that it has begun.
     """
 
     doors: tuple[Door, ...]
@@ -241,6 +339,9 @@ class Problem:
     reach: int = 2
     max_floor_s: float | None = None
     routes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    keep_apart: tuple[tuple[str, ...], ...] = ()
+    amounts: tuple[str, ...] = ()
+    shipment_wait_s: float = SHIPMENT_WAIT_S
 
     @property
     def trucks(self) -> tuple[Inbound | Outbound, ...]:
@@ -262,14 +363,14 @@ class Problem:
 
     @property
     def is_physical(self) -> bool:
-        """Whether it uses anything beyond counts of like units: distances, lanes, labels, stowage, weight, stops or
-        standing doors."""
+        """Whether it uses anything beyond counts of like units: distances, lanes, labels, stowage, load rules,
+        stops, standing doors, tractors, reloading or breaks."""
         return bool(
-            (self.timing and self.timing.speed_m_s)
+            (self.timing and (self.timing.speed_m_s or self.timing.tractors or self.timing.breaks))
             or self.lanes
             or any(door.destinations for door in self.doors)
-            or any(truck.pallets or self.stowage_of(truck) != "open" for truck in self.inbound)
-            or any(truck.stops or truck.max_weight_kg is not None for truck in self.outbound)
+            or any(truck.pallets or truck.shipments or self.stowage_of(truck) != "open" for truck in self.inbound)
+            or any(truck.stops or truck.max_weight_kg is not None or truck.own_trailer for truck in self.outbound)
         )
 
     @property
@@ -295,7 +396,7 @@ class Problem:
     def stowage_of(self, truck: Inbound) -> Stowage:
         """Counts have no order, so where the default is `listed` they are `unknown`."""
         stowage = truck.stowage or self.stowage
-        return "unknown" if stowage == "listed" and not truck.pallets else stowage
+        return "unknown" if stowage == "listed" and not (truck.pallets or truck.shipments) else stowage
 
     def call_by_s(self, truck: Inbound | Outbound) -> float | None:
         """From when no truck of its side that can wait longer may be called before it."""
@@ -306,9 +407,11 @@ class Problem:
         return None if self.max_wait_s is None else truck.eta_s + self.max_wait_s
 
     def routed(self) -> "Problem":
-        """The same problem, with each ship-to name replaced by the destination that it travels with."""
-        if not self.routes:
+        """The same problem, with each ship-to name replaced by the destination that it travels with, and each of the
+        trucks' `shipments` by its skids. A bill that comes on several trucks is numbered on through them."""
+        if not self.routes and not any(truck.shipments for truck in self.inbound):
             return self
+        skids = Counter[str]()
         via = {name: destination for destination, names in self.routes.items() for name in names}
 
         def counted(units: Mapping[str, int]) -> dict[str, int]:
@@ -318,7 +421,11 @@ class Problem:
             return merged
 
         def route(truck: Inbound) -> Inbound:
-            pallets = (replace(one, destination=via.get(one.destination, one.destination)) for one in truck.pallets)
-            return replace(truck, freight=counted(truck.freight), pallets=tuple(pallets))
+            listed = list(truck.pallets)
+            for bill in truck.shipments:
+                listed += bill.skids(skids[bill.id] + 1)
+                skids[bill.id] += bill.pallets
+            pallets = (replace(one, destination=via.get(one.destination, one.destination)) for one in listed)
+            return replace(truck, freight=counted(truck.freight), pallets=tuple(pallets), shipments=())
 
         return replace(self, inbound=tuple(map(route, self.inbound)), floor=counted(self.floor), routes={})

@@ -8,7 +8,9 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from dockd.daemon.terminal.fields import Count, Id, Lenient, Number, Positive, Seconds, Word
-from dockd.solvers.problem import MAX_FLOOR_S, Stowage
+from dockd.solvers.amounts import MOST_FURTHER
+from dockd.solvers.check.loads import LoadRules
+from dockd.solvers.problem import MAX_FLOOR_S, SHIPMENT_WAIT_S, Stowage
 from dockd.solvers.validation import fault_in_routes
 
 SourceRole = Literal["gate", "door", "handheld", "tms", "supervisor"]
@@ -31,7 +33,8 @@ class LaneConfig(Settings):
     id: Id
     x: Number = Field(description="Position in metres.")
     y: Number
-    capacity: Count | None = Field(None, description="The most units that it holds.")
+    capacity: Count | None = Field(None, description="The places that it has.")
+    holds: bool = Field(False, description="It is for held freight alone.")
 
 
 class TimingConfig(Settings):
@@ -56,6 +59,10 @@ class TimingConfig(Settings):
         40, description="With speed_m_s: how long it takes to pick a pallet up, or put it down, in a trailer."
     )
     lane_s: Seconds = Field(20, description="With speed_m_s: the same on the floor.")
+    tractors: Positive | None = Field(
+        None, description="How many yard moves can be under way at once. Left out, a tractor is always free."
+    )
+    reload_s: Seconds = Field(60, description="How long it takes to turn a stripped trailer round at its door.")
 
 
 class TimeoutConfig(Settings):
@@ -102,6 +109,20 @@ class TerminalConfig(Settings):
         "scans each pallet to learn where it goes.",
     )
     reach: Positive = Field(2, description="How many pallets at the tail of a trailer a forklift can get at.")
+    keep_apart: tuple[tuple[Id, ...], ...] = Field(
+        (), description='Classes of freight that never share a truck, such as [["3", "5.1"], ["6.1", "food"]].'
+    )
+    amounts: tuple[Id, ...] = Field(
+        (),
+        max_length=MOST_FURTHER,
+        description='What else pallets take up and trucks limit, beside places and weight, such as ["loading_m"].',
+    )
+    shipment_wait_s: Seconds = Field(
+        SHIPMENT_WAIT_S, description="How long past its cut-off a truck waits for the rest of a bill that it has begun."
+    )
+    weight_unit: Annotated[Literal["kg", "lb"], Word] = Field(
+        "kg", description="What people read and type on the pages and the load lists."
+    )
     max_floor_s: Seconds | None = Field(
         None,
         description="Freight that has been staged this long is loaded first, and raises an alert. Left out, it is "
@@ -203,6 +224,10 @@ class TerminalConfig(Settings):
 
     def destination_of(self, ship_to: str) -> str:
         return self._travels_with.get(ship_to, ship_to)
+
+    @cached_property
+    def load_rules(self) -> LoadRules:
+        return LoadRules(self.keep_apart, self.amounts)
 
     @cached_property
     def places(self) -> dict[str, list[str]]:

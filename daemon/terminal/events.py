@@ -23,6 +23,8 @@ class TruckEvent(Event):
 
 
 Clearable = Literal["eta", "depart_by", "min_load", "trailer", "urgent", "max_weight_kg", "stowage", "seal"]
+Classes = Annotated[list[Id], Field(max_length=20), BeforeValidator(to_list)]
+FurtherAmounts = Annotated[dict[Id, Weight], Field(max_length=20)]
 
 
 class PalletDetails(Lenient):
@@ -30,12 +32,30 @@ class PalletDetails(Lenient):
     destination: Id = Field(description="Where it goes, or a ship-to name from the terminal's `routes`.")
     weight_kg: Weight | None = None
     note: Note | None = Field(None, description='Text for the driver, such as "do not stack".')
+    shipment: Id | None = Field(None, description="Its bill or PRO number. A shipment leaves on one truck.")
+    space: Weight | None = Field(None, ge=0.01, le=1000, description="Its places: 0.5 if it stacks, 2 if it is long.")
+    classes: Classes | None = Field(None, description='Such as "3" or "food", for the terminal\'s `keep_apart`.')
+    amounts: FurtherAmounts | None = Field(None, description="What it has of the terminal's further `amounts`.")
+
+
+class ShipmentDetails(Lenient):
+    id: Id = Field(description="The bill or PRO number, which each of its pallets carries in place of a label.")
+    destination: Id = Field(description="Where it goes, or a ship-to name from the terminal's `routes`.")
+    pallets: Positive = Field(description="How many.")
+    weight_kg: Weight | None = Field(None, description="Of the whole bill.")
+    space: Weight | None = Field(None, ge=0.01, description="The places that the whole bill takes.")
+    classes: Classes | None = None
+    note: Note | None = Field(None, description="Text for the driver.")
+    amounts: FurtherAmounts | None = Field(None, description="Of the whole bill.")
 
 
 class TruckDetails(TruckEvent):
     direction: Annotated[Literal["inbound", "outbound"], Word] | None = None
     freight: Freight | None = Field(None, description="Inbound: units by destination.")
     pallets: list[PalletDetails] | None = Field(None, description="Inbound: in place of `freight`.")
+    shipments: list[ShipmentDetails] | None = Field(
+        None, description="Inbound: bills with no pallet labels. If listed, they lie in this order behind `pallets`."
+    )
     stowage: Annotated[Stowage, Word] | None = Field(
         None, description="Inbound. open: any pallet can be reached. listed: `pallets` runs from tail to nose."
     )
@@ -45,10 +65,14 @@ class TruckDetails(TruckEvent):
     )
     capacity: Positive | None = None
     max_weight_kg: Weight | None = Field(None, gt=0, description="Outbound: the most that its load may weigh.")
+    limits: FurtherAmounts | None = Field(None, description="Outbound: the same for the terminal's further `amounts`.")
     min_load: Count | None = Field(None, description="Outbound: the least it leaves with. Default: its capacity.")
     depart_by: Time | None = Field(None, description="Outbound: its cut-off.")
     eta: Time | None = None
     trailer: Id | None = Field(None, description="The number that people read. It may recur.")
+    own_trailer: bool | None = Field(
+        None, description="Inbound: its trailer may be loaded again once stripped. Outbound: any such trailer will do."
+    )
     urgent: bool | None = Field(None, description="It is called before the trucks that can wait.")
     clear: Annotated[list[Annotated[Clearable, Word]] | None, BeforeValidator(to_list)] = Field(
         None, description="Details to remove. A null in a field only leaves it as it is."

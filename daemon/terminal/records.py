@@ -67,6 +67,16 @@ class Truck:
     """It was at `door` when it went, and not merely called there."""
     uncalled: bool | None = None
     """It departed with no call to leave and with its work unfinished, and nobody has confirmed that."""
+    limits: Mapping[str, float] | None = None
+    """Outbound: the most that it holds of each of the terminal's further `amounts`."""
+    filled: bool | None = None
+    """Outbound: somebody has said that nothing more fits."""
+    own_trailer: bool | None = None
+    """Inbound: its trailer may be loaded again once it is stripped. Outbound: any such trailer will do."""
+    reloads: str | None = None
+    """Outbound: the inbound truck whose trailer it is called to take over, or has taken over."""
+    parked: bool | None = None
+    """A supervisor wants its door back. Once its open tasks are done it is `releasing`, which then means a pull."""
 
     @property
     def at_door(self) -> bool:
@@ -127,6 +137,19 @@ class Pallet:
     """No manifest names it: it took the place of a counted unit, or there was none for it."""
     task: str | None = None
     """The task that put it where it is."""
+    shipment: str | None = None
+    """Its bill's number."""
+    skid: int | None = None
+    """Its number in its bill, where it has no label of its own. Its id is then the bill's number, `SKID` and this."""
+    space: float | None = None
+    """The places that it takes. None: one."""
+    classes: Sequence[str] | None = None
+    amounts: Mapping[str, float] | None = None
+    """What it has of each of the terminal's further `amounts`."""
+    may_split: bool | None = None
+    """A supervisor lets its shipment travel in parts."""
+    headload: bool | None = None
+    """It was loaded by staying aboard the trailer that brought it."""
 
     @property
     def label(self) -> str | None:
@@ -146,6 +169,9 @@ class Door:
     """At the door, or called to it."""
     blocked: bool = False
     vacated_by: str | None = None
+    following: str | None = None
+    """A truck that is called to this door while `truck` is still `releasing`: to take its trailer over, or to be
+    brought by the tractor that takes it away."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,6 +190,10 @@ class Forklift:
     """The handheld that speaks for it, if that gave a name."""
     last_done: str | None = None
     """The one task that its handheld may undo."""
+    breaks: Sequence[tuple[float, float]] | None = None
+    """From when to when its driver expects to be away, in order."""
+    until: float | None = None
+    """When its driver expects to go home."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,6 +221,9 @@ class Task:
     """When its pallet was scanned, and so left its source."""
     takes_s: float | None = None
     """How long it should take, where distance counts."""
+    why: str | None = None
+    """For a pallet that is staged though a trailer for it is at a door: the rule that keeps it off. That is an
+    amount's name, `keep_apart`, `shipment` (its bill rides another truck, or is not all here) or `cut_off`."""
 
     @property
     def op(self) -> TaskOp:
@@ -297,6 +330,8 @@ class Shift:
     """The counts run on for ever. These are what they were when this shift opened."""
     unlabelled: int = 0
     """Numbers the pallets that were scanned with no label."""
+    tractors: int | None = None
+    """As last reported. None: as in the terminal file."""
 
     @property
     def unloaded(self) -> tuple[int, int]:

@@ -97,6 +97,16 @@ class Terminal:
     def now(self) -> float:
         return self._shift[""].now
 
+    @property
+    def tractors(self) -> int | None:
+        """How many yard moves can be under way. None: any number."""
+        return self.config.timing.tractors if self.shift.tractors is None else self.shift.tractors
+
+    @property
+    def swaps_in_one_move(self) -> bool:
+        """A truck is called to a door as soon as the last one is told to leave, and not once it has left."""
+        return False
+
     def edit_shift(self, **changes: Any) -> None:
         self._shift.edit("", **changes)
 

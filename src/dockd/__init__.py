@@ -10,7 +10,7 @@ from dockd.solvers.budget import Budget
 from dockd.solvers.check.replay import check
 from dockd.solvers.errors import BadInput, BrokenRule, DockdError, NoPlan, Unsupported
 from dockd.solvers.plan import Plan, Step
-from dockd.solvers.problem import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+from dockd.solvers.problem import Break, Door, Inbound, Lane, Outbound, Pallet, Problem, Shipment, Timing
 
 if TYPE_CHECKING:
     from dockd.adapters.files.problem_file import load_problem
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BadInput",
+    "Break",
     "BrokenRule",
     "Budget",
     "DockdError",
@@ -29,6 +30,7 @@ __all__ = [
     "Pallet",
     "Plan",
     "Problem",
+    "Shipment",
     "Step",
     "Timing",
     "Unsupported",
