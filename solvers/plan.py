@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self
 
+from dockd.solvers.problem import SKID
 from dockd.solvers.untimed.order import Order
 
 Op = Literal["dock", "transfer", "store", "retrieve", "release"]
@@ -84,6 +85,11 @@ class Step(_StepTuple):
                 pallet=pallet, lane=lane, forklift=forklift, picked_s=picked_s, skid=skid, reloads=reloads
             )
         return step
+
+    @property
+    def pallet_id(self) -> str | None:
+        """The `Pallet.id` that it moves, in the problem as `Problem.routed` gives it."""
+        return self.pallet if self.pallet is None or self.skid is None else f"{self.pallet}{SKID}{self.skid}"
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Step cannot be changed; use _replace")

@@ -5,7 +5,7 @@ Times are seconds from the problem's start.
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
@@ -363,15 +363,23 @@ class Problem:
 
     @property
     def is_physical(self) -> bool:
-        """Whether it uses anything beyond counts of like units: distances, lanes, labels, stowage, load rules,
-        stops, standing doors, tractors, reloading or breaks."""
-        return bool(
-            (self.timing and (self.timing.speed_m_s or self.timing.tractors or self.timing.breaks))
-            or self.lanes
-            or any(door.destinations for door in self.doors)
-            or any(truck.pallets or truck.shipments or self.stowage_of(truck) != "open" for truck in self.inbound)
-            or any(truck.stops or truck.max_weight_kg is not None or truck.own_trailer for truck in self.outbound)
-        )
+        return any(self.physical_fields())
+
+    def physical_fields(self) -> Iterator[str]:
+        """Where it uses anything beyond counts of like units."""
+        yield from (f"timing.{name}" for name in ("speed_m_s", "tractors", "breaks") if getattr(self.timing, name, 0))
+        if self.lanes:
+            yield "lanes"
+        yield from (f"door {door.id!r}: destinations" for door in self.doors if door.destinations)
+        for inbound in self.inbound:
+            if inbound.pallets or inbound.shipments:
+                yield f"truck {inbound.id!r}: pallets or shipments"
+            elif self.stowage_of(inbound) != "open":
+                yield f"truck {inbound.id!r}: stowage"
+        for truck in self.outbound:
+            if truck.stops or truck.max_weight_kg is not None or truck.own_trailer:
+                name = "stops" if truck.stops else "own_trailer" if truck.own_trailer else "max_weight_kg"
+                yield f"truck {truck.id!r}: {name}"
 
     @property
     def clock(self) -> Timing | None:

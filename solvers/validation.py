@@ -8,10 +8,12 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, get_args
 
+from dockd.solvers.amounts import MOST_CLASSES, MOST_FURTHER, amount_names, class_key
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import (
     MAX_TOTAL_UNITS,
     MAX_UNITS,
+    Break,
     DockOrder,
     Door,
     Inbound,
@@ -20,12 +22,17 @@ from dockd.solvers.problem import (
     Pallet,
     Problem,
     Role,
+    Shipment,
     Stowage,
     Timing,
     Underway,
 )
 
 _ORDERS, _ROLES, _STOWAGES = get_args(DockOrder), get_args(Role), get_args(Stowage)
+LEAST_SPACE, MOST_SPACE = 0.01, 1000
+"""The places that one pallet may take."""
+_MOST_AMOUNT = 10**9
+"""Of a weight or a further amount. The kernel adds them up in millionths, in 64 bits."""
 
 
 def validate(problem: Problem) -> None:
@@ -49,6 +56,7 @@ def validate(problem: Problem) -> None:
     _ids_are_unique(problem)
     _doors_fit(problem)
     _freight_fits(problem)
+    _amounts_are_known(problem)
 
 
 def fault_in_routes(routes: Mapping[str, Sequence[str]]) -> str | None:
@@ -59,6 +67,19 @@ def fault_in_routes(routes: Mapping[str, Sequence[str]]) -> str | None:
                 return f"routes: {name!r} travels with both {via[name]!r} and {destination!r}"
             if name != destination and name in routes:
                 return f"routes: {name!r} travels with {destination!r}, and is a destination itself"
+    return None
+
+
+def fault_in_load_rules(keep_apart: Sequence[Sequence[str]], amounts: Sequence[str]) -> str | None:
+    for number, group in enumerate(keep_apart):
+        if len(group) < 2 or _repeated(map(class_key, group)):
+            return f"keep_apart[{number}]: must name two or more different classes (got {list(group)!r:.60})"
+    if len({class_key(name) for group in keep_apart for name in group}) > MOST_CLASSES:
+        return f"keep_apart: may name at most {MOST_CLASSES} classes"
+    if len(amounts) > MOST_FURTHER:
+        return f"amounts: may name at most {MOST_FURTHER}, beside places and weight"
+    if twice := _repeated((*amount_names(amounts), "keep_apart")):
+        return f"amounts: the name {twice[0]!r} is taken"
     return None
 
 
@@ -73,7 +94,7 @@ def _settings(problem: Problem) -> None:
     for name in "max_wait_s", "max_floor_s":
         if getattr(problem, name) not in (None, math.inf):
             _number(getattr(problem, name), f"{name}:", 0)
-    for name in "cut_off_margin_s", "wait_weight", "travel_weight":
+    for name in "cut_off_margin_s", "wait_weight", "travel_weight", "shipment_wait_s":
         _number(getattr(problem, name), f"{name}:", 0)
     _require(problem.start is None or isinstance(problem.start, datetime), "start: must be a datetime")
     _flag(problem.open_ended, "open_ended:")
@@ -82,7 +103,11 @@ def _settings(problem: Problem) -> None:
     for destination, names in problem.routes.items():
         _id(destination, "routes: a destination")
         _ids(names, f"routes: {destination!r}")
-    if fault := fault_in_routes(problem.routes):
+    _names(problem.amounts, "amounts:")
+    _require(isinstance(problem.keep_apart, list | tuple), "keep_apart: must be a tuple of groups of classes")
+    for number, group in enumerate(problem.keep_apart):
+        _names(group, f"keep_apart[{number}]:")
+    if fault := fault_in_routes(problem.routes) or fault_in_load_rules(problem.keep_apart, problem.amounts):
         raise BadInput(fault)
     if problem.timing is not None:
         _timing(problem.timing)
@@ -100,12 +125,21 @@ def _timing(timing: Timing) -> None:
     _require(isinstance(timing, Timing), f"timing: must be a Timing, not {type(timing).__name__}")
     for name in "forklifts", "forklifts_per_door":
         _count(getattr(timing, name), f"timing.{name}:", 1, MAX_TOTAL_UNITS)
-    for name in "move_s", "swap_s", "shift_weight", "door_s", "lane_s":
+    for name in "move_s", "swap_s", "shift_weight", "door_s", "lane_s", "reload_s":
         _number(getattr(timing, name), f"timing.{name}:", 0)
     _require(timing.move_s > 0, "timing.move_s: must be above 0")
     if timing.speed_m_s is not None:
         _number(timing.speed_m_s, "timing.speed_m_s:")
         _require(timing.speed_m_s > 0, "timing.speed_m_s: must be above 0")
+    if timing.tractors is not None:
+        _count(timing.tractors, "timing.tractors:", 1)
+    _all_of(Break, timing.breaks, "timing.breaks")
+    for number, pause in enumerate(timing.breaks):
+        place = f"timing.breaks[{number}]:"
+        _number(pause.from_s, f"{place} from_s")
+        _number(pause.to_s, f"{place} to_s")
+        _require(pause.from_s < pause.to_s, f"{place} it must end after it begins")
+        _count(pause.forklifts, f"{place} forklifts", 1)
 
 
 def _door(door: Door) -> None:
@@ -127,11 +161,13 @@ def _lane(lane: Lane) -> None:
     _number(lane.y, "y")
     if lane.capacity is not None:
         _count(lane.capacity, "capacity")
+    _flag(lane.holds, "holds")
 
 
 def _visit(truck: Inbound | Outbound) -> None:
     _number(truck.eta_s, "eta_s")
     _flag(truck.urgent, "urgent")
+    _flag(truck.own_trailer, "own_trailer")
     if truck.door is not None:
         _id(truck.door, "door")
     if truck.trailer is not None:
@@ -142,25 +178,46 @@ def _inbound(truck: Inbound) -> None:
     _visit(truck)
     if truck.stowage is not None:
         _word(truck.stowage, "stowage", _STOWAGES)
-    if truck.pallets != ():
-        _all_of(Pallet, truck.pallets, "pallets")
-        for pallet in truck.pallets:
+    for noun, kind, things in ("pallet", Pallet, truck.pallets), ("shipment", Shipment, truck.shipments):
+        if things != ():
+            _all_of(kind, things, f"{noun}s")
+        for thing in things:
             try:
-                _id(pallet.id, "id")
-                _id(pallet.destination, "destination")
-                _number(pallet.weight_kg, "weight_kg", 0)
+                _cargo(thing)
             except BadInput as error:
-                raise BadInput(f"pallet {pallet.id!r}: {error}") from None
+                raise BadInput(f"{noun} {thing.id!r}: {error}") from None
     _counts(truck.freight, "freight")
-    if truck.pallets:
+    if truck.pallets or truck.shipments:
         listed = Counter(pallet.destination for pallet in truck.pallets)
+        for bill in truck.shipments:
+            listed[bill.destination] += bill.pallets
         _require(listed == Counter(truck.freight), "its pallets do not add up to its freight; give one or the other")
     elif truck.stowage == "listed" and any(truck.freight.values()):
         raise BadInput("stowage 'listed' needs pallets, from the tail to the nose; with counts, use 'unknown'")
 
 
+def _cargo(cargo: Pallet | Shipment) -> None:
+    _id(cargo.id, "id")
+    _id(cargo.destination, "destination")
+    _amount(cargo.weight_kg, "weight_kg")
+    if isinstance(cargo, Shipment):
+        _require(type(cargo.pallets) is int, f"pallets must be a whole number (got {cargo.pallets!r:.60})")
+        _count(cargo.pallets, "pallets", 1)
+    elif cargo.shipment is not None:
+        _id(cargo.shipment, "shipment")
+    if cargo.space is not None:
+        _number(cargo.space, "space")
+        each = round(cargo.space / (cargo.pallets if isinstance(cargo, Shipment) else 1), 9)
+        if not LEAST_SPACE <= each <= MOST_SPACE:
+            raise BadInput(f"space must be from {LEAST_SPACE} to {MOST_SPACE} places for each pallet")
+    if cargo.classes != ():
+        _names(cargo.classes, "classes")
+    _amounts(cargo.amounts, "amounts")
+
+
 def _outbound(truck: Outbound) -> None:
     _visit(truck)
+    _amounts(truck.limits, "limits")
     _id(truck.destination, "destination")
     if truck.stops != ():
         _ids(truck.stops, "stops")
@@ -226,10 +283,23 @@ def _freight_fits(problem: Problem) -> None:
     _require(units <= MAX_TOTAL_UNITS, f"the problem has more than {MAX_TOTAL_UNITS:,} units")
     if problem.floor_capacity is not None:
         _require(on_floor <= problem.floor_capacity, f"floor: its {on_floor} units exceed floor_capacity")
+    skids = sum(bill.pallets for truck in problem.inbound for bill in truck.shipments)
+    _require(skids <= MAX_UNITS, f"the problem's shipments have more than {MAX_UNITS:,} pallets")
     via = {name: to for to, names in problem.routes.items() for name in names if name != to}
     for truck in problem.outbound if via else ():
         for name in via.keys() & truck.serves:
             raise BadInput(f"truck {truck.id!r}: routes send the freight for {name!r} with {via[name]!r}, so name that")
+
+
+def _amounts_are_known(problem: Problem) -> None:
+    """A misspelt amount would be limited by nothing."""
+    named = [(truck.id, "limits", truck.limits) for truck in problem.outbound if truck.limits]
+    for truck in problem.inbound:
+        named += [(truck.id, f"pallet {one.id!r}", one.amounts) for one in truck.pallets if one.amounts]
+        named += [(truck.id, f"shipment {one.id!r}", one.amounts) for one in truck.shipments if one.amounts]
+    for name, place, amounts in named:
+        for amount in amounts:
+            _require(amount in problem.amounts, f"truck {name!r}: {place}: {amount!r} is not in the problem's amounts")
 
 
 def _repeated(names: Iterable[str]) -> tuple[str, int] | None:
@@ -256,6 +326,11 @@ def _ids(values: object, name: str) -> None:
         _id(value, name)
 
 
+def _names(values: object, name: str) -> None:
+    if not isinstance(values, list | tuple) or not all(isinstance(value, str) for value in values):
+        raise BadInput(f"{name} must be a tuple of names (got {values!r:.60})")
+
+
 def _word(value: object, name: str, words: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in words:
         raise BadInput(f"{name} must be {', '.join(map(repr, words[:-1]))} or {words[-1]!r} (got {value!r:.60})")
@@ -276,6 +351,19 @@ def _number(value: Any, name: str, least: float = -math.inf) -> None:
         raise BadInput(f"{name} must be a finite number (got {value!r:.60})")
     if value < least:
         raise BadInput(f"{name} must not be negative")
+
+
+def _amount(value: Any, name: str) -> None:
+    _number(value, name, 0)
+    if value > _MOST_AMOUNT:
+        raise BadInput(f"{name} must be at most {_MOST_AMOUNT:,}")
+
+
+def _amounts(amounts: Mapping[str, float], name: str) -> None:
+    if type(amounts) is not dict and not isinstance(amounts, Mapping):
+        raise BadInput(f"{name} must map names to numbers, such as {{'loading_m': 0.4}}")
+    for key, value in amounts.items():
+        _amount(value, f"{name} for {key!r}")
 
 
 def _count(value: Any, name: str, least: float = 0, most: float = MAX_UNITS) -> None:

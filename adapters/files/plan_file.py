@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from dockd.adapters.files.json_text import read_json
-from dockd.adapters.files.record import FORMAT, PHYSICAL_FORMAT, Record, parse_record, plain_number
+from dockd.adapters.files.record import FORMAT, LOAD_RULES_FORMAT, PHYSICAL_FORMAT, Record, parse_record, plain_number
 from dockd.adapters.files.times import format_time
 from dockd.daemon.terminal.fields import Id, Positive, Word, to_whole
 from dockd.solvers.errors import BadInput
@@ -24,7 +24,7 @@ def _not_a_flag(value: object) -> object:
 
 _Whole = Annotated[int, Field(ge=-(2**63), le=2**63), BeforeValidator(to_whole)]
 _Measure = Annotated[float, Field(ge=-1e15, le=1e15, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-_PHYSICAL_FIELDS = ("pallet", "lane", "forklift", "picked_s")
+_PHYSICAL_FIELDS = ("pallet", "skid", "lane", "forklift", "picked_s")
 
 
 class _Step(Record):
@@ -38,6 +38,8 @@ class _Step(Record):
     start_s: _Measure | None = None
     end_s: _Measure | None = None
     pallet: Id | None = None
+    skid: _Whole | None = None
+    reloads: Id | None = None
     lane: Id | None = None
     forklift: _Whole | None = None
     picked_s: _Measure | None = None
@@ -65,6 +67,8 @@ class _Plan(Record):
     left_behind: dict[Id, _Whole] = Field(default_factory=dict)
     short: dict[Id, _Whole] = Field(default_factory=dict)
     operators: dict[str, tuple[_Whole, _Whole]] = Field(default_factory=dict)
+    headloaded: _Whole = 0
+    split: list[Id] = Field(default_factory=list)
     # These follow from the steps.
     moves: Any = None
     shift_s: Any = None
@@ -94,6 +98,8 @@ def parse_plan(data: Mapping[str, Any]) -> Plan:
         left_behind=file.left_behind,
         short=file.short,
         operators=file.operators,
+        headloaded=file.headloaded,
+        split=tuple(file.split),
     )
 
 
@@ -108,13 +114,16 @@ def plan_to_json(plan: Plan, problem: Problem) -> dict[str, Any]:
         "metres": None if plan.metres is None else plain_number(plan.metres),
         "left_behind": dict(plan.left_behind) or None,
         "short": dict(plan.short) or None,
+        "headloaded": plan.headloaded or None,
+        "split": list(plan.split) or None,
         "operators": {name: list(counts) for name, counts in plan.operators.items()} or None,
     }
     with_stops = {truck.id for truck in problem.outbound if truck.stops}
     steps = [_step_to_json(step, problem.start, step.outbound in with_stops) for step in plan.steps]
     physical = with_stops or any(name in step for step in steps for name in _PHYSICAL_FIELDS)
+    newest = plan.split or any("skid" in step or "reloads" in step for step in steps)
     return {
-        "format": PHYSICAL_FORMAT if physical else FORMAT,
+        "format": LOAD_RULES_FORMAT if newest else PHYSICAL_FORMAT if physical else FORMAT,
         "direct": plan.direct,
         "total": plan.total,
         "solver": plan.solver,
@@ -126,7 +135,8 @@ def plan_to_json(plan: Plan, problem: Problem) -> dict[str, Any]:
 
 
 def _own_fields(step: Step | _Step) -> dict[str, Any]:
-    return {name: getattr(step, name) for name in STEP_FIELDS[step.op]}
+    fields = {name: getattr(step, name) for name in STEP_FIELDS[step.op]}
+    return fields | {"reloads": step.reloads} if step.op == "dock" and step.reloads is not None else fields
 
 
 def _to_step(step: _Step) -> Step:

@@ -13,6 +13,8 @@ from dockd.solvers.errors import BadInput
 FORMAT = 1
 PHYSICAL_FORMAT = 2
 """Written only where a file needs it. A dockd that reads format 1 alone would drop its rules without a word."""
+LOAD_RULES_FORMAT = 3
+"""Likewise, for shipments, load rules, the yard and breaks."""
 _REMARKS = frozenset({"$schema", "name", "comment", "comments", "description", "note", "notes"})
 _WRONG_SHAPE = {"model_type": "must be an object, in { }", "dict_type": "must be an object, in { }"} | {
     "list_type": "must be a list, in [ ]"
@@ -73,9 +75,9 @@ def _check_format(stated: object) -> None:
         version = FORMAT if stated is None else to_whole(stated)
     except ValueError as error:
         raise BadInput(f"format: {error}") from None
-    if version > PHYSICAL_FORMAT:
+    if version > (newest := LOAD_RULES_FORMAT):
         raise BadInput(
-            f"format: the file has format {version} and this dockd reads up to format {PHYSICAL_FORMAT}; upgrade dockd"
+            f"format: the file has format {version} and this dockd reads up to format {newest}; upgrade dockd"
         )
     if version < 1:
         raise BadInput("format: must be 1 or more")

@@ -4,7 +4,7 @@ from math import inf, nan
 import numpy as np
 import pytest
 
-from dockd import BadInput, Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+from dockd import BadInput, Break, Door, Inbound, Lane, Outbound, Pallet, Problem, Shipment, Timing
 from dockd.solvers.validation import validate
 from tests.problems import doors
 
@@ -74,6 +74,31 @@ def door(role="outbound", **fields):
         (outbound(stops=("A", "B")), "truck 'L': stops stand in place of destination"),
         (outbound("", stops=("A", "A")), "truck 'L': the stop 'A' is listed 2 times"),
         (outbound("", stops="AB"), "truck 'L': stops must be a tuple of names"),
+        ({"keep_apart": ("3", "5.1")}, "keep_apart[0]: must be a tuple of names"),
+        ({"keep_apart": (("3",),)}, "keep_apart[0]: must name two or more different classes"),
+        ({"keep_apart": (("3", "8"), ("Food", "food"))}, "keep_apart[1]: must name two or more different classes"),
+        ({"keep_apart": (tuple(map(str, range(63))),)}, "keep_apart: may name at most 62 classes"),
+        ({"amounts": ("a", "b", "c")}, "amounts: may name at most 2"),
+        ({"amounts": ("space",)}, "amounts: the name 'space' is taken"),
+        ({"shipment_wait_s": -1}, "shipment_wait_s: must not be negative"),
+        ({"timing": Timing(tractors=0)}, "timing.tractors: must be from 1"),
+        ({"timing": Timing(reload_s=-1)}, "timing.reload_s: must not be negative"),
+        ({"timing": Timing(breaks=((0, 60),))}, "timing.breaks[0]: must be Break, not tuple"),
+        ({"timing": Timing(breaks=(Break(60, 60),))}, "timing.breaks[0]: it must end after it begins"),
+        ({"timing": Timing(breaks=(Break(0, 60, 0),))}, "timing.breaks[0]: forklifts must be from 1"),
+        ({"lanes": (Lane("S", 0, 0, holds="yes"),)}, "lane 'S': holds must be True or False"),
+        (inbound(own_trailer="no"), "truck 'T': own_trailer must be True or False"),
+        (inbound(pallets=(replace(P, space=0),)), "truck 'T': pallet 'P': space must be from 0.01 to 1000"),
+        (inbound(pallets=(replace(P, classes="food"),)), "truck 'T': pallet 'P': classes must be a tuple of names"),
+        (inbound(pallets=(replace(P, shipment=1.5),)), "truck 'T': pallet 'P': shipment must be text"),
+        (inbound(pallets=(replace(P, weight_kg=1e13),)), "truck 'T': pallet 'P': weight_kg must be at most"),
+        (inbound(pallets=(replace(P, amounts={"m": 1}),)), "truck 'T': pallet 'P': 'm' is not in the problem's"),
+        (inbound(shipments=(Shipment("B", "A", 0),)), "truck 'T': shipment 'B': pallets must be from 1"),
+        (inbound(shipments=(Shipment("B", "A", 2, space=0.01),)), "truck 'T': shipment 'B': space must be from"),
+        (inbound({"A": 3}, shipments=(Shipment("B", "A", 2),)), "truck 'T': its pallets do not add up"),
+        (inbound(shipments=[Shipment("B", to, 10**6) for to in "AB"]), "the problem's shipments have more than"),
+        (outbound(limits={"m": -1}), "truck 'L': limits for 'm' must not be negative"),
+        (outbound(limits={"m": 1}), "truck 'L': limits: 'm' is not in the problem's amounts"),
     ],
 )
 def test_a_fault_is_named(change, message):

@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from dockd import BadInput, Door, Inbound, Lane, Outbound, Pallet, Plan, Problem, Step, Timing
+from dockd import BadInput, Break, Door, Inbound, Lane, Outbound, Pallet, Plan, Problem, Shipment, Step, Timing
 from dockd.adapters.files.json_text import format_json
 from dockd.adapters.files.plan_file import parse_plan, plan_to_json
-from dockd.adapters.files.problem_file import load_problem, parse_problem, problem_to_json
+from dockd.adapters.files.problem_file import NOMINAL_START, load_problem, parse_problem, problem_to_json
 from dockd.adapters.reports.timeline import timeline_html
 from dockd.solvers.generate.shapes import DOCKS, generate
 from tests.adapters.files.conftest import dockd, save
@@ -78,6 +78,58 @@ def test_each_new_field_survives_and_raises_the_format(change):
     assert load_problem(save(format_json(written), "p.json")) == problem
 
 
+BILL = Shipment("B1", "A", 3, 900.5, 1.5, ("3", "food"), "UN1263", {"loading_m": 1.2})
+NEWER = [
+    {"lanes": (Lane("H", 0, 10, holds=True),)},
+    {"inbound": (Inbound("T", pallets=(Pallet("p", "A", shipment="B1"),)),)},
+    {"inbound": (Inbound("T", pallets=(Pallet("p", "A", space=0.5),)),)},
+    {"inbound": (Inbound("T", pallets=(Pallet("p", "A", classes=("5.1",)),)),)},
+    {"inbound": (Inbound("T", {"A": 1}, own_trailer=True),)},
+    {"inbound": (Inbound("T", shipments=(Shipment("B1", "A", 2),)),)},
+    {"outbound": (Outbound("L", "A", 2, own_trailer=True),)},
+    {"timing": Timing(tractors=2)},
+    {"timing": Timing(reload_s=0)},
+    {"keep_apart": (("3", "5.1"), ("6.1", "food", "feed"))},
+    {"shipment_wait_s": 0},
+    {
+        "amounts": ("loading_m",),
+        "inbound": (Inbound("T", pallets=(Pallet("p", "A", amounts={"loading_m": 0.4}),), shipments=(BILL,)),),
+        "outbound": (Outbound("L", "A", 2, limits={"loading_m": 13.6}),),
+    },
+    {"timing": Timing(breaks=(Break(600, 2400, 2), Break(-60, 60))), "start": NOMINAL_START},
+]
+
+
+@pytest.mark.parametrize("change", NEWER)
+@pytest.mark.filterwarnings("error")
+def test_load_rules_and_the_yard_survive_in_a_format_that_older_releases_refuse(change):
+    written = problem_to_json(problem := replace(PLAIN, **change))
+    assert written["format"] == 3
+    assert load_problem(save(format_json(written), "p.json")) == problem
+
+
+@pytest.mark.parametrize(
+    ("pause", "message"),
+    [
+        ({"from": "2027-01-04T18:00:00Z"}, r"timing.breaks\[0\].to: is missing"),
+        ({"form": "2027-01-04T18:00:00Z"}, "did you mean 'from'"),
+        ({"from": "2027-01-04T18:00:00Z", "to": "2027-01-04T17:00:00Z"}, "must end after it begins"),
+        ({"from": "2027-01-04T18:00:00Z", "to": "2072-01-04T19:00:00Z"}, "timing.breaks: to .* over a year"),
+    ],
+)
+def test_a_faulty_break_is_placed(pause, message):
+    with pytest.raises(BadInput, match=message):
+        parse_problem(problem_to_json(PLAIN) | {"start": "2027-01-04T16:00:00Z", "timing": {"breaks": [pause]}})
+
+
+@pytest.mark.filterwarnings("error")
+def test_skids_reloads_and_split_bills_survive_a_plan_file():
+    steps = (PLAN.steps[0], PLAN.steps[2]._replace(pallet="B1", skid=2), PLAN.steps[1]._replace(door="I1", reloads="T"))
+    written = plan_to_json(plan := replace(PLAN, steps=steps, headloaded=1, split=("B1",)), DOCK)
+    assert written["format"] == 3
+    assert parse_plan(json.loads(json.dumps(written))) == plan
+
+
 def test_a_file_with_nothing_new_keeps_format_1():
     written = problem_to_json(PLAIN)
     assert list(written) == ["format", "timing", "doors", "inbound", "outbound"]
@@ -86,9 +138,9 @@ def test_a_file_with_nothing_new_keeps_format_1():
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_pallets_note_is_ignored():
+def test_a_pallets_note_and_cartons_are_ignored():
     written = problem_to_json(DOCK)
-    written["inbound"][0]["pallets"][0]["note"] = "do not stack"
+    written["inbound"][0]["pallets"][0] |= {"note": "do not stack", "cartons": ["c1"]}
     assert parse_problem(written) == DOCK
 
 

@@ -65,7 +65,7 @@ def test_plain_meanings_are_taken(old, new):
         ('"freight"', '"door": "O1", "freight"', "'O1' is not a door for inbound trucks"),
         ('[{"id": "7"', '[3, {"id": "7"', "inbound[0]: must be an object"),
         ('"L1"', '"7"', "truck '7': the id is used 2 times"),
-        ('{"doors"', '{"format": 3, "dors"', "format 3 and this dockd reads up to format 2"),
+        ('{"doors"', '{"format": 4, "dors"', "format 4 and this dockd reads up to format 3"),
         (TEXT, "[]", "a problem must be a JSON object"),
         (TEXT, " ", "the file is empty"),
     ],
