@@ -59,6 +59,14 @@ def import_(
     encoding: Annotated[str | None, text_option("A CSV file's character set, as in cp1252.", "NAME", _READING)] = None,
     truck: Annotated[str | None, text_option("The trailer, for notices that name none.", "ID", _READING)] = None,
     ship_to: Annotated[str | None, text_option("The ship-to, for notices that name none.", "ID", _READING)] = None,
+    own_trailers: Annotated[
+        bool,
+        typer.Option(
+            "--own-trailers",
+            help="The trailers are the terminal's own, so a stripped one may be loaded again.",
+            rich_help_panel=_READING,
+        ),
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only show what was understood, and change nothing.")
     ] = False,
@@ -109,6 +117,8 @@ def import_(
         routes=settings.routes if settings else {},
         lists_are_in_order=settings is not None and settings.stowage == "listed",
         is_live=live,
+        own_trailers=own_trailers,
+        weight_unit=settings.weight_unit if settings else "kg",
     )
     now = datetime.now(UTC).astimezone(zone)
     understood = understand(read_sources(files), reading, now)
@@ -126,7 +136,7 @@ def import_(
             raise BadInput("give the doors with --config FILE, or with --inbound-doors N and --outbound-doors N")
         write_problem(problem_json(understood.fleet, doors, settings, forklifts), out)
         left = stranded(understood.fleet).items()
-        _note(f"the outbound trucks have no room for {units} units for {name!r}" for name, units in left)
+        _note(f"the outbound trucks have no room for {units:g} units for {name!r}" for name, units in left)
         _show(understood, sys.stdout if out else sys.stderr)
 
 

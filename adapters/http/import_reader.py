@@ -34,6 +34,7 @@ class _Request(BaseModel):
     capacity: Positive | None = None
     truck: str | None = None
     ship_to: str | None = None
+    own_trailers: bool = False
     resend: bool = False
 
 
@@ -64,6 +65,8 @@ def read(body: bytes, config: TerminalConfig) -> ImportPreview:
         routes=config.routes,
         lists_are_in_order=config.stowage == "listed",
         is_live=True,
+        own_trailers=request.own_trailers,
+        weight_unit=config.weight_unit,
     )
     now = datetime.now(UTC).astimezone(zone)
     understood = understand([InputFile(file.name, file.data) for file in request.files], options, now)

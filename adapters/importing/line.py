@@ -80,8 +80,8 @@ def subject(event: Message) -> str:
 
 def in_counts(event: Message) -> Message:
     """The announcement as dockd 0.1 made it of the same manifest: with counts for pallets, and no later field."""
-    later = ("pallets", "stowage", "max_weight_kg", "clear")
-    counts = {"freight": dict(units_of(event))} if "pallets" in event else {}
+    later = ("pallets", "shipments", "own_trailer", "stowage", "max_weight_kg", "clear")
+    counts = {"freight": dict(units_of(event))} if event.keys() & {"pallets", "shipments"} else {}
     return _sorted({name: value for name, value in event.items() if name not in later} | counts)
 
 

@@ -22,6 +22,21 @@ class Lot(NamedTuple):
     note: str | None = None
     depth: float | None = None
     """Its place in the trailer: the lower, the nearer the tail."""
+    bill: str | None = None
+    space: float | None = None
+    """Of each pallet."""
+    classes: tuple[str, ...] = ()
+    cartons: tuple[str, ...] = ()
+    """The labels of what is on it."""
+    is_dangerous: bool = False
+    """Its note says so, though it may have no class."""
+
+    @property
+    def is_listed(self) -> bool:
+        """Something is known of it that a count would lose."""
+        return bool(
+            self.label or self.bill or self.is_dangerous or self.space or self.classes or self.depth is not None
+        )
 
 
 def plain_label(label: str) -> str:
@@ -39,24 +54,65 @@ def has_check_digit(digits: str) -> bool:
     return (sum(map(int, digits[::-2])) + 3 * sum(map(int, digits[-2::-2]))) % 10 == 0
 
 
-def freight_fields(truck: str, lots: Sequence[Lot], by_pallet: bool = False) -> dict[str, Any]:
-    """`pallets` if any has a label or a place, or if asked; otherwise `freight`. Unlabelled pallets are numbered."""
-    if not by_pallet and all(lot.label is None and lot.depth is None for lot in lots):
+def freight_fields(truck: str, lots: Sequence[Lot], by_pallet: bool | None = None) -> dict[str, Any]:
+    """`pallets` and `shipments`, or else counts as `freight`. Pallets with no label and no bill are numbered."""
+    if not (any(lot.label for lot in lots) if by_pallet is None else by_pallet):
         freight: Counter[str] = Counter()
         for lot in lots:
             freight[lot.destination] += lot.units
         return {"freight": dict(freight)}
-    placed = [lot.depth is not None for lot in lots]
+    placed = [lot.depth is not None for lot in lots if lot.units]
     pallets: list[dict[str, Any]] = []
-    for lot in sorted(lots, key=lambda lot: lot.depth or 0) if all(placed) else lots:
-        details: dict[str, Any] = {"destination": lot.destination}
-        if lot.weight_kg is not None:
-            details["weight_kg"] = int(kg) if (kg := round(lot.weight_kg, 2)).is_integer() else kg
-        if lot.note is not None:
-            details["note"] = lot.note
+    bills: dict[tuple[str, str], list[Lot]] = {}
+    is_in_order, last = all(placed), None
+    for lot in sorted(lots, key=lambda lot: lot.depth or 0) if is_in_order else lots:
+        if lot.bill and not lot.label:
+            # A trailer's bills lie each in one piece, behind its labelled pallets.
+            is_in_order &= (lot.bill, lot.destination) not in bills or last == lot.bill or not lot.units
+            bills.setdefault((lot.bill, lot.destination), []).append(lot)
+            last = lot.bill
+            continue
+        is_in_order &= not bills
+        details = _details(lot) | ({"shipment": lot.bill} if lot.bill else {})
         for _ in range(lot.units):
             pallets.append({"id": lot.label or _made_label(truck, len(pallets) + 1), **details})
-    return {"pallets": pallets} | ({"stowage": "listed" if all(placed) else "unknown"} if any(placed) else {})
+    fields: dict[str, Any] = {"pallets": pallets} if pallets else {}
+    if bills:
+        fields["shipments"] = [_shipment(bill, lines) for (bill, _), lines in bills.items()]
+    return fields | ({"stowage": "listed" if is_in_order else "unknown"} if any(placed) else {})
+
+
+def _details(lot: Lot) -> dict[str, Any]:
+    details: dict[str, Any] = {"destination": lot.destination}
+    if lot.weight_kg is not None:
+        details["weight_kg"] = rounded(lot.weight_kg)
+    if lot.note is not None:
+        details["note"] = lot.note
+    if lot.space not in (None, 1):
+        details["space"] = rounded(lot.space or 1)
+    if lot.classes:
+        details["classes"] = list(lot.classes)
+    if lot.cartons:
+        details["cartons"] = list(lot.cartons)
+    return details
+
+
+def _shipment(bill: str, lines: Sequence[Lot]) -> dict[str, Any]:
+    """A line with no pallets of its own adds its weight, classes and note."""
+    weights = [lot.weight_kg * max(lot.units, 1) for lot in lines if lot.weight_kg is not None]
+    whole = Lot(
+        lines[0].destination,
+        weight_kg=sum(weights) if weights else None,
+        note="; ".join(dict.fromkeys(lot.note for lot in lines if lot.note))[:500] or None,
+        classes=tuple(dict.fromkeys(name for lot in lines for name in lot.classes)),
+    )
+    units, space = sum(lot.units for lot in lines), sum(lot.units * (lot.space or 1) for lot in lines)
+    details = {"id": bill, "destination": whole.destination, "pallets": units} | _details(whole)
+    return details | ({"space": rounded(space)} if space != units else {})
+
+
+def rounded(amount: float) -> float:
+    return int(near) if (near := round(float(amount), 2)).is_integer() else near
 
 
 def _made_label(truck: str, number: int) -> str:
@@ -76,4 +132,20 @@ def relabelled(details: dict[str, Any], old: str, new: str) -> dict[str, Any]:
 
 def units_of(details: dict[str, Any]) -> Counter[str]:
     """By destination."""
-    return Counter(details.get("freight") or (pallet["destination"] for pallet in details.get("pallets", ())))
+    units = Counter(details.get("freight") or (pallet["destination"] for pallet in details.get("pallets", ())))
+    for bill in details.get("shipments", ()):
+        units[bill["destination"]] += bill["pallets"]
+    return units
+
+
+def pieces_of(details: dict[str, Any]) -> list[dict[str, Any]]:
+    """A truck's listed pallets and its bills. Each has its own weight and space, or else a place for each pallet."""
+    return [*details.get("pallets", ()), *details.get("shipments", ())]
+
+
+def places_of(details: dict[str, Any]) -> dict[str, float]:
+    """By destination."""
+    places: dict[str, float] = dict(details.get("freight", {}))
+    for piece in pieces_of(details):
+        places[piece["destination"]] = places.get(piece["destination"], 0) + piece.get("space", piece.get("pallets", 1))
+    return places

@@ -1,12 +1,13 @@
 """An import's trucks as a problem file."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from dockd.adapters.files.problem_file import parse_problem
 from dockd.adapters.files.record import FORMAT, plain_number
 from dockd.adapters.files.times import format_time
+from dockd.adapters.importing.listed_freight import places_of
 from dockd.adapters.importing.manifest.trucks import Fleet, Truck, stops_of
 from dockd.daemon.terminal.config import DoorConfig, TerminalConfig
 from dockd.solvers.errors import BadInput
@@ -14,7 +15,7 @@ from dockd.solvers.problem import Timing
 
 _OF_THE_TERMINAL = {
     *("inbound_order", "outbound_order", "floor_capacity", "max_wait_s"),
-    *("lanes", "stowage", "reach", "max_floor_s"),
+    *("lanes", "stowage", "reach", "max_floor_s", "keep_apart", "amounts", "shipment_wait_s"),
 }
 
 
@@ -33,6 +34,8 @@ def problem_json(
         problem["start"] = format_time(fleet.start)
     if forklifts or any(truck.details.keys() & {"eta", "depart_by"} for truck in fleet.trucks):
         timing = {name: plain_number(value) for name, value in config.timing if value is not None} if config else {}
+        if timing.get("reload_s") == Timing().reload_s:  # so that an earlier dockd can read the file
+            del timing["reload_s"]
         problem["timing"] = {"forklifts": forklifts or Timing().forklifts, **timing}
     inbound = fleet.inbound
     if config is not None:
@@ -49,12 +52,14 @@ def _record(truck: Truck) -> dict[str, Any]:
     return {"id": truck.id, **truck.details_as(truck.id)}
 
 
-def stranded(fleet: Fleet) -> Counter[str]:
-    """The units for which the outbound trucks have no room, by destination."""
-    left = fleet.units
+def stranded(fleet: Fleet) -> dict[str, float]:
+    """The places that the outbound trucks lack, by destination."""
+    left: defaultdict[str, float] = defaultdict(float)
+    for name, places in (item for truck in fleet.inbound for item in places_of(truck.details).items()):
+        left[name] += places
     for truck in sorted(fleet.outbound, key=lambda truck: len(stops_of(truck))):
         room = truck.details["capacity"]
         for stop in stops_of(truck):
             taken = min(room, left[stop])
             left[stop], room = left[stop] - taken, room - taken
-    return +left
+    return {name: round(places, 2) for name, places in left.items() if places > 0.005}

@@ -3,7 +3,8 @@
 from datetime import datetime
 
 from dockd.adapters.importing.findings import some
-from dockd.adapters.importing.listed_freight import units_of
+from dockd.adapters.importing.listed_freight import pieces_of, units_of
+from dockd.adapters.importing.manifest.columns import KG
 from dockd.adapters.importing.manifest.trucks import Truck, stops_of
 from dockd.adapters.importing.understand import Understood
 
@@ -14,10 +15,17 @@ def summary(understood: Understood) -> list[tuple[str, str]]:
     """Headings with their text."""
     fleet, units = understood.fleet, understood.fleet.units
     pallets = [pallet for truck in fleet.inbound for pallet in truck.details.get("pallets", ())]
-    weights = [pallet["weight_kg"] for pallet in pallets if "weight_kg" in pallet]
+    pieces = [piece for truck in fleet.inbound for piece in pieces_of(truck.details)]
+    weighed = [piece for piece in pieces if "weight_kg" in piece]
+    bills = {piece["id"] if "pallets" in piece else piece.get("shipment") for piece in pieces} - {None}
+    classes = sorted({name for piece in pieces for name in piece.get("classes", ())})
     in_order = sum(truck.details.get("stowage") == "listed" for truck in fleet.inbound)
     about = [f"{len(pallets):,} listed one by one"] * bool(pallets)
-    about += [f"{len(weights):,} weighing {sum(weights):,.0f} kg"] * bool(weights)
+    about += [f"under {len(bills):,} bills"] * bool(bills)
+    weight = sum(piece["weight_kg"] for piece in weighed) / KG[understood.weight_unit]
+    count = sum(piece.get("pallets", 1) for piece in weighed)
+    about += [f"{count:,} weighing {weight:,.0f} {understood.weight_unit}"] * bool(weighed)
+    about += [f"classes {some(classes)}"] * bool(classes)
     about += [f"in order from the tail on {in_order:,} of the trucks"] * bool(in_order)
     unfed = dict.fromkeys(stop for truck in fleet.outbound for stop in stops_of(truck) if stop not in units)
     destinations = [f"{name} {count:,}" for name, count in units.most_common()] + [f"{name} 0" for name in unfed]
@@ -29,6 +37,8 @@ def summary(understood: Understood) -> list[tuple[str, str]]:
         ("Arrivals", _span(fleet.trucks, "eta")),
         ("Cut-offs", _span(fleet.outbound, "depart_by")),
     ]
+    if own := [truck.id for truck in fleet.trucks if truck.details.get("own_trailer")]:
+        lines.append(("Own trailers", _counted(own)))
     if cancelled := [
         notice.refers_to or notice.id for notice in understood.notices if notice.purpose == "cancellation"
     ]:

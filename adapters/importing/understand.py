@@ -47,6 +47,9 @@ class Options:
     lists_are_in_order: bool = False
     """The terminal takes a list of pallets as running from tail to nose."""
     is_live: bool = False
+    own_trailers: bool = False
+    """Every trailer is the terminal's own, unless a column says otherwise."""
+    weight_unit: str = "kg"
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Understood:
     notices: list[ShipmentNotice]
     """All that were read, those that cancel included."""
     notes: list[str]
+    weight_unit: str = "kg"
 
 
 def read_sources(paths: Iterable[Path]) -> list[InputFile]:
@@ -103,11 +107,13 @@ def understand(sources: Sequence[InputFile], options: Options, now: datetime) ->
             listed.blank = tuple(name for name in listed.blank if name != "eta")
         if listed.name in on_trucks and options.lists_are_in_order:  # a notice gives no places
             listed.details.setdefault("stowage", "unknown")
+    for listed in fleet.trucks if options.own_trailers else ():
+        listed.details.setdefault("own_trailer", True)
     fleet.start = start
     if not fleet.trucks and not notices:
         named = ", ".join(source.name for source in sources)
         raise BadInput("\n  ".join([f"{named}: no truck or shipment notice is listed", *findings.notes]))
-    return Understood(fleet, notices, findings.notes)
+    return Understood(fleet, notices, findings.notes, options.weight_unit)
 
 
 def _put_on_trucks(

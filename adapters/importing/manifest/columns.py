@@ -40,6 +40,24 @@ _HEADERS = {
         "pallet barcode, paletten nr, palettennummer, paletten id, plt id",
         "hu, barcode, license plate, licence plate, label, etiquette, etikett",
     ),
+    "bill": (
+        "pro, bill, freight bill, pro bill, probill, waybill, way bill, consignment, con note, connote, sendung, "
+        "sendungsnummer, frachtbrief, recepisse, zending, zendingnummer, guia",
+        "shipment, bol, b l, bill lading, hawb, awb, cmr, tracking, envio, albaran, vrachtbrief",
+    ),
+    "classes": (
+        "classes, hazard class, hazmat class, haz class, hm class, dg class, adr class, imdg class, hazard, hazmat, "
+        "haz, hm, dg, adr, hazardous, dangerous goods, un, un na, subsidiary class, subsidiary risk, sub risk, "
+        "gefahrgut, gefahrgutklasse, adr klasse, classe adr, classe danger, clase adr",
+        "class, klasse, classe, clase",
+    ),
+    "food": ("food, foodstuffs, food grade, lebensmittel", ""),
+    "stackable": (
+        "stackable, stack, stacks, stackability, can stack, double stack, stapelbar, gerbable, apilable, stapelbaar",
+        "",
+    ),
+    "no_stack": ("non stackable, not stackable, do not stack, no stack, dns, nicht stapelbar", ""),
+    "space": ("space, floor space, spots used, spaces used, places used", ""),
     "weight": (
         "weight, gross weight, pallet weight, weight per pallet, gross, wt, gross wt, poids, poids brut, gewicht, "
         "bruttogewicht, brutto",
@@ -77,13 +95,17 @@ _HEADERS = {
         "rendez vous, rdv, creneau, heure, zeitfenster, termin, uhrzeit",
     ),
     "depart_by": (
-        "depart by, cut off, cut off time, deadline, leave by, heure limite",
+        "depart by, cut off, cut off time, cut, cut time, close time, must leave, deadline, leave by, heure limite",
         "departure, departure time, departs, depart, etd, scheduled departure, time out, abfahrt, abfahrtszeit, salida",
     ),
     "date": ("date, datum, fecha, shift date, night of, schichtdatum", ""),
     "eta_date": ("eta date, arrival date, appointment date, date arrivee, ankunftsdatum, ankunft datum", ""),
     "depart_date": ("departure date, cut off date, depart date, date depart, abfahrtsdatum, abfahrt datum", ""),
-    "capacity": ("capacity, cap, max pallets, pallet capacity, capacite, kapazitat, capacidad", "positions, spaces"),
+    "capacity": (
+        "capacity, cap, max pallets, max skids, pallet capacity, skid capacity, capacite, kapazitat, capacidad",
+        "positions, spaces, spots, places, skid spots, pallet spots, floor spots, skid spaces, pallet spaces, "
+        "floor spaces, skid positions, pallet positions, floor positions, pallet places, stellplatze",
+    ),
     "max_weight": (
         "max weight, maximum weight, weight limit, weight capacity, payload, max payload, poids max, poids maximum, "
         "charge utile, max gewicht, nutzlast, zuladung",
@@ -92,9 +114,11 @@ _HEADERS = {
     "min_load": ("min load, minimum load, min pallets", "minimum"),
     "door": ("pinned door, pin", ""),
     "urgent": ("urgent, rush", ""),
+    "own_trailer": ("own trailer, own, company trailer, our trailer, reload, reloadable, may reload", ""),
+    "pieces": ("pieces", ""),
     "total": ("total, totals, grand total, row total, summe, gesamt", "sum"),
     "ignore": (
-        "volume, cube, carrier, driver, seal, phone, order, po, pro, bol, shipment, origin, description, row, line, "
+        "volume, cube, carrier, driver, seal, phone, order, po, origin, description, row, line, "
         "door, dock, dock door, bay, priority",
         "",
     ),
@@ -233,6 +257,8 @@ def _usual_meaning(header: str) -> Meaning | None:
     plain = [word for word in bare if word not in _FILLER and word not in _LINKS]
     if (weight := _weight_meaning(named, plain)) is not None:
         return weight
+    if CONTENTS.fullmatch(" ".join(plain)):
+        return "pieces", USUAL
     if CONTENTS.search(" ".join(named)) or _MEASURES.search(" ".join(named)):
         return "ignore", USUAL
     if plain in (["plt"], ["pal"]) and ("#" in header or plain != bare) and bare[0] == plain[0]:

@@ -13,7 +13,7 @@ from dockd.solvers.errors import BadInput
 
 _REMARK = re.compile(r"#.*|[-=_*\s]+|.*\S\s+\S.*", re.DOTALL)
 _RULE = re.compile(r"[-=_*+ ]{2,}")
-_ALSO_PLACES = ("position", "unit", "stop")
+_ALSO_PLACES = ("position", "unit", "stop", "bill", "classes", "no_stack", "own_trailer")
 """Fields of a list whose short headers, such as POS, are destinations in a matrix."""
 
 
@@ -39,7 +39,8 @@ def matrix_columns(table: SheetTable) -> list[int]:
         )
     if not counts:
         return []
-    counts += [table.columns.pop(name) for name in _ALSO_PLACES if name in columns and table.heading(name).isupper()]
+    short = [name for name in columns if name in _ALSO_PLACES and re.fullmatch("[A-Z]{2,4}", table.heading(name))]
+    counts += [table.columns.pop(name) for name in short]
     return without_total_columns(table, counts)
 
 

@@ -4,12 +4,13 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 
+from dockd.adapters.importing.findings import some
 from dockd.adapters.importing.listed_freight import Lot, has_check_digit, is_sscc, plain_label
+from dockd.adapters.importing.manifest import goods
 from dockd.adapters.importing.manifest.cells import Cell
 from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK, words
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 
-MAX_NOTE = 500
 _PLACES = dict.fromkeys(("tail", "rear", "back", "door", "arriere", "hinten"), -1000.0)
 _PLACES |= dict.fromkeys(("middle", "mid", "centre", "center", "milieu", "mitte"), 0.0)
 _PLACES |= dict.fromkeys(("nose", "front", "avant", "vorne", "vorn"), 1000.0)
@@ -39,7 +40,7 @@ class Labels:
                 f"pallet {label} is on truck {truck!r} here, and on {owner!r} in {where}; if the column does not "
                 f"hold labels, give --column 'ignore={row.table.heading('pallet')}'",
             )
-        agrees = all(new in (None, old) for new, old in zip(lot, known, strict=True))
+        agrees = all(new in (None, (), False, old) for new, old in zip(lot, known, strict=True))
         if not (agrees and (has_contents or row.is_from_above("pallet"))):
             raise row.fault("pallet", f"pallet {label} of truck {truck!r} is also in {where}")
         row.leave_out(f"pallet {label} is also in {where}, and is counted once")
@@ -60,6 +61,9 @@ class PalletReader:
         self._has_contents |= any(CONTENTS.search(" ".join(words(header))) for header in table.header)
         self._is_numbered = "pallet" in columns and _numbers_each_truck(table)
         self._is_whole = ("pallet" in columns and not self._is_numbered) or self._place is not None or weighs
+        self._is_whole |= bool(columns.keys() & {"bill", *goods.FIELDS})
+        self._goods = goods.GoodsReader(table)
+        self._bills: set[tuple[str, str, str]] = set()
         self._is_of_each = "weight" in columns and bool({"per", "each", "pallet"} & {*words(table.heading("weight"))})
         self._is_of_ssccs = "pallet" in columns and bool({"sscc", "nve"} & {*words(table.heading("pallet"))})
         self._bad_digits = 0
@@ -80,18 +84,30 @@ class PalletReader:
                 f"--column 'from_tail={table.heading('position')}'"
             )
         unused = [table.heading(n) for n in ("weight", "note") if n in table.columns and table.has(table.columns[n])]
-        if unused and not self._is_whole:
+        if unused and not self._is_whole and not self._goods.unclassed:
             table.note(f"{' and '.join(map(repr, unused))} not kept, as the pallets have no labels or positions")
+        if rows := [*map(str, self._goods.unclassed)]:
+            table.note(
+                f"row{'s' * (len(rows) > 1)} {some(rows)}: dangerous goods with no hazard class. The driver sees the "
+                "remark, but no rule will act on it; add a Hazard class column"
+            )
         if self._bad_digits:
             table.note(f"{self._bad_digits:,} SSCCs have a wrong check digit, and are taken as they are")
 
     def lot(self, row: Row, truck: str, destination: str) -> Lot | None:
         """None for a row that adds no pallet."""
+        bill = row.id("bill")
+        if bill is not None and self._is_counted and not row.count("quantity") and row.cell("pallet") is None:
+            return self._without_skids(row, (truck, destination, bill))
         units = self._units(row)
         if not units:
             return None
-        if not self._is_whole:
+        note, classes, space = self._goods.read(row, units)
+        is_dangerous = bool(classes) or row.number in self._goods.unclassed[-1:]
+        if not self._is_whole and not is_dangerous:
             return Lot(destination, units)
+        if bill is not None:
+            self._bills.add((truck, destination, bill))
         label = weight_kg = depth = None
         findings = self._table.findings
         with findings:
@@ -100,8 +116,21 @@ class PalletReader:
             weight_kg = self._weight(row, units)
         with findings:
             depth = self._depth(row)
-        lot = Lot(destination, units, label, weight_kg, self._note(row), depth)
+        lot = Lot(destination, units, label, weight_kg, note, depth, bill, space, classes, (), is_dangerous)
         return lot if label is None or self._labels.is_new(lot, truck, row, self._has_contents) else None
+
+    def _without_skids(self, row: Row, key: tuple[str, str, str]) -> Lot | None:
+        """A further line of a bill, such as that of its dangerous goods, or a bill of loose pieces."""
+        (_, destination, bill), (note, classes, _) = key, self._goods.read(row, 1)
+        if key in self._bills:
+            return Lot(destination, 0, None, row.kg("weight"), note, None, bill, None, classes)
+        if not (pieces := row.count("pieces")):
+            self._units(row)
+            return None
+        self._bills.add(key)
+        self._table.note(f"row {row.number}: bill {bill} has pieces and no skids, and is taken as one unit to move")
+        note = "; ".join(filter(None, [f"{pieces} loose", note]))[: goods.MAX_NOTE]
+        return Lot(destination, 1, None, row.kg("weight"), note, self._depth(row), bill, None, classes)
 
     def _units(self, row: Row) -> int:
         if not self._is_counted:
@@ -168,13 +197,6 @@ class PalletReader:
                 f"something else, give --column 'ignore={self._table.heading(self._place)}'",
             )
         return int(found[1]) * (1 if self._place == "from_tail" else -1)
-
-    def _note(self, row: Row) -> str | None:
-        cells = [cell for index in self._table.several.get("note", ()) if (cell := row.cell(index)) is not None]
-        text = "; ".join(" ".join(str(cell).split()) for cell in cells)
-        if len(text) > MAX_NOTE:
-            self._table.note(f"notes are cut to {MAX_NOTE} characters")
-        return text[:MAX_NOTE] or None
 
 
 def is_place(cell: Cell) -> bool:

@@ -9,7 +9,7 @@ from itertools import takewhile
 
 from dockd.adapters.files.problem_file import MAX_TRUCKS
 from dockd.adapters.importing.findings import Findings, some
-from dockd.adapters.importing.listed_freight import Lot
+from dockd.adapters.importing.listed_freight import Lot, rounded
 from dockd.adapters.importing.manifest.cells import Cell, Column, Sheet, too_large
 from dockd.adapters.importing.manifest.columns import Choices, unit_s, words
 from dockd.adapters.importing.manifest.layout import check_list, data_rows, matrix_columns
@@ -23,7 +23,7 @@ from dockd.daemon.terminal.fields import MAX_DESTINATIONS, to_id
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Side
 
-_OF_ANY_TRUCK = ("eta", "trailer", "door", "urgent", "stowage")
+_OF_ANY_TRUCK = ("eta", "trailer", "door", "urgent", "stowage", "own_trailer")
 _DATES = {"eta": "eta_date", "depart_by": "depart_date"}
 _DATE_LINE = re.compile(r"(?i)(?:(?:shift )?date|night of|(?:schicht)?datum) ?:? ?(\d+[-./]\d+[-./]\d+)(?: 00:00:00)?")
 _BETWEEN_STOPS = re.compile(r"\s*(?:-*>|→|[;|,\n]|\s/\s|\s-\s|\bthen\b)\s*")
@@ -311,9 +311,11 @@ class _Gathered:
             case "capacity" | "min_load":
                 return row.count(name, least=int(name == "capacity"))
             case "max_weight":
-                return None if not (kg := row.kg(name)) else int(kg)
+                return None if not (kg := row.kg(name)) else rounded(kg)
             case "urgent":
                 return row.flag(name) or None
+            case "own_trailer":
+                return row.flag(name)
             case "stowage" if (cell := row.cell(name)) is not None:
                 if (word := str(cell).lower()) not in ("open", "listed", "unknown"):
                     raise row.fault(name, f"{str(cell)[:40]!r} must be open, listed or unknown")

@@ -11,8 +11,11 @@ from dockd.daemon.terminal.fields import to_id, to_whole
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import MAX_UNITS, Side
 
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "urgent", "oui", "ja", "si", "vrai", "wahr"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "non", "nein", "faux", "falsch"), False)
+FLAGS = dict.fromkeys(
+    ("yes", "y", "true", "1", "x", "urgent", "stackable", "own", "j", "oui", "ja", "si", "vrai", "wahr"), True
+)
+FLAGS |= dict.fromkeys(("no", "n", "false", "0", "non", "nein", "nee", "faux", "falsch"), False)
+FLAGS |= dict.fromkeys(("nonstackable", "notstackable", "donotstack", "nostack"), False)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|##+)")
 _CUT_SHORT = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
 _WEIGHT = re.compile(r"(\d[\d.,]*?)(kgs?|lbs?|t)?")
@@ -147,10 +150,17 @@ class Row:
             raise self.fault(column, f"{str(cell)[:40]} must be from {least} to {MAX_UNITS:,}")
         return count
 
+    def number_in(self, column: str) -> float | None:
+        if (cell := self.cell(column)) is None:
+            return None
+        if not re.fullmatch(r"\d{0,6}([.,]\d+)?", text := str(cell)):
+            raise self.fault(column, f"{text[:40]!r} must be a number, such as 2 or 0.5")
+        return float(text.replace(",", "."))
+
     def flag(self, column: str) -> bool | None:
         if (cell := self.cell(column)) is None:
             return None
-        if (flag := _FLAGS.get("".join(words(cell)))) is None:
+        if (flag := FLAGS.get("".join(words(cell)))) is None:
             raise self.fault(column, f"{str(cell)[:40]!r} must be yes or no")
         return flag
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from dockd.adapters.importing.findings import Findings
+from dockd.adapters.importing.manifest import goods
 from dockd.adapters.importing.manifest.cells import Cell, Line, Sheet, column_letter, is_blank, is_numeral
 from dockd.adapters.importing.manifest.columns import CHOSEN, FALLBACK, KEYS, Headers, stop_number, words
 from dockd.adapters.importing.manifest.header_rows import joined_header
@@ -13,9 +14,9 @@ from dockd.adapters.importing.manifest.sides import only_a_side, plain_side, sid
 from dockd.solvers.errors import BadInput
 
 _TITLE_ROWS = 50
-_FIRST_WILL_DO = ("weight", "max_weight", "unit", "position", "stop")
-_SEVERAL = ("note", "stops", "total")
-_WEAK = frozenset({"ignore", "note", "unit", "stop", "position"})
+_FIRST_WILL_DO = ("weight", "max_weight", "unit", "position", "stop", "pieces", "bill")
+_SEVERAL = ("note", "stops", "total", "classes")
+_WEAK = frozenset({"ignore", "note", "unit", "stop", "position", "pieces", "bill", "own_trailer", *goods.FIELDS})
 """Their headers are everyday words, which a row of data may hold too."""
 
 
@@ -137,12 +138,25 @@ def _settle(table: SheetTable, headers: Headers) -> None:
     if "truck" not in columns and "outbound" in columns:
         table.by_trailer = "trailer" in words(table.heading("outbound"))
         columns["truck"], table.side = columns.pop("outbound"), "outbound"
+    _settle_bills(table)
     if not columns.keys() & KEYS and table.rows:
         columns["truck"] = next(index for index, cell in enumerate(table.rows[0].cells) if cell is not None)
         table.findings.note(
             f"{table.place(columns['truck'])}: with no header here, rows are taken as trucks and columns as "
             "destinations; for the other way round, write Destination in this cell"
         )
+
+
+def _settle_bills(table: SheetTable) -> None:
+    columns, rows = table.columns, table.rows
+    if table.ranks.get("bill") == FALLBACK and not columns.keys() & {"pallet", *goods.FIELDS}:
+        pairs = {(row.raw("truck"), row.raw("bill")) for row in rows if row.raw("bill") is not None}
+        if len(pairs) == len({truck for truck, _ in pairs}):  # a "Shipment" that is the truck's whole load
+            del columns["bill"]
+    if table.ranks.get("capacity") == FALLBACK and "space" not in columns and "outbound" not in columns:
+        with_room = [row for row in rows if row.raw("capacity") is not None]
+        if with_room and all(row.raw("bill") or row.raw("pallet") for row in with_room):  # the spots that it takes
+            columns["space"] = columns.pop("capacity")
 
 
 def _fits(table: SheetTable, index: int, name: str, rank: int) -> bool:
@@ -154,6 +168,8 @@ def _fits(table: SheetTable, index: int, name: str, rank: int) -> bool:
         return any(map(is_place, cells))
     if name == "pallet" and rank == FALLBACK:  # a "Label" such as Fragile
         return any(letter.isdigit() for cell in cells for letter in str(cell))
+    if name == "classes" and rank == FALLBACK:  # not a freight class, such as 70
+        return any(goods.hazard_classes(cell) or words(cell) == ["food"] for cell in cells)
     if name == "stops" and rank != CHOSEN and not stop_number(table.header[index]):  # how many there are
         return not all(str(cell).isdecimal() and len(str(cell)) == 1 for cell in cells)
     return True

@@ -4,11 +4,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import count, groupby
+from math import ceil, inf
 from typing import Any
 
 from dockd.adapters.files.problem_file import MAX_TRUCKS
 from dockd.adapters.importing.findings import Findings, some
-from dockd.adapters.importing.listed_freight import freight_fields, relabelled, units_of
+from dockd.adapters.importing.listed_freight import Lot, freight_fields, pieces_of, relabelled, units_of
 from dockd.adapters.importing.manifest.cells import MAX_ROWS, too_large
 from dockd.adapters.importing.manifest.columns import FALLBACK
 from dockd.adapters.importing.manifest.listings import Listing, Manifest
@@ -118,7 +119,7 @@ def _list_inbound(fleet: Fleet, manifest: Manifest, findings: Findings) -> None:
             findings.note(f"{listing.place}: truck {listing.name!r} has no freight and is left out")
             continue
         units = sum(lot.units for lot in lots)
-        by_pallet = any(lot.label or lot.depth is not None or (weighs and lot.weight_kg) for lot in lots)
+        by_pallet = any(_needs_listing(lot, weighs) for lot in lots)
         listed += units * by_pallet
         if units > MAX_UNITS or listed > MAX_ROWS:
             limit = f"{MAX_UNITS:,} units" if units > MAX_UNITS else f"the {MAX_ROWS:,} listed pallets of one import"
@@ -132,7 +133,7 @@ def _list_inbound(fleet: Fleet, manifest: Manifest, findings: Findings) -> None:
                 "if it counts cases, name the pallets with --column quantity=HEADER"
             )
         freight = freight_fields(listing.name, lots, by_pallet)
-        numbered += [listing.name] * (by_pallet and not all(lot.label for lot in lots))
+        numbered += [listing.name] * (by_pallet and not all(lot.label or lot.bill for lot in lots))
         unplaced += [listing.name] * (freight.get("stowage") == "unknown")
         details = freight | fields
         fleet.inbound.append(Truck(listing.name, "inbound", details, _blank(listing, details), listing.by_trailer))
@@ -140,6 +141,10 @@ def _list_inbound(fleet: Fleet, manifest: Manifest, findings: Findings) -> None:
         findings.note(f"pallets with no label are numbered after their truck, on {some(numbered)}")
     if unplaced:
         findings.note(f"only some pallets have a position on {some(unplaced)}, so the order of unloading is unknown")
+
+
+def _needs_listing(lot: Lot, weighs: bool) -> bool:
+    return lot.is_listed or bool(weighs and lot.weight_kg)
 
 
 def _outbound(
@@ -177,15 +182,16 @@ def _outbound(
 def _add_outbound(fleet: Fleet, manifest: Manifest, rules: dict[str, Details], default: Details, tag: str) -> None:
     served = {stop for truck in fleet.outbound for stop in stops_of(truck)}
     taken = {listing.name for listing in (*manifest.inbound, *manifest.outbound)}
+    pieces: dict[str, list[Details]] = {}
+    for piece in (piece for truck in fleet.inbound for piece in pieces_of(truck.details)):
+        pieces.setdefault(piece["destination"], []).append(piece)
     for destination, units in fleet.units.items():
         rule = rules.get(destination, default)
         if destination in served or "capacity" not in rule:
             continue
-        needed = -(-units // rule["capacity"])
+        needed = _trucks_for(pieces.get(destination, []), units, rule)
         if len(fleet.outbound) + needed > MAX_TRUCKS:
             raise BadInput(f"a capacity of {rule['capacity']} would need over {MAX_TRUCKS:,} outbound trucks")
-        if "max_weight_kg" in rule:
-            needed = max(needed, _trucks_by_weight(fleet, destination, rule["max_weight_kg"]))
         blank = _blank(manifest.destinations.get(destination, Listing("", "")), rule, "outbound")
         names = (name for n in count(1) if (name := f"{destination[:100]}{tag}-{n}") not in taken)
         for _ in range(needed):
@@ -193,15 +199,19 @@ def _add_outbound(fleet: Fleet, manifest: Manifest, rules: dict[str, Details], d
             fleet.outbound.append(Truck(name, "outbound", {"destination": destination, **rule}, blank))
 
 
-def _trucks_by_weight(fleet: Fleet, destination: str, most_kg: float) -> int:
-    trucks, room_kg = 1, most_kg
-    for truck in fleet.inbound:
-        for pallet in truck.details.get("pallets", ()):
-            if pallet["destination"] == destination:
-                if (kg := pallet.get("weight_kg", 0)) > room_kg:
-                    trucks, room_kg = trucks + 1, most_kg
-                room_kg -= kg
-    return trucks
+def _trucks_for(pieces: list[Details], units: int, rule: Details) -> int:
+    """Filled one after another, with each bill whole unless it is larger than a truck."""
+    limits = rule["capacity"], rule.get("max_weight_kg", inf)
+    trucks, places, kg = 1, 0.0, 0.0
+    for piece in pieces:
+        count: int = piece.get("pallets", 1)
+        size, weight, units = float(piece.get("space", count)), piece.get("weight_kg", 0), units - count
+        parts = count if size > limits[0] or weight > limits[1] else 1
+        for _ in range(parts):
+            if places and (places + size / parts > limits[0] + 1e-6 or kg + weight / parts > limits[1] + 1e-6):
+                trucks, places, kg = trucks + 1, 0, 0
+            places, kg = places + size / parts, kg + weight / parts
+    return max(trucks, trucks - 1 + ceil((places + units - 1e-6) / limits[0])) if units else trucks
 
 
 def stops_of(truck: Truck) -> list[str]:

@@ -54,9 +54,10 @@ function begin(dropped) {
     h("label.tick", h("input", { type: "checkbox", name: "resend" }), "Send unchanged trucks again (--resend)"),
     h("button.plain", "Read again"),
   );
+  const own = h("input", { type: "checkbox", onchange: () => read() });
   const more = h("details", h("summary", "Options"), options);
   const result = h("div.understood", { role: "status" });
-  open("Import", h("div.import", picker, more, result));
+  open("Import", h("div.import", picker, h("label.tick", own, "These trailers are our own, and may be loaded again"), more, result));
   const show = (...children) => {
     result.replaceChildren();
     draw(result, children);
@@ -77,7 +78,7 @@ function begin(dropped) {
     if (!files.length) return show(h("p.muted", "Choose files, or drop them anywhere on the board."));
     show(h("p.muted", "Reading…"));
     try {
-      const request = { ...chosen(options), files: await encoded(files) };
+      const request = { ...chosen(options), own_trailers: own.checked, files: await encoded(files) };
       const view = await ask("api/import/preview", request);
       if (mine === turn) show(understood(files, view), choices(request));
     } catch (error) {
