@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from dockd.daemon.terminal.events import Code
 from dockd.daemon.terminal.fields import Id, Time
 
 AlertKind = Literal[
@@ -120,8 +121,15 @@ class Receipt(Message):
 
     id: str | int | float | None = Field(description="As it was sent, or null where none could be read.")
     status: Literal["accepted", "duplicate", "rejected", "busy"]
-    reason: str | None = None
+    reason: str | None = Field(None, description="For people. Its wording may change.")
+    code: Code | None = Field(None, description="With each `reason`, for programs. Take an unknown one as `refused`.")
+    facts: dict[str, Any] | None = Field(None, description="What goes with the code.")
     revision: int = Field(ge=0, lt=2**53)
+    found: dict[str, Any] | None = Field(None, description="This and the fields below answer `import.asked`.")
+    more: bool | None = None
+    now: float | None = None
+    clock: str | None = None
+    weight_unit: str | None = None
 
 
 class StatusMessage(Message):

@@ -6,7 +6,7 @@ from typing import Any
 
 from dockd.solvers.errors import BadInput
 
-FORMAT = 2
+FORMAT = 3
 """Goes up when an older release would misread what this one stores. Each format so far only adds to the one before,
 so older data is read as it is."""
 

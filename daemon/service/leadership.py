@@ -253,7 +253,7 @@ class Service:
                 self._refuse(delivery, self._why_not)
 
     def _refuse(self, delivery: Delivery, reason: str) -> None:
-        verdict, revision = Verdict(delivery, None, "busy", reason), self._parts.revisions.last
+        verdict, revision = Verdict.busy(delivery, reason), self._parts.revisions.last
         verdict.answer(revision, self._parts.meter)
         if time.monotonic() >= self._busy_logged_at + 1:  # a flood of events must not become a flood of lines
             self._busy_logged_at = time.monotonic()

@@ -46,7 +46,7 @@ def parse(source: str, payload: bytes, config: TerminalConfig) -> Parsed:
     except ValueError as error:
         raise Rejected(f"the source {error}") from None
     if len(payload) > config.limits.event_bytes:
-        raise Rejected(f"the event has {len(payload)} bytes, and the limit is {config.limits.event_bytes}")
+        raise Rejected(f"the event has {len(payload)} bytes, and the limit is {config.limits.event_bytes}", "limit")
     fields = _document(payload)
     _drop_needless_time(fields, config)
     try:

@@ -144,7 +144,7 @@ class Writer:
             known, wall = dict(zip(keys, await parts.store.recall(keys), strict=True)), self._wall()
             for verdict in verdicts:
                 verdict.judge(self.engine, known, wall, parts.meter)
-            accepted = [verdict for verdict in verdicts if verdict.status == "accepted"]
+            accepted = [verdict for verdict in verdicts if verdict.status == "accepted" and verdict.found is None]
             revision, entry = parts.revisions.last, None
             if accepted:
                 self._decide(wall, revision := parts.revisions.next())
@@ -156,7 +156,7 @@ class Writer:
             raise
         except Exception:
             for delivery in batch:
-                Verdict(delivery, None, "busy", "dockd is recovering").answer(parts.revisions.last, parts.meter)
+                Verdict.busy(delivery, "dockd is recovering").answer(parts.revisions.last, parts.meter)
             raise
         for verdict in verdicts:
             verdict.answer(revision, parts.meter)

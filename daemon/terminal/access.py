@@ -8,7 +8,7 @@ from dockd.daemon.terminal.events import Event, Rejected, TaskEvent, TaskUndone
 from dockd.daemon.terminal.handlers.forklifts import refuse_other_device
 from dockd.daemon.terminal.state import Terminal
 
-_TRUCK_NEWS = frozenset({"truck.announced", "truck.cancelled"})
+_TRUCK_NEWS = frozenset({"truck.announced", "truck.cancelled", "import.noted", "import.asked"})
 _TASK_NEWS = frozenset({"task.completed", "task.rejected", "task.misdirected", "task.undone"})
 _FREIGHT_NEWS = frozenset({"pallet.scanned", "pallet.missing", "freight.held", "truck.emptied"})
 MAY_SEND: Mapping[SourceRole, frozenset[str]] = {
@@ -42,14 +42,14 @@ def grant_for(roles: Mapping[str, SourceRole], source: str) -> Grant:
         return Grant(roles[source], source)
     prefixes = [name[:-1] for name in roles if name.endswith("*") and source.startswith(name[:-1])]
     if not prefixes:
-        raise Rejected(f"source {source!r} has no role at this terminal")
+        raise Rejected(f"source {source!r} has no role at this terminal", "forbidden")
     prefix = max(prefixes, key=len)
     return Grant(roles[prefix + "*"], source.removeprefix(prefix))
 
 
 def authorise(terminal: Terminal, grant: Grant, event: Event) -> None:
     if grant.role != "supervisor" and event.type not in MAY_SEND[grant.role]:
-        raise Rejected(f"a {grant.role} source may not send {event.type}")
+        raise Rejected(f"a {grant.role} source may not send {event.type}", "forbidden")
     if grant.role != "handheld":
         return
     forklift, done = getattr(event, "forklift", None) or grant.forklift, None
@@ -58,9 +58,9 @@ def authorise(terminal: Terminal, grant: Grant, event: Event) -> None:
         if task := terminal.tasks.get(event.task) or terminal.lapsed.get(event.task) or done:
             forklift = task.forklift
     if forklift != grant.forklift:
-        raise Rejected(f"this handheld speaks for forklift {grant.forklift!r}, not {forklift!r}")
+        raise Rejected(f"this handheld speaks for forklift {grant.forklift!r}, not {forklift!r}", "forbidden")
     own = terminal.forklifts.get(forklift or "")
     if own and grant.device is not None and not getattr(event, "take_over", False):
         refuse_other_device(own, grant.device)
     if isinstance(event, TaskUndone) and done and not (own and own.last_done == done.id):
-        raise Rejected("a handheld can undo only its last task; ask a supervisor to undo this one")
+        raise Rejected("a handheld can undo only its last task; ask a supervisor to undo this one", "forbidden")

@@ -11,7 +11,7 @@ from dockd.daemon.terminal.fields import Count, Id, Lenient, Number, Positive, S
 from dockd.solvers.amounts import MOST_FURTHER
 from dockd.solvers.check.loads import LoadRules
 from dockd.solvers.problem import MAX_FLOOR_S, SHIPMENT_WAIT_S, Stowage
-from dockd.solvers.validation import fault_in_routes
+from dockd.solvers.validation import fault_in_load_rules, fault_in_routes
 
 SourceRole = Literal["gate", "door", "handheld", "tms", "supervisor"]
 DockOrder = Annotated[Literal["free", "fcfs"], Word]
@@ -211,7 +211,7 @@ class TerminalConfig(Settings):
         for name, count in Counter([door.id for door in self.doors] + [lane.id for lane in self.lanes]).items():
             if count > 1:
                 raise ValueError(f"lanes: {name!r} is the name of another lane, or of a door")
-        if fault := fault_in_routes(self.routes):
+        if fault := fault_in_routes(self.routes) or fault_in_load_rules(self.keep_apart, self.amounts):
             raise ValueError(fault)
         return self
 

@@ -1,15 +1,57 @@
 """What devices tell the terminal."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from dockd.daemon.terminal.fields import Count, Freight, Id, Label, Lenient, Note, Positive, Time, Weight, Word, to_list
+from dockd.daemon.terminal.fields import (
+    Count,
+    Freight,
+    Id,
+    Label,
+    Lenient,
+    Note,
+    Positive,
+    Seconds,
+    Time,
+    Weight,
+    Word,
+    to_list,
+)
 from dockd.solvers.problem import Stowage
+
+Code = Literal[
+    "invalid",
+    "id_reused",
+    "forbidden",
+    "limit",
+    "failed",
+    "busy",
+    "unknown_truck",
+    "truck_gone",
+    "other_direction",
+    "manifest_fixed",
+    "label_in_use",
+    "door_occupied",
+    "other_device",
+    "task_closed",
+    "wrong_door",
+    "unknown_pallet",
+    "needs_destination",
+    "already_loaded",
+    "already_left",
+    "near_match",
+    "not_a_pallet",
+    "refused",
+]
 
 
 class Rejected(Exception):
-    """The event changes nothing. The message is the receipt's reason."""
+    """The event changes nothing. The message is the receipt's reason, for people; programs go by `code` and `facts`."""
+
+    def __init__(self, reason: str, code: Code = "refused", **facts: Any) -> None:
+        super().__init__(reason)
+        self.code, self.facts = code, facts
 
 
 class Event(Lenient):
@@ -339,6 +381,26 @@ class ShiftClosed(Event):
     """No inbound truck is coming but those known, so last loads may leave short."""
 
     type: Literal["shift.closed"]
+
+
+MemoKey = Annotated[str, Field(min_length=1, max_length=400)]
+
+
+class ImportNoted(Event):
+    """The importer keeps what it has sent, and the columns that people have named, in the terminal's store."""
+
+    type: Literal["import.noted"]
+    memos: dict[MemoKey, Annotated[str, Field(max_length=30_000)]] = Field(description="Empty text removes one.")
+    keep_s: Seconds
+
+
+class ImportAsked(Event):
+    """Changes nothing and is not stored. Its receipt has `found`: by key, each truck (`truck ID`), each that has
+    gone (`gone ID`) and each memo (`memo KEY`). With `more`, ask again with the last key as `after`."""
+
+    type: Literal["import.asked"]
+    prefixes: list[MemoKey] = Field(max_length=500, description="Only the keys that begin with one of these.")
+    after: str = ""
 
 
 def _by_type(model: type[Event]) -> dict[str, type[Event]]:

@@ -64,23 +64,39 @@ def pallet_meant(terminal: Terminal, label: str) -> Pallet | None:
 def known_pallet(terminal: Terminal, label: str) -> Pallet:
     if pallet := pallet_meant(terminal, label):
         return pallet
-    raise Rejected(f"pallet: no manifest lists {unlisted_id(terminal, label)!r}, and nobody has scanned it")
+    raise Rejected(
+        f"pallet: no manifest lists {unlisted_id(terminal, label)!r}, and nobody has scanned it", "unknown_pallet"
+    )
 
 
 def unlisted_id(terminal: Terminal, label: str) -> str:
     """The id for a label that is not known, unless it is no pallet's."""
     if place := place_meant(terminal.config, label):
         kind = "door" if place in terminal.doors else "lane"
-        raise Rejected(f"pallet: that is the sign of {kind} {place}; scan the label on the pallet")
+        raise Rejected(
+            f"pallet: that is the sign of {kind} {place}; scan the label on the pallet", "not_a_pallet", kind="sign"
+        )
     if _bare(label).upper().startswith(COMMAND):
-        raise Rejected("pallet: that is a command for the handheld page; scan the label on the pallet")
+        raise Rejected(
+            "pallet: that is a command for the handheld page; scan the label on the pallet",
+            "not_a_pallet",
+            kind="command",
+        )
     reading = _read(label)
     if reading.product:
-        raise Rejected("pallet: that is a product code; scan the pallet's own label, or report it as unlabelled")
+        raise Rejected(
+            "pallet: that is a product code; scan the pallet's own label, or report it as unlabelled",
+            "not_a_pallet",
+            kind="product",
+        )
     try:
         return reading.sscc or to_id(_bare(label))
     except ValueError:
-        raise Rejected("pallet: that barcode names no pallet; scan another, or report it as unlabelled") from None
+        raise Rejected(
+            "pallet: that barcode names no pallet; scan another, or report it as unlabelled",
+            "not_a_pallet",
+            kind="other",
+        ) from None
 
 
 def misread(label: str) -> bool:

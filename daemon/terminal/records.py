@@ -79,6 +79,11 @@ class Truck:
     """A supervisor wants its door back. Once its open tasks are done it is `releasing`, which then means a pull."""
 
     @property
+    def name(self) -> str:
+        """What people know it by."""
+        return self.trailer or self.id
+
+    @property
     def at_door(self) -> bool:
         return self.status in ("docked", "releasing")
 
@@ -308,6 +313,15 @@ class StoredSettings:
     id: str = ""
     file: str = "{}"
     """As JSON."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportMemo:
+    """Something that the importer wants to know again. Only the importer reads its text."""
+
+    id: str
+    text: str
+    until: float
 
 
 @dataclass(frozen=True, kw_only=True)

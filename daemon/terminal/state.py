@@ -14,6 +14,7 @@ from dockd.daemon.terminal.records import (
     Done,
     Door,
     Forklift,
+    ImportMemo,
     Pallet,
     Pile,
     Shift,
@@ -71,6 +72,7 @@ class Terminal:
         self.done = Table("done", Done, self.journal)
         self.floor = Table("floor", Pile, self.journal)
         self.pallets = Table("pallet", Pallet, self.journal)
+        self.import_memos = Table("import", ImportMemo, self.journal)
         self._shift = Table("shift", Shift, self.journal)
         self._clock = Table("clock", ClockStep, self.journal)
         self._settings = Table("settings", StoredSettings, self.journal)
@@ -177,6 +179,9 @@ class Terminal:
         """A truck, whether it is still known or has gone."""
         return None if id_ is None else self.trucks.get(id_) or self.visits.get(id_)
 
+    def name_of(self, truck: str | None) -> str:
+        return visit.name if (visit := self.visit(truck)) else str(truck)
+
     def edit_visit(self, id_: str, **changes: Any) -> Truck:
         return (self.trucks if id_ in self.trucks else self.visits).edit(id_, **changes)
 
@@ -216,6 +221,7 @@ class Terminal:
             self.forklifts,
             *tasks,
             *freight,
+            self.import_memos,
             self._shift,
             self._clock,
             self._settings,

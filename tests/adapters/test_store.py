@@ -135,14 +135,14 @@ async def test_a_newer_format_is_refused_and_left_alone(linked, url, tmp_path):
     link, place = linked(), stored.StoreLocation(url, None)
     await (await filled(link, 2)).release()
     await stored.backup(place, "yul", tmp_path / "copy")
-    await link.call("HSET", link.key("meta"), "format", 3)
+    await link.call("HSET", link.key("meta"), "format", 4)
     before = await link.call("HGETALL", link.key("meta")), sorted(await link.call("KEYS", "*"))
     for refused in (
         RedisStore(linked()).acquire(),
         stored.backup(place, "yul", tmp_path / "other"),
         stored.restore(place, "yul", tmp_path / "copy", replace=True),
     ):
-        with pytest.raises(BadInput, match="format 3"):
+        with pytest.raises(BadInput, match="format 4"):
             await refused
     assert (await link.call("HGETALL", link.key("meta")), sorted(await link.call("KEYS", "*"))) == before
 
@@ -178,7 +178,7 @@ async def test_a_damaged_backup_changes_nothing(linked, url, tmp_path):
         (whole[:-120], "damaged"),
         (whole.replace(b"hash3", b"hash9"), "checksum"),
         (whole.replace(b'"revision":0', b'"revision":"0"'), "checksum"),
-        (whole.replace(b'"format":2', b'"format":3'), "format 3"),
+        (whole.replace(b'"format":3', b'"format":4'), "format 4"),
         (b"terminal = 'yul'", "not a dockd backup"),
         (b"\x1f\x8b\x08junk", "damaged"),
     ]:

@@ -14,6 +14,7 @@ CHANGE_THE_SUM = {"truck.announced", "truck.arrived", "freight.corrected"}
 NOT_ABOUT_FREIGHT = {
     *(f"truck.{verb}" for verb in ("pinned", "unpinned", "held", "unheld", "expedited", "released", "sealed")),
     *("dispatch.paused", "dispatch.resumed", "clock.tick", "clock.confirmed", "shift.closed", "task.misdirected"),
+    *("import.noted", "import.asked"),
 }
 
 

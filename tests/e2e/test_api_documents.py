@@ -24,6 +24,8 @@ EXAMPLES = [
     ("truck.docked", {"truck": "T9", "door": "I1"}),
     ("freight.corrected", {"truck": "T9", "destination": "YHZ", "quantity": 3}),
     ("clock.tick", {"time": EVENING}),
+    ("import.noted", {"memos": {"layout": "{}"}, "keep_s": 60}),
+    ("import.asked", {"prefixes": ["memo ", "truck T9"]}),
 ]
 SLIPS = [
     ("truck.reinstated", {"truck": "L9"}),

@@ -88,8 +88,8 @@ async def _keep_all(*_):
 
 
 def test_a_daemon_refuses_a_newer_format(mosquitto, redis_server, start_daemon):
-    redis_server.call("HSET", "dockd:{yul}:meta", "format", 3)
+    redis_server.call("HSET", "dockd:{yul}:meta", "format", 4)
     daemon = start_daemon(mqtt=mosquitto.url, redis=redis_server.url)
     assert daemon.process.wait(200) == 2
-    assert "format 3" in daemon.output
+    assert "format 4" in daemon.output
     assert redis_server.call("KEYS", "*") == ["dockd:{yul}:meta"]

@@ -53,5 +53,5 @@ def test_a_shift_from_the_first_release_is_finished(source, redis_server, daemon
     gone = inside.read(lambda engine: {id_: (one.freight, one.load) for id_, one in engine.terminal.visits.items()})
     assert gone == {"T1": ({}, 0), "L1": ({}, 12), "L2": ({}, 6)}
     assert inside.read(lambda engine: (dict(engine.terminal.floor), engine.terminal.shift.unloaded[1])) == ({}, 18)
-    assert redis_server.call("HGET", "dockd:{yul}:meta", "format") == "2"
+    assert redis_server.call("HGET", "dockd:{yul}:meta", "format") == "3"
     assert "Units: 12 of 12" in dockd("loads", "L1", "--terminal", "yul", "--redis", redis_server.url).stdout

@@ -5,7 +5,7 @@ from typing import Any
 
 from dockd.daemon.terminal import clock_steps, events
 from dockd.daemon.terminal.access import SUPERVISOR, Grant, authorise
-from dockd.daemon.terminal.handlers import corrections, forklifts, holds, scans, shortages, tasks, trucks, undo
+from dockd.daemon.terminal.handlers import corrections, forklifts, holds, imports, scans, shortages, tasks, trucks, undo
 from dockd.daemon.terminal.handlers.clock import hear_time
 from dockd.daemon.terminal.state import Terminal
 
@@ -44,6 +44,8 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.DispatchResumed: lambda terminal, _: terminal.edit_shift(paused=False),
     events.ShiftClosed: lambda terminal, _: terminal.edit_shift(closed=True),
     events.ClockConfirmed: clock_steps.confirm,
+    events.ImportNoted: imports.note,
+    events.ImportAsked: lambda terminal, _: None,
     events.ClockTick: lambda terminal, _: None,
 }
 

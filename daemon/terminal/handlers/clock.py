@@ -30,6 +30,8 @@ def hear_time(terminal: Terminal, time: float) -> None:
             terminal.floor.edit(pile.id, batches=[(lane, units, time) for lane, units, _ in pile.batches or ()])
         for pallet in list(terminal.pallets):
             terminal.pallets.edit(pallet, since=time)
+        for memo in list(terminal.import_memos.values()):
+            terminal.import_memos.edit(memo.id, until=memo.until + time)
     terminal.edit_shift(now=time)
 
 

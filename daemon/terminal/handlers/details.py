@@ -38,7 +38,11 @@ def describe(terminal: Terminal, truck: Truck, event: TruckDetails) -> Truck:
     if direction is None:
         raise Rejected(f"direction: is missing, and truck {truck.id!r} was not announced")
     if truck.direction not in (None, direction):
-        raise Rejected(f"truck {truck.id!r} is {truck.direction}; its {direction} visit needs an id of its own")
+        raise Rejected(
+            f"truck {truck.id!r} is {truck.direction}; its {direction} visit needs an id of its own",
+            "other_direction",
+            direction=truck.direction,
+        )
     details = _freight(terminal, truck, event) if direction == "inbound" else _destination(truck, event)
     details |= {name: value for name in _OPTIONAL[direction] if (value := getattr(event, name)) is not None}
     for name in details.keys() & {"eta", "depart_by"}:
@@ -92,7 +96,8 @@ def _freight(terminal: Terminal, truck: Truck, event: TruckDetails) -> dict[str,
         if truck.unloaded or not isinstance(event, TruckArrived):
             raise Rejected(
                 f"truck {truck.id!r} has docked, so its manifest cannot be replaced; send freight.corrected for a "
-                "count, freight.redirected for a destination, or scan each pallet as it is unloaded"
+                "count, freight.redirected for a destination, or scan each pallet as it is unloaded",
+                "manifest_fixed",
             )
     if event.pallets is None and counts == truck.freight and manifest[0] in (truck.manifest or ()):
         return {}
@@ -147,7 +152,7 @@ def _require_whole(terminal: Terminal, truck: Truck) -> None:
     if truck.max_weight_kg is not None and (truck.load_kg or 0) > truck.max_weight_kg + 1e-6:
         raise Rejected(f"max_weight_kg: truck {truck.id!r} already has {truck.load_kg:g} kg aboard")
     if max(truck.capacity, sum(truck.freight.values())) > (most := terminal.config.limits.truck_units):
-        raise Rejected(f"truck {truck.id!r} has more than {most} units, which is the limit")
+        raise Rejected(f"truck {truck.id!r} has more than {most} units, which is the limit", "limit")
 
 
 def _note_other_side(terminal: Terminal, truck: Truck, event: TruckDetails) -> None:
@@ -162,7 +167,11 @@ def _note_other_side(terminal: Terminal, truck: Truck, event: TruckDetails) -> N
         mistaken = event.direction is None and direction_in(event) == "outbound" and event.capacity is not None
     if mistaken:
         other = "inbound" if truck.direction == "outbound" else "outbound"
-        raise Rejected(f"{names[0]}: truck {truck.id!r} is {truck.direction}; its {other} visit needs an id of its own")
+        raise Rejected(
+            f"{names[0]}: truck {truck.id!r} is {truck.direction}; its {other} visit needs an id of its own",
+            "other_direction",
+            direction=truck.direction,
+        )
     terminal.notice("truck.details_unused", truck=truck.id, fields=names)
 
 
@@ -225,5 +234,7 @@ def _make_way_for(terminal: Terminal, pallet: Pallet) -> None:
     else:
         place = {"forks": f"forklift {pallet.holder!r}", "floor": "the floor"}.get(pallet.where)
         raise Rejected(
-            f"pallets: {pallet.id!r} is already on {place or f'truck {pallet.holder!r}'}; one label names one pallet"
+            f"pallets: {pallet.id!r} is already on {place or f'truck {pallet.holder!r}'}; one label names one pallet",
+            "label_in_use",
+            pallet=pallet.label,
         )

@@ -35,7 +35,7 @@ def station(terminal: Terminal, event: events.ForkliftStationed) -> None:
 
 def known_or_new(terminal: Terminal, id_: str, device: str | None) -> Forklift:
     if id_ not in terminal.forklifts and len(terminal.forklifts) >= terminal.config.limits.forklifts:
-        raise Rejected(f"the terminal already knows {len(terminal.forklifts)} forklifts, which is its limit")
+        raise Rejected(f"the terminal already knows {len(terminal.forklifts)} forklifts, which is its limit", "limit")
     forklift = terminal.forklifts.get(id_) or terminal.forklifts.put(Forklift(id=id_))
     if device:
         refuse_other_device(forklift, device)
@@ -44,7 +44,10 @@ def known_or_new(terminal: Terminal, id_: str, device: str | None) -> Forklift:
 
 def refuse_other_device(forklift: Forklift, device: str) -> None:
     if forklift.device not in (None, device):
-        raise Rejected(f"device: forklift {forklift.id!r} is in use on another device; choose another, or take it over")
+        raise Rejected(
+            f"device: forklift {forklift.id!r} is in use on another device; choose another, or take it over",
+            "other_device",
+        )
 
 
 def _inbound_door(terminal: Terminal, label: str) -> str:

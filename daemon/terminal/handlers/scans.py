@@ -76,7 +76,8 @@ def _labelled_meant(
             whereabouts.free_label(terminal, pallet)  # a licence plate that has come back under new freight
             return None
         where = f"has already left on truck {pallet.holder!r}"
-    raise Rejected(f"pallet {pallet.id!r} {where}; if it is on your forks all the same, report it as found")
+    text, code = f"pallet {pallet.id!r} {where}", "already_loaded" if outbound else "already_left"
+    raise Rejected(f"{text}; if it is on your forks all the same, report it as found", code, text=text)  # type: ignore[arg-type]
 
 
 def _redirected(terminal: Terminal, pallet: Pallet, destination: str) -> Pallet:
@@ -129,10 +130,12 @@ def _unlisted(
     """A unit that no manifest lists by its label takes the place of an unnamed one, and is otherwise over."""
     id_ = None if label is None else labels.unlisted_id(terminal, label)
     if destination is None and label is None:
-        raise Rejected("destination: is missing, and the pallet has no label")
+        raise Rejected("destination: is missing, and the pallet has no label", "needs_destination", mistyped=False)
     if destination is None:
         doubt = ", and its check digit is wrong: was it mistyped?" if labels.misread(str(label)) else ""
-        raise Rejected(f"destination: is needed: no manifest lists {id_!r}{doubt}")
+        raise Rejected(
+            f"destination: is needed: no manifest lists {id_!r}{doubt}", "needs_destination", mistyped=bool(doubt)
+        )
     if task and task.destination == destination:
         named = terminal.pallets.get(task.pallet or "")
         if named and not named.label and named.where in ("inbound", "floor"):

@@ -39,7 +39,7 @@ def complete(terminal: Terminal, event: events.TaskCompleted) -> None:
 def _put_down_at(terminal: Terminal, task: Task, place: str) -> Task:
     """The task as it was done. Any lane will do, and no door but its own."""
     if place in terminal.doors:
-        raise Rejected(f"place: {place} is the wrong door; this goes to {_goal(task)}")
+        raise Rejected(f"place: {place} is the wrong door; this goes to {_goal(task)}", "wrong_door")
     if all(lane.id != place for lane in terminal.config.lanes):
         raise Rejected(f"place: {place[:60]!r} is no door or lane; this goes to {_goal(task)}")
     terminal.notice("task.at_other_lane", task=task.id, lane=place, instead_of=task.to_door or task.to_lane)
@@ -110,7 +110,7 @@ def _complete_late(terminal: Terminal, task: Task, reported: int) -> None:
         if (found := min(lacking, (truck.short or {}).get(task.destination, 0))) > 0:
             whereabouts.count_short(terminal, truck, task.destination, -found)
     if units > (possible := Stock(terminal).could_have_moved(task, units)):
-        raise Rejected(f"task {task.id!r} was taken back, and {_why_not(terminal, task, possible)}")
+        raise Rejected(f"that task was taken back, and {_why_not(terminal, task, possible)}")
     terminal.notice("task.completed_late", task=task.id, forklift=task.forklift, reported=reported, counted=units)
     if not units:
         return
@@ -177,5 +177,5 @@ def _task(terminal: Terminal, id_: str) -> Task:
     if task := terminal.tasks.get(id_) or terminal.lapsed.get(id_):
         return task
     if (done := terminal.done.get(id_)) and done.undone:
-        raise Rejected(f"task {id_!r} is not open: it was undone, and its units are moved under a new task")
-    raise Rejected(f"task {id_!r} is not open: it is done already, or was never issued")
+        raise Rejected("that task is not open: it was undone, and its units are moved under a new task", "task_closed")
+    raise Rejected("that task is not open: it is done already, or was never issued", "task_closed")

@@ -192,7 +192,11 @@ def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:
     elif other.status == "releasing":
         retire(terminal, other, "departed")  # its own event is still on the way
     else:
-        raise Rejected(f"door {other.door!r} is occupied by truck {other.id!r}; report where that went first")
+        raise Rejected(
+            f"door {other.door!r} is occupied by truck {other.id!r}; report where that went first",
+            "door_occupied",
+            truck=other.id,
+        )
 
 
 def _check_in(terminal: Terminal, truck: str) -> None:
@@ -206,7 +210,7 @@ def _known_or_new(terminal: Terminal, id_: str) -> Truck:
     if id_ in terminal.trucks or id_ in terminal.visits:
         return known_truck(terminal, id_)
     if len(terminal.trucks) >= terminal.config.limits.trucks:
-        raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit")
+        raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit", "limit")
     return Truck(id=id_, since=terminal.now)
 
 
@@ -214,10 +218,12 @@ def known_truck(terminal: Terminal, id_: str) -> Truck:
     if gone := terminal.visits.get(id_):
         raise Rejected(
             f"truck {id_!r} has {gone.status}; a new visit needs a new truck id, and may repeat its trailer. "
-            "If that was a slip, send truck.reinstated"
+            "If that was a slip, send truck.reinstated",
+            "truck_gone",
+            status=gone.status,
         )
     if id_ not in terminal.trucks:
-        raise Rejected(f"unknown truck {id_!r}")
+        raise Rejected(f"unknown truck {id_!r}", "unknown_truck")
     return terminal.trucks[id_]
 
 

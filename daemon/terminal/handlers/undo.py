@@ -70,9 +70,9 @@ def reinstate(terminal: Terminal, event: events.TruckReinstated) -> None:
     if event.truck in terminal.trucks:
         raise Rejected(f"truck {event.truck!r} has not gone; send truck.docked or truck.undocked to move it")
     if (gone := terminal.visits.get(event.truck)) is None:
-        raise Rejected(f"unknown truck {event.truck!r}; if it left too long ago, announce it again")
+        raise Rejected(f"unknown truck {event.truck!r}; if it left too long ago, announce it again", "unknown_truck")
     if len(terminal.trucks) >= terminal.config.limits.trucks:
-        raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit")
+        raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit", "limit")
     if why := _relisted(terminal, gone):
         raise Rejected(why)
     if gone.direction is None and event.door is None:
@@ -95,7 +95,9 @@ def _at_door(terminal: Terminal, truck: Truck, id_: str) -> Truck:
     if (other := terminal.trucks.get(door.truck or "")) and other.at_door:
         raise Rejected(
             f"door {door.id!r} is occupied by truck {other.id!r}; undock that first, or leave the door out, "
-            f"and {truck.id!r} goes to the yard"
+            f"and {truck.id!r} goes to the yard",
+            "door_occupied",
+            truck=other.id,
         )
     if other:
         withdraw_call(terminal, other, f"{truck.id} is still at the door")
