@@ -1,9 +1,10 @@
 """Small seeded problems that use every rule, in awkward combinations."""
 
+import itertools
 import random
 from dataclasses import replace
 
-from dockd import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+from dockd import Break, Door, Inbound, Lane, Outbound, Pallet, Problem, Shipment, Timing
 
 
 def doors(inbound=1, outbound=1, flex=0):
@@ -141,4 +142,79 @@ def physical(seed, *, floor_limit=True):
         reach=dice.randint(1, 3),
         max_floor_s=dice.choice((0, 300, 1500)) if maybe() else None,
         routes=routes,
+    )
+
+
+def ruled(seed, *, floor_limit=True, yard=True):
+    """A physical problem with bills and load rules, and unless told not to with tractors, reloading and breaks."""
+    problem = physical(seed, floor_limit=floor_limit)
+    dice = random.Random(f"ruled {seed}")
+
+    def maybe(chance=0.3):
+        return dice.random() < chance
+
+    bills, skids, sizes, classes, metres, scattered = map(maybe, (0.8, 0.5, 0.5, 0.5, 0.25, 0.2))
+    numbers = itertools.count(1)
+
+    def kind():
+        return {
+            "space": dice.choice((1, 1, 0.5, 2, 1.25)) if sizes else 1,
+            "classes": tuple(dice.sample(("3", "5.1", "8", "Food"), dice.choice((0, 0, 0, 1, 1, 2))))
+            if classes
+            else (),
+            "amounts": {"loading_m": dice.choice((0.4, 0.5, 1.1))} if metres and maybe(0.8) else {},
+        }
+
+    def number():
+        """A scattered bill comes on several trucks, or has pallets for several destinations."""
+        return f"B{dice.randint(1, 4) if scattered and maybe(0.5) else next(numbers)}"
+
+    def billed(truck):
+        pallets, shipments = [], []
+        runs = [list(run) for _, run in itertools.groupby(truck.pallets, lambda pallet: pallet.destination)]
+        for run in runs:
+            while lot := run[: dice.randint(1, 4)]:
+                del run[: len(lot)]
+                shared, count = kind(), len(lot)
+                if bills and skids and maybe(0.5):
+                    amounts = {name: count * amount for name, amount in shared["amounts"].items()}
+                    shared |= {"space": count * shared["space"], "amounts": amounts}
+                    weight_kg = sum(pallet.weight_kg for pallet in lot)
+                    shipments.append(Shipment(f"S{number()}", lot[0].destination, count, weight_kg, **shared))
+                else:
+                    bill = number() if bills and maybe(0.8) else None
+                    pallets += [replace(pallet, shipment=bill, **(kind() if maybe(0.15) else shared)) for pallet in lot]
+        return replace(truck, pallets=tuple(pallets), shipments=tuple(shipments))
+
+    def limited(truck):
+        return replace(truck, limits={"loading_m": dice.choice((1, 2.2, 5))}) if metres and maybe(0.7) else truck
+
+    problem = replace(
+        problem,
+        inbound=tuple(map(billed, problem.inbound)),
+        outbound=tuple(map(limited, problem.outbound)),
+        lanes=(*problem.lanes, Lane("H", 20, 10, holds=True)) if maybe(0.2) else problem.lanes,
+        keep_apart=(("3", "5.1"), ("5.1", "8", "food")) if classes else (),
+        amounts=("loading_m",) * metres,
+        shipment_wait_s=dice.choice((0, 300, 840, 840)),
+    )
+    return _with_a_yard(problem, dice) if yard else problem
+
+
+def _with_a_yard(problem, dice):
+    starts = [dice.randint(0, 5000) for _ in range(dice.choice((0, 0, 1, 3)))]
+    timing = replace(
+        problem.timing or Timing(),
+        tractors=dice.choice((None, 1, 1, 2)),
+        reload_s=dice.choice((0, 60, 60)),
+        breaks=tuple(Break(at, at + dice.choice((200, 1800)), dice.randint(1, 3)) for at in starts),
+    )
+    if dice.random() < 0.5:
+        return replace(problem, timing=timing)
+    return replace(
+        problem,
+        timing=timing,
+        doors=tuple(replace(door, role="flex") if dice.random() < 0.7 else door for door in problem.doors),
+        inbound=tuple(replace(truck, own_trailer=dice.random() < 0.8) for truck in problem.inbound),
+        outbound=tuple(replace(truck, own_trailer=dice.random() < 0.8) for truck in problem.outbound),
     )

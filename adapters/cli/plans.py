@@ -118,6 +118,9 @@ def check(
 
 
 def summary(problem: Problem, plan: Plan) -> str:
+    from dockd.adapters.reports.activities import yard_moves
+
+    reloads = sum(step.reloads is not None for step in plan.steps)
     proof = (
         "proved optimal"
         if plan.optimal
@@ -128,11 +131,14 @@ def summary(problem: Problem, plan: Plan) -> str:
     lines = {
         "Direct": f"{plan.direct} of {plan.total} units ({plan.rate:.1%})" + (f"; {proof}" if proof else ""),
         "Moves": plan.moves,
+        "Yard moves": (reloads or (problem.timing and problem.timing.tractors)) and yard_moves(plan),
+        "Reloaded": reloads and f"{reloads} trailers, with {plan.headloaded} units left aboard as headloads",
         "Shift": plan.shift_s and duration(plan.shift_s),
         "Sequences": None if problem.clock else f"{plan.sequences} rounds of departures",
         "Travel": plan.metres and f"{plan.metres:,.0f} m",
         "Short at cut-off": ", ".join(f"{truck} by {units}" for truck, units in plan.short.items()),
         "Left behind": ", ".join(f"{units} for {to}" for to, units in plan.left_behind.items()),
+        "Split shipments": ", ".join(plan.split),
         "Solver": f"{plan.solver}, {plan.elapsed_s:.3f} s",
     }
     for door in problem.doors:

@@ -1,11 +1,12 @@
 """A plan's steps with the doors, destinations and times that the reports show beside them."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from dockd.adapters.files.times import after
 from dockd.solvers.plan import Plan, Step
-from dockd.solvers.problem import Problem
+from dockd.solvers.problem import Pallet, Problem
 
 
 class Activity(NamedTuple):
@@ -16,6 +17,8 @@ class Activity(NamedTuple):
     """Where a truck docks or leaves."""
     from_door: str | None = None
     to_door: str | None = None
+    headload: int = 0
+    """For a reload: the units that stay aboard."""
 
 
 def activities(problem: Problem, plan: Plan) -> Iterator[Activity]:
@@ -23,8 +26,10 @@ def activities(problem: Problem, plan: Plan) -> Iterator[Activity]:
     door_of = {door.truck: door.id for door in problem.doors if door.truck is not None}
     bound_for = {truck.id: ", ".join(map(str, truck.serves)) for truck in problem.outbound}
     with_stops = {truck.id for truck in problem.outbound if truck.stops}
+    aboard = Counter[str | None]({truck.id: sum(truck.freight.values()) for truck in problem.inbound})
     for number, step in enumerate(plan.steps, 1):
         if step.truck is None:
+            aboard[step.inbound] -= step.quantity
             destination = bound_for.get(step.outbound or "", step.destination)
             if step.outbound in with_stops:
                 destination = step.destination
@@ -33,7 +38,17 @@ def activities(problem: Problem, plan: Plan) -> Iterator[Activity]:
         else:
             if step.door is not None:
                 door_of[step.truck] = step.door
-            yield Activity(number, step, bound_for.get(step.truck), door_of.get(step.truck))
+            headload = aboard[step.reloads] if step.reloads else 0
+            yield Activity(number, step, bound_for.get(step.truck), door_of.get(step.truck), headload=headload)
+
+
+def pallets_of(problem: Problem) -> dict[str | None, Pallet]:
+    """By a step's `pallet_id`."""
+    return {pallet.id: pallet for truck in problem.routed().inbound for pallet in truck.pallets}
+
+
+def yard_moves(plan: Plan) -> int:
+    return sum(step.op == "dock" and step.reloads is None for step in plan.steps)
 
 
 def in_time_order(problem: Problem, plan: Plan) -> list[Activity]:

@@ -4,11 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
 
-from dockd.adapters.reports.activities import activities, clock_text
+from dockd.adapters.reports.activities import activities, clock_text, yard_moves
 from dockd.solvers.plan import Plan, Step
 from dockd.solvers.problem import Inbound, Outbound, Problem
 
@@ -28,6 +29,8 @@ class _Visit:
     work: list[tuple[str, float, float]] = field(default_factory=list)
     units: Counter[str] = field(default_factory=Counter)
     moves: list[Step] = field(default_factory=list)
+    reloads: str | None = None
+    headload: int = 0
 
     @property
     def side(self) -> str:
@@ -63,11 +66,14 @@ def timeline_html(problem: Problem, plan: Plan) -> str:
         when = "Times are hours and minutes from the start."
     else:
         when = f"Starts {clock_text(problem, 0, '%A %Y-%m-%d at %H:%M, UTC%z')}."
+    split = f'<p class="alert"><b>Split shipments:</b> {escape(", ".join(plan.split))}</p>' if plan.split else ""
     return page.substitute(
         subtitle=escape(when + (f" Planned by {plan.solver}." if plan.solver else "")),
-        figures="".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in _figures(plan)),
-        alerts=_alert("Left on the floor", plan.left_behind) + _alert("Short at the cut-off", plan.short),
-        legend='<li><i class="swap"></i>Trailer swap</li><li><i class="cut"></i>Cut-off</li>' if axis.timed else "",
+        figures="".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in _figures(problem, plan)),
+        alerts=_alert("Left on the floor", plan.left_behind) + _alert("Short at the cut-off", plan.short) + split,
+        legend="".join(
+            f'<li><i class="{kind}"></i>{words}</li>' for kind, words in _legend(problem, plan) if axis.timed
+        ),
         strips="\n".join(_strips(visits, axis)),
         moment="" if axis.timed else " at step",
         rows="\n".join(_table_row(door, visit, axis) for door, at_door in visits.items() for visit in at_door),
@@ -78,12 +84,17 @@ def _visits(problem: Problem, plan: Plan, axis: _Axis) -> dict[str, list[_Visit]
     trucks = {truck.id: truck for truck in problem.trucks}
     by_truck = {d.truck: _Visit(trucks[d.truck], 0, 0, axis.end) for d in problem.doors if d.truck is not None}
     by_door = {door.id: [] if door.truck is None else [by_truck[door.truck]] for door in problem.doors}
-    for number, step, *_ in activities(problem, plan):
+    for number, step, *_, headload in activities(problem, plan):
         start, end = (step.start_s or 0, step.end_s or 0) if axis.timed else (number - 1, number)
         name = str(step.truck)
         if step.op == "dock":
             by_truck[name] = _Visit(trucks[name], start, end if axis.timed else start, axis.end)
             by_door[str(step.door)].append(by_truck[name])
+            if step.reloads is not None:
+                by_truck[step.reloads].left = start
+                by_truck[name].reloads, by_truck[name].headload = step.reloads, headload
+                for visit in by_truck[step.reloads], by_truck[name]:
+                    visit.units["direct"] += headload
         elif step.op == "release":
             by_truck[name].left = end
         else:
@@ -95,10 +106,24 @@ def _visits(problem: Problem, plan: Plan, axis: _Axis) -> dict[str, list[_Visit]
     return by_door
 
 
-def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
+def _legend(problem: Problem, plan: Plan) -> Iterator[tuple[str, str]]:
+    yield "swap", "Trailer swap"
+    if any(step.reloads for step in plan.steps):
+        yield "reload", "Trailer stays to be reloaded"
+    if problem.timing and problem.timing.breaks:
+        yield "away", "Drivers on a break"
+    yield "cut", "Cut-off"
+
+
+def _figures(problem: Problem, plan: Plan) -> Iterator[tuple[str, str]]:
     yield "Direct rate", f"{plan.rate:.1%}"
     yield "Units moved directly", f"{plan.direct:,} of {plan.total:,}"
     yield "Forklift moves", f"{plan.moves:,}"
+    reloads = sum(step.reloads is not None for step in plan.steps)
+    if reloads or (problem.timing and problem.timing.tractors):
+        yield "Yard moves", f"{yard_moves(plan):,}"
+    if reloads:
+        yield "Trailers reloaded", f"{reloads:,}"
     if plan.shift_s is not None:
         yield "Shift", "{} h {:02} min".format(*divmod(round(plan.shift_s / 60), 60))
     if plan.metres is not None:
@@ -126,22 +151,26 @@ def _strips(visits: Mapping[str, Sequence[_Visit]], axis: _Axis) -> Iterator[str
             f"{''.join(_bar(visit, axis, begin, span) for visit in at_door)}</div></div>"
             for door, at_door in visits.items()
         )
+        if axis.timed and (timing := axis.problem.timing) and timing.breaks:
+            breaks = (_box(begin, span, "away", one.from_s, one.to_s, f"{one.forklifts} away") for one in timing.breaks)
+            lanes += f'<div class="door"><b>Breaks</b><div class="lane">{"".join(breaks)}</div></div>'
         yield (
             f'<section style="--tick:{1 / ticks:.4%}"><div class="door axis"><b>{"" if axis.timed else "Step"}</b>'
             f"<div>{marks}</div></div>{lanes}</section>"
         )
 
 
-def _bar(visit: _Visit, axis: _Axis, begin: float, span: float) -> str:
-    def box(kind: str, start: float, end: float, inside: str = "", title: str = "") -> str:
-        if end <= begin or start >= begin + span:
-            return ""
-        start, end = max(start, begin), min(end, begin + span)
-        place = f"left:{(start - begin) / span:.3%};width:{(end - start) / span:.3%}"
-        hint = f' title="{escape(title)}"' if title else ""
-        return f'<div class="{kind}" style="{place}"{hint}>{inside}</div>'
+def _box(begin: float, span: float, kind: str, start: float, end: float, inside: str = "", title: str = "") -> str:
+    if end <= begin or start >= begin + span:
+        return ""
+    start, end = max(start, begin), min(end, begin + span)
+    place = f"left:{(start - begin) / span:.3%};width:{(end - start) / span:.3%}"
+    hint = f' title="{escape(title)}"' if title else ""
+    return f'<div class="{kind}" style="{place}"{hint}>{inside}</div>'
 
-    truck = visit.truck
+
+def _bar(visit: _Visit, axis: _Axis, begin: float, span: float) -> str:
+    truck, box = visit.truck, partial(_box, begin, span)
     cargo = f"to {_bound_for(truck)}" if isinstance(truck, Outbound) else f"{visit.units.total()} units"
     title = f"{truck.id}, {cargo}: {visit.units['direct']} direct, {visit.units['floor']} by the floor"
     parts = [
@@ -158,7 +187,7 @@ def _bar(visit: _Visit, axis: _Axis, begin: float, span: float) -> str:
         ),
     ]
     if visit.docked > visit.called:
-        parts.append(box("swap", visit.called, visit.docked))
+        parts.append(box("reload" if visit.reloads else "swap", visit.called, visit.docked))
     if axis.timed and isinstance(truck, Outbound) and (cut_off := truck.depart_by_s) is not None:
         parts.append(box("cut", cut_off - span / 1e6, cut_off, title=f"Cut-off of {truck.id}"))
     return "".join(parts)
@@ -179,7 +208,10 @@ def _table_row(door: str, visit: _Visit, axis: _Axis) -> str:
     )
     row = f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
     handled = sorted(visit.moves, key=lambda step: (step.end_s if step.outbound == truck.id else step.picked_s) or 0)
-    if named := ", ".join(filter(None, map(_named, handled))):
+    reload = visit.reloads and f"In the trailer of {visit.reloads}" + (
+        f", with a headload of {visit.headload}" if visit.headload else ""
+    )
+    if named := ". ".join(filter(None, (reload, ", ".join(filter(None, map(_named, handled)))))):
         row += f'<tr class="pallets"><td></td><td colspan="{len(cells) - 1}">{escape(named)}</td></tr>'
     return row
 
@@ -190,7 +222,8 @@ def _bound_for(truck: Outbound) -> str:
 
 def _named(step: Step) -> str:
     """A move's pallet and lane, if it has either."""
+    pallet = f"{step.pallet} skid {step.skid}" if step.skid else step.pallet
     if step.lane is None:
-        return step.pallet or ""
-    what = step.pallet or (f"{step.quantity} units" if step.quantity > 1 else "1 unit")
+        return pallet or ""
+    what = pallet or (f"{step.quantity} units" if step.quantity > 1 else "1 unit")
     return f"{what} {'to' if step.op == 'store' else 'from'} {step.lane}"

@@ -3,11 +3,13 @@
 import csv
 import io
 
-from dockd.adapters.reports.activities import clock_text, in_time_order
+from dockd.adapters.reports.activities import Activity, clock_text, in_time_order, pallets_of
 from dockd.solvers.plan import Plan
-from dockd.solvers.problem import Problem
+from dockd.solvers.problem import Pallet, Problem
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_DETAILS = ("pallet", "lane", "forklift", "shipment", "skid", "classes", "reloads", "headload")
+"""Each is a column only where some step has it."""
 
 
 def work_list_csv(problem: Problem, plan: Plan) -> str:
@@ -16,7 +18,9 @@ def work_list_csv(problem: Problem, plan: Plan) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     times = ["start", "end"] if timed else []
-    physical = [name for name in ("pallet", "lane", "forklift") if any(getattr(step, name) for step in plan.steps)]
+    pallets = pallets_of(problem)
+    rows = [(one, _details(one, pallets.get(one.step.pallet_id))) for one in in_time_order(problem, plan)]
+    physical = [name for name in _DETAILS if any(details[name] for _, details in rows)]
     text.write("\ufeff")
     csv.writer(text).writerow(
         [
@@ -34,7 +38,7 @@ def work_list_csv(problem: Problem, plan: Plan) -> str:
             *physical,
         ]
     )
-    for activity in in_time_order(problem, plan):
+    for activity, details in rows:
         step = activity.step
         times = [clock_text(problem, at or 0, "%Y-%m-%d %H:%M:%S") for at in (step.start_s, step.end_s) if timed]
         names = (
@@ -43,10 +47,23 @@ def work_list_csv(problem: Problem, plan: Plan) -> str:
             *(step.outbound, activity.to_door),
             activity.destination,
         )
-        details = {"pallet": as_label(step.pallet), "lane": as_text(step.lane), "forklift": step.forklift or ""}
         row = [activity.number, *times, step.op, *map(as_text, names), step.quantity or ""]
         writer.writerow(row + [details[name] for name in physical])
     return text.getvalue()
+
+
+def _details(activity: Activity, pallet: Pallet | None) -> dict[str, str | int]:
+    step = activity.step
+    return {
+        "pallet": as_label(step.pallet),
+        "lane": as_text(step.lane),
+        "forklift": step.forklift or "",
+        "shipment": as_label(pallet.shipment) if pallet else "",
+        "skid": step.skid or "",
+        "classes": as_text(", ".join(pallet.classes)) if pallet else "",
+        "reloads": as_text(step.reloads),
+        "headload": activity.headload or "",
+    }
 
 
 def as_label(label: str | None) -> str:

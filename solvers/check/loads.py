@@ -53,6 +53,11 @@ class LoadRules:
         pairs = self._pairs if len(cargo.classes) > 1 else ()
         return next((pair for pair in pairs if cargo.classes.issuperset(map(class_key, pair))), None)
 
+    def is_nearly_full(self, truck: Limited, cargo: Cargo) -> bool:
+        """It has three quarters of its places filled, or half of its limit for another amount."""
+        (places, room), *others = zip(cargo.amounts, limits_of(truck, self.further), strict=True)
+        return 4 * places >= 3 * room or any(amount > 0 and 2 * amount >= limit for amount, limit in others)
+
     def refusal(self, truck: Limited, cargo: Cargo) -> Refusal | None:
         """Why a truck may not carry all this together."""
         limits = limits_of(truck, self.further)

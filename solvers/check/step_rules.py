@@ -1,16 +1,18 @@
 """The checker's rules that follow from the order of steps alone: who is at which door, and what is where."""
 
 from collections import Counter, defaultdict
+from itertools import chain
 from math import inf
 from typing import NamedTuple
 
+from dockd.solvers.check.loading import Bill, Loading
+from dockd.solvers.check.loads import Cargo
 from dockd.solvers.errors import BrokenRule
 from dockd.solvers.plan import STEP_FIELDS, Step
 from dockd.solvers.problem import Door, Inbound, Outbound, Pallet, Problem
 
 SLACK_S = 2e-3
 """Plan files round times to the millisecond."""
-SLACK_KG = 1e-6
 
 Breach = tuple[int, str]
 """The number of a step, and the rule that it breaks."""
@@ -26,9 +28,11 @@ class Move(NamedTuple):
     from_door: str | None
     to_door: str | None
     destination: str
-    weight_kg: float
-    spare_kg: float
-    """What the target could still take before this move."""
+    pallet: Pallet | None
+    booked: Cargo | None
+    """What the target had aboard, or kept room for, before this move."""
+    begun_s: float | None
+    """For a pallet of a bill that stays whole: when that was begun on the target."""
     start_s: float
     decided_s: float
     """When it is known where the freight goes. From the tail of an `unknown` truck, that is only once it is picked."""
@@ -41,41 +45,30 @@ def _require(holds: object, rule: str) -> None:
         raise BrokenRule(rule)
 
 
-class _Load:
-    """What an outbound truck has aboard, or on its way to it."""
-
-    def __init__(self, truck: Outbound) -> None:
-        self.units = truck.loaded
-        self.spare_kg = inf if truck.max_weight_kg is None else truck.max_weight_kg
-        self.open_stops = tuple(truck.serves)
-        self.full_by_weight = False
-
-    def fits(self, pallet: Pallet) -> bool:
-        return pallet.weight_kg <= self.spare_kg + SLACK_KG
-
-
 class StepChecker:
     def __init__(self, problem: Problem, timed: bool) -> None:
         self.problem, self.timed, self.timing = problem, timed, problem.clock
         self.doors = {door.id: door for door in problem.doors}
-        self.lanes = {lane.id for lane in problem.lanes}
+        self.lanes = {lane.id: lane for lane in problem.lanes}
+        self.must_name_lane = not all(lane.holds for lane in problem.lanes)
         self.trucks = {truck.id: truck for truck in problem.trucks}
         self.aboard = {truck.id: Counter(truck.freight) for truck in problem.inbound}
-        self.loads = {truck.id: _Load(truck) for truck in problem.outbound}
+        self.trailers = {truck.id: truck.trailer for truck in problem.trucks}
+        self.loading = Loading(problem)
         self.floor = Counter(problem.floor)
         self.on_floor = self.floor.total()
         self.unlabelled = Counter[tuple[str | None, str]]({(None, to): units for to, units in problem.floor.items()})
         """On the floor, by lane and destination."""
-        self.unshipped = Counter(problem.floor)
-        for freight in self.aboard.values():
-            self.unshipped.update(freight)
         self.pallets = {pallet.id: pallet for truck in problem.inbound for pallet in truck.pallets}
-        self.pallets_for = defaultdict[str, list[Pallet]](list)
-        for pallet in self.pallets.values():
-            self.pallets_for[pallet.destination].append(pallet)
         self.truck_of = {pallet.id: truck.id for truck in problem.inbound for pallet in truck.pallets}
         self.lane_of: dict[str, str | None] = {}
-        self.loaded_s: dict[str, float] = {}
+        self.put_down = defaultdict[str, list[tuple[float, Pallet]]](list)
+        """When each loose pallet is loaded, by destination."""
+        self.begun_s: dict[tuple[Bill, str], float] = {}
+        self.left_full: set[str] = set()
+        self.gave_up: dict[str, list[Bill]] = {}
+        """The trucks that waited as long as they may for the rest of these bills, and left without it."""
+        self.headloads: dict[str, int] = {}
         self.docked = {door.truck: door.id for door in problem.doors if door.truck is not None}
         self.found_docked = set(self.docked)
         self.held = {door.truck for door in problem.doors if door.held and door.truck is not None}
@@ -98,24 +91,26 @@ class StepChecker:
             whole = step.start_s is not None and step.end_s is not None and 0 <= step.start_s <= step.end_s
             _require(whole, "in a timed plan every step needs start_s and end_s, in that order and not below 0")
         if step.op == "dock":
-            self._dock(str(step.truck), str(step.door))
+            self._dock(str(step.truck), str(step.door), step)
         elif step.op == "release":
             self._release(str(step.truck), step.end_s)
         else:
             self._move(number, step)
 
-    def _dock(self, name: str, door: str) -> None:
+    def _dock(self, name: str, door: str, step: Step) -> None:
         _require(name in self.trucks, "unknown truck")
         _require(door in self.doors, "unknown door")
         _require(name not in self.docked and name not in self.gone, "a truck docks only once")
         truck, side = self.trucks[name], "inbound" if name in self.aboard else "outbound"
         _require(self.doors[door].role in (side, "flex"), f"the door does not take {side} trucks")
+        if step.reloads is not None:
+            self._reload(truck, door, step.reloads, step.start_s or 0)
         _require(door not in self.docked.values(), "the door is occupied")
         _require(truck.door in (None, door), f"the truck is pinned to door {truck.door}")
         if isinstance(truck, Outbound) and not _stands_for(self.doors[door], truck):
             raise BrokenRule(f"the door takes only trucks for {', '.join(self.doors[door].destinations)}")
         if (other := self._other_visit_docked(truck)) is not None:
-            raise BrokenRule(f"trailer {truck.trailer} is still at door {self.docked[other]}, as {other}")
+            raise BrokenRule(f"trailer {self.trailers[name]} is still at door {self.docked[other]}, as {other}")
         if (queue := self.queues.get(side)) is not None:
             in_turn = queue[:1] == [name] if side == "inbound" else name in queue
             _require(in_turn, f"{side} trucks dock first come, first served")
@@ -123,9 +118,28 @@ class StepChecker:
         self.docked[name] = door
 
     def _other_visit_docked(self, truck: Inbound | Outbound) -> str | None:
-        if truck.trailer is None:
+        if (trailer := self.trailers[truck.id]) is None:
             return None
-        return next((name for name in self.docked if self.trucks[name].trailer == truck.trailer), None)
+        return next((name for name in self.docked if self.trailers[name] == trailer), None)
+
+    def _reload(self, truck: Inbound | Outbound, door: str, name: str, at_s: float) -> None:
+        """The inbound visit ends, and what is still aboard is the start of the new load."""
+        if not isinstance(truck, Outbound):
+            raise BrokenRule("only an outbound truck reloads a trailer")
+        _require(name in self.aboard and self.docked.get(name) == door, "no such inbound truck is at the door")
+        _require(self.doors[door].role == "flex", "a trailer is reloaded only at a flex door")
+        _require(truck.own_trailer and self.trucks[name].own_trailer, "both trucks need own_trailer")
+        _require(name not in self.held, f"{name} is held at its door")
+        to, left = truck.serves[-1], self.aboard[name]
+        for other in +left:
+            _require(other == to, f"freight for {other} is still aboard, and a headload must all be for {to}")
+        pallets = [self.pallets[label] for label, on in self.truck_of.items() if on == name] if left[to] else []
+        self._load(truck, to, pallets, left[to], at_s)
+        for pallet in pallets:
+            del self.truck_of[pallet.id]
+        self.headloads[truck.id], self.trailers[truck.id] = left.pop(to, 0), self.trailers[name]
+        del self.docked[name]
+        self.gone.add(name)
 
     def _move(self, number: int, step: Step) -> None:
         units, source, target = step.quantity, self.trucks.get(str(step.inbound)), self.trucks.get(str(step.outbound))
@@ -140,11 +154,21 @@ class StepChecker:
             _require(step.destination in target.stops, f"it needs a destination among {', '.join(target.stops)}")
         elif target:
             destination = target.destination
-        weight_kg = self._named_pallet(step, source, destination)
+        pallet = self._named_pallet(step, source, destination)
         unknown = source is not None and self.problem.stowage_of(source) == "unknown"
         _require(units == 1 or not unknown, "a truck of unknown stowage is unloaded one unit at a time")
         start_s, picked_s, end_s = self._times(step) if self.timed else (number, number, number)
-        spare_kg = self._load(target, step, destination, weight_kg, end_s) if target else inf
+        decided_s = start_s
+        if unknown and step.picked_s is not None:
+            decided_s = max(picked_s, end_s - self._last_leg_s(target))
+        booked = begun_s = None
+        if target:
+            booked = self.loading.booked(target.id)
+            self._load(target, destination, [pallet] if pallet else [], units, decided_s)
+            if pallet and (bill := self.loading.whole_bill(pallet)):
+                begun_s = self.begun_s[bill, target.id]
+            elif pallet and self.timed:
+                self.put_down[destination].append((end_s, pallet))
         if source:
             self._unload(source, step, destination)
         else:
@@ -152,10 +176,7 @@ class StepChecker:
         if not target:
             self._store(step, destination)
         doors = (self.docked[truck.id] if truck else None for truck in (source, target))
-        decided_s = start_s
-        if unknown and step.picked_s is not None:
-            decided_s = max(picked_s, end_s - self._last_leg_s(target))
-        cargo, times = (destination, weight_kg, spare_kg), (start_s, decided_s, picked_s, end_s)
+        cargo, times = (destination, pallet, booked, begun_s), (start_s, decided_s, picked_s, end_s)
         self.moves.append(Move(number, step, source, target, next(doors), next(doors), *cargo, *times))
 
     def _last_leg_s(self, target: Outbound | None) -> float:
@@ -166,16 +187,16 @@ class StepChecker:
             return self.timing.move_s / 2
         return inf if target else self.timing.lane_s
 
-    def _named_pallet(self, step: Step, source: Inbound | None, destination: str) -> float:
-        """The weight of what is moved."""
+    def _named_pallet(self, step: Step, source: Inbound | None, destination: str) -> Pallet | None:
         if step.pallet is None:
             _require(not (source and source.pallets), "the truck's pallets have labels, so the move must name one")
-            return 0
-        _require(step.pallet in self.pallets, "unknown pallet")
+            return None
+        if (pallet := self.pallets.get(step.pallet_id or "")) is None:
+            is_bill = step.skid is None and step._replace(skid=1).pallet_id in self.pallets
+            raise BrokenRule("the shipment's pallets have no labels, so it needs skid" if is_bill else "unknown pallet")
         _require(step.quantity == 1, "a labelled pallet moves alone")
-        pallet = self.pallets[step.pallet]
         _require(pallet.destination == destination, f"the pallet is for {pallet.destination}, not {destination}")
-        return pallet.weight_kg
+        return pallet
 
     def _times(self, step: Step) -> tuple[float, float, float]:
         start_s, end_s = step.start_s or 0, step.end_s or 0
@@ -189,43 +210,41 @@ class StepChecker:
         _require(start_s - SLACK_S <= step.picked_s <= end_s + SLACK_S, "picked_s must lie from start_s to end_s")
         return start_s, step.picked_s, end_s
 
-    def _load(self, truck: Outbound, step: Step, destination: str, weight_kg: float, end_s: float) -> float:
-        load = self.loads[truck.id]
-        spare_kg = load.spare_kg
-        load.units += step.quantity
-        load.spare_kg -= weight_kg
-        _require(load.units <= truck.capacity, f"the truck holds only {truck.capacity} units")
-        if load.spare_kg < -SLACK_KG:
-            raise BrokenRule(f"the pallet weighs {weight_kg:g} kg, and the truck can take only {spare_kg:g} kg more")
-        load.open_stops = load.open_stops[: truck.serves.index(destination) + 1]
-        self.unshipped[destination] -= step.quantity
-        if step.pallet is not None:
-            self.loaded_s.setdefault(step.pallet, end_s)
-        return spare_kg
+    def _load(self, truck: Outbound, destination: str, pallets: list[Pallet], units: int, at_s: float) -> None:
+        counted = 0 if pallets else units
+        if fault := self.loading.fault_in_loading(truck.id, pallets, counted):
+            raise BrokenRule(fault)
+        if counted:
+            self.loading.load(truck.id, destination, None, counted)
+        for pallet in pallets:
+            self.loading.load(truck.id, destination, pallet)
+            if bill := self.loading.whole_bill(pallet):
+                self.begun_s.setdefault((bill, truck.id), at_s)
 
     def _unload(self, truck: Inbound, step: Step, destination: str) -> None:
-        if step.pallet is not None:
-            _require(self.truck_of.pop(step.pallet, None) == truck.id, "the pallet is not on that truck")
+        if (label := step.pallet_id) is not None:
+            _require(self.truck_of.pop(label, None) == truck.id, "the pallet is not on that truck")
         aboard = self.aboard[truck.id]
         if aboard[destination] < step.quantity:
             raise BrokenRule(f"the truck has only {aboard[destination]} units for {destination}")
         aboard[destination] -= step.quantity
 
     def _store(self, step: Step, destination: str) -> None:
-        _require(step.lane is not None or not self.lanes, "the dock has lanes, so the move must name one")
-        if step.pallet is None:
+        _require(step.lane is not None or not self.must_name_lane, "the dock has lanes, so the move must name one")
+        _require(step.lane is None or not self.lanes[step.lane].holds, "the lane is for held freight")
+        if (label := step.pallet_id) is None:
             self.unlabelled[step.lane, destination] += step.quantity
         else:
-            self.lane_of[step.pallet] = step.lane
+            self.lane_of[label] = step.lane
         self.floor[destination] += step.quantity
         self.on_floor += step.quantity
         most = self.problem.floor_capacity
         _require(most is None or self.on_floor <= most, f"the floor holds only {most} units")
 
     def _retrieve(self, step: Step, destination: str) -> None:
-        if step.pallet is not None:
-            _require(step.pallet in self.lane_of, "the pallet is not on the floor")
-            lane = self.lane_of.pop(step.pallet)
+        if (label := step.pallet_id) is not None:
+            _require(label in self.lane_of, "the pallet is not on the floor")
+            lane = self.lane_of.pop(label)
             _require(lane == step.lane, f"the pallet is in lane {lane}")
         elif (there := self.unlabelled[step.lane, destination]) < step.quantity:
             place = "the floor" if step.lane is None else f"lane {step.lane}"
@@ -244,27 +263,34 @@ class StepChecker:
         if isinstance(truck := self.trucks[name], Inbound):
             _require(not self.aboard[name].total(), "an inbound truck leaves empty")
         else:
-            load = self.loads[name]
-            _require(load.units or name in self.found_docked, "an outbound truck does not leave empty")
-            load.full_by_weight = self._is_full_by_weight(load, time_s)
-            more_to_come = self.problem.open_ended or any(to in self.problem.awaited for to in load.open_stops)
-            last_load = not any(self.unshipped[to] for to in load.open_stops) and not (more_to_come and load.units)
-            _require(
-                load.units >= truck.least_load or last_load or load.full_by_weight or _cut_off(truck, time_s),
-                f"it leaves with {load.units} of at least {truck.least_load} units while freight for it is "
-                "still to come",
-            )
+            self._finish_bills(truck, time_s if self.timed else None)
+            self._require_load(truck, time_s)
         del self.docked[name]
         self.gone.add(name)
 
-    def _is_full_by_weight(self, load: _Load, time_s: float | None) -> bool:
-        """A pallet on its way to another truck is not shipped until it is put down."""
-        now = time_s + SLACK_S if self.timed and time_s is not None else 1e300
-        return load.spare_kg < inf and any(
-            not load.fits(pallet) and self.loaded_s.get(pallet.id, inf) > now
-            for to in load.open_stops
-            for pallet in self.pallets_for[to]
-        )
+    def _finish_bills(self, truck: Outbound, time_s: float | None) -> None:
+        if bills := self.loading.close(truck.id):
+            waited = time_s is not None and _cut_off(truck, time_s - self.problem.shipment_wait_s)
+            _require(waited, f"it leaves with only a part of shipment {bills[0][0]}")
+            self.gave_up[truck.id] = bills
+
+    def _require_load(self, truck: Outbound, time_s: float | None) -> None:
+        loading, name = self.loading, truck.id
+        places, stops = loading.places(name), loading.open_stops[name]
+        _require(places or name in self.found_docked, "an outbound truck does not leave empty")
+        if places == truck.capacity or _cut_off(truck, time_s):
+            return
+        # A pallet on its way to another truck is not shipped until it is put down.
+        on_way = ((one,) for to in stops for at, one in self.put_down[to] if at > (time_s or 0) + SLACK_S)
+        if loading.is_as_good_as_full(name, chain(loading.lots_for(name), on_way)):
+            self.left_full.add(name)
+        elif not loading.has_least_load(name):
+            more_to_come = places and (self.problem.open_ended or any(to in self.problem.awaited for to in stops))
+            _require(
+                not more_to_come and not any(loading.fits(name, lot) for lot in loading.lots_for(name)),
+                f"it leaves with {places:.10g} of at least {truck.least_load} units while freight for it is still "
+                "to come",
+            )
 
     def finish(self) -> None:
         for name in self.aboard:
@@ -275,20 +301,24 @@ class StepChecker:
         for name in self.docked:
             _require(name in self.held, f"at the end, truck {name} is still docked")
         for truck in self.problem.outbound:
-            for to in self.loads[truck.id].open_stops:
+            for to in self.loading.open_stops[truck.id]:
                 if self.floor[to] and self._had_room(truck, to):
                     raise BrokenRule(f"{self.floor[to]} units for {to} stay behind though {truck.id} had room")
 
     def _had_room(self, truck: Outbound, destination: str) -> bool:
-        load = self.loads[truck.id]
-        if truck.depart_by_s is not None or load.units == truck.capacity or load.full_by_weight:
+        loading, name = self.loading, truck.id
+        if truck.depart_by_s is not None or loading.places(name) == truck.capacity or name in self.left_full:
             return False
-        if truck.id in self.held and self._is_full_by_weight(load, None):
+        if name in self.held and loading.is_as_good_as_full(name, loading.lots_for(name)):
             return False
-        if truck.id not in self.gone and truck.id not in self.docked and self._is_shut_out(truck):
+        if name not in self.gone and name not in self.docked and self._is_shut_out(truck):
             return False
-        left = [pallet for pallet in self.pallets_for[destination] if pallet.id in self.lane_of]
-        return len(left) < self.floor[destination] or any(map(load.fits, left))
+        counted = any(units for (_, to), units in self.unlabelled.items() if to == destination)
+        return any(
+            (all(one.id in self.lane_of for one in lot) if lot[0].id else counted) and loading.fits(name, lot)
+            for lot in loading.lots_for(name)
+            if lot[0].destination == destination
+        )
 
     def _is_shut_out(self, truck: Outbound) -> bool:
         """Whether each door of its side stands for other destinations or is held, or its trailer is held."""

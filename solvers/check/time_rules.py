@@ -1,27 +1,32 @@
-"""The checker's rules of time: arrivals, cut-offs, waits, swaps, the crew and its drives."""
+"""The checker's rules of time: arrivals, cut-offs, waits, swaps and tractors, the crew, its breaks and drives."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from math import inf
 from statistics import fmean
 
-from dockd.solvers.check.step_rules import SLACK_S, Breach, Move
+from dockd.solvers.check.step_rules import SLACK_S, Breach, Move, StepChecker
 from dockd.solvers.plan import Step
 from dockd.solvers.problem import Inbound, Outbound, Problem, Timing
 
 
-def time_breaches(problem: Problem, steps: Sequence[Step], moves: Sequence[Move]) -> Iterator[Breach]:
+def time_breaches(replay: StepChecker, steps: Sequence[Step]) -> Iterator[Breach]:
+    problem, moves = replay.problem, replay.moves
     if timing := problem.clock:
-        yield from _visits(problem, timing, steps, moves)
+        yield from _visits(replay, timing, steps)
+        yield from _cut_offs(replay, steps)
+        yield from _full_trailers(problem, steps)
+        yield from _tractors(problem, timing, steps)
+        yield from _breaks(timing, moves)
         yield from _waits(problem, steps)
         yield from _forklifts(timing, moves)
         yield from _drives(problem, timing, timing.speed_m_s, moves) if timing.speed_m_s else _paces(timing, moves)
         yield from _crowds(timing, moves)
 
 
-def _visits(problem: Problem, timing: Timing, steps: Sequence[Step], moves: Sequence[Move]) -> Iterator[Breach]:
-    trucks = {truck.id: truck for truck in problem.trucks}
-    move_at = {move.number: move for move in moves}
+def _visits(replay: StepChecker, timing: Timing, steps: Sequence[Step]) -> Iterator[Breach]:
+    problem, trucks = replay.problem, replay.trucks
+    move_at = {move.number: move for move in replay.moves}
     door_of = {door.truck: door.id for door in problem.doors}
     ready = {door.truck: door.ready_s for door in problem.doors}
     busy = dict(ready)
@@ -36,24 +41,91 @@ def _visits(problem: Problem, timing: Timing, steps: Sequence[Step], moves: Sequ
                 busy[name] = max(busy[name], last)
             continue
         truck = trucks[str(step.truck)]
+        trailer = replay.trailers[truck.id]
         if step.op == "dock":
             door = str(step.door)
             if start < truck.eta_s - SLACK_S:
                 yield number, f"it is called at {start:g} s and arrives at {truck.eta_s:g} s"
             if start < free[door] - SLACK_S:
                 yield number, f"it is called at {start:g} s and the door is free at {free[door]:g} s"
-            if truck.trailer is not None and start < (left := trailer_free.get(truck.trailer, 0)) - SLACK_S:
-                yield number, f"it is called at {start:g} s and trailer {truck.trailer} is at a door until {left:g} s"
-            if end - start < timing.swap_s - SLACK_S:
-                yield number, f"a swap takes {timing.swap_s:g} s"
+            if trailer is not None and start < (left := trailer_free.get(trailer, 0)) - SLACK_S:
+                yield number, f"it is called at {start:g} s and trailer {trailer} is at a door until {left:g} s"
+            if step.reloads is not None and start < (stripped := busy[step.reloads]) - SLACK_S:
+                yield number, f"it is called at {start:g} s and {step.reloads} is worked until {stripped:g} s"
+            what, needed = ("swap", timing.swap_s) if step.reloads is None else ("reload", timing.reload_s)
+            if end - start < needed - SLACK_S:
+                yield number, f"a {what} takes {needed:g} s"
             door_of[truck.id], ready[truck.id], busy[truck.id] = door, end, end
         else:
             if start < busy[truck.id] - SLACK_S:
                 yield number, f"it leaves at {start:g} s and is worked until {busy[truck.id]:g} s"
-            cut_off = truck.depart_by_s if isinstance(truck, Outbound) else None
-            if cut_off is not None and end > max(cut_off, ready[truck.id]) + SLACK_S:
-                yield number, f"it leaves at {end:g} s, after its cut-off at {cut_off:g} s"
-            free[door_of[truck.id]] = trailer_free[truck.trailer] = end
+            free[door_of[truck.id]] = trailer_free[trailer] = end
+
+
+def _cut_offs(replay: StepChecker, steps: Sequence[Step]) -> Iterator[Breach]:
+    """A truck stays past its cut-off only for the rest of a bill that it had begun by then."""
+    ready, wait_s = {door.truck: door.ready_s for door in replay.problem.doors}, replay.problem.shipment_wait_s
+    loads = defaultdict[str, list[Move]](list)
+    for move in replay.moves:
+        if move.target:
+            loads[move.target.id].append(move)
+    for number, step in enumerate(steps, 1):
+        truck, end = replay.trucks.get(step.truck or ""), step.end_s or 0
+        if not isinstance(truck, Outbound) or (cut_off := truck.depart_by_s) is None:
+            continue
+        if step.op == "dock":
+            ready[truck.id] = end
+            if replay.headloads.get(truck.id) and end > cut_off + SLACK_S:
+                yield number, f"its headload is ready at {end:g} s, after its cut-off at {cut_off:g} s"
+            continue
+        until, unexcused = max(cut_off + wait_s * (truck.id in replay.gave_up), ready[truck.id]), []
+        for move in (move for move in loads[truck.id] if move.end_s > cut_off + SLACK_S):
+            begun = move.begun_s is not None and move.begun_s <= cut_off + SLACK_S
+            if begun and move.start_s <= cut_off + wait_s + SLACK_S:
+                until = max(until, move.end_s)
+            else:
+                unexcused.append(move)
+        if end > until + SLACK_S:
+            yield number, f"it leaves at {end:g} s, after its cut-off at {cut_off:g} s"
+        elif unexcused:
+            yield unexcused[0].number, f"it is loaded at {unexcused[0].end_s:g} s, after the cut-off at {cut_off:g} s"
+
+
+def _full_trailers(problem: Problem, steps: Sequence[Step]) -> Iterator[Breach]:
+    found = {door.truck for door in problem.doors}
+    full = {t.id: t for t in problem.inbound if t.trailer is not None and any(t.freight.values()) and t.id not in found}
+    trailers = {truck.id: truck.trailer for truck in problem.outbound if truck.trailer is not None}
+    for number, step in enumerate(steps, 1):
+        full.pop(step.truck or "", None)
+        if step.op != "dock" or step.reloads or step.truck not in trailers:
+            continue
+        for truck in full.values():
+            if truck.trailer == trailers[step.truck] and truck.eta_s <= max(0, (step.start_s or 0) - SLACK_S):
+                yield number, f"trailer {truck.trailer} still waits to be stripped, as {truck.id}"
+
+
+def _tractors(problem: Problem, timing: Timing, steps: Sequence[Step]) -> Iterator[Breach]:
+    if timing.tractors is None:
+        return
+    moves = [(-1.0, door.ready_s, 0, "") for door in problem.doors if door.truck is not None and door.ready_s > 0]
+    for number, step in enumerate(steps, 1):
+        if step.op == "dock" and step.reloads is None:
+            moves.append((step.start_s or 0, step.end_s or 0, number, ""))
+    for at, number, _ in _too_many(moves, timing.tractors):
+        if number:
+            yield number, f"at {at:.0f} s it needs more than the {timing.tractors} tractors"
+
+
+def _breaks(timing: Timing, moves: Sequence[Move]) -> Iterator[Breach]:
+    """A driver ends the move in hand before a break, so only those that begin within it count."""
+    under_way: list[Move] = []
+    for move in _in_time_order(moves) if timing.breaks else ():
+        at = move.start_s
+        under_way = [*(other for other in under_way if other.end_s > at + SLACK_S), move]
+        if pauses := [pause for pause in timing.breaks if pause.from_s <= at < pause.to_s - SLACK_S]:
+            since, away = max(pause.from_s for pause in pauses), sum(pause.forklifts for pause in pauses)
+            if sum(other.start_s >= since for other in under_way) > timing.forklifts - away:
+                yield move.number, f"at {at:.0f} s {away} of the {timing.forklifts} forklifts are on a break"
 
 
 def _needs(problem: Problem, move: Move) -> Iterator[tuple[str, float, float]]:

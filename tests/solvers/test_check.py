@@ -60,7 +60,7 @@ def test_a_valid_plan_passes_and_adds_up():
         (with_step(4, outbound="LB"), "step 4 .*no such outbound truck is docked"),
         (with_step(4, quantity=0), "step 4 .*above 0"),
         (with_step(4, quantity=4, end_s=140), "step 4 .*has only 3 units for A"),
-        (with_step(11, quantity=3, end_s=260), "step 11 .*holds only 2"),
+        (with_step(11, quantity=3, end_s=260), "step 11 .*would have 3 places aboard, and its limit is 2"),
         (without(5), "step 5 .*leaves empty"),
         (without(7, 8), "step 7 .*3 of at least 4"),
         (without(11), "step 11 .*does not leave empty"),

@@ -29,14 +29,14 @@ def move(source, goal, cargo, start, end, **more):
     return Step(op, None, None, inbound, outbound, start_s=start, end_s=end, lane=lane, **{"quantity": 1} | what | more)
 
 
-def judge(problem, steps):
-    direct = sum(step.quantity for step in steps if step.op == "transfer")
-    check(problem, Plan(steps=tuple(steps), direct=direct, total=problem.total))
+def judge(problem, steps, **figures):
+    direct = sum(step.quantity for step in steps if step.op == "transfer") + figures.get("headloaded", 0)
+    check(problem, Plan(steps=tuple(steps), total=problem.total, **{"direct": direct} | figures))
 
 
-def refused(problem, steps, message):
+def refused(problem, steps, message, **figures):
     with pytest.raises(BrokenRule, match=message):
-        judge(problem, steps)
+        judge(problem, steps, **figures)
 
 
 def edit(steps, number, **changes):
@@ -184,7 +184,7 @@ def test_weight_is_never_exceeded_and_lets_a_truck_leave_short():
 
     both = [*OPEN, move("T", "L", P1, 0, 10), move("T", "L", P2, 0, 10), release("T", 10), release("L", 10)]
     judge(weighing(800), both)
-    refused(weighing(799), both, "step 4 .*weighs 300 kg, and the truck can take only 299")
+    refused(weighing(799), both, "step 4 .*would have 800 kg aboard, and its limit is 799")
     one = edit(both, 4, op="store", outbound=None)
     judge(weighing(799), one)
     refused(weighing(800), one, "step 6 .*1 of at least 5")
@@ -259,6 +259,7 @@ def test_a_trailer_is_at_one_door_at_a_time():
     steps += [move(None, "L", "A", 10, 20), release("L", 20)]
     judge(problem, steps)
     refused(problem, edit(steps, 4, start_s=9), "step 4 .*trailer V is at a door until 10")
+    refused(problem, [dock("L", "O1")], "step 1 .*trailer V still waits to be stripped, as T")
     refused(problem, untimed(OPEN), "step 2 .*trailer V is still at door I1")
 
 
