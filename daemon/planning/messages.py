@@ -68,9 +68,17 @@ class TaskMessage(Message):
     outbound: Id | None
     from_door: Id | None = Field(description="Null for the floor.")
     to_door: Id | None = Field(description="Null for the floor.")
-    pallet: Id | None = Field(description="The label of the pallet, if it has one.")
+    pallet: Id | None = Field(description="The label of the pallet, if it has one. For a skid, its bill's number.")
     from_lane: Id | None
     to_lane: Id | None
+    shipment: Id | None = Field(description="The pallet's bill.")
+    skid: int | None = Field(description='The 2 of "skid 2 of 5", where it has no label of its own.')
+    skids: int | None = Field(description="The pallets of its bill.")
+    classes: list[Id]
+    why: str | None = Field(
+        description="Why it is staged though a trailer for it is at a door: `space`, `weight_kg` or a further amount, "
+        "`keep_apart`, `shipment` or `cut_off`."
+    )
 
 
 class ForkliftMessage(Revised):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from dockd.daemon.planning.forecast import Forecast
-from dockd.daemon.terminal.state import UNLABELLED, Task, Terminal, Truck
+from dockd.daemon.terminal.state import Pallet, Task, Terminal, Truck
 
 Body = dict[str, Any]
 _ACTIONS = {"called": "dock", "docked": "work", "releasing": "release"}
@@ -21,9 +21,11 @@ class Messages:
         self._forklifts: dict[str, Body] = {}
         self._next_at: dict[str, list[str]] = {}
         self._planned_for: dict[str, str] = {}
+        self._bills_changed = False
         self._stale_doors, self._stale_forklifts = terminal.doors.changed_ids(), terminal.forklifts.changed_ids()
         terminal.trucks.watch(self._mind_truck)
         terminal.tasks.watch(self._mind_task)
+        terminal.pallets.watch(self._mind_pallet)
 
     def foresee(self, next_at: dict[str, list[str]]) -> None:
         self._next_at = next_at
@@ -35,6 +37,9 @@ class Messages:
         return self._doors
 
     def forklifts(self) -> dict[str, Body]:
+        if self._bills_changed:
+            self._bills_changed = False
+            self._mind_task(*self._terminal.tasks.values())
         self._forklifts = _renewed(self._forklifts, self._stale_forklifts, self._forklift)
         return self._forklifts
 
@@ -45,6 +50,11 @@ class Messages:
 
     def _mind_task(self, *tasks: Task | None) -> None:
         self._stale_forklifts |= {task.forklift: None for task in tasks if task}
+
+    def _mind_pallet(self, old: Pallet | None, new: Pallet | None) -> None:
+        """A task's message has its pallet's classes, and the size of its bill."""
+        if _shown(old) != _shown(new):
+            self._bills_changed = True
 
     def _door(self, id_: str) -> Body | None:
         if (door := self._terminal.doors.get(id_)) is None:
@@ -63,8 +73,12 @@ class Messages:
     def _forklift(self, id_: str) -> Body | None:
         if (forklift := self._terminal.forklifts.get(id_)) is None:
             return None
-        task = None if forklift.task is None else _task(self._terminal.tasks[forklift.task])
+        task = None if forklift.task is None else _task(self._terminal, self._terminal.tasks[forklift.task])
         return {"forklift": forklift.id, "status": forklift.status, "task": task}
+
+
+def _shown(pallet: Pallet | None) -> object:
+    return (pallet.shipment, pallet.classes) if pallet else (None, None)
 
 
 def _renewed(bodies: dict[str, Body], stale: dict[str, None], make: Callable[[str], Body | None]) -> dict[str, Body]:
@@ -95,7 +109,8 @@ def rfc3339(time: float | None) -> str | None:
     return None if time is None else datetime.fromtimestamp(round(time), UTC).isoformat().replace("+00:00", "Z")
 
 
-def _task(task: Task) -> Body:
+def _task(terminal: Terminal, task: Task) -> Body:
+    pallet = terminal.pallets.get(task.pallet or "")
     return {
         "id": task.id,
         "op": task.op,
@@ -105,7 +120,12 @@ def _task(task: Task) -> Body:
         "outbound": task.outbound,
         "from_door": task.from_door,
         "to_door": task.to_door,
-        "pallet": None if task.pallet is None or task.pallet.startswith(UNLABELLED) else task.pallet,
+        "pallet": pallet and pallet.label,
         "from_lane": task.from_lane,
         "to_lane": task.to_lane,
+        "shipment": pallet and pallet.shipment,
+        "skid": pallet and pallet.skid,
+        "skids": terminal.skids_in(pallet) if pallet and pallet.shipment else None,
+        "classes": list((pallet and pallet.classes) or ()),
+        "why": task.why,
     }

@@ -10,10 +10,12 @@ from dockd.daemon.terminal.state import Terminal
 
 _TRUCK_NEWS = frozenset({"truck.announced", "truck.cancelled", "import.noted", "import.asked"})
 _TASK_NEWS = frozenset({"task.completed", "task.rejected", "task.misdirected", "task.undone"})
-_FREIGHT_NEWS = frozenset({"pallet.scanned", "pallet.missing", "freight.held", "truck.emptied"})
+_FREIGHT_NEWS = frozenset({"pallet.scanned", "pallet.missing", "freight.held", "truck.emptied", "truck.filled"})
 MAY_SEND: Mapping[SourceRole, frozenset[str]] = {
     "gate": _TRUCK_NEWS | {"truck.arrived", "truck.departed", "truck.sealed"},
-    "door": frozenset({"truck.docked", "truck.undocked", "truck.departed", "truck.sealed", "door.status"}),
+    "door": frozenset(
+        {"truck.docked", "truck.undocked", "truck.departed", "truck.sealed", "truck.filled", "door.status"}
+    ),
     "handheld": _TASK_NEWS | _FREIGHT_NEWS | {"forklift.status", "forklift.stationed", "truck.sealed"},
     "tms": _TRUCK_NEWS
     | {"truck.arrived", "truck.expedited", "freight.corrected", "freight.redirected", "shift.closed"},

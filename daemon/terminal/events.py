@@ -64,7 +64,9 @@ class TruckEvent(Event):
     truck: Id = Field(description="Names one visit.")
 
 
-Clearable = Literal["eta", "depart_by", "min_load", "trailer", "urgent", "max_weight_kg", "stowage", "seal"]
+Clearable = Literal[
+    "eta", "depart_by", "min_load", "trailer", "urgent", "max_weight_kg", "limits", "own_trailer", "stowage", "seal"
+]
 Classes = Annotated[list[Id], Field(max_length=20), BeforeValidator(to_list)]
 FurtherAmounts = Annotated[dict[Id, Weight], Field(max_length=20)]
 
@@ -78,6 +80,7 @@ class PalletDetails(Lenient):
     space: Weight | None = Field(None, ge=0.01, le=1000, description="Its places: 0.5 if it stacks, 2 if it is long.")
     classes: Classes | None = Field(None, description='Such as "3" or "food", for the terminal\'s `keep_apart`.')
     amounts: FurtherAmounts | None = Field(None, description="What it has of the terminal's further `amounts`.")
+    cartons: list[Id] | None = Field(None, max_length=1000, description="Its cartons' labels. A scan of one finds it.")
 
 
 class ShipmentDetails(Lenient):
@@ -216,6 +219,13 @@ class TruckReleased(TruckEvent):
     type: Literal["truck.released"]
 
 
+class TruckFilled(TruckEvent):
+    """Nothing more fits in a docked outbound trailer, whatever the count says. `filled: false` takes that back."""
+
+    type: Literal["truck.filled"]
+    filled: bool = True
+
+
 class TruckExpedited(TruckEvent):
     """A truck is urgent, or with `urgent: false` no longer."""
 
@@ -286,28 +296,37 @@ class PalletScanned(Event):
 
     type: Literal["pallet.scanned"]
     forklift: Id
-    pallet: Label | None = Field(None, description="The label as the scanner gives it. None for unlabelled freight.")
+    pallet: Label | None = Field(
+        None, description="Its label or its bill's number, as the scanner gives it. None for unlabelled freight."
+    )
     destination: Id | None = Field(None, description="Needed unless a manifest lists the label.")
     weight_kg: Weight | None = None
     found: bool = Field(False, description="It is here though it is recorded as loaded: take it off that load.")
     device: Id | None = Field(None, description="As in `forklift.status`.")
 
 
-class PalletMissing(Event):
+class BillPart(Event):
+    """Its `pallet` may be a bill's number. These fields then say which of the bill's pallets."""
+
+    skid: Positive | None = Field(None, description="With a bill's number: only this skid.")
+    quantity: Positive | None = Field(None, description="Of a bill's pallets, or of unlabelled units.")
+    truck: Id | None = Field(None, description="The inbound truck that has or brought them.")
+
+
+class PalletMissing(BillPart):
     """A pallet is not on the inbound truck or in the lane where it should be. It is short until it is scanned."""
 
     type: Literal["pallet.missing"]
-    pallet: Label
+    pallet: Label = Field(description="A bill's number means one of its pallets, unless there is a `quantity`.")
+    forklift: Id | None = Field(None, description="With a bill's number: the one that this forklift was sent for.")
 
 
-class FreightChosen(Event):
-    """Means one pallet by its label, or what a forklift has, or a count of unlabelled units."""
+class FreightChosen(BillPart):
+    """Means one pallet by its label, a bill by its number, what a forklift has, or a count of unlabelled units."""
 
     pallet: Label | None = None
     forklift: Id | None = Field(None, description="The pallet on its forks, or else the freight of its task.")
     destination: Id | None = Field(None, description="For unlabelled units.")
-    quantity: Positive | None = Field(None, description="Of unlabelled units.")
-    truck: Id | None = Field(None, description="The inbound truck that has the unlabelled units.")
     lane: Id | None = Field(None, description="The lane that has them.")
 
 
@@ -332,13 +351,13 @@ class FreightWrittenOff(FreightChosen):
     reason: Note | None = Field(None, description="Only the unlabelled units that were held for this reason.")
 
 
-class FreightRedirected(Event):
+class FreightRedirected(BillPart):
     """Freight that is recorded for one destination goes to another, as when a name was misspelt."""
 
     type: Literal["freight.redirected"]
     to: Id
     destination: Id | None = Field(None, description="The wrong one. Not needed with `pallet`.")
-    pallet: Label | None = Field(None, description="Only this pallet.")
+    pallet: Label | None = Field(None, description="Only this pallet, or this bill.")
     truck: Id | None = Field(None, description="Only this truck: its freight, or if outbound itself and its load.")
     outbound: bool = Field(False, description="The outbound trucks for the wrong destination too, with their loads.")
 
@@ -351,6 +370,15 @@ class FreightCorrected(Event):
     quantity: Count
     truck: Id | None = None
     lane: object = Field(None, description="Refused on a dock with lanes: the count is for the whole floor.")
+
+
+class ShipmentSplit(Event):
+    """A bill may travel in parts, or with `split: false` no longer."""
+
+    type: Literal["shipment.split"]
+    shipment: Id
+    destination: Id | None = Field(None, description="Only its pallets for this one.")
+    split: bool = True
 
 
 class DispatchPaused(Event):

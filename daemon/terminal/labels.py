@@ -57,13 +57,25 @@ def spellings(label: str) -> Iterator[str]:
         yield from _SSCC_ANYWHERE.findall(text)
 
 
+def freight_meant(terminal: Terminal, label: str) -> Pallet | list[Pallet] | None:
+    """The pallet with this label, or else the pallets of the bill with this number."""
+    for id_ in spellings(label):
+        pallet, bill = terminal.pallets.get(id_), terminal.shipment(id_)
+        if pallet and (terminal.is_here(pallet) or pallet in bill or not any(map(terminal.is_here, bill))):
+            return pallet
+        if bill:
+            return bill
+    return None
+
+
 def pallet_meant(terminal: Terminal, label: str) -> Pallet | None:
-    return next((terminal.pallets[id_] for id_ in spellings(label) if id_ in terminal.pallets), None)
+    """Of a bill, the first."""
+    return found[0] if isinstance(found := freight_meant(terminal, label), list) else found
 
 
-def known_pallet(terminal: Terminal, label: str) -> Pallet:
-    if pallet := pallet_meant(terminal, label):
-        return pallet
+def known_freight(terminal: Terminal, label: str) -> Pallet | list[Pallet]:
+    if found := freight_meant(terminal, label):
+        return found
     raise Rejected(
         f"pallet: no manifest lists {unlisted_id(terminal, label)!r}, and nobody has scanned it", "unknown_pallet"
     )

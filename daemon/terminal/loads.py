@@ -1,11 +1,14 @@
 """What an outbound truck carries, and what sending a truck off now would leave behind."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from dockd.daemon.terminal.bills import PLACES_AND_WEIGHT, Split, Visits, split_of
 from dockd.daemon.terminal.handlers.clock import given_up
+from dockd.daemon.terminal.records import SplitCause
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
+from dockd.solvers.check.loads import LoadRules
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,16 @@ class LoadLine:
     weight_kg: float | None = None
     note: str | None = None
     inbound: str | None = None
+    shipment: str | None = None
+    skid: int | None = None
+    skids: int | None = None
+    """All the pallets of its bill, on any truck."""
+    classes: Sequence[str] = ()
+    places: float = 1
+    """Of all its units."""
+    amounts: Mapping[str, float] | None = None
+    headload: bool = False
+    split: SplitCause | None = None
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,12 @@ class LoadList:
     truck: Truck
     lines: Sequence[LoadLine]
     """In the order of loading, so the last stop comes first."""
+    splits: Sequence[Split] = ()
+    """The bills of which it has only a part."""
+
+    @property
+    def places(self) -> float:
+        return self.truck.places
 
     @property
     def unweighed(self) -> int:
@@ -54,25 +73,58 @@ class LeftBehind:
 
 def load_list(terminal: Terminal, truck: Truck) -> LoadList:
     """Of an outbound truck, here or gone."""
-    return list_load(truck, terminal.aboard(truck))
+    pallets = terminal.aboard(truck)
+    bills = {pallet.bill: terminal.bill_of(pallet) for pallet in pallets if pallet.shipment}
+    return list_load(truck, pallets, bills, terminal.visit, terminal.config.load_rules)
 
 
-def list_load(truck: Truck, pallets: Sequence[Pallet]) -> LoadList:
-    """Counted units fill the places between the pallets."""
+def list_load(
+    truck: Truck,
+    pallets: Sequence[Pallet],
+    bills: Mapping[tuple[str | None, str, str | None], Sequence[Pallet]] | None = None,
+    visit: Visits | None = None,
+    rules: LoadRules = PLACES_AND_WEIGHT,
+) -> LoadList:
+    """Counted units fill the places between the pallets. `bills` has all the pallets of each bill, by `Pallet.bill`."""
+    members = {one.bill: (bills or {}).get(one.bill, ()) for one in pallets if one.shipment}
+    find = visit or (lambda id_: truck if id_ == truck.id else None)
+    splits = {bill: split for bill, all_ in members.items() if (split := split_of(all_, find, rules))}
+    headload = truck.headload_units or 0
     lines: list[LoadLine] = []
     place = 1
     for stop in reversed(truck.serves):
         own = sorted((pallet for pallet in pallets if pallet.destination == stop), key=lambda pallet: pallet.position)
         counted = truck.loaded.get(stop, 0) - len(own)
         for pallet in [*own, None]:
-            if (run := counted if pallet is None else min(counted, pallet.position - place)) > 0:
-                lines.append(LoadLine(place, run, stop))
+            while (run := counted if pallet is None else min(counted, pallet.position - place)) > 0:
+                run = min(run, headload - place + 1) if place <= headload else run
+                lines.append(LoadLine(place, run, stop, places=run, headload=place <= headload))
                 place, counted = place + run, counted - run
             if pallet is not None:
-                facts = pallet.label, pallet.ship_to, pallet.weight_kg or None, pallet.note, pallet.inbound
-                lines.append(LoadLine(place, 1, stop, *facts))
+                lines.append(_line(place, pallet, len(members.get(pallet.bill, ())), splits.get(pallet.bill)))
                 place += 1
-    return LoadList(truck, lines)
+    return LoadList(truck, lines, tuple(splits.values()))
+
+
+def _line(place: int, pallet: Pallet, skids: int, split: Split | None) -> LoadLine:
+    return LoadLine(
+        place=place,
+        units=1,
+        destination=pallet.destination,
+        pallet=pallet.label,
+        ship_to=pallet.ship_to,
+        weight_kg=pallet.weight_kg or None,
+        note=pallet.note,
+        inbound=pallet.inbound,
+        shipment=pallet.shipment,
+        skid=pallet.skid,
+        skids=max(skids, pallet.skid or 0) or None,
+        classes=tuple(pallet.classes or ()),
+        places=pallet.space or 1,
+        amounts=pallet.amounts,
+        headload=bool(pallet.headload),
+        split=split.why if split else None,
+    )
 
 
 def left_behind(terminal: Terminal, truck: Truck) -> list[LeftBehind]:
@@ -88,8 +140,12 @@ def left_behind(terminal: Terminal, truck: Truck) -> list[LeftBehind]:
     for other in terminal.trucks.values():
         for destination in places.keys() & other.freight.keys() if _place(terminal, other.id) else ():
             places[destination][_place(terminal, other.id)] += other.freight[destination]
-        if other.id != truck.id and not (other.status == "releasing" or other.cut_off or other.dismissed):
-            room = other.capacity - other.load - sum(task.quantity for task in tasks if task.outbound == other.id)
+        if other.id != truck.id and not (
+            other.status == "releasing" or other.cut_off or other.dismissed or other.filled
+        ):
+            room = int(other.capacity - other.places) - sum(
+                task.quantity for task in tasks if task.outbound == other.id
+            )
             for destination in places.keys() & set(other.open_stops):
                 places[destination]["other_room"] += room
     for pallet in filter(None, map(terminal.on_forks, terminal.forklifts)):

@@ -8,11 +8,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from dockd.solvers.problem import Side, Stowage
+from dockd.solvers.problem import SKID, Side, Stowage
 
 TruckStatus = Literal["expected", "yard", "called", "docked", "releasing", "departed", "cancelled"]
 TaskOp = Literal["transfer", "store", "retrieve", "unload"]
 Whereabouts = Literal["inbound", "forks", "floor", "outbound", "short", "written_off"]
+SplitCause = Literal["held", "short", "filled", "released", "allowed", "too_large", "cut_off", "no_room"]
 UNLABELLED = "\t"
 """In a pallet's id, ends its label. No label holds one, and the id of a pallet with no label begins with it."""
 
@@ -67,6 +68,8 @@ class Truck:
     """It was at `door` when it went, and not merely called there."""
     uncalled: bool | None = None
     """It departed with no call to leave and with its work unfinished, and nobody has confirmed that."""
+    extra_places: float | None = None
+    """Outbound: the places that its load takes beyond one for each unit. Below zero where pallets stack."""
     limits: Mapping[str, float] | None = None
     """Outbound: the most that it holds of each of the terminal's further `amounts`."""
     filled: bool | None = None
@@ -75,6 +78,8 @@ class Truck:
     """Inbound: its trailer may be loaded again once it is stripped. Outbound: any such trailer will do."""
     reloads: str | None = None
     """Outbound: the inbound truck whose trailer it is called to take over, or has taken over."""
+    headload_units: int | None = None
+    """Those that were aboard when it took the trailer over."""
     parked: bool | None = None
     """A supervisor wants its door back. Once its open tasks are done it is `releasing`, which then means a pull."""
 
@@ -86,6 +91,20 @@ class Truck:
     @property
     def at_door(self) -> bool:
         return self.status in ("docked", "releasing")
+
+    @property
+    def gone(self) -> bool:
+        return self.status in ("departed", "cancelled")
+
+    @property
+    def closed(self) -> bool:
+        """A person has said that it gets no more work at this door."""
+        return bool(self.dismissed or self.filled or self.parked)
+
+    @property
+    def places(self) -> float:
+        """Those that its load takes: what `capacity` and `min_load` count."""
+        return self.load if self.extra_places is None else round(self.load + self.extra_places, 6)
 
     @property
     def least_load(self) -> int:
@@ -155,15 +174,33 @@ class Pallet:
     """A supervisor lets its shipment travel in parts."""
     headload: bool | None = None
     """It was loaded by staying aboard the trailer that brought it."""
+    cartons: Sequence[str] | None = None
+    """The labels of its cartons, any of which finds it."""
+    split: SplitCause | None = None
+    """Why its truck left without the rest of its bill."""
+    reused_by: str | None = None
+    """The truck that brought its bill's number again, on other freight."""
+
+    @property
+    def bill(self) -> tuple[str | None, str, str | None]:
+        """The same for pallets that are to leave together, if they have a `shipment`."""
+        return self.shipment, self.destination, self.reused_by
+
+    @property
+    def own_id(self) -> str | None:
+        """Its id for as long as no other freight has come under its label."""
+        return f"{self.shipment}{SKID}{self.skid}" if self.skid else self.label
 
     @property
     def label(self) -> str | None:
-        """It differs from the id once the pallet has left and its label has come back on other freight."""
+        """What is scanned. For a skid, its bill's number."""
         return self.id.partition(UNLABELLED)[0] or None
 
     @property
     def name(self) -> str:
         """For a message."""
+        if self.skid:
+            return f"skid {self.skid} of bill {self.shipment!r}"
         return f"pallet {self.label!r}" if self.label else f"the unlabelled pallet for {self.destination}"
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import Any, NamedTuple
 
@@ -26,10 +26,13 @@ from dockd.daemon.terminal.records import (
     route,
 )
 from dockd.daemon.terminal.tables import Deadlines, Index, Journal, Table, edited
+from dockd.solvers.amounts import PARTS, SPACE, amounts_of
+from dockd.solvers.check.loads import Cargo
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import Stowage
+from dockd.solvers.problem import SKID, Stowage
 
 __all__ = [
+    "SKID",
     "UNLABELLED",
     "Batch",
     "ClockStep",
@@ -79,9 +82,13 @@ class Terminal:
         self._settings_noted = False
         self._pallets_at = Index(self.pallets, _place)
         self._exceptions = Index(self.pallets, _exception)
+        self._bills = Index(self.pallets, lambda pallet: pallet.shipment, sparse=True)
+        self._left_in_part = Index(self.pallets, lambda pallet: pallet.split and True, sparse=True)
         self._uncalled = Index(self.visits, lambda truck: truck.uncalled)
         self.in_lanes = Counter[str | None]()
         """Units on the floor, by lane."""
+        self._extra_in_lanes = Counter[str | None]()
+        """The parts of a place that they take beyond one place each."""
         self.pallets.watch(self._count_pallet)
         self.floor.watch(self._count_pile)
         self.task_deadlines = Deadlines(self.tasks, lambda task: self.expected_end(task) + config.timeouts.task_s)
@@ -147,6 +154,36 @@ class Terminal:
 
     def on_forks(self, forklift: str) -> Pallet | None:
         return next(iter(self._pallets_at["forks", forklift]), None)
+
+    def is_here(self, pallet: Pallet) -> bool:
+        """It is at the terminal, or on its way there."""
+        if pallet.where in ("inbound", "outbound"):
+            return pallet.holder in self.trucks
+        return pallet.where in ("floor", "forks")
+
+    def shipment(self, number: str) -> list[Pallet]:
+        """The pallets, for any destination, of the bill that has this number now."""
+        return _in_order(pallet for pallet in self._bills[number] if pallet.reused_by is None)
+
+    def bill_of(self, pallet: Pallet) -> list[Pallet]:
+        """Those that are to leave with it, and itself."""
+        return _in_order(other for other in self._bills[pallet.shipment] if other.bill == pallet.bill) or [pallet]
+
+    def skids_in(self, pallet: Pallet) -> int:
+        """The 5 of "skid 2 of 5"."""
+        return max(pallet.skid or 1, sum(other.reused_by == pallet.reused_by for other in self._bills[pallet.shipment]))
+
+    def left_in_part(self) -> list[Pallet]:
+        """Those that have left without the rest of their bills."""
+        return self._left_in_part[True]
+
+    def cargo(self, truck: Truck) -> Cargo:
+        """What an outbound truck's load comes to."""
+        pallets = self._pallets_at["outbound", truck.id]
+        return self.config.load_rules.cargo(pallets, truck.load - len(pallets))
+
+    def places_in(self, lane: str | None) -> float:
+        return (self.in_lanes[lane] * PARTS + self._extra_in_lanes[lane]) / PARTS
 
     def held(self) -> list[Pallet]:
         return self._exceptions["held"]
@@ -235,6 +272,8 @@ class Terminal:
         for pallet, sign in (old, -1), (new, 1):
             if pallet and pallet.where == "floor":
                 self.in_lanes[pallet.holder] += sign
+                if pallet.space:
+                    self._extra_in_lanes[pallet.holder] += sign * (amounts_of(pallet)[SPACE] - PARTS)
 
     def _count_pile(self, old: Pile | None, new: Pile | None) -> None:
         for pile, sign in (old, -1), (new, 1):
@@ -262,6 +301,10 @@ class Terminal:
 
 def _place(pallet: Pallet) -> tuple[str, str | None]:
     return pallet.where, pallet.destination if pallet.where == "floor" else pallet.holder
+
+
+def _in_order(pallets: Iterable[Pallet]) -> list[Pallet]:
+    return sorted(pallets, key=lambda pallet: (pallet.skid or 0, pallet.id))
 
 
 def _exception(pallet: Pallet) -> str | None:

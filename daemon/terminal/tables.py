@@ -75,10 +75,10 @@ class Table(dict[str, Record], Generic[Record]):
 
 
 class Index(Generic[Record]):
-    """A table's records, grouped by a key."""
+    """A table's records, grouped by a key. A `sparse` one leaves out those whose key is None."""
 
-    def __init__(self, table: Table[Record], key: Callable[[Record], Hashable]) -> None:
-        self._key = key
+    def __init__(self, table: Table[Record], key: Callable[[Record], Hashable], *, sparse: bool = False) -> None:
+        self._key, self._sparse = key, sparse
         self._groups: defaultdict[Hashable, dict[str, Record]] = defaultdict(dict)
         table.watch(self._move)
 
@@ -89,13 +89,13 @@ class Index(Generic[Record]):
         return len(self._groups.get(key, ()))
 
     def _move(self, old: Record | None, new: Record | None) -> None:
-        if old is not None:
-            group = self._groups[key := self._key(old)]
+        if old is not None and ((key := self._key(old)) is not None or not self._sparse):
+            group = self._groups[key]
             del group[old.id]
             if not group:
                 del self._groups[key]
-        if new is not None:
-            self._groups[self._key(new)][new.id] = new
+        if new is not None and ((key := self._key(new)) is not None or not self._sparse):
+            self._groups[key][new.id] = new
 
 
 class Deadlines(Generic[Record]):

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from dockd.daemon.terminal.state import UNLABELLED, Batch, Done, Pallet, Pile, Task, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
+from dockd.solvers.amounts import PARTS, amounts_of
 
 BATCH_S = 600
 """Units staged in one lane within this time of each other share a batch, which keeps a pile's record short."""
@@ -53,7 +54,7 @@ def pick_up(terminal: Terminal, pallet: Pallet, forklift: str, found_on: str | N
         count_unloaded(terminal, found_on, 1)
         changes |= {"inbound": found_on, "listed_on": pallet.listed_on or pallet.inbound, "position": 0}
     if pallet.where == "outbound":  # its move into the truck is counted already, so from here on it is staged freight
-        changes |= {"staged": True, "lane": None, "task": None}
+        changes |= {"staged": True, "lane": None, "task": None, "headload": None, "split": None}
     return terminal.pallets.edit(pallet.id, where="forks", holder=forklift, **changes)
 
 
@@ -86,7 +87,10 @@ def rename(terminal: Terminal, pallet: Pallet, id_: str) -> Pallet:
 
 
 def free_label(terminal: Terminal, pallet: Pallet) -> None:
-    """A licence plate has come back under new freight. The pallet that left with it stays on its truck's list."""
+    """A licence plate has come back under new freight. The pallet that left with it stays on its truck's list. One
+    that was never unloaded is no part of its bill any more, as the new one stands in for it."""
+    if pallet.where == "inbound" and pallet.shipment and not pallet.reused_by:
+        pallet = terminal.pallets.edit(pallet.id, reused_by=pallet.holder)
     id_ = pallet.id
     while id_ in terminal.pallets:
         id_ += f"{UNLABELLED}{pallet.holder}"
@@ -107,8 +111,8 @@ def put_back(terminal: Terminal, forklift: str) -> Pallet | None:
     if (pallet := terminal.on_forks(forklift)) is None:
         return None
     truck = terminal.trucks.get(pallet.inbound or "")
-    if pallet.unlisted == "over" and not (pallet.label or pallet.staged or pallet.held):
-        # Nothing shows that there is such a pallet but a tap on a destination, which is being taken back.
+    if pallet.unlisted == "over" and not ((pallet.label and not pallet.skid) or pallet.staged or pallet.held):
+        # Nothing shows that there is such a pallet but a tap or a scan that is being taken back.
         terminal.pallets.drop(pallet.id)
         count_unloaded(terminal, pallet.inbound, -1)
         terminal.notice("pallet.not_over", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
@@ -222,13 +226,13 @@ def recount_floor(terminal: Terminal, destination: str, units: int) -> None:
 def recount_outbound(terminal: Terminal, truck: Truck, destination: str, units: int) -> Truck:
     _miss(terminal, [pallet for pallet in terminal.aboard(truck) if pallet.destination == destination], units)
     change = units - terminal.trucks[truck.id].loaded.get(destination, 0)
-    return _count_outbound(terminal, truck.id, destination, change, 0)
+    return _count_outbound(terminal, truck.id, destination, change)
 
 
 def keep_if_unfinished(terminal: Terminal, truck: Truck, why: str) -> None:
     """Take back a call to leave."""
-    unfinished = truck.freight or (truck.load < truck.least_load and not truck.cut_off)
-    if truck.status == "releasing" and unfinished and not truck.dismissed:
+    unfinished = truck.freight or (truck.places < truck.least_load and not truck.cut_off)
+    if truck.status == "releasing" and unfinished and not truck.closed:
         terminal.notice("call.withdrawn", truck=truck.id, door=truck.door, why=why)
         terminal.trucks.edit(truck.id, status="docked", since=terminal.now)
 
@@ -279,7 +283,7 @@ def _move_counted(terminal: Terminal, done: Done, sign: int) -> None:
     if done.outbound is None:
         _count_floor(terminal, done.destination, units, done.to_lane, newest=True)
     else:
-        _count_outbound(terminal, done.outbound, done.destination, units, 0)
+        _count_outbound(terminal, done.outbound, done.destination, units)
 
 
 def _count_move(terminal: Terminal, done: Done, sign: int) -> None:
@@ -301,7 +305,7 @@ def _leave(terminal: Terminal, pallet: Pallet, *, unloaded: bool = True, found: 
     if pallet.where == "inbound":
         _count_inbound(terminal, str(pallet.holder), pallet.destination, -1, unloaded=unloaded)
     elif pallet.where == "outbound":
-        _count_outbound(terminal, str(pallet.holder), pallet.destination, -1, -pallet.weight_kg)
+        _count_outbound(terminal, str(pallet.holder), pallet.destination, -1, pallet)
     elif pallet.where == "floor":
         pile = terminal.floor[pallet.destination]
         _set_pile(terminal, pile.id, pile.units - 1, list(pile.batches or ()))
@@ -318,7 +322,7 @@ def _stage(terminal: Terminal, pallet: Pallet, lane: str | None, task: str | Non
 
 
 def _load(terminal: Terminal, pallet: Pallet, outbound: str, task: str) -> None:
-    truck = _count_outbound(terminal, outbound, pallet.destination, 1, pallet.weight_kg)
+    truck = _count_outbound(terminal, outbound, pallet.destination, 1, pallet)
     position = max([truck.load, *(other.position + 1 for other in terminal.aboard(truck)[-1:])])
     terminal.pallets.edit(
         pallet.id, where="outbound", holder=outbound, position=position, since=terminal.now, task=task
@@ -335,12 +339,14 @@ def _count_inbound(terminal: Terminal, id_: str, destination: str, change: int, 
     return terminal.edit_visit(id_, freight=freight, unloaded=max(0, truck.unloaded - change * unloaded))
 
 
-def _count_outbound(terminal: Terminal, id_: str, destination: str, change: int, weight_kg: float) -> Truck:
+def _count_outbound(terminal: Terminal, id_: str, destination: str, change: int, pallet: Pallet | None = None) -> Truck:
     truck = terminal.trucks.get(id_) or terminal.visits[id_]
     loaded = truck.loaded
     by_stop = _with_units(loaded, destination, loaded.get(destination, 0) + change) if truck.stops else None
-    load_kg = round((truck.load_kg or 0) + weight_kg, 6) or None
-    return terminal.edit_visit(id_, load=truck.load + change, by_stop=by_stop, load_kg=load_kg)
+    space, weight = amounts_of(pallet) if pallet else (PARTS, 0)
+    load_kg = round((truck.load_kg or 0) + change * weight / PARTS, 6) or None
+    extra = round((truck.extra_places or 0) + change * (space / PARTS - 1), 6) or None
+    return terminal.edit_visit(id_, load=truck.load + change, by_stop=by_stop, load_kg=load_kg, extra_places=extra)
 
 
 def _count_floor(

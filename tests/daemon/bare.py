@@ -132,6 +132,7 @@ def check_books(terminal):
     assert not terminal.visits.keys() & terminal.trucks.keys()
     for pallet in terminal.pallets.values():
         at[pallet.where, None if pallet.where == "floor" else pallet.holder, pallet.destination] += 1
+        assert not pallet.skid or pallet.id == pallet.own_id or not terminal.is_here(pallet) or pallet.reused_by
         if pallet.where in ("inbound", "outbound"):
             assert trucks[pallet.holder].direction == pallet.where
             assert pallet in terminal.aboard(trucks[pallet.holder])
@@ -150,13 +151,18 @@ def check_books(terminal):
             assert units > 0
             in_lanes[lane] += units
     assert in_lanes == terminal.in_lanes
+    for lane, units in in_lanes.items():
+        staged = [one for one in terminal.pallets.values() if (one.where, one.holder) == ("floor", lane)]
+        assert terminal.places_in(lane) == pytest.approx(units + sum((one.space or 1) - 1 for one in staged))
     for truck in trucks.values():
         assert all(units > 0 for units in [*truck.freight.values(), *truck.loaded.values()])
         assert all(units > 0 for units in (truck.short or {}).values())
-        assert truck.capacity >= truck.load == sum(truck.loaded.values())
+        assert truck.load == sum(truck.loaded.values())
         assert truck.loaded.keys() <= set(truck.serves)
         if truck.direction == "outbound":
             assert (truck.load_kg or 0) == pytest.approx(sum(pallet.weight_kg for pallet in terminal.aboard(truck)))
+            assert truck.places == pytest.approx(terminal.cargo(truck).amounts[0] / 1e6)
+            assert terminal.config.load_rules.refusal(truck, terminal.cargo(truck)) is None
     doors = {door.id: door.truck for door in terminal.doors.values() if door.truck}
     assert doors == {truck.door: truck.id for truck in terminal.trucks.values() if truck.door}
     assert {one.task: one.id for one in terminal.forklifts.values() if one.task} == {

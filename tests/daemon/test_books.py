@@ -10,6 +10,7 @@ from tests.daemon.bare import Bare
 
 PLACES, FORKLIFTS, LANES = ["A", "B", "a"], ["F1", "F2", "F3"], ["S1", "S2"]
 LABELS = [f"p{number}" for number in range(16)]
+BILLS = ["b1", "b2", "b3"]
 CHANGE_THE_SUM = {"truck.announced", "truck.arrived", "freight.corrected"}
 NOT_ABOUT_FREIGHT = {
     *(f"truck.{verb}" for verb in ("pinned", "unpinned", "held", "unheld", "expedited", "released", "sealed")),
@@ -34,7 +35,13 @@ def details(dice, truck):
         freight = {place: dice.randint(1, 5) for place in dice.sample(PLACES, 2)}
         return {"freight": freight, "stowage": dice.choice([None, "unknown"])}
     pallets = [{"id": id_, "destination": dice.choice(PLACES), "weight_kg": 300} for id_ in dice.sample(LABELS, 4)]
-    return {"pallets": pallets, "stowage": dice.choice(["open", "listed", "unknown"])}
+    pallets[0] |= {"shipment": dice.choice(BILLS), "space": dice.choice([0.5, 2])}
+    rules = {"weight_kg": 500, "space": dice.choice([None, 2]), "classes": [dice.choice(["3", "5.1", "food"])]}
+    bills = [
+        {"id": id_, "destination": dice.choice(PLACES), "pallets": dice.randint(1, 3), **rules}
+        for id_ in dice.sample(BILLS, dice.randrange(3))
+    ]
+    return {"pallets": pallets, "shipments": bills, "stowage": dice.choice(["open", "listed", "unknown"])}
 
 
 def any_event(dice, terminal):
@@ -45,13 +52,14 @@ def any_event(dice, terminal):
         return value if dice.random() < chance else None
 
     new, truck = f"{dice.choice('TL')}{dice.randrange(6)}", one(terminal.trucks)
-    forklift, place, label = one(FORKLIFTS), one(PLACES), one(LABELS)
+    forklift, place, label = one(FORKLIFTS), one(PLACES), one(LABELS + BILLS * 3)
     door = dice.choice(["I1", "I2"] if truck.startswith("T") else ["O1", "O2"])
     task = terminal.tasks.get(one(terminal.tasks))
-    own = task and task.pallet if task and task.pallet in LABELS else label
+    own = (task and task.pallet and terminal.pallets[task.pallet].label) or label
     chosen = dice.choice(
         [
             {"pallet": dice.choice([label, one((pallet.label for pallet in terminal.held() if pallet.label), label)])},
+            {"pallet": one(BILLS), "skid": maybe(2, 0.3), "quantity": maybe(1), "forklift": maybe(forklift)},
             {"forklift": forklift},
             {"destination": place, "quantity": maybe(2), "truck": maybe(truck)},
         ]
@@ -66,6 +74,8 @@ def any_event(dice, terminal):
         (0.5, "truck.cancelled", {"truck": truck}),
         (0.7, "truck.undocked", {"truck": truck}),
         (1.5, "truck.reinstated", {"truck": one(terminal.visits), "door": maybe(door)}),
+        (0.7, "truck.filled", {"truck": truck, "filled": dice.random() < 0.5}),
+        (0.3, "shipment.split", {"shipment": one(BILLS)}),
         (0.7, "truck.emptied", {"truck": truck}),
         (0.7, "shortage.undone", {"truck": truck}),
         (0.3, "door.status", {"door": door, "status": dice.choice(["blocked", "available", "available"])}),
@@ -108,7 +118,7 @@ def give_any_task(dice, dock):
 
 
 def shake(seed, accepted):
-    dice, dock = random.Random(seed), Bare(floor_capacity=12 if seed % 3 else None)
+    dice, dock = random.Random(seed), Bare(floor_capacity=12 if seed % 3 else None, keep_apart=[["3", "5.1"]])
     for _ in range(250):
         give_any_task(dice, dock)
         terminal = dock.terminal

@@ -68,7 +68,7 @@ def test_a_smaller_trailer_keeps_the_tasks_that_fit():
     dock = counted()
     dock.move("F1", "T1", "L1", "A", 2)
     first, _ = dock.give("F1", "T1", "L1", "A", 2), dock.give("F2", "T1", "L1", "A", 2)
-    dock.refused("already has 2 units aboard", "truck.announced", truck="L1", capacity=1)
+    dock.refused("would have 2 places aboard", "truck.announced", truck="L1", capacity=1)
     dock.send("truck.announced", truck="L1", capacity=5)
     assert (dock.task("F1"), dock.task("F2")) == (first, None)
 

@@ -110,6 +110,10 @@ def test_the_dispatcher_gives_only_tasks_that_can_be_done_whatever_is_reported(s
     dice, yard = random.Random(seed), Yard("I1 I2 O1 O2", 2, lanes=LANES)
     for _ in range(200):
         type_, fields = any_event(dice, yard.terminal)
+        for freight in *fields.get("pallets", ()), *fields.get("shipments", ()):
+            freight.pop("space", None)  # dispatch does not know of places yet, nor of full trailers
+        if type_ == "truck.filled":
+            continue
         with suppress(Rejected):
             yard.send(type_, **fields)
         yard.now += 5

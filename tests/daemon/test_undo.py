@@ -79,7 +79,9 @@ def test_a_move_cannot_be_undone_while_its_truck_is_gone(truck):
     dock = counted()
     task = dock.move("F1", "T1", "L1", "A", 2)
     dock.send("truck.departed", truck=truck)
-    dock.refused(f"'{truck}' has left; reinstate it .* freight.corrected", "task.undone", task=task)
+    dock.refused(
+        f"'{dock.terminal.name_of(truck)}' has left; reinstate it .* freight.corrected", "task.undone", task=task
+    )
     dock.send("truck.reinstated", truck=truck)
     dock.send("task.undone", task=task)
     assert dock.terminal.trucks["T1"].freight == {"A": 6}

@@ -5,7 +5,18 @@ from typing import Any
 
 from dockd.daemon.terminal import clock_steps, events
 from dockd.daemon.terminal.access import SUPERVISOR, Grant, authorise
-from dockd.daemon.terminal.handlers import corrections, forklifts, holds, imports, scans, shortages, tasks, trucks, undo
+from dockd.daemon.terminal.handlers import (
+    corrections,
+    forklifts,
+    holds,
+    imports,
+    scans,
+    shortages,
+    skids,
+    tasks,
+    trucks,
+    undo,
+)
 from dockd.daemon.terminal.handlers.clock import hear_time
 from dockd.daemon.terminal.state import Terminal
 
@@ -25,6 +36,7 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.TruckHeld: trucks.hold,
     events.TruckUnheld: trucks.unhold,
     events.TruckReleased: trucks.release,
+    events.TruckFilled: trucks.fill,
     events.TruckExpedited: trucks.expedite,
     events.DoorStatus: trucks.set_door,
     events.ForkliftStatus: forklifts.set_status,
@@ -40,6 +52,7 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.FreightWrittenOff: holds.write_off,
     events.FreightCorrected: corrections.recount,
     events.FreightRedirected: corrections.redirect,
+    events.ShipmentSplit: skids.allow_split,
     events.DispatchPaused: lambda terminal, _: terminal.edit_shift(paused=True),
     events.DispatchResumed: lambda terminal, _: terminal.edit_shift(paused=False),
     events.ShiftClosed: lambda terminal, _: terminal.edit_shift(closed=True),

@@ -4,10 +4,10 @@ from collections import Counter
 
 from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers import skids, tasks
 from dockd.daemon.terminal.handlers.details import with_stops
 from dockd.daemon.terminal.handlers.trucks import known_truck, visit_of_trailer, withdraw_call
-from dockd.daemon.terminal.labels import known_pallet
+from dockd.daemon.terminal.labels import known_freight
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 from dockd.solvers.problem import MAX_UNITS
 
@@ -29,14 +29,14 @@ def recount(terminal: Terminal, event: events.FreightCorrected) -> None:
     elif truck.direction == "inbound":
         was = truck.freight.get(destination, 0)
         if sum(truck.freight.values()) - was + units > (most := terminal.config.limits.truck_units):
-            raise Rejected(f"quantity: truck {truck.id!r} would have more than {most} units, which is the limit")
+            raise Rejected(f"quantity: truck {truck.name!r} would have more than {most} units, which is the limit")
         truck = whereabouts.recount_inbound(terminal, truck, destination, units)
     elif destination not in truck.serves:
-        raise Rejected(f"destination: truck {truck.id!r} goes to {', '.join(map(repr, truck.serves))}")
+        raise Rejected(f"destination: truck {truck.name!r} goes to {', '.join(map(repr, truck.serves))}")
     else:
         was = truck.loaded.get(destination, 0)
-        if truck.load - was + units > truck.capacity:
-            raise Rejected(f"quantity: truck {truck.id!r} holds only {truck.capacity} units")
+        if truck.places - was + units > truck.capacity and units > was:
+            raise Rejected(f"quantity: truck {truck.name!r} holds only {truck.capacity} units")
         truck = whereabouts.recount_outbound(terminal, truck, destination, units)
     terminal.notice("freight.corrected", truck=truck and truck.id, destination=destination, was=was, now=units)
     if truck and units != was:
@@ -50,7 +50,8 @@ def recount(terminal: Terminal, event: events.FreightCorrected) -> None:
 def redirect(terminal: Terminal, event: events.FreightRedirected) -> None:
     to = terminal.config.destination_of(event.to)
     truck = None if event.truck is None else known_truck(terminal, visit_of_trailer(terminal, event.truck))
-    pallet = None if event.pallet is None else known_pallet(terminal, event.pallet)
+    pallets = [] if event.pallet is None else _pallets_meant(terminal, event)
+    pallet = pallets[0] if pallets else None
     if (wrong := event.destination or (pallet.destination if pallet else None)) is None:
         raise Rejected("destination: is missing; give the wrong one, or a `pallet`")
     if wrong == to:
@@ -58,29 +59,45 @@ def redirect(terminal: Terminal, event: events.FreightRedirected) -> None:
     if event.outbound and (pallet or truck):
         raise Rejected("outbound: is for the whole terminal, so leave out `pallet` and `truck`")
     if pallet is not None:
-        units = _redirect_one(terminal, pallet, truck, wrong, to)
+        units = sum(_redirect_one(terminal, one, truck, wrong, to) for one in pallets)
     elif truck is not None and truck.direction == "outbound":
         if wrong not in truck.serves:
-            raise Rejected(f"destination: truck {truck.id!r} goes to {', '.join(map(repr, truck.serves))}")
+            raise Rejected(f"destination: truck {truck.name!r} goes to {', '.join(map(repr, truck.serves))}")
         units = _redirect_load(terminal, truck, wrong, to)
     else:
         units = _redirect_waiting(terminal, truck, wrong, to)
         trucks = [one for one in terminal.trucks.values() if event.outbound and wrong in one.serves]
         if not units and not trucks:
-            raise Rejected(f"destination: no freight {f'on truck {truck.id!r} ' if truck else ''}waits for {wrong!r}")
+            raise Rejected(f"destination: no freight {f'on truck {truck.name!r} ' if truck else ''}waits for {wrong!r}")
         units += sum(_redirect_load(terminal, one, wrong, to) for one in trucks)
-    facts = {"pallet": pallet and pallet.id, "truck": truck and truck.id}
-    terminal.notice("freight.redirected", **facts, destination=wrong, to=to, quantity=units)
+    facts = {"truck": truck and truck.id, "destination": wrong, "to": to}
+    for one in pallets:
+        terminal.notice("freight.redirected", pallet=one.id, **facts, quantity=1)
     tasks.withdraw_impossible(terminal)
     if pallet is None:
+        terminal.notice("freight.redirected", pallet=None, **facts, quantity=units)
         _rename_past_tasks(terminal, truck, wrong, to)
+
+
+def _pallets_meant(terminal: Terminal, event: events.FreightRedirected) -> list[Pallet]:
+    if not isinstance(found := known_freight(terminal, str(event.pallet)), list):
+        return [found]
+    bill = [
+        pallet
+        for pallet in skids.chosen(terminal, found, event)
+        if event.destination in (None, pallet.destination) and (terminal.is_here(pallet) or pallet.where == "short")
+    ]
+    bill.sort(key=lambda pallet: pallet.where == "outbound")
+    return skids.so_many(bill, event.quantity, event.pallet, "pallets here")
 
 
 def _redirect_one(terminal: Terminal, pallet: Pallet, truck: Truck | None, wrong: str, to: str) -> int:
     if pallet.where == "outbound":
-        raise Rejected(f"{pallet.name} is loaded on truck {pallet.holder!r}; take it off, and scan it as found")
+        raise Rejected(
+            f"{pallet.name} is loaded on truck {terminal.name_of(pallet.holder)!r}; take it off, and scan it as found"
+        )
     if pallet.destination != wrong or (truck and truck.id != pallet.inbound):
-        raise Rejected(f"{pallet.name} came on truck {pallet.inbound!r} for {pallet.destination!r}")
+        raise Rejected(f"{pallet.name} came on truck {terminal.name_of(pallet.inbound)!r} for {pallet.destination!r}")
     whereabouts.redirect_pallet(terminal, pallet, to)
     return 1
 
@@ -108,7 +125,9 @@ def _redirect_load(terminal: Terminal, truck: Truck, wrong: str, to: str) -> int
     """An outbound truck's destination, with what is loaded for it."""
     stops = [to if stop == wrong else stop for stop in truck.serves]
     if stops.count(to) > 1 and truck.load:
-        raise Rejected(f"truck {truck.id!r} stops at both {wrong!r} and {to!r} and is being loaded; announce its stops")
+        raise Rejected(
+            f"truck {truck.name!r} stops at both {wrong!r} and {to!r} and is being loaded; announce its stops"
+        )
     loaded = {to if stop == wrong else stop: units for stop, units in truck.loaded.items()}
     for pallet in terminal.aboard(truck):
         if pallet.destination == wrong:

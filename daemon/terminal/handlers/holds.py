@@ -2,10 +2,10 @@
 
 from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers import skids, tasks
 from dockd.daemon.terminal.handlers.scans import at_work_on
 from dockd.daemon.terminal.handlers.trucks import known_truck, visit_of_trailer
-from dockd.daemon.terminal.labels import known_pallet
+from dockd.daemon.terminal.labels import known_freight
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 
 MOST_HELD = 1000
@@ -16,9 +16,16 @@ def hold(terminal: Terminal, event: events.FreightHeld) -> None:
     if not (reason := event.reason.strip()):
         raise Rejected("reason: is empty; say why it is held, such as damaged")
     named = _named(terminal, event)
-    for pallet in [named] if named else _singled_out(terminal, event):
+    if isinstance(named, list):
+        free = [pallet for pallet in named if terminal.is_here(pallet) and pallet.where != "outbound"]
+        free.sort(key=lambda pallet: bool(pallet.held))
+        pallets = skids.so_many(free, event.quantity, event.pallet, "pallets that are here and not loaded")
+    else:
+        pallets = [named] if named else _singled_out(terminal, event)
+    for pallet in pallets:
         if pallet.where == "outbound":
-            raise Rejected(f"{pallet.name} is loaded on truck {pallet.holder!r}; take it off, and scan it as found")
+            truck = terminal.name_of(pallet.holder)
+            raise Rejected(f"{pallet.name} is loaded on truck {truck!r}; take it off, and scan it as found")
         if pallet.where in ("short", "written_off"):
             raise Rejected(f"{pallet.name} is recorded as {pallet.where.replace('_', ' ')}; scan it first")
         terminal.pallets.edit(pallet.id, held=reason)
@@ -52,11 +59,14 @@ def _end_refusals(terminal: Terminal, pallet: Pallet) -> None:
             terminal.forklifts.edit(forklift.id, refused=left)
 
 
-def _named(terminal: Terminal, event: events.FreightChosen) -> Pallet | None:
-    """The one pallet that the event means, unless it means a count."""
+def _named(terminal: Terminal, event: events.FreightChosen) -> Pallet | list[Pallet] | None:
+    """The one pallet that the event means, or those of a bill, unless it means a count."""
     pallet = None
     if event.pallet is not None:
-        pallet = known_pallet(terminal, event.pallet)
+        if isinstance(found := known_freight(terminal, event.pallet), list):
+            destination = _destination(terminal, event)
+            return skids.chosen(terminal, [one for one in found if destination in (None, one.destination)], event)
+        pallet = found
     elif event.forklift is not None and not (event.truck or event.lane):
         if (forklift := terminal.forklifts.get(event.forklift)) is None:
             raise Rejected(f"unknown forklift {event.forklift!r}")
@@ -91,7 +101,7 @@ def _singled_out(terminal: Terminal, event: events.FreightHeld) -> list[Pallet]:
         lanes = [place for place, count, _ in batches for _ in range(min(count, units))]
     pallets = [pallet for pallet in known if not (pallet.label or pallet.held)][:units]
     if (there := len(pallets) + len(lanes)) < units:
-        place = f"on truck {truck.id!r}" if truck else f"in lane {lane}" if lane else "on the floor"
+        place = f"on truck {truck.name!r}" if truck else f"in lane {lane}" if lane else "on the floor"
         raise Rejected(f"quantity: there are {there} unlabelled units for {destination} {place} that are not held")
     source = truck.id if truck else None
     return pallets + [
@@ -100,7 +110,10 @@ def _singled_out(terminal: Terminal, event: events.FreightHeld) -> list[Pallet]:
 
 
 def _held(terminal: Terminal, event: events.FreightUnheld | events.FreightWrittenOff) -> list[Pallet]:
-    if pallet := _named(terminal, event):
+    if isinstance(pallet := _named(terminal, event), list):
+        held = [one for one in pallet if one in terminal.held() and event.reason in (None, one.held)]
+        return skids.so_many(held, event.quantity, event.pallet, "pallets that are held")
+    if pallet:
         if not pallet.held or pallet.where in ("short", "written_off"):
             raise Rejected(f"{pallet.name} is not held")
         return [pallet]
@@ -126,7 +139,7 @@ def _truck(terminal: Terminal, event: events.FreightChosen) -> Truck | None:
         raise Rejected("lane: give a truck or a lane, and not both")
     truck = known_truck(terminal, visit_of_trailer(terminal, event.truck))
     if truck.direction != "inbound":
-        raise Rejected(f"truck {truck.id!r} is not inbound; to keep it from leaving, send truck.held")
+        raise Rejected(f"truck {truck.name!r} is not inbound; to keep it from leaving, send truck.held")
     return truck
 
 

@@ -2,23 +2,29 @@
 
 from dockd.daemon.terminal import labels, whereabouts
 from dockd.daemon.terminal.events import PalletScanned, Rejected
-from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers import skids, tasks
 from dockd.daemon.terminal.handlers.forklifts import known_or_new
-from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
+from dockd.daemon.terminal.state import SKID, Forklift, Pallet, Task, Terminal, Truck
 
 
 def scan(terminal: Terminal, event: PalletScanned) -> None:
     forklift = known_or_new(terminal, event.forklift, event.device)
     task, carried = terminal.tasks.get(forklift.task or ""), terminal.on_forks(forklift.id)
     destination = event.destination and terminal.config.destination_of(event.destination)
+    meant = None if event.pallet is None else labels.freight_meant(terminal, event.pallet)
     if event.pallet is None:
         pallet = _unlabelled_meant(terminal, task, carried, destination)
+    elif isinstance(meant, list):
+        meant = [pallet for pallet in meant if pallet.destination == destination] or meant
+        pallet = _skid_meant(terminal, forklift, task, event, meant)
     else:
-        pallet = _labelled_meant(terminal, forklift, task, event, destination)
+        pallet = _labelled_meant(terminal, forklift, task, event, meant)
     swapped = carried is not None and (pallet is None or pallet.id != carried.id)
     if swapped:
         whereabouts.put_back(terminal, forklift.id)
-    if pallet is None:
+    if pallet is None and isinstance(meant, list) and _is_current(terminal, meant):
+        pallet = _extra_skid(terminal, forklift, task, meant[-1], destination)
+    elif pallet is None:
         pallet = _unlisted(terminal, forklift, task, event.pallet, destination)
     elif destination not in (None, pallet.destination):
         pallet = _redirected(terminal, pallet, str(destination))
@@ -63,26 +69,73 @@ def _unlabelled_meant(
 
 
 def _labelled_meant(
-    terminal: Terminal, forklift: Forklift, task: Task | None, event: PalletScanned, destination: str | None
+    terminal: Terminal, forklift: Forklift, task: Task | None, event: PalletScanned, pallet: Pallet | None
 ) -> Pallet | None:
-    pallet = labels.pallet_meant(terminal, str(event.pallet))
     if pallet is None or pallet.where != "outbound" or event.found:
         return pallet
-    if outbound := terminal.trucks.get(str(pallet.holder)):
-        where = f"is already loaded on truck {outbound.id!r}" + (f" at door {outbound.door}" if outbound.door else "")
+    truck, destination = at_work_on(terminal, forklift, task), terminal.config.destination_of(event.destination or "")
+    if truck and not terminal.is_here(pallet) and whereabouts.counted_aboard(terminal, truck, destination):
+        whereabouts.free_label(terminal, pallet)  # a licence plate that has come back under new freight
+        return None
+    raise _loaded(terminal, pallet, pallet.name)
+
+
+def _skid_meant(
+    terminal: Terminal, forklift: Forklift, task: Task | None, event: PalletScanned, bill: list[Pallet]
+) -> Pallet | None:
+    """None for one more than the bill has."""
+    loaded = max((one for one in bill if one.where == "outbound"), key=lambda one: one.since, default=None)
+    if event.destination and not _is_current(terminal, bill):
+        return None
+    if pallet := skids.scanned(terminal, bill, forklift, task, at_work_on(terminal, forklift, task)):
+        return pallet
+    if loaded and event.found:
+        return loaded
+    if event.destination or _brought_by(terminal, bill):
+        return None
+    if loose := next((pallet for pallet in bill if pallet.where != "outbound"), None):
+        return loose
+    raise _loaded(terminal, loaded or bill[-1], f"bill {bill[0].shipment!r}")
+
+
+def _is_current(terminal: Terminal, bill: list[Pallet]) -> bool:
+    """Otherwise its number may be on new freight that no manifest lists."""
+    return any(terminal.is_here(pallet) or pallet.inbound in terminal.trucks for pallet in bill)
+
+
+def _brought_by(terminal: Terminal, bill: list[Pallet]) -> list[Truck]:
+    """Of the trucks at doors."""
+    trucks = (terminal.trucks.get(id_) for id_ in dict.fromkeys(pallet.inbound or "" for pallet in bill))
+    return [truck for truck in trucks if truck and truck.at_door]
+
+
+def _loaded(terminal: Terminal, pallet: Pallet, name: str) -> Rejected:
+    if truck := terminal.trucks.get(str(pallet.holder)):
+        text = f"{name} is already loaded on truck {truck.name!r}" + (f" at door {truck.door}" if truck.door else "")
     else:
-        truck = at_work_on(terminal, forklift, task)
-        if truck and destination and whereabouts.counted_aboard(terminal, truck, destination):
-            whereabouts.free_label(terminal, pallet)  # a licence plate that has come back under new freight
-            return None
-        where = f"has already left on truck {pallet.holder!r}"
-    text, code = f"pallet {pallet.id!r} {where}", "already_loaded" if outbound else "already_left"
-    raise Rejected(f"{text}; if it is on your forks all the same, report it as found", code, text=text)  # type: ignore[arg-type]
+        text = f"{name} has already left on truck {terminal.name_of(pallet.holder)!r}"
+    reason = f"{text}; if it is on your forks all the same, report it as found"
+    return Rejected(reason, "already_loaded" if truck else "already_left", text=text)
+
+
+def _extra_skid(
+    terminal: Terminal, forklift: Forklift, task: Task | None, like: Pallet, destination: str | None
+) -> Pallet:
+    """It is taken to be like the bill's others, so that the same load rules hold for it."""
+    bill = terminal.shipment(str(like.shipment))
+    if destination not in (None, like.destination):
+        raise Rejected(f"bill {like.shipment!r} goes to {like.destination}, not {destination}; scan it with none")
+    truck, sources = at_work_on(terminal, forklift, task), _brought_by(terminal, bill)
+    truck = sources[-1] if sources and not (truck and (task or truck in sources)) else truck
+    skid = 1 + max(len(bill), *(pallet.skid or 0 for pallet in bill))
+    pallet = _from_truck(terminal, truck, f"{like.shipment}{SKID}{skid}", like.destination, forklift.id)
+    same = "shipment", "weight_kg", "space", "classes", "amounts", "note", "ship_to", "may_split"
+    return terminal.pallets.edit(pallet.id, skid=skid, **{name: getattr(like, name) for name in same})
 
 
 def _redirected(terminal: Terminal, pallet: Pallet, destination: str) -> Pallet:
     """A driver can correct a destination that a driver gave, and not the manifest's."""
-    if pallet.unlisted is None or pallet.where != "forks":
+    if pallet.unlisted is None or pallet.shipment or pallet.where != "forks":
         raise Rejected(
             f"{pallet.name} goes to {pallet.destination}, not {destination}; scan it with no destination, "
             "or have a supervisor redirect it"

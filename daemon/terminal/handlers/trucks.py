@@ -1,6 +1,6 @@
 """How truck and door events change the terminal."""
 
-from dockd.daemon.terminal import events
+from dockd.daemon.terminal import bills, events
 from dockd.daemon.terminal.config import DoorConfig
 from dockd.daemon.terminal.events import Rejected
 from dockd.daemon.terminal.handlers.details import describe, direction_in
@@ -16,7 +16,7 @@ def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:
     visits = [] if event.truck in terminal.trucks else terminal.by_trailer[event.truck]
     if isinstance(event, events.TruckDetails) and (direction := direction_in(event)):
         visits = [truck for truck in visits if truck.direction == direction]
-    if isinstance(event, events.TruckSealed):
+    if isinstance(event, events.TruckSealed | events.TruckFilled):
         visits = [truck for truck in visits if truck.direction == "outbound"]
     if isinstance(event, events.TruckDeparted | events.TruckSealed) and event.truck in terminal.visits:
         confirms = isinstance(event, events.TruckDeparted) and event.confirmed
@@ -85,7 +85,7 @@ def cancel(terminal: Terminal, event: events.TruckCancelled) -> None:
     truck = known_truck(terminal, event.truck)
     if truck.at_door:
         raise Rejected(
-            f"truck {truck.id!r} is at door {truck.door!r}; send truck.released, truck.departed or truck.undocked"
+            f"truck {truck.name!r} is at door {truck.door!r}; send truck.released, truck.departed or truck.undocked"
         )
     retire(terminal, truck, "cancelled")
 
@@ -93,14 +93,14 @@ def cancel(terminal: Terminal, event: events.TruckCancelled) -> None:
 def seal(terminal: Terminal, event: events.TruckSealed) -> None:
     truck = terminal.visits.get(event.truck) or known_truck(terminal, event.truck)
     if truck.direction != "outbound":
-        raise Rejected(f"truck {truck.id!r} is not outbound, so it has no load to seal")
+        raise Rejected(f"truck {truck.name!r} is not outbound, so it has no load to seal")
     terminal.edit_visit(truck.id, seal=event.seal)
 
 
 def pin(terminal: Terminal, event: events.TruckPinned) -> None:
     truck, door = known_truck(terminal, event.truck), known_door(terminal, event.door)
     if truck.at_door:
-        raise Rejected(f"truck {truck.id!r} is already at door {truck.door!r}")
+        raise Rejected(f"truck {truck.name!r} is already at door {truck.door!r}")
     spec = _spec(terminal, door.id)
     if spec.role not in (truck.direction, "flex"):
         raise Rejected(f"door {door.id!r} does not take {truck.direction} trucks")
@@ -129,8 +129,22 @@ def unhold(terminal: Terminal, event: events.TruckUnheld) -> None:
 def release(terminal: Terminal, event: events.TruckReleased) -> None:
     truck = known_truck(terminal, event.truck)
     if not truck.at_door:
-        raise Rejected(f"truck {truck.id!r} is not at a door; send truck.unheld to lift a hold, or truck.cancelled")
+        raise Rejected(f"truck {truck.name!r} is not at a door; send truck.unheld to lift a hold, or truck.cancelled")
     terminal.trucks.edit(truck.id, dismissed=True, held=False)
+
+
+def fill(terminal: Terminal, event: events.TruckFilled) -> None:
+    truck = known_truck(terminal, event.truck)
+    if truck.direction != "outbound" or (event.filled and not truck.at_door):
+        raise Rejected(f"truck {truck.name!r} is not being loaded, so it cannot be full")
+    if event.filled and not truck.filled:
+        withdraw_tasks_on(terminal, truck.id, "its trailer is full")
+        terminal.trucks.edit(truck.id, filled=True, parked=None)
+        terminal.notice("truck.filled", truck=truck.id, load=truck.load, places=truck.places)
+    elif truck.filled and not event.filled:
+        truck = terminal.trucks.edit(truck.id, filled=None)
+        if truck.status == "releasing" and not (truck.closed or truck.cut_off) and truck.places < truck.capacity:
+            withdraw_call(terminal, truck, "it is not full after all")
 
 
 def expedite(terminal: Terminal, event: events.TruckExpedited) -> None:
@@ -163,12 +177,25 @@ def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
         terminal.notice("truck.left_early", truck=truck.id, door=truck.door)
     if truck.at_door and truck.freight:
         terminal.notice("freight.taken_away", truck=truck.id, freight=dict(truck.freight))
-    sent_off = truck.status == "releasing" or truck.dismissed
-    unfinished = bool(truck.freight) or truck.load < truck.least_load
+    sent_off = truck.status == "releasing" or truck.dismissed or truck.filled
+    unfinished = bool(truck.freight) or truck.places < truck.least_load
     uncalled = status == "departed" and unfinished and not sent_off
     terminal.trucks.drop(truck.id)
     how = {"left_door": truck.at_door or None, "uncalled": uncalled or None}
     terminal.visits.put(edited(truck, status=status, since=terminal.now, **how))
+    if truck.load:
+        _mark_splits(terminal, truck)
+
+
+def _mark_splits(terminal: Terminal, truck: Truck) -> None:
+    """The cause may be gone by the time that anyone asks, as when a hold is lifted."""
+    aboard = terminal.aboard(truck)
+    for split in bills.splits_among(terminal, aboard):
+        own = [one for one in aboard if (one.shipment, one.destination) == (split.shipment, split.destination)]
+        for pallet in own:
+            terminal.pallets.edit(pallet.id, split=split.why)
+        facts = {"shipment": split.shipment, "destination": split.destination, "why": split.why}
+        terminal.notice("shipment.parted", truck=truck.id, aboard=len(own), pallets=split.pallets, **facts)
 
 
 def _describe(terminal: Terminal, event: events.TruckDetails) -> Truck:
@@ -193,7 +220,7 @@ def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:
         retire(terminal, other, "departed")  # its own event is still on the way
     else:
         raise Rejected(
-            f"door {other.door!r} is occupied by truck {other.id!r}; report where that went first",
+            f"door {other.door!r} is occupied by truck {other.name!r}; report where that went first",
             "door_occupied",
             truck=other.id,
         )

@@ -51,7 +51,7 @@ def undoing(terminal: Terminal, truck: Truck) -> dict[str, str]:
 def undock(terminal: Terminal, event: events.TruckUndocked) -> None:
     truck = known_truck(terminal, event.truck)
     if truck.status == "expected":
-        raise Rejected(f"truck {truck.id!r} has not come yet; send truck.arrived if it is in the yard")
+        raise Rejected(f"truck {truck.name!r} has not come yet; send truck.arrived if it is in the yard")
     if truck.status == "called":
         withdraw_call(terminal, truck, "it is in the yard")
     if not truck.at_door:
@@ -63,7 +63,9 @@ def undock(terminal: Terminal, event: events.TruckUndocked) -> None:
         terminal.trucks.drop(truck.id)  # that docking was all that was known of it
     else:
         pin = truck.old_pin if truck.old_pin in terminal.doors else None
-        terminal.trucks.edit(truck.id, status="yard", since=terminal.now, door=None, dismissed=False, pin=pin)
+        terminal.trucks.edit(
+            truck.id, status="yard", since=terminal.now, door=None, dismissed=False, filled=None, pin=pin
+        )
 
 
 def reinstate(terminal: Terminal, event: events.TruckReinstated) -> None:
@@ -94,8 +96,8 @@ def _at_door(terminal: Terminal, truck: Truck, id_: str) -> Truck:
     door = known_door(terminal, id_)
     if (other := terminal.trucks.get(door.truck or "")) and other.at_door:
         raise Rejected(
-            f"door {door.id!r} is occupied by truck {other.id!r}; undock that first, or leave the door out, "
-            f"and {truck.id!r} goes to the yard",
+            f"door {door.id!r} is occupied by truck {other.name!r}; undock that first, or leave the door out, "
+            f"and {truck.name!r} goes to the yard",
             "door_occupied",
             truck=other.id,
         )
@@ -111,10 +113,10 @@ def _at_door(terminal: Terminal, truck: Truck, id_: str) -> Truck:
 def _relisted(terminal: Terminal, gone: Truck) -> str | None:
     """Why an inbound truck cannot come back, if its pallets have since come under another's name."""
     for pallet in terminal.aboard(gone) if gone.direction == "inbound" else ():
-        other = terminal.pallets.get(pallet.label or "")
+        other = terminal.pallets.get(pallet.own_id or "")
         if other and other is not pallet and not (other.where == "inbound" and other.holder in terminal.visits):
             return (
-                f"{pallet.name} of truck {gone.id!r} is now listed on truck {other.inbound!r}; "
+                f"{pallet.name} of truck {gone.name!r} is now listed on truck {terminal.name_of(other.inbound)!r}; "
                 "cancel that one first, or go on with it"
             )
     return None
@@ -122,21 +124,24 @@ def _relisted(terminal: Terminal, gone: Truck) -> str | None:
 
 def _take_labels_back(terminal: Terminal, gone: Truck) -> None:
     for pallet in terminal.aboard(gone) if gone.direction == "inbound" else ():
-        if pallet.label not in (None, pallet.id):
-            if other := terminal.pallets.get(pallet.label):
+        if pallet.reused_by:
+            pallet = terminal.pallets.edit(pallet.id, reused_by=None)
+        if pallet.own_id and pallet.own_id != pallet.id:
+            if other := terminal.pallets.get(pallet.own_id):
                 whereabouts.free_label(terminal, other)
-            whereabouts.rename(terminal, pallet, pallet.label)
+            whereabouts.rename(terminal, pallet, pallet.own_id)
+    for pallet in terminal.aboard(gone):
+        if pallet.split:
+            terminal.pallets.edit(pallet.id, split=None)
 
 
 def undo_task(terminal: Terminal, event: events.TaskUndone) -> None:
     if event.task in terminal.tasks or event.task in terminal.lapsed:
-        raise Rejected(f"task {event.task!r} is not done, so there is nothing to undo; task.rejected gives it back")
+        raise Rejected("that task is not done, so there is nothing to undo; task.rejected gives it back")
     if (done := terminal.done.get(event.task)) is None:
-        raise Rejected(
-            f"task {event.task!r} is not among the recent moves; send freight.corrected with the true counts"
-        )
+        raise Rejected("that task is not among the recent moves; send freight.corrected with the true counts")
     if why := obstacle(terminal, done):
-        raise Rejected(f"task {done.id!r} cannot be undone: {why}")
+        raise Rejected(f"that move cannot be undone: {why}")
     if to_forks := _back_on_forks(terminal, done):
         if task := terminal.tasks.get(terminal.forklifts[done.forklift].task or ""):
             tasks.withdraw(terminal, task, "its forklift still has a pallet")
@@ -160,13 +165,13 @@ def obstacle(terminal: Terminal, done: Done) -> str | None:
         return "it is undone already"
     for truck in done.outbound, None if _back_on_forks(terminal, done) else done.inbound:
         if truck is not None and truck not in terminal.trucks:
-            return f"truck {truck!r} has left; reinstate it if that was a slip too, or else {instead}"
+            return f"truck {terminal.name_of(truck)!r} has left; reinstate it if that was a slip too, or else {instead}"
     if done.pallet is not None:
         pallet = terminal.pallets.get(done.pallet)
         if pallet is None or pallet.task != done.id or pallet.where == "forks":
-            later = f"undo task {pallet.task!r} first, or " if pallet and pallet.task not in (None, done.id) else ""
+            later = "undo its later move first, or " if pallet and pallet.task not in (None, done.id) else ""
             return f"its pallet has moved since; {later}scan it where it is"
-        if pallet.label not in (None, pallet.id):
+        if pallet.own_id not in (None, pallet.id):
             return f"its label has come back on other freight; {instead}"
         if done.inbound is None and done.staged_since is None and not _back_on_forks(terminal, done):
             return f"its pallet came from no known truck; {instead}"
@@ -174,7 +179,7 @@ def obstacle(terminal: Terminal, done: Done) -> str | None:
         if whereabouts.counted_in_lane(terminal, done.destination, done.to_lane) < done.units:
             return f"its units have left the floor since; undo that move first, or {instead}"
     elif whereabouts.counted_loaded(terminal, terminal.trucks[done.outbound], done.destination) < done.units:
-        return f"the load of truck {done.outbound!r} has been corrected since; {instead}"
+        return f"the load of truck {terminal.name_of(done.outbound)!r} has been corrected since; {instead}"
     return None
 
 
