@@ -1,14 +1,15 @@
-"""What the pages' scripts call: two streams of server-sent events, and one way in for events."""
+"""What the pages' scripts call: a stream of news for each, and one way in for events."""
 
 import asyncio
 from collections.abc import Callable
-from contextlib import aclosing, suppress
+from contextlib import aclosing
 
 from aiohttp import web
 
 from dockd.adapters.endpoints import Endpoint
 from dockd.adapters.http import handheld
 from dockd.adapters.http.board import Board, Viewer
+from dockd.adapters.http.channels import Send, talk
 from dockd.adapters.http.feed import Feed, View
 from dockd.adapters.http.guard import LOGINS, logged_in, refusal
 from dockd.adapters.http.lookups import Lookups
@@ -24,7 +25,6 @@ STUCK_S = 30
 """A client that takes nothing for this long has gone."""
 
 _STATUSES = {"accepted": 200, "duplicate": 200, "rejected": 422, "busy": 503}
-_STREAM_HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
 
 
 class Api:
@@ -76,24 +76,25 @@ class Api:
         login = encode({"role": logged_in(request), "required": request.app[LOGINS].required})
         if not self._service.leading:
             raise refusal(web.HTTPServiceUnavailable, self._service.fault or "starting")
-        response, clock = web.StreamResponse(headers=_STREAM_HEADERS), asyncio.get_running_loop().time
-        shown, sent_at = None, clock()
-        with suppress(ConnectionError, TimeoutError):
-            await response.prepare(request)
-            await response.write(f"event: login\ndata: {login}\n\n".encode())
+
+        async def speak(send: Send) -> None:
+            clock = asyncio.get_running_loop().time
+            shown, sent_at = None, clock()
+            await send(f"event: login\ndata: {login}\n\n")
             async with aclosing(feed.watch()) as views:
                 async for view in views:
                     seen = part(view)
                     if seen != shown or clock() >= sent_at + BEAT_AFTER_S:
                         async with asyncio.timeout(STUCK_S):
-                            await response.write(b":\n\n" if seen == shown else _message(seen))
+                            await send(":\n\n" if seen == shown else _message(seen))
                         shown, sent_at = seen, clock()
-        return response
+
+        return await talk(request, speak)
 
 
-def _message(view: object) -> bytes:
+def _message(view: object) -> str:
     """The board comes as JSON already, since its viewers share the pieces."""
-    return f"data: {view if isinstance(view, str) else encode(view)}\n\n".encode()
+    return f"data: {view if isinstance(view, str) else encode(view)}\n\n"
 
 
 def _asked(request: web.Request, name: str) -> str | None:

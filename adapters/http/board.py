@@ -5,6 +5,7 @@ Records never change in place, so one that is the same object as last time is ne
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, fields
 from typing import Any, NamedTuple
@@ -20,11 +21,12 @@ from dockd.solvers.clocked.dispatcher.decisions import Stay
 
 Body = dict[str, Any]
 
-MOST_CARDS = 20
+MOST_CARDS = 11
 """With more doors than this the board is a map."""
-CARDS_PACE, MAP_PACE = (0.5, 10), (1.0, 60)
-"""The feed's `every_s` and `rest`. A map on which everything has changed is costly to draw, and the browser may share
-the machine."""
+MOST_AT_QUICK_PACE = 20
+QUICK_PACE, SLOW_PACE = (0.5, 10), (1.0, 60)
+"""The feed's `every_s` and `rest`. Many doors that have all changed are costly to draw, and the browser may share the
+machine."""
 STAYS_A_SECOND = 150
 """Every forecast moves every stay, so a long plan is sent less often."""
 
@@ -64,7 +66,7 @@ class Viewer:
 
 class Board:
     def __init__(self, config: TerminalConfig) -> None:
-        self.every_s, self.rest = MAP_PACE if len(config.doors) > MOST_CARDS else CARDS_PACE
+        self.every_s, self.rest = SLOW_PACE if len(config.doors) > MOST_AT_QUICK_PACE else QUICK_PACE
         self._parts = {name: encode(part) for name, part in _layout(config).items()}
         describers: dict[str, Callable[[Any], Body]] = {
             "trucks": truck_body,
@@ -131,6 +133,7 @@ def _layout(config: TerminalConfig) -> Body:
 def _copy(engine: Engine) -> tuple[Body, dict[str, Mapping[str, object]], Forecast]:
     """Shares nothing that changes with the engine. Events wait for this."""
     terminal, shift, plan = engine.terminal, engine.terminal.shift, engine.forecast
+    held = Counter((one.destination, one.holder if one.where == "inbound" else None) for one in terminal.held())
     parts = {
         "now": round(shift.now),
         "paused": shift.paused,
@@ -140,7 +143,7 @@ def _copy(engine: Engine) -> tuple[Body, dict[str, Mapping[str, object]], Foreca
         "blocked": [door.id for door in terminal.doors.values() if door.blocked],
         "floor": [(pile.id, pile.units) for pile in terminal.floor.values()],
         "in_lanes": [(lane, units) for lane, units in terminal.in_lanes.items() if units],
-        "held": len(terminal.held()),
+        "held": [(*lot, units) for lot, units in held.items()],
     }
     records: dict[str, Mapping[str, object]] = {
         "trucks": dict(terminal.trucks),

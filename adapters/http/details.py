@@ -18,7 +18,13 @@ MOST_MOVES = 5
 
 def pallet_body(terminal: Terminal, pallet: Pallet) -> Body:
     body = {name: value for name, value in vars(pallet).items() if value}
+    body |= _names(terminal, inbound=pallet.inbound, holder=pallet.holder)
     return body | {"label": pallet.label, "place": place_of(pallet, terminal.visit(pallet.holder))}
+
+
+def _names(terminal: Terminal, **trucks: str | None) -> Body:
+    """The board knows nothing of trucks that have gone."""
+    return {f"{part}_name": truck.trailer or id_ for part, id_ in trucks.items() if (truck := terminal.visit(id_))}
 
 
 def of_pallet(terminal: Terminal, id_: str) -> Body | None:
@@ -73,7 +79,7 @@ def of_reports(terminal: Terminal, _id: str) -> Body:
     return {
         "reports": [
             {"at": one.at, "kind": one.kind, "undo": one.event}
-            | ({"truck": truck_body(one.record)} if isinstance(one.record, Truck) else vars(one.record))
+            | ({"truck": truck_body(one.record)} if isinstance(one.record, Truck) else _move(terminal, one.record))
             for one in undo.recent(terminal)
         ]
     }
@@ -86,7 +92,7 @@ async def exceptions(service: Service) -> Body | None:
     groups, pallets, trucks = known
     groups["over"] = [one async for some in slices(pallets, 4000) for one in some if one.unlisted == "over"]
     counts = [
-        {"truck": truck.id, "destination": destination, "units": units}
+        {"inbound": truck.id, "inbound_name": truck.trailer or truck.id, "destination": destination, "units": units}
         async for some in slices(trucks, 4000)
         for truck in some
         if truck.short
@@ -125,8 +131,13 @@ def _counted(terminal: Terminal, destinations: Iterable[str]) -> list[Body]:
     return list(found.values())
 
 
+def _move(terminal: Terminal, done: Done) -> Body:
+    return vars(done) | _names(terminal, inbound=done.inbound, outbound=done.outbound)
+
+
 def _moves(terminal: Terminal, moves: Iterable[Done]) -> list[Body]:
     return [
-        vars(done) | {"undo": {"type": "task.undone", "task": done.id}, "obstacle": undo.obstacle(terminal, done)}
+        _move(terminal, done)
+        | {"undo": {"type": "task.undone", "task": done.id}, "obstacle": undo.obstacle(terminal, done)}
         for done in moves
     ]

@@ -50,7 +50,13 @@ async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
             raise refusal(web.HTTPForbidden, "other sites may not post here; a proxy must pass the Host header on")
         if request.content_type != "application/json":  # which no plain form can send
             raise refusal(web.HTTPUnsupportedMediaType, "the content type must be application/json")
+    elif asks_for_socket(request) and _from_another_site(request):  # browsers let any site read a WebSocket
+        raise refusal(web.HTTPForbidden, "other sites may not listen here")
     return await handler(request)
+
+
+def asks_for_socket(request: web.Request) -> bool:
+    return request.headers.get("Upgrade", "").lower() == "websocket"
 
 
 async def add_headers(_request: web.Request, response: web.StreamResponse) -> None:
@@ -73,9 +79,11 @@ def _from_another_site(request: web.Request) -> bool:
         return False
     try:
         page, host = urlsplit(origin), urlsplit(f"//{request.host}")
-        port = page.port or {"http": 80, "https": 443}.get(page.scheme)
+        usual = {"http": 80, "https": 443}.get(page.scheme)
         # A proxy may drop the port, as nginx's $host does. A page on another port still cannot post JSON: the browser
-        # first asks leave, which is never given.
-        return page.hostname is None or page.hostname != host.hostname or host.port not in (None, port)
+        # first asks leave, which is never given. For a WebSocket it does not ask.
+        port = page.port or usual
+        same_port = (host.port or usual) == port or (host.port is None and not asks_for_socket(request))
+        return page.hostname is None or page.hostname != host.hostname or not same_port
     except ValueError:
         return True

@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import time
 from collections.abc import Mapping
+from itertools import product
 from typing import Literal, Self, get_args
 
 from itsdangerous import BadData, TimestampSigner
@@ -32,6 +33,8 @@ class Logins:
         self.required = bool(passwords)
         # Browsers share cookies between ports, and one host may run several terminals.
         self.cookie = f"dockd-{hashlib.sha256(terminal.encode()).hexdigest()[:8]}"
+        self.plain_cookie = f"{self.cookie}-plain"
+        """Over plain HTTP, where a browser silently refuses to replace a cookie that it got over TLS."""
         self._digests = {role: _digest(password) for role, password in passwords.items()}
         self._signers = {role: _signer(terminal, digest) for role, digest in self._digests.items()}
 
@@ -55,9 +58,9 @@ class Logins:
     def role_in(self, cookies: Mapping[str, str]) -> Role | None:
         if not self.required:
             return "supervisor"
-        for role, signer in self._signers.items():
+        for name, (role, signer) in product((self.cookie, self.plain_cookie), self._signers.items()):
             try:
-                signer.unsign(cookies.get(self.cookie, ""), LOGIN_S)
+                signer.unsign(cookies.get(name, ""), LOGIN_S)
             except (BadData, UnicodeError):
                 continue
             return role

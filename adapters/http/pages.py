@@ -11,6 +11,7 @@ from aiohttp import web
 from dockd.adapters.http.guard import ASK_FOR_LOGIN, LOGINS, refusal
 from dockd.adapters.http.logins import GUESS_WINDOW_S, LOGIN_S, Guesses
 
+_PAGES = {"/": "board/board.html", "/handheld": "handheld/handheld.html"}
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 log = structlog.get_logger()
@@ -30,8 +31,7 @@ class Pages:
 
     def routes(self) -> list[web.RouteDef]:
         return [
-            web.get("/", self._page),
-            web.get("/handheld", self._page),
+            *(web.get(path, self._page) for path in _PAGES),
             web.get("/static/{name:.+}", self._asset),
             web.post("/login", self._log_in),
             web.post("/logout", self._log_out),
@@ -40,8 +40,8 @@ class Pages:
     async def _page(self, request: web.Request) -> web.Response:
         """The login form takes a page's place, so there is no redirect for a link to bend."""
         if request.app[LOGINS].role_in(request.cookies) is None:
-            return self._file("common/login.html", 401, ASK_FOR_LOGIN)
-        return self._file("board/board.html" if request.path == "/" else "handheld/handheld.html")
+            return self.file("common/login.html", 401, ASK_FOR_LOGIN)
+        return self.file(_PAGES[request.path])
 
     async def _asset(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
@@ -50,9 +50,9 @@ class Pages:
         headers = {"Cache-Control": "no-cache", "ETag": f'"{hashlib.sha256(self._files[name]).hexdigest()[:16]}"'}
         if request.headers.get("If-None-Match") == headers["ETag"]:
             return web.Response(status=304, headers=headers)
-        return self._file(name, headers=headers)
+        return self.file(name, headers=headers)
 
-    def _file(self, name: str, status: int = 200, headers: Mapping[str, str] | None = None) -> web.Response:
+    def file(self, name: str, status: int = 200, headers: Mapping[str, str] | None = None) -> web.Response:
         kind = _TYPES[PurePath(name).suffix]
         return web.Response(body=self._files[name], status=status, headers=headers, content_type=kind, charset="utf-8")
 
@@ -74,12 +74,17 @@ class Pages:
         log.info("login.accepted", role=role, client=request.remote)
         response = web.json_response({"role": role})
         secure = request.secure or request.headers.get("Origin", "").startswith("https:")  # TLS may end at a proxy
-        response.set_cookie(
-            logins.cookie, logins.token(role), max_age=LOGIN_S, httponly=True, samesite="Lax", secure=secure
-        )
+        name, other = (logins.cookie, logins.plain_cookie) if secure else (logins.plain_cookie, logins.cookie)
+        response.set_cookie(name, logins.token(role), max_age=LOGIN_S, httponly=True, samesite="Lax", secure=secure)
+        if other in request.cookies:
+            response.del_cookie(other)
         return response
 
     async def _log_out(self, request: web.Request) -> web.Response:
         response = web.Response(status=204)
-        response.del_cookie(request.app[LOGINS].cookie)
+        for name in request.app[LOGINS].cookie, request.app[LOGINS].plain_cookie:
+            response.del_cookie(name)
         return response
+
+
+PAGES = web.AppKey("pages", Pages)

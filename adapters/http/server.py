@@ -10,10 +10,11 @@ from aiohttp import web
 
 from dockd.adapters.endpoints import Address, Endpoint, listen
 from dockd.adapters.http.api import Api
+from dockd.adapters.http.error_pages import error_pages
 from dockd.adapters.http.guard import LOGINS, add_headers, guard
 from dockd.adapters.http.imports import Imports
 from dockd.adapters.http.logins import Logins, variable
-from dockd.adapters.http.pages import Pages
+from dockd.adapters.http.pages import PAGES, Pages
 from dockd.adapters.http.report import Report
 from dockd.adapters.metrics import Metrics
 from dockd.daemon.service.leadership import STANDING_BY, Service
@@ -27,11 +28,11 @@ log = structlog.get_logger()
 
 def make_app(service: Service, metrics: Metrics, store: Endpoint) -> web.Application:
     # Above the limit on events, so that one which is too large gets a receipt that says so.
-    app = web.Application(middlewares=[guard], client_max_size=service.config.limits.event_bytes + 2**20)
+    app = web.Application(middlewares=[error_pages, guard], client_max_size=service.config.limits.event_bytes + 2**20)
     app[SERVICE], app[METRICS], app[LOGINS] = service, metrics, Logins.from_environment(service.config.terminal)
-    api = Api(service, store)
+    app[PAGES], api = Pages(), Api(service, store)
     app.add_routes([web.get("/healthz", _health), web.get("/readyz", _readiness), web.get("/metrics", _metrics)])
-    app.add_routes([*Pages().routes(), *api.routes(), *Imports(service).routes()])
+    app.add_routes([*app[PAGES].routes(), *api.routes(), *Imports(service).routes()])
     app.add_routes(Report(service.config, store).routes())
     app.on_response_prepare.append(add_headers)
     app.on_shutdown.append(api.close)

@@ -35,7 +35,7 @@ async def test_a_scan_anywhere_on_the_board_gives_the_pallets_place_and_history(
     await page.keyboard.type(f"]C100{SSCC}\n")
     dialog = page.get_by_role("dialog")
     await expect(dialog.locator("p b")).to_have_text("Loaded on truck L/1, which is at door O1. ")
-    await expect(dialog.locator(".facts")).to_contain_text(f"Came onT1Loaded onL/1Weight410 kgNote{MARKUP}")
+    await expect(dialog.locator(".facts")).to_contain_text(f"Came on5301Loaded on4800Weight410 kgNote{MARKUP}")
     steps = dialog.locator("section", has_text="History").locator("td:last-child")
     await expect(steps).to_contain_text(["On inbound truck T1", "On forklift F1", "moved by forklift F1"])
 

@@ -123,7 +123,7 @@ async def test_typing_an_expected_truck_checks_it_in(dock, visit):
     await press(page, "Check in inbound")
     await fill(page, Truck="T2", Units=1, Destination="YOW")
     await press(dialog, "Check in")
-    await expect(page.locator("#outcome")).to_have_text("T2 is checked in already. In the yard.")
+    await expect(page.locator("#outcome")).to_have_text("AB-5302 is checked in already. In the yard.")
     assert not events
 
 

@@ -1,27 +1,17 @@
 // What needs a person: the confirmations that are waiting, and the alerts.
 
 import { drawSteadily, offer, opener, remark, sender } from "./controls.js";
+import { details } from "./details.js";
 import { $, draw, h } from "../common/dom.js";
-import { destinationDetail, exceptions } from "./freight.js";
-import { doorDetail, forkliftDetail } from "./places.js";
 import { board, doorsInOrder } from "./terminal.js";
-import { truckDetail } from "./truck-detail.js";
-import { awaited, doorState, name } from "./trucks.js";
+import { awaited, doorState, name, nameOf } from "./trucks.js";
 import { sentence, span, until, when } from "../common/words.js";
 
-const CUT_OFFS = 3;
 const MOST_ALERTS = 150;
 const GRAVE = [
   ...["left_uncalled", "clock_stepped", "no_forklifts", "floor_full", "no_plan", "work_stalled", "freight_refused"],
   ...["forklift_stuck", "cut_off_missed", "cut_off_at_risk"],
 ];
-const DETAILS = {
-  truck: truckDetail,
-  destination: destinationDetail,
-  forklift: forkliftDetail,
-  door: doorDetail,
-  exceptions,
-};
 /** What a click opens. Any other kind goes by what has its subject's name. */
 const ABOUT = {
   no_truck_for_freight: "destination",
@@ -58,23 +48,18 @@ function waitingRow({ door, id, trailer, state: [state, , sign], waited, offered
   const parts = [h("b.clip.at", door), h("span.clip", name({ id, trailer })), h("small.muted", waited)];
   return h(
     "li.call",
-    opener("row", truckDetail, id, h("span.line", h("span.sign", { title: state }, sign), parts)),
+    opener("row", details.truck, id, h("span.line", h("span.sign", { title: state }, sign), parts)),
     sender("confirm.warn", offered) ?? h("span.tag.warn", state),
   );
 }
 
-/** They come in order of urgency. The next cut-offs that are safe follow them. */
+/** They come in order of urgency. */
 export function drawAlerts() {
   const { alerts } = board;
   const rows = alerts.slice(0, MOST_ALERTS).map((alert) => [`${alert.kind} ${alert.subject}`, facts(alert), alertRow]);
   if (alerts.length > MOST_ALERTS) rows.push(remark(`and ${alerts.length - MOST_ALERTS} more`));
-  const safe = [...board.trucks.values()]
-    .filter((truck) => truck.depart_by && !truck.cut_off && truck.status !== "releasing" && !board.atRisk(truck.id))
-    .sort((a, b) => a.depart_by - b.depart_by)
-    .slice(0, CUT_OFFS)
-    .map((truck) => [`safe ${truck.id}`, [truck.id, cutOff(truck)], cutOffRow]);
   draw($("alert-count"), alerts.length > 0 && h("span.tag.bad", alerts.length));
-  drawSteadily($("alert-rows"), [...(rows.length ? rows : [remark("Nothing needs attention.")]), ...safe]);
+  drawSteadily($("alert-rows"), rows.length ? rows : [remark("Nothing needs attention.")]);
 }
 
 const cutOff = (truck) => `Cut-off ${when(truck.depart_by, board.now)}, ${until(truck.depart_by, board.now)}`;
@@ -90,7 +75,7 @@ function facts({ kind, subject, text, remedy }) {
     about,
     subject,
     grave: GRAVE.includes(kind),
-    text: text.startsWith(subject) ? text : sentence(text),
+    text: [subject, nameOf(subject)].some((start) => text.startsWith(start)) ? text : sentence(text),
     note: truck?.depart_by && cutOff(truck),
     offers: offers.filter(Boolean),
   };
@@ -106,7 +91,7 @@ function alertRow({ about, subject, grave, text, note, offers }) {
   return h(
     "li.alert",
     { class: grave ? "bad" : "warn" },
-    about ? opener("row", DETAILS[about], subject, parts) : h("span.row", parts),
+    about ? opener("row", details[about], subject, parts) : h("span.row", parts),
     offers.length > 0 &&
       h(
         "div.remedies",
@@ -114,6 +99,3 @@ function alertRow({ about, subject, grave, text, note, offers }) {
       ),
   );
 }
-
-const cutOffRow = ([id, text]) =>
-  h("li", opener("row", truckDetail, id, h("span.line", h("b.clip", id), h("span.muted", text))));

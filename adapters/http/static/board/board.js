@@ -3,23 +3,38 @@
 import { drawAlerts, drawWaiting } from "./attention.js";
 import { checkIn } from "./check-in.js";
 import { controls, offer, opener, sender, startControls } from "./controls.js";
+import { details } from "./details.js";
 import { confirm } from "./dialog.js";
 import { $, betweenClicks, draw, h } from "../common/dom.js";
 import { drawCards } from "./doors.js";
+import { destinationDetail, exceptions, palletDetail } from "./freight.js";
 import { importFiles, takeDroppedFiles } from "./import.js";
 import { keepingFocus, takeKeys } from "./keys.js";
 import { Link, logOut } from "../common/link.js";
+import { drawLoads } from "./loads.js";
 import { drawMap } from "./map.js";
 import { drawFigures, drawFloor, drawForklifts, drawYard } from "./panels.js";
+import { doorDetail, forkliftDetail, laneDetail } from "./places.js";
 import { takeSearches } from "./search.js";
 import { board, merge } from "./terminal.js";
 import { drawTimeline } from "./timeline.js";
+import { truckDetail } from "./truck-detail.js";
 import { undoList } from "./undo.js";
 import { count, day, sentence, timeOfDay } from "../common/words.js";
 
 /** A small terminal shows all of these, and a hub the chosen one. */
 const LISTS = { yard: drawYard, floor: drawFloor, forklifts: drawForklifts };
 let chosen = "yard";
+
+Object.assign(details, {
+  truck: truckDetail,
+  pallet: palletDetail,
+  destination: destinationDetail,
+  door: doorDetail,
+  lane: laneDetail,
+  forklift: forkliftDetail,
+  exceptions,
+});
 
 const redraw = betweenClicks(() => keepingFocus(render));
 const link = new Link(redraw, merge);
@@ -111,11 +126,12 @@ function render() {
     drawWaiting();
   } else drawCards();
   drawAlerts();
+  drawLoads();
   drawTimeline();
   drawLists();
 }
 
-// A tab that nobody sees costs dockd nothing, and does not use up the browser's six connections to it.
+// A tab that nobody sees costs dockd nothing.
 const follow = () => link.watch(document.hidden ? null : "api/board");
 document.addEventListener("visibilitychange", follow);
 addEventListener("resize", redraw);

@@ -3,7 +3,7 @@
 import { field, form, hint, open, refuse, send } from "./dialog.js";
 import { h } from "../common/dom.js";
 import { board } from "./terminal.js";
-import { atDoor, cargo, serves, whereabouts } from "./trucks.js";
+import { atDoor, cargo, name, serves, whereabouts } from "./trucks.js";
 import { byName, day, nextAt, timeOfDay, until } from "../common/words.js";
 
 export const ID = { maxlength: 128, pattern: ".*\\S.*" };
@@ -67,12 +67,12 @@ export function checkIn({ direction, id }) {
   );
   const mind = () => {
     const meant = !known && truckMeant(body.elements.truck.value.trim(), direction);
-    if (!known) note.textContent = meant ? `${meant.id}: ${whereabouts(meant)}. ${cargo(meant)}` : WHICH_TRUCK;
+    if (!known) note.textContent = meant ? `${name(meant)}: ${whereabouts(meant)}. ${cargo(meant)}` : WHICH_TRUCK;
     mindRows(body, !meant?.direction && !known?.direction);
   };
   body.addEventListener("input", mind);
   mind();
-  open(known ? `Details of ${id}` : `Check in an ${direction} truck`, body);
+  open(known ? `Details of ${name(known)}` : `Check in an ${direction} truck`, body);
 }
 
 /** By its id, or by its trailer. A gate types in any letter case. */
@@ -90,7 +90,7 @@ function arrival(direction, data) {
   const typed = data.get("truck").trim();
   const meant = truckMeant(typed, direction);
   if (meant?.direction && meant.status !== "expected") {
-    throw new Error(`${meant.id} is checked in already. ${whereabouts(meant)}.`);
+    throw new Error(`${name(meant)} is checked in already. ${whereabouts(meant)}.`);
   }
   const details = Object.fromEntries(Object.entries(typedDetails(data)).filter(([, value]) => value !== undefined));
   const side = meant?.direction && !Object.keys(details).length ? meant.direction : direction;

@@ -36,13 +36,18 @@ export function open(title, ...body) {
   (dialog.querySelector("input:not([readonly])") ?? dialog.querySelector("button")).focus();
 }
 
+export const retitle = (title) => ($("dialog-title").textContent = title);
+
 /** A part of the dialog that is about to open, which `show` fills once dockd has answered. */
 export function lookedUp(kind, id, show, anyway = null) {
   const part = h("div.part", h("p.muted", "Looking it up…"));
   queueMicrotask(() => {
     const { signal } = lookUps;
     get(`api/board/${kind}`, { id: id ?? "" }, signal)
-      .then(show, (error) => [h("p.refusal", `${sentence(error.message)}.`), anyway])
+      .then(
+        (answer) => signal.aborted || show(answer),
+        (error) => [h("p.refusal", `${sentence(error.message)}.`), anyway],
+      )
       .then((children) => {
         if (signal.aborted) return;
         part.replaceChildren();

@@ -5,7 +5,7 @@ import { $, draw, h } from "../common/dom.js";
 import { doorDetail } from "./places.js";
 import { board } from "./terminal.js";
 import { truckDetail } from "./truck-detail.js";
-import { awaited, cargo, doorState, marks, name, progress, tags } from "./trucks.js";
+import { awaited, cargo, doorState, marks, name, nameOf, progress, tags } from "./trucks.js";
 import { sentence, when } from "../common/words.js";
 
 export function drawCards() {
@@ -25,7 +25,7 @@ function card(door) {
     opener("head", doorDetail, door.door, h("b", door.door), h("span.state", state)),
     truck ? occupant(truck) : h("div.occupant"),
     h("div.step", truck && step(door, truck)),
-    h("p.next.clip", h("span.muted", "Next "), door.next.join(", ") || h("span.muted", "–")),
+    h("p.next.clip", h("span.muted", "Next "), door.next.map(nameOf).join(", ") || h("span.muted", "–")),
   );
 }
 
@@ -34,8 +34,8 @@ function occupant(truck) {
     "occupant",
     truckDetail,
     truck.id,
-    h("span.clip", name(truck)),
-    h("span.line", h("span.clip.muted", cargo(truck)), tags(marks(truck))),
+    h("span.line", h("b.clip.who", name(truck)), tags(marks(truck).slice(0, 1))),
+    h("span.line", h("span.clip.muted", cargo(truck)), tags(marks(truck).slice(1))),
   );
 }
 

@@ -4,7 +4,7 @@ import { destinations, ID, UNITS } from "./check-in.js";
 import { field, form, hint, open, send } from "./dialog.js";
 import { h } from "../common/dom.js";
 import { board } from "./terminal.js";
-import { serves } from "./trucks.js";
+import { nameOf, serves } from "./trucks.js";
 
 const REASONS = ["damaged", "waiting for papers", "customs", "refused"];
 
@@ -46,7 +46,7 @@ export function correct({ id, destination }) {
       quantity: Number(data.get("units")),
     });
   open(
-    id ? `Correct the count on ${id}` : "Correct the count on the floor",
+    id ? `Correct the count on ${nameOf(id)}` : "Correct the count on the floor",
     h("p.muted", "Count the units of an open task where they came from."),
     form(
       "Correct",
@@ -83,7 +83,7 @@ export function holdCount({ truck, lane, destination }) {
       reason: data.get("reason"),
     });
   open(
-    `Hold freight ${truck ? `on ${truck}` : lane ? `in lane ${lane}` : "on the floor"}`,
+    `Hold freight ${truck ? `on ${nameOf(truck)}` : lane ? `in lane ${lane}` : "on the floor"}`,
     h("p.muted", "For units with no label. They go on no truck until released. To hold a pallet, click its label."),
     form(
       "Hold",
@@ -121,7 +121,7 @@ export function redirect({ destination, truck, pallet }) {
   const from = destination ?? onlyOne(board.truck(truck));
   const served = everywhere && [...board.trucks.values()].some((one) => serves(one).includes(destination));
   open(
-    everywhere ? `Move the freight for ${destination}` : `Change a destination of ${pallet ?? truck}`,
+    everywhere ? `Move the freight for ${destination}` : `Change a destination of ${pallet ?? nameOf(truck)}`,
     everywhere && h("p.muted", "All of it that is not loaded yet, on the floor and on inbound trucks."),
     form(
       "Move",

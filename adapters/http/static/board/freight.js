@@ -1,19 +1,18 @@
 // The details of a pallet and of a destination, and the freight that is over, short or held.
 
-import { opener } from "./controls.js";
+import { detailLink } from "./details.js";
 import { button, confirm, lookedUp, open, send } from "./dialog.js";
 import { h } from "../common/dom.js";
 import { correct, holdCount, holdPallet, liftHold, redirect } from "./freight-forms.js";
 import { facts, kilos, section, table } from "./tables.js";
 import { board } from "./terminal.js";
-import { truckDetail } from "./truck-detail.js";
 import { name, progress, serves, whereabouts } from "./trucks.js";
 import { movesDone } from "./undo.js";
 import { count, sentence, span, sum, when } from "../common/words.js";
 
 const NEARNESS = ["docked", "releasing", "called", "yard", "expected"];
-const truckLink = (id) => id && opener("link", truckDetail, id, id);
-const palletLink = ({ id, label }) => opener("link", palletDetail, id, label ?? "no label");
+const cameOn = (pallet) => detailLink("truck", pallet.inbound, pallet.inbound_name);
+const palletLink = ({ id, label }) => detailLink("pallet", id, label ?? "no label");
 
 export function palletDetail(id) {
   const label = id.split("\t")[0];
@@ -40,10 +39,10 @@ function aboutPallet(pallet) {
   return [
     h("p", h("b", `${sentence(pallet.place)}. `), held && h("span.tag.warn", `held: ${held}`)),
     facts(
-      ["For", opener("link", destinationDetail, pallet.destination, pallet.destination)],
+      ["For", detailLink("destination", pallet.destination)],
       ["Ship to", pallet.ship_to],
-      ["Came on", truckLink(pallet.inbound)],
-      ["Loaded on", where === "outbound" && truckLink(pallet.holder)],
+      ["Came on", cameOn(pallet)],
+      ["Loaded on", where === "outbound" && detailLink("truck", pallet.holder, pallet.holder_name)],
       ["Weight", kilos(pallet.weight_kg)],
       ["Note", pallet.note],
       ["Over", pallet.unlisted === "over" && "no manifest lists it"],
@@ -96,7 +95,7 @@ export const countedTable = (counted) =>
 export function destinationDetail(destination) {
   const trucks = [...board.trucks.values()].sort((a, b) => NEARNESS.indexOf(a.status) - NEARNESS.indexOf(b.status));
   const bringing = trucks.filter((truck) => Object.hasOwn(truck.freight, destination));
-  const row = (truck, units) => [opener("link", truckDetail, truck.id, name(truck)), whereabouts(truck), units];
+  const row = (truck, units) => [detailLink("truck", truck.id, name(truck)), whereabouts(truck), units];
   const coming = sum(bringing.map((truck) => truck.freight[destination]));
   const show = (detail) => {
     const taking = [...trucks.filter((truck) => serves(truck).includes(destination)), ...detail.gone];
@@ -125,8 +124,8 @@ export function destinationDetail(destination) {
 
 export function exceptions() {
   const show = ({ held, short, short_counts: counts, over, written_off: writtenOff }) => {
-    const plain = (pallet) => [palletLink(pallet), pallet.destination, truckLink(pallet.inbound), pallet.place];
-    const counted = ({ truck, destination, units }) => [count(units, "unit"), destination, truckLink(truck), "short"];
+    const plain = (pallet) => [palletLink(pallet), pallet.destination, cameOn(pallet), pallet.place];
+    const counted = (lot) => [count(lot.units, "unit"), lot.destination, cameOn(lot), "short"];
     const part = (title, heads, rows, units, more) =>
       section(`${title} · ${units + more}`, rows.length ? table(heads, rows, more) : h("p.muted", "None."));
     const listed = (title, { pallets, more }, others = []) => {

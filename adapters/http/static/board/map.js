@@ -5,11 +5,14 @@ import { $, draw, drawEach, h } from "../common/dom.js";
 import { floorPlan } from "./floor-plan.js";
 import { doing, doorDetail, forkliftDetail, laneDetail } from "./places.js";
 import { board } from "./terminal.js";
-import { doorState, progress, serves } from "./trucks.js";
+import { doorState, lots, name, progress, serves, timeLeft } from "./trucks.js";
 import { byName, count } from "../common/words.js";
 
 const LETTER_PX = 8;
 const LEAST_COLUMN_PX = 18;
+/** Where a door's share of the wall is narrower than a tile, up to so many neighbours stand one above the other. */
+const [TILE_PX, MOST_STACKED] = [80, 3];
+const ROOMY_TILE_PX = 120;
 const LEGEND = [
   "Doors: ↓ unloading",
   "↑ loading",
@@ -17,7 +20,7 @@ const LEGEND = [
   "✓ to leave",
   "✕ blocked",
   "! has an alert",
-  "the bar is the work done",
+  "1h20 to its cut-off",
 ];
 let plan = null;
 
@@ -35,7 +38,9 @@ export function drawMap() {
 
 function layOut() {
   plan = { ...floorPlan(board.layout), layout: board.layout, width: innerWidth };
-  const { columns, walls, lanes } = plan;
+  plan.stack = Math.min(MOST_STACKED, Math.ceil(TILE_PX / ((innerWidth - 48) / plan.columns)));
+  plan.columns = Math.ceil(plan.columns / plan.stack) * plan.stack;
+  const { columns, stack, walls, lanes } = plan;
   const width = Math.min(6, columns);
   plan.floor = { id: null, column: Math.floor((columns - width) / 2), row: 0, width };
   plan.columnPx = Math.max(LEAST_COLUMN_PX, (innerWidth - 48) / columns);
@@ -43,8 +48,8 @@ function layOut() {
     ...walls.flatMap((wall, side) => wall.map(({ id, column }) => [id, { column, side }])),
     ...lanes.map(({ id, column }) => [id, { column }]),
   ]);
-  const longest = Math.max(...walls.flat().map(({ id }) => id.length));
-  $("map").classList.toggle("narrow", longest * LETTER_PX + 4 > plan.columnPx);
+  plan.doorName = shortNames(walls.flat().map(({ id }) => id));
+  $("map").classList.toggle("roomy", stack === 1 && plan.columnPx >= ROOMY_TILE_PX);
   $("map").style.cssText = `--columns: ${columns}; --least: ${LEAST_COLUMN_PX}px`;
   const lift = (state, text) => h("span", h("span.forklift", { class: state }, state === "silent" ? "!F" : "F"), text);
   draw(
@@ -56,26 +61,40 @@ function layOut() {
 }
 
 function doorFacts({ id, column }, troubled) {
+  const { stack } = plan;
   const door = board.doors.get(id);
   const truck = board.truck(door.truck);
-  const [done, whole] = truck ? progress(truck) : [0, 0];
-  const goes = truck ? serves(truck).join(" ") : "";
-  const alert = troubled.has(door.truck) || troubled.has(id);
-  return { id, column, action: door.action, state: doorState(door), truck: door.truck, goes, done, whole, alert };
+  const goes = truck?.direction === "inbound" ? lots(truck).map(([destination]) => destination) : serves(truck ?? {});
+  return {
+    id,
+    area: `${(column % stack) + 1} / ${column - (column % stack) + 1} / auto / span ${stack}`,
+    action: door.action,
+    state: doorState(door),
+    alert: troubled.has(door.truck) || troubled.has(id),
+    who: truck && name(truck),
+    goes: goes.slice(0, 4).join(", "),
+    work: truck && progress(truck),
+    left: truck && timeLeft(truck),
+    risk: board.atRisk(door.truck),
+  };
 }
 
-function doorTile({ id, column, action, state: [state, tone, sign], truck, goes, done, whole, alert }) {
-  const about = [`Door ${id}`, state, truck, goes && `for ${goes}`, truck && `${done} of ${whole}`, alert && "alert"];
-  const title = about.filter(Boolean).join(", ");
+function doorTile({ id, area, action, state: [state, tone, sign], alert, who, goes, work, left, risk }) {
+  const load = [who, goes && `for ${goes}`, work?.join(" of "), left && `cut-off ${left}`];
+  const title = [`Door ${id}`, state, ...load, risk ? "at risk" : alert && "alert"].filter(Boolean).join(", ");
+  const share = work?.[1] ? Math.round((100 * work[0]) / work[1]) : 0;
   return opener(
     "tile",
     doorDetail,
     id,
-    { class: `${action} ${tone}`, style: `grid-column: ${column + 1}`, title, "aria-label": title },
-    h("b", id),
-    h("span.sign", sign, alert && h("span.alarm", "!")),
-    h("span.who", truck, goes && !truck.includes(goes) && ` ${goes}`),
-    h("span.meter", h("span", { style: `width: ${whole ? Math.round((100 * done) / whole) : 0}%` })),
+    { class: `${action} ${risk ? "bad risk" : tone}`, style: `grid-area: ${area}`, title, "aria-label": title },
+    h("span.line", h("span.clip.at", plan.doorName(id)), h("span.sign", sign, alert && h("span.alarm", "!"))),
+    who && [
+      h("b.clip.who", who),
+      h("span.clip.goes", goes),
+      h("span.line", h("span.work", work.join("/")), left && h("b.left", left)),
+      h("span.meter", h("span", { style: `width: ${share}%` })),
+    ],
   );
 }
 

@@ -8,7 +8,7 @@ import { drawLoose, laneTile } from "./map.js";
 import { doing, forkliftDetail, route } from "./places.js";
 import { board } from "./terminal.js";
 import { truckDetail } from "./truck-detail.js";
-import { aboard, cargo, marks, name, tags } from "./trucks.js";
+import { aboard, cargo, marks, name, nameOf, tags } from "./trucks.js";
 import { byName, count, percent, span, sum, until, when } from "../common/words.js";
 
 const TRUCKS_AT_FIRST = 40;
@@ -19,6 +19,7 @@ export function drawFigures() {
   const figure = (id, label, value, note) => h("div", { id }, h("h2", label), h("b", value), h("p.muted", note));
   const outlook = percent(done.direct + plan.direct, done.unloaded + plan.planned);
   const crew = [...board.forklifts.values()].filter((forklift) => forklift.status === "online");
+  const held = sum(board.held.map((lot) => lot.at(-1)));
   const room = board.floor_capacity === null ? "no limit set" : `of ${count(board.floor_capacity, "unit")}`;
   draw(
     $("figures"),
@@ -37,7 +38,7 @@ export function drawFigures() {
     figure("left", "To unload", plan.total, `${count(done.unloaded, "unit")} done`),
     figure("stored", "On the floor", sum([...board.floor.values()]), room),
     figure("crew", "Forklifts busy", crew.filter((forklift) => forklift.task).length, `of ${crew.length} at work`),
-    figure("held", "Held", board.held, opener("link", exceptions, null, "Over, short, held")),
+    figure("held", "Held", held, opener("link", exceptions, null, "Over, short, held")),
   );
 }
 
@@ -88,7 +89,7 @@ function yardRow({ id, trailer, direction, marked, turn, load, status }) {
       h(
         "span.line",
         h("span.way", { class: direction }, direction === "inbound" ? "In" : "Out"),
-        h("span.clip", name({ id, trailer })),
+        h("b.clip", name({ id, trailer })),
         tags(marked),
         turn && h("span", turn),
       ),
@@ -131,8 +132,8 @@ function forkliftRow({ id, status, task, text, load, refused }) {
     h(
       "small.refused",
       destination
-        ? `Could not move ${destination} from ${inbound || "the floor"} to ${outbound || "the floor"}`
-        : `Could not unload ${inbound}`,
+        ? `Could not move ${destination} from ${nameOf(inbound) || "the floor"} to ${nameOf(outbound) || "the floor"}`
+        : `Could not unload ${nameOf(inbound)}`,
     );
   const work =
     status === "silent"

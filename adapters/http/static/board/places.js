@@ -53,7 +53,7 @@ export function doorDetail(id) {
         "row.boxed",
         truckDetail,
         truck.id,
-        h("span.line", h("span.clip", name(truck)), tags(marks(truck)), h("span", `${progress(truck).join(" of ")} ›`)),
+        h("span.line", h("b.clip", name(truck)), tags(marks(truck)), h("span", `${progress(truck).join(" of ")} ›`)),
         h("small.muted", cargo(truck)),
       ),
     facts(

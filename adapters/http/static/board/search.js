@@ -1,22 +1,12 @@
 // The search box. dockd does the searching, since the board holds no pallets and no trucks that have gone.
 
+import { details } from "./details.js";
 import { $, draw, h } from "../common/dom.js";
-import { destinationDetail, palletDetail } from "./freight.js";
 import { get } from "../common/link.js";
-import { doorDetail, forkliftDetail, laneDetail } from "./places.js";
-import { truckDetail } from "./truck-detail.js";
 import { cargo, name, whereabouts } from "./trucks.js";
 import { sentence } from "../common/words.js";
 
 const TYPING_MS = 150;
-const DETAILS = {
-  truck: truckDetail,
-  pallet: palletDetail,
-  destination: destinationDetail,
-  door: doorDetail,
-  lane: laneDetail,
-  forklift: forkliftDetail,
-};
 
 /** The answer for `text`, and which of its results is chosen. */
 let shown = null;
@@ -67,7 +57,7 @@ function close() {
 function choose({ kind, id }) {
   close();
   $("find").select(); // so that the next scan replaces it
-  DETAILS[kind](id);
+  details[kind](id);
 }
 
 function show(answer) {
@@ -94,7 +84,7 @@ function result(one) {
     h("span.line", h("span.clip", title), h("span.tag", one.kind)),
     note && h("small.clip.muted", note),
   ];
-  if (one.kind === "truck") return line(name(one), `${whereabouts(one)}. ${cargo(one)}`);
+  if (one.kind === "truck") return line(h("b", name(one)), `${whereabouts(one)}. ${cargo(one)}`);
   if (one.kind !== "pallet") return line(h("b", one.id));
   return line(h("b", one.label), `${sentence(one.place)}. For ${one.destination}${one.held ? ". Held" : ""}`);
 }

@@ -3,6 +3,7 @@
 import { $, draw, drawEach, h } from "../common/dom.js";
 import { board } from "./terminal.js";
 import { truckDetail } from "./truck-detail.js";
+import { name } from "./trucks.js";
 import { when } from "../common/words.js";
 
 const STEPS_S = [1, 2, 5, 10, 15, 30, 60].map((minutes) => minutes * 60);
@@ -47,8 +48,9 @@ export function drawTimeline() {
     const due = truck.depart_by > now && truck.depart_by < now + length;
     return {
       id: truck.id,
+      text: name(truck),
       classes: [truck.direction, stay.call === null && "here", stay.end === null && "open"].filter(Boolean).join(" "),
-      title: `${truck.id}: ${when(from, now)} to ${stay.end === null ? "not known yet" : when(to, now)}`,
+      title: `${name(truck)}: ${when(from, now)} to ${stay.end === null ? "not known yet" : when(to, now)}`,
       style: `left: ${at(from)}%; width: ${(at(to) - at(from)).toFixed(1)}%`,
       cutOff: due && { left: at(truck.depart_by), risk: board.atRisk(truck.id) },
     };
@@ -63,10 +65,10 @@ export function drawTimeline() {
 }
 
 function row({ door, blocked, bars }) {
-  const parts = bars.map(({ id, classes, title, style, cutOff }) => [
-    h("span.stay", { class: classes, title, style, onclick: () => truckDetail(id) }, id),
+  const parts = bars.map(({ id, text, classes, title, style, cutOff }) => [
+    h("span.stay", { class: classes, title, style, onclick: () => truckDetail(id) }, text),
     cutOff &&
-      h("i.cut-off", { class: cutOff.risk && "bad", title: `Cut-off of ${id}`, style: `left: ${cutOff.left}%` }),
+      h("i.cut-off", { class: cutOff.risk && "bad", title: `Cut-off of ${text}`, style: `left: ${cutOff.left}%` }),
   ]);
   return h("div.timeline-row", h("b.clip", door), h("div.track", { class: blocked && "blocked" }, parts));
 }

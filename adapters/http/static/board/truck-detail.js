@@ -1,14 +1,14 @@
 // One truck, here or gone: where it is, what it carries, and what a supervisor can do to it.
 
 import { checkIn, ID } from "./check-in.js";
-import { opener } from "./controls.js";
-import { backOr, button, confirm, field, form, hint, lookedUp, open, send } from "./dialog.js";
+import { detailLink } from "./details.js";
+import { backOr, button, confirm, field, form, hint, lookedUp, open, retitle, send } from "./dialog.js";
 import { h } from "../common/dom.js";
 import { correct, holdCount, redirect } from "./freight-forms.js";
-import { palletDetail, palletTable } from "./freight.js";
+import { palletTable } from "./freight.js";
 import { facts, kilos, section, table } from "./tables.js";
 import { board } from "./terminal.js";
-import { aboard, atDoor, cargo, hasGone, marks, progress, tags, whereabouts } from "./trucks.js";
+import { aboard, atDoor, cargo, hasGone, marks, name, progress, tags, whereabouts } from "./trucks.js";
 import { count, sum, when } from "../common/words.js";
 
 const STOWAGE = { open: "any pallet can be reached", listed: "from the tail, as listed", unknown: "from the tail" };
@@ -16,8 +16,12 @@ const STOWAGE = { open: "any pallet can be reached", listed: "from the tail, as 
 /** One that is here shows at once from the board, so that it can be acted on while dockd is away. */
 export function truckDetail(id) {
   const truck = board.truck(id);
-  const show = (detail) => [!truck && about(detail.truck, detail.undo), freight(detail)];
-  open(`Truck ${id}`, truck && about(truck), lookedUp("truck", id, show));
+  const title = (truck) => `${truck?.trailer ? "Trailer" : "Truck"} ${truck ? name(truck) : ""}`;
+  const show = (detail) => {
+    retitle(title(detail.truck));
+    return [!truck && about(detail.truck, detail.undo), freight(detail)];
+  };
+  open(title(truck), truck && about(truck), lookedUp("truck", id, show));
 }
 
 function about(truck, undo) {
@@ -28,7 +32,6 @@ function about(truck, undo) {
     h(
       "p",
       `${whereabouts(truck)}. `,
-      truck.trailer && `Trailer ${truck.trailer}. `,
       `${cargo(truck)} (${load(truck)}). `,
       !hasGone(truck) && tags(marks(truck)),
     ),
@@ -38,6 +41,7 @@ function about(truck, undo) {
       ["Weight", (truck.load_kg || limit) && [kilos(truck.load_kg) ?? "0 kg", limit]],
       ["Unloads", stowage !== "open" && STOWAGE[stowage]],
       ["Seal", truck.seal],
+      ["Visit", name(truck) !== truck.id && truck.id],
     ),
     board.supervising && (hasGone(truck) ? afterGoing(truck, undo) : [actions(truck), doorChoice(truck)]),
   ];
@@ -49,7 +53,7 @@ function actions(truck) {
   const { id, direction } = truck;
   const does = (label, type, more, style) => button(label, () => send({ type, truck: id, ...more }), style);
   const asks = (label, type, text) =>
-    button(label, () => confirm(`${label}: ${id}?`, text, label, { type, truck: id }));
+    button(label, () => confirm(`${label}: ${name(truck)}?`, text, label, { type, truck: id }));
   const describes = (label, direction) => button(label, () => checkIn({ direction, id }));
   const [docked, inbound] = [atDoor(truck), direction === "inbound"];
   const laden = inbound && aboard(truck) > 0;
@@ -118,7 +122,7 @@ function release(truck) {
     return [h("p", h("b", `It would leave ${units} behind.`)), table(heads, rows), choices()];
   };
   open(
-    `Release now: ${truck.id}?`,
+    `Release now: ${name(truck)}?`,
     h("p", `It leaves as it is (${load(truck)} aboard) once its open tasks are done.`),
     lookedUp("release", truck.id, show, choices()),
   );
@@ -142,7 +146,7 @@ function loadList(truck, lines, more) {
   const query = new URLSearchParams({ truck: truck.id });
   const row = ({ place, units, pallet, destination, weight_kg, note }) => [
     units > 1 ? `${place}–${place + units - 1}` : place,
-    pallet ? opener("link", palletDetail, pallet, pallet) : `${count(units, "unit")}, no label`,
+    pallet ? detailLink("pallet", pallet) : `${count(units, "unit")}, no label`,
     destination,
     kilos(weight_kg),
     note,
@@ -161,8 +165,9 @@ function loadList(truck, lines, more) {
   );
 }
 
-function seal({ id, seal }) {
+function seal(truck) {
+  const { id, seal } = truck;
   const submitted = (data) => send({ type: "truck.sealed", truck: id, seal: data.get("seal").trim() || undefined });
   const number = field("Seal", { ...ID, name: "seal", value: seal }, hint("Empty: it has none"));
-  open(`Seal of ${id}`, form("Save", submitted, number));
+  open(`Seal of ${name(truck)}`, form("Save", submitted, number));
 }

@@ -9,12 +9,15 @@ export const atDoor = (truck) => truck.status === "docked" || truck.status === "
 export const hasGone = (truck) => truck.status === "departed" || truck.status === "cancelled";
 export const serves = (truck) => truck.stops ?? (truck.destination ? [truck.destination] : []);
 
-/** Such as "YYZ ×6, YOW ×4", the largest lots first. */
+/** An inbound truck's [destination, units], the largest first. */
+export const lots = (truck) => Object.entries(truck.freight).sort((a, b) => b[1] - a[1]);
+
+/** Such as "YYZ ×6, YOW ×4". */
 export function cargo(truck) {
   if (!truck.direction) return "Not checked in";
   if (truck.direction === "outbound") return `For ${serves(truck).join(", then ")}`;
-  const lots = Object.entries(truck.freight).sort((a, b) => b[1] - a[1]);
-  return lots.map(([destination, units]) => `${destination} ×${units}`).join(", ") || "Empty";
+  const parts = lots(truck).map(([destination, units]) => `${destination} ×${units}`);
+  return parts.join(", ") || "Empty";
 }
 
 /** The units that are done, and all of them. */
@@ -36,7 +39,18 @@ export function whereabouts(truck) {
   }[truck.status];
 }
 
-export const name = ({ id, trailer }) => [h("b", id), trailer && h("span.muted", ` ${trailer}`)];
+/** People know a truck by its trailer's number. */
+export const name = ({ id, trailer }) => trailer ?? id;
+export const nameOf = (id) => name(board.truck(id) ?? { id });
+
+/** To its cut-off, as short as a door's tile needs it: "1h20", "45m" or "late". */
+export function timeLeft({ depart_by }) {
+  if (!depart_by || !board.now) return null;
+  if (depart_by < board.now) return "late";
+  const minutes = Math.floor((depart_by - board.now) / 60);
+  const hours = Math.floor(minutes / 60);
+  return hours > 9 ? `${hours}h` : hours ? `${hours}h${String(minutes % 60).padStart(2, "0")}` : `${minutes}m`;
+}
 
 /** Each as [text, tone]. */
 export function marks(truck) {

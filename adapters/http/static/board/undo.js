@@ -18,7 +18,7 @@ export function undoList() {
       ({ docked: `docked at ${door}`, departed: `departed${door ? ` from ${door}` : ""}`, cancelled: "cancelled" })[
         kind
       ];
-    const row = (report) => [time(report.at), [name(report.truck), ` ${what(report)}`], undoes(report.undo)];
+    const row = (report) => [time(report.at), [h("b", name(report.truck)), ` ${what(report)}`], undoes(report.undo)];
     return [
       reports.length ? null : h("p", "Nothing has been reported that can be undone."),
       trucks.length > 0 && section("Trucks", table(null, trucks.map(row))),
@@ -35,7 +35,7 @@ export function undoList() {
 export function movesDone(title, moves) {
   const row = (move) => {
     const label = move.pallet?.split("\t")[0];
-    const ends = `${move.inbound ?? move.from_lane ?? "floor"} → ${move.outbound ?? move.to_lane ?? "floor"}`;
+    const ends = `${move.inbound_name ?? move.from_lane ?? "floor"} → ${move.outbound_name ?? move.to_lane ?? "floor"}`;
     const text = [h("b", move.forklift), ` ${label || count(move.units, "unit")} for ${move.destination}, ${ends}`];
     const why = move.obstacle && h("small.why", move.undone ? "Undone" : `Cannot be undone: ${move.obstacle}`);
     return [time(move.at), [text, why], !why && undoes(move.undo)];

@@ -1,6 +1,7 @@
 // The page's link to dockd: a stream of views that reconnects by itself.
 
 const SILENCE_MS = 12000; // Wi-Fi that fades away closes nothing, and dockd says something every few seconds
+const OPENING_MS = 6000;
 const RETRY_MS = 1000;
 
 export class Link {
@@ -33,26 +34,27 @@ export class Link {
     }
   }
 
-  // Not EventSource, which tells neither a lapsed login from a dead link, nor when it last heard anything.
+  /** Gives why it ended. A WebSocket comes first, as it takes none of the browser's six connections to dockd. */
   async #listen(address) {
     const attempt = (this.#attempt = new AbortController());
+    const { signal } = attempt;
     let watchdog;
-    const heard = () => {
+    let text = "";
+    const hear = (more) => {
       clearTimeout(watchdog);
       watchdog = setTimeout(() => attempt.abort(), SILENCE_MS);
+      const messages = (text + more).split("\n\n");
+      text = messages.pop();
+      for (const message of messages) this.#take(message);
     };
-    heard();
-    const response = await fetch(address, { signal: attempt.signal, cache: "no-store" });
+    hear("");
+    if (await overSocket(address, signal, hear)) return "No connection";
+    // Either a proxy passes no WebSocket on, or dockd refused it, and only a plain request is told why.
+    const response = await fetch(address, { signal, cache: "no-store" });
     if (response.status === 401) location.reload(); // which brings up the login
     if (!response.ok) return `dockd is not ready: ${(await response.json()).reason}`;
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    let text = "";
-    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-      heard();
-      const messages = (text + chunk.value).split("\n\n");
-      text = messages.pop();
-      for (const message of messages) this.#take(message);
-    }
+    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) hear(chunk.value);
     return "No connection";
   }
 
@@ -65,6 +67,26 @@ export class Link {
       queueMicrotask(this.#changed); // so that a fault in drawing is reported, and not taken for a lost link
     }
   }
+}
+
+/** Resolves once it has closed, with whether it ever said anything. */
+function overSocket(address, signal, hear) {
+  return new Promise((ended) => {
+    const socket = new WebSocket(new URL(address, location).href.replace(/^http/, "ws"));
+    let spoke = false;
+    const end = () => {
+      socket.onmessage = null;
+      socket.close(); // which may take long on a dead link, so nothing waits for it
+      ended(spoke);
+    };
+    setTimeout(() => spoke || end(), OPENING_MS);
+    signal.addEventListener("abort", end);
+    socket.onclose = end;
+    socket.onmessage = ({ data }) => {
+      spoke = true;
+      hear(data);
+    };
+  }).catch(() => false);
 }
 
 /** Looks something up. If that fails, the error's message is for a person. */

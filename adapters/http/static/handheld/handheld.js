@@ -233,8 +233,7 @@ function render() {
 }
 
 addEventListener("click", redraw, { once: true }); // the first touch turns the sound on
-// A hidden page listens on, for the sound. But a browser makes only six connections to dockd, so it gives way when
-// another tab is the handheld in use.
+// A hidden page listens on, for the sound. But it gives way when another tab is the handheld in use.
 addEventListener("storage", () => {
   if (!document.hidden) return redraw();
   link.watch(null);
