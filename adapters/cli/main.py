@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dockd.adapters.cli import files, importing, operate, plans, report, studies
+from dockd.adapters.cli import files, importing, operate, paperwork, plans, report, studies
 from dockd.solvers.errors import BadInput, DockdError
 
 app = typer.Typer(
