@@ -3,9 +3,11 @@
 import json
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from pydantic import BaseModel
 
+from dockd.adapters.files.segregation import US_ROAD, US_ROAD_NOTE
 from dockd.adapters.files.terminal_file import sections
 from dockd.daemon.terminal.config import DoorConfig, TerminalConfig
 
@@ -14,7 +16,10 @@ _SAMPLES = {
     "max_wait_s": "7200",
     "max_floor_s": "28800",
     "speed_m_s": "2",
-    "lanes": '[{id = "S1", x = 2, y = 12, capacity = 40}, {id = "S2", x = 10, y = 12}]',
+    "lanes": '[{id = "S1", x = 2, y = 12, capacity = 40}, {id = "HOLD", x = 10, y = 12, holds = true}]',
+    "keep_apart": '[["3", "5.1"], ["6.1", "food"]]',
+    "amounts": '["loading_m"]',
+    "tractors": "2",
     "routes": '{YYZ = ["0042", "0057"]}',
     "roles": '{"gate-1" = "gate", "handheld-*" = "handheld", "cli" = "supervisor"}',
 }
@@ -30,7 +35,7 @@ def numbered_doors(inbound: int, outbound: int, flex: int) -> tuple[DoorConfig, 
     )
 
 
-def terminal_template(terminal: str, doors: Sequence[DoorConfig]) -> str:
+def terminal_template(terminal: str, doors: Sequence[DoorConfig], *, us_road: bool = False) -> str:
     lines = [
         *_comment(
             "This file describes your dock. Only `terminal` and `doors` are required. The other settings are shown at "
@@ -51,22 +56,34 @@ def terminal_template(terminal: str, doors: Sequence[DoorConfig]) -> str:
         "doors = [",
         *(f"    {{id = {_toml(door.id)}, role = {_toml(door.role)}}}," for door in doors),
         "]",
-        *_settings(TerminalConfig),
+        *_settings(TerminalConfig, us_road=us_road),
     ]
     for name, model in sections().items():
         lines += ["", f"[{name}]", *[*_settings(model)][1:]]
     return "\n".join(lines) + "\n"
 
 
-def _settings(model: type[BaseModel]) -> Iterator[str]:
+def _settings(model: type[BaseModel], *, us_road: bool = False) -> Iterator[str]:
     for name, field in model.model_fields.items():
         if field.is_required() or isinstance(default := field.get_default(call_default_factory=True), BaseModel):
             continue
         is_off = default in (None, {}, ())
         yield ""
+        if name == "keep_apart" and us_road:
+            yield from _comment(f"{field.description} {US_ROAD_NOTE}")
+            yield from _pairs(name, US_ROAD)
+            continue
         is_example = is_off and name != "max_floor_s"
         yield from _comment(f"{field.description or ''} {'There is no default; this is an example.' * is_example}")
         yield f"# {name} = {_SAMPLES.get(name, '...') if is_off else _toml(default)}"
+
+
+def _pairs(name: str, pairs: Sequence[tuple[str, str]]) -> Iterator[str]:
+    yield f"{name} = ["
+    for _, group in groupby(sorted(pairs), lambda pair: pair[0]):
+        written = [_toml(pair) for pair in group]
+        yield from (f"    {', '.join(written[first : first + 6])}," for first in range(0, len(written), 6))
+    yield "]"
 
 
 def _comment(text: str | None) -> list[str]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from dockd import Pallet
 from dockd.adapters.cli.options import terminal_id
 from dockd.adapters.files.terminal_file import load_terminal, sections
 from dockd.daemon.terminal.config import TerminalConfig
@@ -96,8 +97,22 @@ def test_init_writes_a_terminal_and_shows_every_setting_at_its_default():
     assert all(shown[name].keys() == model.model_fields.keys() for name, model in sections().items())
     with pytest.raises(BadInput, match="'I1' needs x and y"):
         load(text)
-    loaded = load(text.replace("speed_m_s = 2\n", ""))
+    loaded = load(text.replace("speed_m_s = 2\n", "").replace("tractors = 2\n", ""))
     assert all(value == getattr(config, name) for name, value in loaded if getattr(config, name) not in (None, {}, ()))
+
+
+def test_init_starts_a_table_for_us_road_freight_and_says_that_it_is_an_aid():
+    dockd("init", "--keep-apart=US")
+    rules = load_terminal(Path("terminal.toml")).load_rules
+
+    def apart(*classes):
+        return rules.clash(rules.cargo(Pallet(name, "A", classes=(name,)) for name in classes)) is not None
+
+    assert all(apart(*pair) for pair in [("3", "5.1"), ("8", "4.2"), ("6.1", "Food"), ("2.3", "feed"), ("1.4", "1.6")])
+    assert not any([apart("3", "8", "2.1", "2.2", "food"), apart("1.4", "5.1"), apart("7", "6.1", "9")])
+    assert "This table is an aid, and compliance stays the carrier's" in " ".join(
+        Path("terminal.toml").read_text().replace("# ", "").split()
+    )
 
 
 def test_init_overwrites_only_by_force():
