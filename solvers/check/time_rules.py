@@ -149,14 +149,14 @@ def _waits(problem: Problem, steps: Sequence[Step]) -> Iterator[Breach]:
             latest = max(latest, at)
         if side is Outbound:
             continue  # these may have to wait for freight
-        due, first = inf, ""
+        most_due: dict[str | None, tuple[float, str]] = {}  # by the door that it is pinned to, if any
         for number, truck, at in sorted(own, key=lambda call: (call[2], call[0]), reverse=True):
             call_by = problem.call_by_s(truck)
             call_by = inf if call_by is None else call_by
+            due, first = min(most_due.get(door, (inf, "")) for door in (None, steps[number - 1].door))
             if at > due - SLACK_S and call_by > due:
                 yield number, f"it overtakes {first}, which is urgent or has waited its longest"
-            if call_by < due:
-                due, first = call_by, truck.id
+            most_due[truck.door] = min(most_due.get(truck.door, (inf, "")), (call_by, truck.id))
 
 
 def _in_time_order(moves: Sequence[Move]) -> list[Move]:

@@ -119,3 +119,11 @@ def test_the_reports_show_reloads_bills_and_breaks():
     assert {"In the trailer of T, with a headload of 1", "<B>", "1 away", "3 units"} <= texts
     rows = [[row[name] for name in ("shipment", "classes", "reloads", "headload")] for row in work_rows(problem, plan)]
     assert rows[2:4] == [["B", "3", "", ""], ["", "", "T", "1"]]
+
+
+def test_an_urgent_truck_that_is_pinned_holds_up_only_its_own_door():
+    trucks = Inbound("T", {"A": 0}), Inbound("T2", {"A": 0}, urgent=True, door="I1")
+    problem = replace(small(trucks[0], doors=doors(2)), inbound=trucks)
+    steps = [dock("T", "I2"), release("T", 0), dock("T2", "I1", 10), release("T2", 10)]
+    judge(problem, steps)
+    refused(problem, edit(steps, 1, door="I1"), "step 1 .*overtakes T2")
