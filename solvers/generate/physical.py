@@ -36,7 +36,7 @@ def physical_dock(
     rng.shuffle(shares)
     mixes = [[share * (FAVOUR if rng.random() < FAVOURED_SHARE else 1) for share in shares] for _ in range(ORIGINS)]
     usual_kg = {name: rng.choice(USUAL_WEIGHTS_KG) if weights else 0 for name in names}
-    labels = map(_sscc, rng.sample(range(10**9), trucks * capacity))
+    labels = map(sscc, rng.sample(range(10**9), trucks * capacity))
     inbound = []
     for number in range(1, trucks + 1):
         pallets = tuple(
@@ -48,13 +48,9 @@ def physical_dock(
     for truck in inbound:
         for pallet in truck.pallets:
             cargo[pallet.destination].append(pallet.weight_kg)
-    wall = math.ceil(doors / 2)
     return Problem(
-        doors=_doors(doors, inbound_doors, wall),
-        lanes=tuple(
-            Lane(f"S{number}", (place + 0.5) * DOOR_PITCH_M, DOCK_WIDTH_M / 2)
-            for number, place in enumerate(range(0, max(1, wall - 1), 2), 1)
-        ),
+        doors=doors_on_two_walls(doors, inbound_doors),
+        lanes=lanes_between(doors),
         inbound=tuple(inbound),
         outbound=tuple(_fleet(cargo, capacity, weights)),
         inbound_order=inbound_order,
@@ -62,8 +58,14 @@ def physical_dock(
     )
 
 
-def _doors(doors: int, inbound: int, wall: int) -> tuple[Door, ...]:
+def lanes_between(doors: int) -> tuple[Lane, ...]:
+    places = range(0, max(1, math.ceil(doors / 2) - 1), 2)
+    return tuple(Lane(f"S{n}", (place + 0.5) * DOOR_PITCH_M, DOCK_WIDTH_M / 2) for n, place in enumerate(places, 1))
+
+
+def doors_on_two_walls(doors: int, inbound: int) -> tuple[Door, ...]:
     """The inbound ones are in the middle of the first wall, and of the second if they need more."""
+    wall = math.ceil(doors / 2)
     spots = [(number // wall, number % wall) for number in range(doors)]
     stripped = set(sorted(spots, key=lambda spot: (spot[0], abs(spot[1] - (wall - 1) / 2)))[:inbound])
     inbound_ids, outbound_ids = (map(f"{letter}{{}}".format, count(1)) for letter in "IO")
@@ -94,7 +96,7 @@ def _fleet(cargo: Mapping[str, Sequence[float]], capacity: int, weights: bool) -
             yield Outbound(f"{name}-{number}", name, capacity, max_weight_kg=payload_kg)
 
 
-def _sscc(serial: int) -> str:
+def sscc(serial: int) -> str:
     """Under 952, GS1's prefix for examples, and with its check digit."""
     body = f"0952{serial:013}"
     weighted = 3 * sum(map(int, body[::2])) + sum(map(int, body[1::2]))

@@ -1,11 +1,13 @@
 """Seeded random problems, in the shapes of the thesis's experiments and of larger, timed and sparse terminals."""
 
+import math
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypedDict, get_args
+from typing import Any, NamedTuple, TypedDict, get_args
 
 from dockd.solvers.errors import BadInput
+from dockd.solvers.generate.night import AMPLE, few_tractors, lifelike_night, short_crew
 from dockd.solvers.generate.physical import physical_dock
 from dockd.solvers.problem import MAX_UNITS, DockOrder, Door, Inbound, Outbound, Problem, Stowage, Timing
 from dockd.solvers.validation import validate
@@ -78,6 +80,17 @@ DOCKS: Mapping[str, DockSize] = {
     "120-listed": _size((40, 80), 100, 400, 64, "listed"),
 }
 """The physical docks of the benchmarks, named by their doors and stowage: `generate("dock", seed, **DOCKS[name])`."""
+NIGHTS: Mapping[str, Mapping[str, Any]] = {
+    "10-listed": {"doors": 10, "destinations": 9, "trucks": 36, "stowage": "listed"},
+    "24-door-each": {"doors": 24, "destinations": 16, "trucks": 72},
+    "30-listed": {"doors": 30, "destinations": 32, "stowage": "listed"},
+    "32-own-trailers": {"doors": 32, "destinations": 22, "trucks": 80, "own_trailers": True},
+    "60-own-listed": {"doors": 60, "destinations": 50, "stowage": "listed", "own_trailers": True},
+    "80-unknown": {"doors": 80, "destinations": 70, "trucks": 220},
+    "120-unknown": {"doors": 120, "destinations": 100, "trucks": 330},
+}
+"""The same for the shape `night`. `24-door-each` has a load door for every destination."""
+PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {"dock": DOCKS, "night": NIGHTS}
 
 
 def generate(
@@ -95,39 +108,60 @@ def generate(
     inbound_doors: int | None = None,
     stowage: Stowage | None = None,
     weights: bool | None = None,
+    tractors: int | None = None,
+    own_trailers: bool | None = None,
+    ample: bool | None = None,
 ) -> Problem:
     """Make a problem. The same arguments always give the same one, and the shape fills in those left out.
 
     `trucks` and `doors` count both sides. `balanced` gives every destination about as many trucks. `forklifts` makes
     any shape timed. In `sparse`, trucks are sized to their freight and `capacity` is the largest consignment.
 
-    The shape `dock` is a physical dock, and alone takes `stowage` and `weights`. Its `trucks` are the inbound ones, and
-    it has just enough outbound ones.
+    The shapes `dock` and `night` are physical docks, and take `stowage`. Their `trucks` are the inbound ones, and they
+    have just enough outbound ones. A `night` has `weights` whether asked or not. Only `night` takes
+    `tractors`, `own_trailers`, and `ample`, for half as many forklifts and tractors again as its short crew has.
     """
-    _require(shape in (*SHAPES, "dock"), f"shape: {shape!r} is not one of {', '.join(SHAPES)}, dock")
+    _require(shape in (*SHAPES, *PRESETS), f"shape: {shape!r} is not one of {', '.join((*SHAPES, *PRESETS))}")
     for name, order in ("inbound_order", inbound_order or "free"), ("outbound_order", outbound_order):
         _require(order in ("free", "fcfs"), f"{name}: {order!r} is neither 'free' nor 'fcfs'")
+    for name, given in ("tractors", tractors is not None), ("own_trailers", own_trailers), ("ample", ample):
+        _require(shape == "night" or not given, f"{name}: only the shape 'night' has this")
     rng = random.Random(f"{shape} {seed}")
-    if shape == "dock":
-        _require(not balanced, "balanced: the destinations of the shape 'dock' are unequal")
-        _require(outbound_order == "free", "outbound_order: the shape 'dock' has its outbound trucks in free order")
+    if shape in PRESETS:
+        _require(not balanced, f"balanced: the destinations of the shape {shape!r} are unequal")
+        _require(outbound_order == "free", f"outbound_order: the shape {shape!r} has its outbound trucks in free order")
         _require(stowage in (None, *get_args(Stowage)), f"stowage: {stowage!r} is not 'open', 'listed' or 'unknown'")
-        doors = _count("doors", doors, 8 if inbound_doors is None else 2 * inbound_doors, 2, MAX_TRUCKS)
-        trucks = _count("trucks", trucks, 5 * doors, 1, MAX_TRUCKS)
-        return physical_dock(
-            rng,
-            doors=doors,
-            inbound_doors=_count("inbound_doors", inbound_doors, doors // (2 if doors < 20 else 3), 1, doors - 1),
-            destinations=_count("destinations", destinations, doors, 1, MAX_TRUCKS),
-            trucks=trucks,
-            capacity=_count("capacity", capacity, min(26, MAX_UNITS // trucks), 1, MAX_UNITS // trucks),
-            forklifts=_count("forklifts", forklifts, round(0.6 * doors), 1, MAX_TRUCKS),
-            stowage=stowage or "listed",
-            weights=bool(weights),
-            inbound_order=inbound_order or "free",
+        usual_doors, trucks_a_door, few_doors = (8, 5, 2) if shape == "dock" else (24, 3, 2.5)
+        doors = _count("doors", doors, usual_doors if inbound_doors is None else 2 * inbound_doors, 2, MAX_TRUCKS)
+        trucks = _count("trucks", trucks, trucks_a_door * doors, 1, MAX_TRUCKS)
+        stripping = max(1, int(doors // (few_doors if doors < 20 else 3)))
+        capacity = _count("capacity", capacity, min(26, MAX_UNITS // trucks), 1, MAX_UNITS // trucks)
+        physical: dict[str, Any] = {
+            "doors": doors,
+            "inbound_doors": _count("inbound_doors", inbound_doors, stripping, 1, doors - 1),
+            "destinations": _count("destinations", destinations, doors, 1, MAX_TRUCKS),
+            "trucks": trucks,
+            "capacity": capacity,
+            "inbound_order": inbound_order or "free",
+        }
+        if shape == "dock":
+            forklifts = _count("forklifts", forklifts, round(0.6 * doors), 1, MAX_TRUCKS)
+            return physical_dock(
+                rng, **physical, forklifts=forklifts, stowage=stowage or "listed", weights=bool(weights)
+            )
+        crew, yard = (
+            math.ceil(n * (AMPLE if ample else 1)) for n in (short_crew(doors, trucks, capacity), few_tractors(trucks))
         )
-    for name, given in ("stowage", stowage), ("weights", weights):
-        _require(not given, f"{name}: only the shape 'dock' has this")
+        return lifelike_night(
+            rng,
+            **physical,
+            forklifts=_count("forklifts", forklifts, crew, 1, MAX_UNITS),
+            tractors=_count("tractors", tractors, yard, 1, MAX_TRUCKS),
+            stowage=stowage or "unknown",
+            own_trailers=bool(own_trailers),
+        )
+    for name, wanted in ("stowage", stowage), ("weights", weights):
+        _require(not wanted, f"{name}: only the shapes 'dock' and 'night' have this")
     usual = SHAPES[shape]
     trucks = _count("trucks", trucks, usual.trucks, 2, MAX_TRUCKS)
     doors = _count("doors", doors, usual.doors, 2, MAX_TRUCKS)

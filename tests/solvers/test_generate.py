@@ -1,9 +1,10 @@
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from dockd.solvers.errors import BadInput
-from dockd.solvers.generate.shapes import DOCKS, SHAPES, generate
+from dockd.solvers.generate.shapes import DOCKS, NIGHTS, SHAPES, generate
 from dockd.solvers.validation import validate
 
 
@@ -76,6 +77,9 @@ def test_a_shift_takes_its_crew_and_order():
         {"stowage": "listed"},
         {"stowage": "loose", "shape": "dock"},
         {"inbound_doors": 8, "doors": 8, "shape": "dock"},
+        {"tractors": 2, "shape": "dock"},
+        {"tractors": 0, "shape": "night"},
+        {"ample": True},
     ],
 )
 def test_a_bad_argument_is_named(arguments):
@@ -103,3 +107,32 @@ def test_tiny_and_odd_docks(doors, inbound_doors):
     validate(problem)
     assert len({(door.x, door.y) for door in problem.doors}) == doors
     assert problem.lanes
+
+
+@pytest.mark.parametrize("size", NIGHTS.values(), ids=NIGHTS)
+def test_a_night_has_a_wave_of_bills_and_trailers_for_all_of_them(size):
+    problem = generate("night", 1, **size)
+    validate(problem)
+    pallets = [pallet for truck in problem.routed().inbound for pallet in truck.pallets]
+    assert len(problem.doors) == size["doors"]
+    assert {pallet.space for pallet in pallets} == {0.5, 1, 2}
+    assert 0.3 < sum(pallet.label == pallet.shipment for pallet in pallets) / len(pallets) < 0.5
+    assert 0.1 < sum(bool(pallet.classes) for pallet in pallets) / len(pallets) < 0.25
+    places = room(problem)
+    for pallet in pallets:
+        places[pallet.destination] -= pallet.space
+    assert all(0 < spare < 60 for spare in places.values())
+    assert max(truck.eta_s for truck in problem.inbound) < min(truck.depart_by_s for truck in problem.outbound)
+    assert sum(pause.forklifts for pause in problem.timing.breaks) == problem.timing.forklifts
+    flags = {truck.own_trailer for truck in problem.trucks} | {door.role == "flex" for door in problem.doors}
+    assert flags == {size.get("own_trailers", False)}
+
+
+def test_an_ample_crew_meets_the_same_night():
+    short, ample = generate("night", 2), generate("night", 2, ample=True)
+    assert replace(ample, timing=short.timing) == short != generate("night", 3)
+    assert (ample.timing.forklifts, ample.timing.tractors) == (12, 6) > (short.timing.forklifts, short.timing.tractors)
+
+
+def test_a_tiny_night():
+    validate(generate("night", doors=2, trucks=1, capacity=1))

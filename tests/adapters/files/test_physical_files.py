@@ -8,7 +8,7 @@ from dockd.adapters.files.json_text import format_json
 from dockd.adapters.files.plan_file import parse_plan, plan_to_json
 from dockd.adapters.files.problem_file import NOMINAL_START, load_problem, parse_problem, problem_to_json
 from dockd.adapters.reports.timeline import timeline_html
-from dockd.solvers.generate.shapes import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, NIGHTS, generate
 from tests.adapters.files.conftest import dockd, save
 from tests.adapters.files.test_reports import Page, work_rows
 
@@ -182,3 +182,10 @@ def test_generate_writes_a_dock():
     assert load_problem("p.json") == generate(
         "dock", **DOCKS["30-listed-weighed"] | {"trucks": 3, "stowage": "unknown"}
     )
+
+
+def test_generate_writes_a_night():
+    said = dockd("generate", "night", "--preset=10-listed", "--tractors=5", "--own-trailers", "--out=p.json")
+    night = generate("night", **NIGHTS["10-listed"], tractors=5, own_trailers=True)
+    assert load_problem("p.json") == replace(night, start=NOMINAL_START)
+    assert f"{night.total} units" in said.output
