@@ -1,23 +1,23 @@
 """The shift report at /report. Another process reads the log and draws it, so that no event waits."""
 
 import asyncio
-import os
-import pickle
-import sys
 from importlib.resources import files
 
-import structlog
 from aiohttp import web
 
 from dockd.adapters.endpoints import Endpoint
+from dockd.adapters.http.child import Crashed, TookTooLong, in_own_process
 from dockd.adapters.http.guard import ASK_FOR_LOGIN, LOGINS
-from dockd.adapters.reports.shift.page import STYLE
+from dockd.adapters.redis.link import Link
+from dockd.adapters.reports.shift.figures import figures
+from dockd.adapters.reports.shift.page import STYLE, as_page, no_report
 from dockd.adapters.reports.shift.period import Asked
+from dockd.adapters.reports.shift.reading import StoredLog, read
+from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.daemon.terminal.config import TerminalConfig
+from dockd.solvers.errors import BadInput, DockdError
 
 PATIENCE_S = 300
-
-log = structlog.get_logger()
 
 
 class Report:
@@ -35,26 +35,23 @@ class Report:
         if request.app[LOGINS].role_in(request.cookies) is None:
             return web.Response(text=self._login, status=401, headers=ASK_FOR_LOGIN, content_type="text/html")
         asked = Asked(*(request.query.get(name) or None for name in ("shift", "from", "to")))
-        async with self._one_at_a_time:
-            status, text = await _in_own_process(pickle.dumps((self._config, self._store, asked)))
-        return web.Response(text=text, status=status, content_type="text/html" if status == 200 else "text/plain")
+        try:
+            async with self._one_at_a_time:
+                page = await in_own_process("report", draw, self._config, self._store, asked, patience_s=PATIENCE_S)
+        except DockdError as error:
+            status = 404 if isinstance(error, BadInput) else 500 if isinstance(error, Crashed) else 503
+            why = f"{error}. Run dockd report instead" if isinstance(error, TookTooLong) else str(error)
+            return web.Response(text=no_report(why), status=status, content_type="text/html")
+        return web.Response(text=page, content_type="text/html")
 
 
-async def _in_own_process(question: bytes) -> tuple[int, str]:
-    pipe = asyncio.subprocess.PIPE
-    command = sys.executable, "-P", "-m", "dockd.adapters.http.report_writer"
-    child = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe, stderr=pipe)
-    try:
-        os.setpriority(os.PRIO_PROCESS, child.pid, min(19, os.nice(0) + 10))
-        answer, errors = await asyncio.wait_for(child.communicate(question), PATIENCE_S)
-    except TimeoutError:
-        return 503, "The report took too long. Run dockd report instead."
-    finally:
-        if child.returncode is None:  # also when the page is closed
-            child.kill()
-            await child.wait()
-    if child.returncode:
-        log.error("report.failed", why=errors.decode(errors="replace")[-2000:])
-        return 500, "The report failed. The daemon's log says why."
-    status, _, text = answer.decode().partition("\n")
-    return int(status), text
+def draw(config: TerminalConfig, store: Endpoint, asked: Asked) -> str:
+    async def recorded() -> Recorded:
+        link = Link(store, config.terminal)
+        try:
+            return await read(StoredLog(config.terminal, link), asked, config)
+        finally:
+            await link.close()
+
+    page = as_page(figures(asyncio.run(recorded())), served=True)
+    return page.encode(errors="replace").decode()

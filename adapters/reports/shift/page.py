@@ -31,9 +31,6 @@ WIDTH, HEIGHT, LEFT, TOP = 440, 130, 40, 8
 def as_page(report: Figures, *, served: bool = False) -> str:
     """A served page links to its style, since the server allows none inline, and to the other shifts."""
     title = escape(sheets.heading(report))
-    policy = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
-    links = '<link rel="icon" href="static/icon.svg">\n<link rel="stylesheet" href="report.css">'
-    style = links if served else f"{policy}\n<style>{STYLE}</style>"
     tiles = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in sheets.headlines(report))
     findings = list(map(_section, sheets.findings(report)))
     side_by_side = 2 if report["worth"] else 1
@@ -46,6 +43,18 @@ def as_page(report: Figures, *, served: bool = False) -> str:
         *findings[side_by_side:],
         *map(_section, (*sheets.details(report), sheets.trucks(report))),
     ]
+    return _page(title, body, served=served)
+
+
+def no_report(why: str) -> str:
+    back = '<nav><a href="./">Dock board</a> <a href="report">Latest shift</a></nav>'
+    return _page("No report", ["<h1>No report</h1>", f"<p>{escape(why)}</p>", back], served=True)
+
+
+def _page(title: str, body: Sequence[str], *, served: bool) -> str:
+    policy = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
+    links = '<link rel="icon" href="static/icon.svg">\n<link rel="stylesheet" href="report.css">'
+    style = links if served else f"{policy}\n<style>{STYLE}</style>"
     return (
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta name="viewport" content="width=device-width, initial-scale=1">\n<title>{title}</title>\n{style}\n'

@@ -1,5 +1,7 @@
 """The shift report, as a running daemon serves it."""
 
+from html import escape
+
 import pytest
 from playwright.async_api import expect
 
@@ -36,8 +38,8 @@ async def test_the_report_needs_a_login_and_says_what_it_cannot_find(open_dock):
     await dock.http.post("/login", json={"password": PASSWORDS["supervisor"]})
     await move_some(dock)
     answer = await dock.http.get("/report", params={"from": MARKUP})
-    assert (answer.status, answer.content_type) == (404, "text/plain")
-    assert f"{MARKUP!r} is no date or time" in await answer.text()
+    assert (answer.status, answer.content_type) == (404, "text/html")
+    assert escape(f"{MARKUP!r} is no date or time") in await answer.text()
 
 
 async def test_the_counter_of_moves_does_not_fall_after_an_undo(dock):
