@@ -13,8 +13,8 @@ from dockd.adapters.cli.options import DEFAULT_DATA_DIR, terminal_id
 from dockd.solvers.errors import BadInput
 
 if TYPE_CHECKING:
-    from dockd.adapters.reports.shift.period import Asked, Period
-    from dockd.adapters.reports.shift.reading import LogOrigin
+    from dockd.adapters.reports.shift.period import Asked
+    from dockd.adapters.reports.shift.reading import Bounds, LogOrigin
     from dockd.adapters.reports.shift.recorded import Recorded
 
 app = typer.Typer()
@@ -30,7 +30,7 @@ Since = Annotated[
 ]
 Until = Annotated[str | None, typer.Option("--to", metavar="TIME", help="Until this time, such as 6am.")]
 Answer = TypeVar("Answer")
-Table = Literal["summary", "hours", "forklifts", "doors", "trucks", "exceptions"]
+Table = Literal["summary", "hours", "forklifts", "doors", "trucks", "exceptions", "missed", "splits"]
 
 
 class Wanted(NamedTuple):
@@ -45,10 +45,10 @@ class Wanted(NamedTuple):
     since: str | None
     until: str | None
 
-    def period(self) -> "Period":
+    def period(self) -> "Bounds":
         from dockd.adapters.reports.shift.reading import find
 
-        return self._ask(find)[1]
+        return self._ask(find)
 
     def night(self) -> "Recorded":
         from dockd.adapters.files.terminal_file import load_terminal

@@ -1,4 +1,5 @@
-"""Backup files: JSON Lines with the snapshot first, then each log entry, then a checksum. Gzipped if named *.gz."""
+"""Backup files: JSON Lines with the snapshot first, then each log entry, an outline and a checksum.
+Gzipped if named *.gz."""
 
 import gzip
 import hashlib
@@ -16,6 +17,8 @@ from dockd.daemon.service.history import FORMAT, Entry, StoredState, require_kno
 from dockd.solvers.errors import BadInput
 
 KIND = "dockd backup"
+OUTLINED = "shift:", "starts:"
+"""The records whose last values are repeated after the entries, so that a report can find its shift."""
 
 
 async def write_backup(path: Path, terminal: str, snapshot: StoredState, entries: AsyncIterator[Entry]) -> int:
@@ -31,9 +34,14 @@ async def write_backup(path: Path, terminal: str, snapshot: StoredState, entries
                     (packed or draft).write(line + b"\n")
 
                 write({"kind": KIND, "format": FORMAT, "terminal": terminal, **vars(snapshot)})
+                latest, times = {key: snapshot.records.get(key) for key in OUTLINED}, dict[str, float]()
                 async for entry in entries:
                     write(vars(entry))
                     revision = entry.revision
+                    latest = {key: entry.records.get(key, text) for key, text in latest.items()}
+                    times = {"first_at": times.get("first_at", entry.now), "last_at": entry.now}
+                if times and all(latest.values()):
+                    write({"outline": {"latest": latest, "oldest": snapshot.revision, "last": revision, **times}})
                 write({"sha256": checksum.hexdigest()})
                 if packed is not None:
                     packed.close()
@@ -52,12 +60,15 @@ def read_backup(path: Path) -> tuple[str, StoredState, Iterator[Entry]]:
     """Its terminal, snapshot and entries. Damage raises BadInput: from a pipe, at the latest when they run out."""
     documents = _documents(path)
     head = next(documents)
-    if path.is_file() and not _is_sound(path):  # or the damage would be used before the checksum is reached
-        deque(_documents(path), 0)  # raises, and says where
-    try:
-        return head["terminal"], StoredState(head["revision"], head["records"]), _entries(path, documents)
-    except KeyError as error:
-        raise BadInput(f"{path}: line 1: the backup is damaged: {error} is missing") from None
+    if path.is_file():  # or the damage would be used before the checksum is reached
+        _last_sound_line(path)
+    return *_opened(path, head), _entries(path, documents)
+
+
+def read_ends(path: Path) -> tuple[str, StoredState, dict[str, Any] | None]:
+    """A file's terminal, snapshot and outline, if it has one. Its entries are checked, and not parsed."""
+    head, last = next(_documents(path)), json.loads(_last_sound_line(path))
+    return *_opened(path, head), last.get("outline")
 
 
 def entries_after(path: Path, revision: int) -> Iterator[Entry]:
@@ -75,19 +86,29 @@ def is_backup(path: Path) -> bool:
         return False
 
 
-def _is_sound(path: Path) -> bool:
-    checksum = hashlib.sha256()
+def _opened(path: Path, head: dict[str, Any]) -> tuple[str, StoredState]:
+    try:
+        return head["terminal"], StoredState(head["revision"], head["records"])
+    except KeyError as error:
+        raise BadInput(f"{path}: line 1: the backup is damaged: {error} is missing") from None
+
+
+def _last_sound_line(path: Path) -> bytes:
+    """The one before the checksum."""
+    checksum, last = hashlib.sha256(), b"{}"
     for line in _lines(path):
-        if line.startswith(b'{"sha256"'):
-            return checksum.hexdigest().encode() in line
-        checksum.update(line)
-    return False
+        if line.startswith(b'{"sha256"') and checksum.hexdigest().encode() in line:
+            return last
+        checksum.update(last := line)
+    deque(_documents(path), 0)  # raises, and says where
+    return b"{}"
 
 
 def _entries(path: Path, documents: Iterator[dict[str, Any]]) -> Iterator[Entry]:
     for number, document in enumerate(documents, 2):
         try:
-            yield Entry(**document)
+            if "outline" not in document:
+                yield Entry(**document)
         except TypeError:
             raise BadInput(f"{path}: line {number}: the backup is damaged") from None
 

@@ -17,6 +17,7 @@ from dockd.daemon.service.publisher import Body, Publisher, Revisions
 from dockd.daemon.service.receipts import Verdict
 from dockd.daemon.terminal.clock_steps import ClockWatch, steady_wall, trim_times
 from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.shift_starts import note_work
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 from dockd.solvers.errors import BadInput
 
@@ -232,6 +233,7 @@ class Writer:
         """Store what has changed, if anything, and then publish the instructions that follow from it."""
         if accepted:  # not before, so that a daemon which only starts writes nothing
             self.engine.terminal.note_settings()
+        note_work(self.engine.terminal, self.stored_revision)
         changes = self.engine.take_changes()
         if not (accepted or changes.records or changes.notices):
             return None

@@ -362,6 +362,19 @@ class ImportMemo:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ShiftStarts:
+    """Where in the log each shift begins, for the report."""
+
+    id: str = ""
+    before: int = 0
+    """The revision before the latest shift's first write."""
+    start: float = 0
+    unloaded_before: int = 0
+    earlier: Sequence[tuple[int, float, float]] = ()
+    """Each shift's `before`, start and end."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Shift:
     id: str = ""
     now: float = 0
@@ -376,6 +389,8 @@ class Shift:
     """By task op: the units that those three counts have forgotten."""
     metres: float = 0
     missed_cut_offs: int = 0
+    worked_at: float | None = None
+    """Of the latest call, docking, move or departure that belongs to a shift."""
     direct_before: int = 0
     stored_before: int = 0
     """The counts run on for ever. These are what they were when this shift opened."""

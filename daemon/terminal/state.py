@@ -18,6 +18,7 @@ from dockd.daemon.terminal.records import (
     Pallet,
     Pile,
     Shift,
+    ShiftStarts,
     StoredSettings,
     Task,
     TaskOp,
@@ -78,8 +79,9 @@ class Terminal:
         self.import_memos = Table("import", ImportMemo, self.journal)
         self._shift = Table("shift", Shift, self.journal)
         self._clock = Table("clock", ClockStep, self.journal)
-        self._settings = Table("settings", StoredSettings, self.journal)
+        self.settings = Table("settings", StoredSettings, self.journal)
         self._settings_noted = False
+        self.starts = Table("starts", ShiftStarts, self.journal)
         self._pallets_at = Index(self.pallets, _place)
         self._exceptions = Index(self.pallets, _exception)
         self._bills = Index(self.pallets, lambda pallet: pallet.shipment, sparse=True)
@@ -93,6 +95,7 @@ class Terminal:
         self.floor.watch(self._count_pile)
         self.task_deadlines = Deadlines(self.tasks, lambda task: self.expected_end(task) + config.timeouts.task_s)
         self.truck_deadlines = Deadlines(self.trucks, self._truck_deadline)
+        self.visit_deadlines = Deadlines(self.visits, _cut_off_due)
         self.unsure_until = 0.0
         """Until then nothing is forgotten: the daemon has just started, and the machine's clock may be wrong."""
         self.by_trailer = Index(self.trucks, lambda truck: truck.trailer)
@@ -135,8 +138,8 @@ class Terminal:
         if not self._settings_noted:
             self._settings_noted = True
             settings = StoredSettings(file=self.config.model_dump_json(exclude={"roles", "limits"}, exclude_none=True))
-            if settings != self._settings.get(""):
-                self._settings.put(settings)
+            if settings != self.settings.get(""):
+                self.settings.put(settings)
 
     def notice(self, kind: str, **facts: Any) -> None:
         self.notices.append(Notice(kind, facts))
@@ -261,11 +264,12 @@ class Terminal:
             self.import_memos,
             self._shift,
             self._clock,
-            self._settings,
+            self.settings,
+            self.starts,
         )
 
     def _truck_deadline(self, truck: Truck) -> float:
-        cut_off = inf if truck.cut_off or truck.depart_by is None else truck.depart_by
+        cut_off = _cut_off_due(truck)
         return min(cut_off, self.call_lapses_at(truck)) if truck.status == "called" else cut_off
 
     def _count_pallet(self, old: Pallet | None, new: Pallet | None) -> None:
@@ -297,6 +301,10 @@ class Terminal:
                     "to it; list the door until that truck has left"
                 )
             self.doors.drop(door.id)
+
+
+def _cut_off_due(truck: Truck) -> float:
+    return inf if truck.cut_off or truck.depart_by is None else truck.depart_by
 
 
 def _place(pallet: Pallet) -> tuple[str, str | None]:

@@ -142,7 +142,7 @@ def test_a_cut_off_acts_with_no_event_and_is_flagged_early(solver):
     assert yard.door("O1") == ("work", "L1")
     yard.wait(1)
     assert yard.door("O1") == ("release", "L1")
-    assert [(facts["load"], facts["left_behind"]) for facts in yard.noticed("cut_off.missed")] == [(2, 3)]
+    assert yard.noticed("cut_off.missed") == []  # the rest is still on the road
 
 
 def test_no_task_is_given_that_would_end_after_the_cut_off():

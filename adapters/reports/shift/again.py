@@ -1,18 +1,24 @@
 """A recorded night as a problem, to be worked again."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import pairwise
+from math import ceil
 from statistics import fmean
 from typing import Any
 
-from dockd.adapters.reports.shift.log import Move, Visit
+from dockd.adapters.reports.shift.log import Move
 from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.adapters.reports.shift.visits import Visit
+from dockd.adapters.reports.shift.yard import Yard
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+from dockd.solvers.problem import Break, Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
 
 _RULES = {"max_task_quantity", "cut_off_margin_s", "horizon_trucks", "door_choice", "wait_weight", "travel_weight"}
+SHORTEST_BREAK_S = 60
 
 
 def rules_of(night: Recorded) -> dict[str, Any]:
@@ -28,7 +34,7 @@ def unannounced_share(night: Recorded) -> float:
 
 def problem_of(night: Recorded) -> Problem:
     """The freight that was really unloaded, the trucks as they really came, and the measured times."""
-    labels = Counter(move.label for move in night.moves if move.unloads)
+    unloaded = Counter(move.pallet for move in night.moves if move.unloads)
     stripped = [visit for visit in night.visits if visit.truck.direction == "inbound" and visit in night.freight]
     if not stripped:
         raise BadInput("no truck was unloaded in this period")
@@ -37,36 +43,45 @@ def problem_of(night: Recorded) -> Problem:
     served = {stop for visit in night.log.visits for stop in visit.truck.serves}
     redirected = [note.facts for note in night.notes if note.kind == "freight.redirected"]
     meant = {facts["destination"]: facts["to"] for facts in redirected if facts["destination"] not in served}
-    went_to = {move.label: move.destination for move in night.moves if move.label and labels[move.label] == 1}
+    went_to = {move.pallet: move.destination for move in night.moves if move.pallet and unloaded[move.pallet] == 1}
+    labels: Counter[str] = Counter()
 
     def destination(move: Move) -> str:
         """As it was put right, if that came only after the unloading."""
-        last = went_to.get(move.label or "", move.destination)
+        last = went_to.get(move.pallet or "", move.destination)
         return str(meant.get(last, last))
 
     def basics(visit: Visit) -> dict[str, Any]:
-        truck = visit.truck
-        names[truck.id] += 1
-        name = truck.id if names[truck.id] == 1 else f"{truck.id} ({names[truck.id]})"
-        return {"id": name, "eta_s": max(0, (truck.arrived_at or 0) - night.period.start), "urgent": truck.urgent}
+        truck, eta_s = visit.truck, max(0, (visit.truck.arrived_at or 0) - night.period.start)
+        return {
+            "id": _unique(truck.id, names),
+            "eta_s": eta_s,
+            "urgent": truck.urgent,
+            "own_trailer": visit.own_trailer,
+        }
+
+    def pallet(move: Move) -> Pallet:
+        """A bill's skids become labelled pallets of that bill, which keeps each one's place in its trailer."""
+        id_, cargo = _unique(move.label or "unlabelled", labels), move.cargo
+        if cargo is None:
+            return Pallet(id_, destination(move))
+        takes = cargo.space or 1, tuple(cargo.classes or ()), dict(cargo.amounts or {})
+        return Pallet(id_, destination(move), cargo.weight_kg, None if cargo.may_split else cargo.shipment, *takes)
 
     def inbound(visit: Visit) -> Inbound:
         moves, stowage = night.freight[visit], visit.truck.stowage or config.stowage
-        if all(move.label and labels[move.label] == 1 for move in moves):
+        if all(move.label for move in moves) or any(move.cargo and not move.cargo.unlisted for move in moves):
             if stowage == "listed":
-                moves = sorted(moves, key=lambda move: move.position)
-            pallets = tuple(Pallet(str(move.label), destination(move), move.weight_kg) for move in moves)
+                moves = sorted(moves, key=lambda move: move.cargo.position if move.cargo else 0)
+            pallets = tuple(pallet(move) for move in moves for _ in range(move.units))
             return Inbound(**basics(visit), pallets=pallets, stowage=stowage)
         freight = Counter(destination(move) for move in moves for _ in range(move.units))
         return Inbound(**basics(visit), freight=dict(freight), stowage="open" if stowage == "open" else "unknown")
 
-    earlier = Counter[Visit | None]({visit: visit.truck.load for visit in night.log.visits})
-    for move in night.log.moves.values():
-        if not (move.taken_off or night.period.follows(move.shift, move.done_at)):
-            earlier[move.target] -= move.units
+    earlier = {visit: _loaded_earlier(night, visit) for visit in night.log.visits}
 
     def outbound(visit: Visit) -> Outbound:
-        truck, aboard = visit.truck, max(0, earlier[visit])
+        truck, aboard = visit.truck, earlier[visit]
         return Outbound(
             **basics(visit),
             destination=truck.destination,
@@ -75,6 +90,7 @@ def problem_of(night: Recorded) -> Problem:
             min_load=None if truck.min_load is None else max(0, truck.min_load - aboard),
             depart_by_s=None if truck.depart_by is None else max(0, truck.depart_by - night.period.start),
             max_weight_kg=truck.max_weight_kg,
+            limits=dict(truck.limits or {}),
         )
 
     trailers = [
@@ -82,7 +98,7 @@ def problem_of(night: Recorded) -> Problem:
     ]
     return Problem(
         doors=tuple(Door(one.id, one.role, one.x, one.y, destinations=one.destinations) for one in config.doors),
-        lanes=tuple(Lane(lane.id, lane.x, lane.y, lane.capacity) for lane in config.lanes),
+        lanes=tuple(Lane(lane.id, lane.x, lane.y, lane.capacity, lane.holds) for lane in config.lanes),
         inbound=tuple(map(inbound, sorted(stripped, key=lambda visit: visit.truck.place))),
         outbound=tuple(map(outbound, sorted(trailers, key=lambda visit: visit.truck.place))),
         inbound_order=config.inbound_order,
@@ -94,7 +110,22 @@ def problem_of(night: Recorded) -> Problem:
         max_wait_s=config.max_wait_s,
         max_floor_s=config.max_floor_s,
         reach=config.reach,
+        keep_apart=config.keep_apart,
+        amounts=config.amounts,
+        shipment_wait_s=config.shipment_wait_s,
     )
+
+
+def _unique(name: str, used: Counter[str]) -> str:
+    used[name] += 1
+    return name if used[name] == 1 else _unique(f"{name[:100]} ({used[name]})", used)
+
+
+def _loaded_earlier(night: Recorded, visit: Visit) -> int:
+    """The places that were taken when the period began, at its load's mean for a unit."""
+    truck, moves = visit.truck, night.log.loaded_on(visit)
+    units = truck.load - sum(move.units for move in moves if not night.period.follows(move.shift, move.done_at))
+    return ceil(units * truck.load / truck.load) if units > 0 else 0
 
 
 def _could_load(night: Recorded, visit: Visit) -> bool:
@@ -110,7 +141,16 @@ def _could_load(night: Recorded, visit: Visit) -> bool:
 def _timing(night: Recorded, config: TerminalConfig) -> Timing:
     timing = Timing(night.crew, **config.timing.model_dump())
     used = ("speed_m_s", "door_s", "lane_s", "swap_s") if timing.speed_m_s else ("move_s", "swap_s")
+    timing = replace(timing, tractors=Yard(night).usual_fleet() or timing.tractors, breaks=tuple(_breaks(night)))
     return replace(timing, **{name: value for name in used if (value := getattr(night.pace, name))})
+
+
+def _breaks(night: Recorded) -> Iterator[Break]:
+    """The times for which drivers were signed off, until the last move."""
+    start, last = night.period.start, max(move.done_at for move in night.moves)
+    for (begins, drivers), (ends, _) in pairwise(night.crew_levels):
+        if drivers < night.crew and min(ends, last) - begins >= SHORTEST_BREAK_S:
+            yield Break(begins - start, min(ends, last) - start, night.crew - drivers)
 
 
 def _guessed_config(night: Recorded) -> TerminalConfig:

@@ -45,11 +45,19 @@ def mishaps(notes: Iterable[Note]) -> list[Mishap]:
 class _Book:
     def __init__(self) -> None:
         self.rows: list[Mishap] = []
+        self._off_a_trailer: dict[str | None, Mishap] = {}
+        """A pallet that is held or redirected before it is loaded again was taken off on purpose."""
 
     def read(self, note: Note) -> None:
         kind, facts, units = note.kind, note.facts, note.facts.get("quantity", 1)
+        if kind in ("pallet.held", "freight.redirected") and (
+            row := self._off_a_trailer.pop(facts.get("pallet"), None)
+        ):
+            row.kind, row.why = "taken off", facts.get("why") or f"now for {facts['to']}"
         if kind in _KINDS:
             self._add(_KINDS[kind], note, units, _NOTE[kind].format(**facts) if kind in _NOTE else None)
+            if kind == "pallet.not_loaded" and facts.get("at_door"):
+                self._off_a_trailer[facts["pallet"]] = self.rows[-1]
         elif kind in _TAKEN_BACK:
             self._take_back(_TAKEN_BACK[kind], facts, units)
         elif kind == "pallet.held":

@@ -7,8 +7,12 @@ from typing import Any
 
 from dockd.adapters.files.spoken_times import local
 from dockd.adapters.reports.shift.exceptions import Mishap, mishaps
-from dockd.adapters.reports.shift.log import Move, Visit, label_of
+from dockd.adapters.reports.shift.log import Move, label_of
+from dockd.adapters.reports.shift.missed import NO_ROOM, WHY, Miss, misses
 from dockd.adapters.reports.shift.recorded import Recorded
+from dockd.adapters.reports.shift.visits import Visit
+from dockd.adapters.reports.shift.yard import Yard
+from dockd.solvers.problem import SKID
 
 Figures = dict[str, Any]
 COUNTED = "over", "short", "damaged", "misloaded"
@@ -19,8 +23,10 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
     total = sum(move.units for move in moves if move.unloads)
     direct = sum(move.units for move in moves if move.unloads and move.target)
     labour_s, length_s = sum(move.done_at - move.sent_at for move in moves), period.end - period.start
-    missed = [note.facts for note in night.notes if note.kind == "cut_off.missed"]
-    late = {facts["truck"] for facts in missed}
+    yard, splits = Yard(night), _splits(night)
+    left = misses(night, yard)
+    missed = [miss for miss in left if miss.why != NO_ROOM]
+    late = {miss.cut_off.truck.id for miss in missed}
     forklifts, trucks = _forklifts(night), [_truck(night, visit, late) for visit in night.visits]
     exceptions = mishaps(night.notes)
     waits = [truck["wait_s"] for truck in trucks if truck["direction"] == "inbound" and truck["wait_s"] is not None]
@@ -37,7 +43,8 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
         "direct": direct,
         "direct_rate": _share(direct, total),
         "loaded": sum(move.units for move in moves if move.target and not move.taken_off),
-        "moves": sum(move.units for move in moves),
+        "moves": sum(move.units for move in moves if move.forklift),
+        "headloaded": sum(move.units for move in moves if not move.forklift),
         "shift_s": round(length_s),
         "pallets_an_hour": round(3600 * total / length_s, 1) if length_s else None,
         "labour_s": round(labour_s),
@@ -45,7 +52,11 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
         "mean_wait_s": round(fmean(waits)) if waits else None,
         "longest_wait_s": max(waits, default=None),
         "cut_offs": len(late | {truck["truck"] for truck in trucks if truck["cut_off"]}),
-        "missed_cut_offs": list({facts["truck"]: facts for facts in missed}.values()),
+        "missed_cut_offs": _missed_cut_offs(missed),
+        "missed_units": sum(miss.units - miss.again for miss in missed),
+        "missed_why": {why: sum(miss.units - miss.again for miss in left if miss.why == why) for why in WHY},
+        "split_shipments": len({(row["shipment"], row["destination"]) for row in splits}),
+        **yard.figures(),
         "load_factor": round(fmean(truck["load_factor"] for truck in gone), 4) if gone else None,
         "floor_peak": peak,
         "floor_peak_at": _time(peak_at),
@@ -57,7 +68,9 @@ def figures(night: Recorded, *, with_estimate: bool = True) -> Figures:
         "forklifts": forklifts,
         "doors": _doors(night),
         "trucks": trucks,
-        "exceptions": list(map(_exception, exceptions)),
+        "exceptions": [_exception(night, row) for row in exceptions],
+        "missed": list(map(_miss, left)),
+        "splits": splits,
         "notes": _caveats(night),
         "worth": None,
     }
@@ -79,7 +92,8 @@ def _share(part: float, whole: float) -> float | None:
 def _forklifts(night: Recorded) -> list[Figures]:
     work = defaultdict[str, list[Move]](list, {name: [] for name, seconds in night.online_s.items() if seconds})
     for move in night.moves:
-        work[move.forklift].append(move)
+        if move.forklift:
+            work[move.forklift].append(move)
     rows = []
     for name, moves in sorted(work.items(), key=lambda item: (len(item[0]), item[0])):
         labour_s = sum(move.done_at - move.sent_at for move in moves)
@@ -115,6 +129,10 @@ def _truck(night: Recorded, visit: Visit, late: set[str]) -> Figures:
         "cut_off": _time(truck.depart_by),
         "missed_cut_off": truck.id in late,
         "pallets": [move.label for move in moves if move.label],
+        "yard_moves": sum(not stay.reload for stay in visit.stays),
+        "pulls": sum(stay.pulled for stay in visit.stays),
+        "reloads": truck.reloads if any(stay.reload for stay in visit.stays) else None,
+        "headload": sum(move.units for move in moves if not move.forklift),
     }
 
 
@@ -172,9 +190,57 @@ def _hours(night: Recorded, levels: list[tuple[float, int]]) -> list[Figures]:
     return hours
 
 
-def _exception(row: Mishap) -> Figures:
+def _exception(night: Recorded, row: Mishap) -> Figures:
     what = {"kind": row.kind, "time": _time(row.at), "pallet": label_of(row.pallet)}
-    return what | {"truck": row.truck, "destination": row.destination, "units": row.units, "why": row.why}
+    where = {"truck": row.truck, "destination": row.destination, "units": row.units, "why": row.why}
+    return what | where | {"skid": _skid(row.pallet), "trailer": night.log.trailer_of(row.truck)}
+
+
+def _skid(pallet: str | None) -> int | None:
+    number = (pallet or "").partition(SKID)[2].partition("\t")[0]
+    return int(number) if number.isdecimal() else None
+
+
+def _missed_cut_offs(missed: list[Miss]) -> list[Figures]:
+    rows: dict[str, Figures] = {}
+    for miss in missed:
+        truck, cut_off = miss.cut_off.visit.truck, miss.cut_off
+        facts = {"truck": truck.id, "destination": ", ".join(truck.serves), "load": truck.load, "left_behind": 0}
+        facts |= {"late": any(left.coming for left in cut_off.had_room), "trailer": truck.trailer}
+        rows.setdefault(truck.id, facts | {"cut_off": _time(cut_off.at)})["left_behind"] += miss.units
+    return list(rows.values())
+
+
+def _miss(miss: Miss) -> Figures:
+    truck, pallet, cause = miss.cut_off.visit.truck, miss.left.pallet, miss.because_of and miss.because_of.truck
+    return {
+        "cut_off": _time(miss.cut_off.at),
+        "truck": truck.id,
+        "trailer": truck.trailer,
+        "destination": miss.left.destination,
+        "pallet": pallet and pallet.label,
+        "shipment": pallet and pallet.shipment,
+        "skid": pallet and pallet.skid,
+        "units": miss.units,
+        "again": miss.again,
+        "why": miss.why,
+        "because_of": cause and cause.id,
+        "because_of_trailer": cause and cause.trailer,
+    }
+
+
+def _splits(night: Recorded) -> list[Figures]:
+    """A row for each truck that left with part of a bill, and did not come back."""
+    rows: list[Figures] = []
+    for note in night.log.notes:
+        if note.kind == "truck.reinstated":
+            rows = [row for row in rows if row["truck"] != note.facts["truck"]]
+        elif note.kind == "shipment.parted" and night.period.holds(note.shift, note.at):
+            facts = {
+                name: note.facts[name] for name in ("shipment", "destination", "truck", "aboard", "pallets", "why")
+            }
+            rows.append({"time": _time(note.at), **facts, "trailer": night.log.trailer_of(facts["truck"])})
+    return rows
 
 
 def _caveats(night: Recorded) -> list[str]:
@@ -190,6 +256,6 @@ def _caveats(night: Recorded) -> list[str]:
         )
     if period.shift is not None and any(visit.truck.at_door for visit in night.visits):
         notes.append("Trucks are still at doors, so the figures run to the latest work.")
-    if night.shifts.trimmed and night.shifts.nights and period.start <= night.shifts.nights[0].start:
+    if night.shifts.cut_short and night.shifts.nights and period.start <= night.shifts.nights[0].start:
         notes.append("Older entries have left the log, so the start of this period may be missing.")
     return notes

@@ -1,51 +1,41 @@
 """Reads a stretch of the stored log into the moves, visits and mishaps that a report counts. It goes by stored records
 and notices, and never applies an event, so it reads any release's data alike."""
 
+import heapq
 import json
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
-from math import inf
 from typing import Any, NamedTuple
 
+from dockd.adapters.reports.shift.replica import Replica, config_in
 from dockd.adapters.reports.shift.shifts import Shifts
+from dockd.adapters.reports.shift.visits import Span, Visit, switch
 from dockd.daemon.planning.pace import Sent
 from dockd.daemon.service.history import Entry, StoredState
-from dockd.daemon.terminal.records import UNLABELLED, Task, Truck
+from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.cut_offs import Left, left_without
+from dockd.daemon.terminal.records import UNLABELLED, Pallet, Task, Truck
 from dockd.daemon.terminal.tables import edited
 
-_FREIGHT_NOTICES = ("pallet.", "freight.", "task.misdirected", "cut_off.missed", "truck.reinstated")
+_FREIGHT_NOTICES = ("pallet.", "freight.", "task.misdirected", "truck.reinstated", "shipment.parted")
 
 _NO_ENDS: dict[str, Any] = dict.fromkeys(("inbound", "outbound", "from_door", "to_door"))
 _NO_TASK = Task(id="", forklift="", quantity=0, destination="", issued_at=0, number=0, **_NO_ENDS)
 _NO_TRUCK = Truck(id="")
+_NO_PALLET = Pallet(id="", destination="", where="short")
 """Records are read by editing these, which is several times faster than building them."""
 _MADE_SHORT = {"pallet.short": 1, "pallet.found": -1, "freight.found": -1}
-
-
-@dataclass
-class Span:
-    shift: int
-    start: float
-    end: float = inf
-    door: str = ""
-
-
-@dataclass(eq=False)
-class Visit:
-    truck: Truck
-    """Its latest record."""
-    stays: list[Span] = field(default_factory=list)
-    calls: list[Span] = field(default_factory=list)
-    """Those that it answered, each until it docked."""
-    left: Span | None = None
-    announced: bool = False
 
 
 @dataclass(eq=False)
 class Move:
     shift: int
-    forklift: str
+    revision: int
+    forklift: str | None
+    """None for a headload, which nobody moves."""
     sent_at: float
     done_at: float
     units: int
@@ -56,9 +46,8 @@ class Move:
     turn: int
     """Its place in the order in which freight was picked up."""
     pallet: str | None = None
-    position: int = 0
-    """Its pallet's place in the inbound truck."""
-    weight_kg: float = 0
+    cargo: Pallet | None = None
+    """If it unloads a pallet: its record, with the `position` that it had in the inbound truck."""
     timed: tuple[Task, Sent] | None = None
     """Only if it was done as it was given."""
     taken_off: bool = False
@@ -79,16 +68,36 @@ class Note(NamedTuple):
     facts: dict[str, Any]
 
 
+class CutOff(NamedTuple):
+    shift: int
+    revision: int
+    """The last before it."""
+    at: float
+    visit: Visit
+    truck: Truck
+    """As it was then."""
+    had_room: list[Left]
+    no_room: list[Left]
+
+
 class Log:
-    def __init__(self, snapshot: StoredState, shifts: Shifts) -> None:
+    def __init__(self, snapshot: StoredState, shifts: Shifts, given: TerminalConfig | None = None) -> None:
         self.visits: list[Visit] = []
         self.moves: dict[str, Move] = {}
         self.notes: list[Note] = []
-        self.online: dict[str, list[Span]] = {}
+        self.cut_offs: dict[Visit, CutOff] = {}
+        self.online: defaultdict[str, list[Span]] = defaultdict(list)
+        self.blocked: defaultdict[str, list[Span]] = defaultdict(list)
+        """By forklift, and by door."""
         self.floor: list[tuple[int, float, str, int]] = []
         """Each change: the shift, the time, a destination, and its units on the floor from then on."""
+        self.configs: list[tuple[int, float, TerminalConfig | None]] = []
+        self.tractors: list[tuple[float, int | None]] = []
         self._records = dict(snapshot.records)
+        self._replica, self._given = Replica(self._records, given), given
         self._visits: dict[str, Visit] = {}
+        self._due: list[tuple[float, str]] = []
+        """A heap of the cut-offs to come."""
         self._tasks: dict[str, tuple[Task, Sent]] = {}
         """Those not yet done. One that a scan gave goes on from the task that it replaced."""
         self._last_task: dict[str, str] = {}
@@ -97,26 +106,58 @@ class Log:
         """By pallet: the move that put it on its outbound truck."""
         self._lifted: dict[str, int] = {}
         self._turns = count()
-        self._shifts, self._shift = shifts, shifts.number_of(snapshot.revision)
-        self.now = json.loads(snapshot.records.get("shift:", "{}")).get("now", 0.0)
+        self._shifts, self._shift, self._revision = shifts, shifts.number_of(snapshot.revision), snapshot.revision
+        self.now = self._record("shift:").get("now", 0.0)
         self._read_records(snapshot.records)
+        self._see_tractors()
         for key, text in snapshot.records.items():
             if key.startswith("lapsed:"):
                 self._see_task(edited(_NO_TASK, **json.loads(text)), snapshot.records)
 
     def add(self, entry: Entry) -> None:
-        self.now, self._shift = entry.now, self._shifts.number_of(entry.revision)
+        while self._due and self._due[0][0] <= entry.now:
+            self._see_cut_off(*heapq.heappop(self._due))
+        self.now, self._revision = entry.now, entry.revision
+        before, self._shift = self._shift, self._shifts.number_of(entry.revision)
         for notice in entry.notices:
-            self._read_notice(notice["kind"], notice["facts"], entry)
+            # A move that ends as a shift opens was sent for in the one before.
+            self._read_notice(notice["kind"], notice["facts"], entry, self._shift if before < 0 else before)
         self._read_records(entry.records)
         entry.patch(self._records)
+        self._replica.stale |= entry.records
+        for notice in entry.notices:
+            self._read_outcome(notice["kind"], notice["facts"])
+        if "settings:" in entry.records:
+            self._see_tractors()
 
-    def _latest(self, key: str, entry: Entry) -> dict[str, Any]:
-        return dict(json.loads(entry.records.get(key) or self._records.get(key) or "{}"))
+    def visit_of(self, truck: Truck | None) -> Visit | None:
+        return self._visits.get(truck.id) if truck else None
 
-    def _read_notice(self, kind: str, facts: dict[str, Any], entry: Entry) -> None:
+    def trailer_of(self, truck: str | None) -> str | None:
+        return visit.truck.trailer if (visit := self._visits.get(truck or "")) else None
+
+    def loaded_on(self, visit: Visit) -> list[Move]:
+        """Once all is read."""
+        return self._loaded.get(visit, [])
+
+    @cached_property
+    def _loaded(self) -> dict[Visit, list[Move]]:
+        loaded = defaultdict(list)
+        for move in self.moves.values():
+            if move.target and not move.taken_off:
+                loaded[move.target].append(move)
+        return loaded
+
+    def _record(self, key: str, entry: Entry | None = None) -> dict[str, Any]:
+        """As it is, or as this entry leaves it."""
+        return dict(json.loads((entry and entry.records.get(key)) or self._records.get(key) or "{}"))
+
+    def _pallet(self, id_: str | None, entry: Entry | None = None) -> Pallet | None:
+        return edited(_NO_PALLET, **found) if id_ and (found := self._record(f"pallet:{id_}", entry)) else None
+
+    def _read_notice(self, kind: str, facts: dict[str, Any], entry: Entry, shift: int) -> None:
         if kind == "task.completed":
-            self._complete(facts, entry)
+            self._complete(facts, entry, shift)
         elif kind == "task.replaced":
             self._replaced.add(facts["task"])
         elif kind == "task.undone":
@@ -124,23 +165,34 @@ class Log:
         elif kind == "task.completed_late":
             self._last_task.pop(facts["forklift"], None)
         elif kind == "pallet.set_down":
-            pallet = json.loads(self._records.get(f"pallet:{facts['pallet']}", "{}"))
-            if pallet and not pallet.get("staged"):
-                source, turn = self._visits.get(pallet.get("inbound")), self._turn(pallet["id"])
-                what = facts["forklift"], self.now, self.now, 1, pallet["destination"], source, None
-                self.moves[f"set down {turn}"] = Move(
-                    self._shift, *what, True, turn, pallet["id"], pallet["position"], pallet["weight_kg"]
-                )
+            if (pallet := self._pallet(facts["pallet"])) and not pallet.staged:
+                self._unload(facts["forklift"], pallet.inbound, None, pallet.destination, 1, pallet)
+        elif kind == "truck.reloaded":
+            self._keep_headload(facts, entry)
+        elif kind == "reload.undone":
+            target = self._visits.get(facts["truck"])
+            self.moves = {key: one for key, one in self.moves.items() if one.forklift or one.target is not target}
         elif kind.startswith(_FREIGHT_NOTICES):
-            if kind == "freight.corrected":
-                facts = facts | self._about_count(facts, entry)
-            # A label that was loaded once may be on other freight by now.
-            was_loaded = '"where":"outbound"' in self._records.get(f"pallet:{facts.get('pallet')}", "")
-            if kind in ("pallet.not_loaded", "pallet.short") and was_loaded and facts["pallet"] in self._loads:
-                load = self._loads.pop(facts["pallet"])
-                load.taken_off = True
-                facts = facts | {"destination": load.destination}
-            self.notes.append(Note(max(0, self._shift), self.now, kind, facts))
+            self._note(kind, facts, entry)
+
+    def _read_outcome(self, kind: str, facts: dict[str, Any]) -> None:
+        """What a notice adds to the records of its entry."""
+        if kind == "tractors.changed":
+            self.tractors.append((self.now, facts["tractors"]))
+        elif kind == "truck.reloaded" and (visit := self._visits.get(facts["truck"])) and visit.stays:
+            visit.stays[-1].reload = True
+
+    def _note(self, kind: str, facts: dict[str, Any], entry: Entry) -> None:
+        if kind == "freight.corrected":
+            facts = facts | self._about_count(facts, entry)
+        # A label that was loaded once may be on other freight by now.
+        pallet = self._pallet(facts.get("pallet")) if kind in ("pallet.not_loaded", "pallet.short") else None
+        if pallet and pallet.where == "outbound":
+            holder = self._visits.get(pallet.holder or "")
+            facts = facts | {"destination": pallet.destination, "at_door": bool(holder and holder.truck.at_door)}
+            if pallet.id in self._loads:
+                self._loads.pop(pallet.id).taken_off = True
+        self.notes.append(Note(max(0, self._shift), self.now, kind, facts))
 
     def _about_count(self, facts: dict[str, Any], entry: Entry) -> dict[str, Any]:
         """Whose count it is, and by how many units the notices just before it have made freight short."""
@@ -152,13 +204,32 @@ class Log:
         change = facts["was"] - facts["now"]
         named = sorted((0, named, change))[1]  # any beyond that were another event's
         visit = self._visits.get(facts["truck"])
-        side = visit.truck.direction if visit else self._latest(f"truck:{facts['truck']}", entry).get("direction")
+        side = visit.truck.direction if visit else self._record(f"truck:{facts['truck']}", entry).get("direction")
         return {"named": named, "inbound": facts["truck"] is not None and side == "inbound"}
 
     def _turn(self, pallet: str | None) -> int:
         return self._lifted.pop(pallet) if pallet in self._lifted else next(self._turns)
 
-    def _complete(self, facts: dict[str, Any], entry: Entry) -> None:
+    def _keep_headload(self, facts: dict[str, Any], entry: Entry) -> None:
+        counted = dict(facts["freight"])
+        for pallet in filter(None, (self._pallet(id_) or self._pallet(id_, entry) for id_ in facts["pallets"])):
+            counted[pallet.destination] -= 1
+            self._unload(None, facts["inbound"], facts["truck"], pallet.destination, 1, pallet)
+        for destination, units in counted.items():
+            if units:
+                self._unload(None, facts["inbound"], facts["truck"], destination, units, None)
+
+    def _unload(
+        self, forklift: str | None, source: str | None, target: str | None, to: str, units: int, pallet: Pallet | None
+    ) -> None:
+        """With no task, and in no time."""
+        id_, ends = pallet.id if pallet else None, (self._visits.get(source or ""), self._visits.get(target or ""))
+        when, turn = (self._shift, self._revision, forklift, self.now, self.now), self._turn(id_)
+        move = self.moves[f"\t{turn}"] = Move(*when, units, to, *ends, True, turn, id_, pallet)
+        if id_ and move.target:
+            self._loads[id_] = move
+
+    def _complete(self, facts: dict[str, Any], entry: Entry, shift: int) -> None:
         id_, units = facts["task"], facts["quantity"]
         if (known := self._tasks.pop(id_, None)) is None or not units:
             return
@@ -169,9 +240,11 @@ class Log:
         else:  # format 1
             done, unloads = vars(task) | {"at": self.now}, task.inbound is not None
         pallet = done.get("pallet")
+        cargo = self._pallet(pallet, entry) if unloads else None
         as_told = (done.get("outbound"), done.get("to_lane")) == (task.outbound, task.to_lane)
         move = self.moves[id_] = Move(
-            self._shift,
+            shift,
+            entry.revision,
             task.forklift,
             sent.at,
             done["at"],
@@ -182,8 +255,7 @@ class Log:
             unloads,
             self._turn(pallet),
             pallet,
-            done.get("position", 0),
-            self._latest(f"pallet:{pallet}", entry).get("weight_kg", 0) if pallet and unloads else 0,
+            cargo and edited(cargo, position=done.get("position", 0)),
             (task, sent) if as_told and f"task:{id_}" in self._records else None,
         )
         if pallet and move.target:
@@ -192,30 +264,33 @@ class Log:
     def _read_records(self, records: Mapping[str, Any]) -> None:
         for key, text in records.items():
             table, _, id_ = key.partition(":")
+            if table in ("shift", "done"):
+                continue
+            record = json.loads(text) if text else {}
             if table == "floor":
-                self.floor.append((self._shift, self.now, id_, json.loads(text)["units"] if text else 0))
+                self.floor.append((self._shift, self.now, id_, record.get("units", 0)))
             elif table == "forklift":
-                self._see_forklift(id_, '"status":"online"' in (text or ""))
+                switch(self.online[id_], record.get("status") == "online", self._shift, self.now)
+            elif table == "door":
+                switch(self.blocked[id_], record.get("blocked", False), self._shift, self.now)
+            elif table == "settings":
+                self.configs.append((self._shift, self.now, config_in(text)))
             elif text is None:
                 if table == "truck" and f"visit:{id_}" not in records and (visit := self._visits.pop(id_, None)):
                     self.visits.remove(visit)  # forgotten, or a docking of an unknown truck that was undone
             elif table == "pallet":
-                if '"where":"forks"' in text:
+                if record["where"] == "forks":
                     self._lifted.setdefault(id_, next(self._turns))
                 else:
                     self._lifted.pop(id_, None)
             elif table == "task":
-                self._see_task(edited(_NO_TASK, **json.loads(text)), records)
+                self._see_task(edited(_NO_TASK, **record), records)
             elif table in ("truck", "visit"):
-                self._see_truck(edited(_NO_TRUCK, **json.loads(text)))
+                self._see_truck(edited(_NO_TRUCK, **record))
 
-    def _see_forklift(self, id_: str, online: bool) -> None:
-        spans = self.online.setdefault(id_, [])
-        was_online = bool(spans) and spans[-1].end == inf
-        if online and not was_online:
-            spans.append(Span(self._shift, self.now))
-        elif was_online and not online:
-            spans[-1].end = self.now
+    def _see_tractors(self) -> None:
+        config = self.configs[-1][2] if self.configs else self._given
+        self.tractors.append((self.now, self._record("shift:").get("tractors", config and config.timing.tractors)))
 
     def _see_task(self, task: Task, records: Mapping[str, Any]) -> None:
         if known := self._tasks.get(task.id):
@@ -233,21 +308,16 @@ class Log:
         self._tasks[task.id], self._last_task[task.forklift] = (task, sent), task.id
 
     def _see_truck(self, truck: Truck) -> None:
-        visit, gone = self._visits.get(truck.id), truck.status in ("departed", "cancelled")
-        if visit is None or (visit.left and not gone and truck.place != visit.truck.place):
+        visit = self._visits.get(truck.id)
+        if visit is None or visit.is_over_for(truck):
             visit = self._visits[truck.id] = Visit(Truck(id=truck.id), announced=truck.status == "expected")
             self.visits.append(visit)
-        old, visit.truck = visit.truck, truck
-        moved = old.door != truck.door
-        at = truck.since if old.status != truck.status else self.now
-        if old.at_door and (moved or not truck.at_door):
-            visit.stays[-1].end = at
-            if not gone and not (truck.load or truck.unloaded):  # that docking was a slip
-                visit.stays.pop()
-        if truck.at_door and visit.left and visit.stays and visit.stays[-1].door == truck.door:  # it never left
-            visit.stays[-1].end = inf
-        elif truck.at_door and (moved or not old.at_door):
-            visit.stays.append(Span(self._shift, at, door=truck.door or ""))
-            if old.status == "called":
-                visit.calls.append(Span(self._shift, old.since, at))
-        visit.left = (visit.left or Span(self._shift, at, at)) if gone else None
+        if truck.depart_by is not None and self.now < truck.depart_by != visit.truck.depart_by:
+            heapq.heappush(self._due, (truck.depart_by, truck.id))
+        visit.follow(truck, self._shift, self.now)
+
+    def _see_cut_off(self, at: float, id_: str) -> None:
+        visit = self._visits.get(id_)
+        if visit and visit.truck.depart_by == at and visit.truck.status != "cancelled":
+            left = left_without(self._replica.terminal(), visit.truck)
+            self.cut_offs[visit] = CutOff(max(0, self._shift), self._revision, at, visit, visit.truck, *left)

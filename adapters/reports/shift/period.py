@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from dockd.adapters.files.spoken_times import day_named, local, read_time
 from dockd.adapters.reports.printable import local_time
-from dockd.adapters.reports.shift.log import Span
 from dockd.adapters.reports.shift.shifts import Shifts
+from dockd.adapters.reports.shift.visits import Span
 from dockd.solvers.errors import BadInput
 
 
@@ -24,8 +24,6 @@ class Period:
     end: float
     shift: int | None
     """Its place in the log, unless two times were given."""
-    revision: int
-    settings: str | None
 
     def holds(self, shift: int, at: float) -> bool:
         return self.start <= at <= self.end if self.shift is None else shift == self.shift
@@ -44,12 +42,10 @@ def choose(shifts: Shifts, asked: Asked) -> Period:
     if asked.since is None and asked.until is None:
         number = _shift_meant(shifts, asked.shift or "latest")
         night = shifts.nights[number]
-        return Period(night.start, night.end, number, night.revision, night.settings)
+        return Period(night.start, night.end, number)
     if asked.shift is not None:
         raise BadInput("--shift: give a shift, or --from and --to, and not both")
-    if not shifts.revisions:
-        raise BadInput("the log is empty")
-    first, last = shifts.revisions[0][0], shifts.revisions[-1][0]
+    first, last = shifts.first_at, shifts.last_at
     start = None if asked.since is None else read_time(asked.since, "--from", before=last)
     end = last if asked.until is None else read_time(asked.until, "--to", before=last, after=start)
     if start is not None and asked.until is not None and end <= start:
@@ -59,9 +55,8 @@ def choose(shifts: Shifts, asked: Asked) -> Period:
     begun = [night for night in shifts.nights if night.start <= end]
     if start is None:
         start = begun[-1].start if begun else first
-    revision = shifts.revision_at(end)
     earliest = min(shifts.nights[0].start, end) if shifts.nights else first
-    return Period(max(start, earliest), min(end, last), None, revision, begun[-1].settings if begun else None)
+    return Period(max(start, earliest), min(end, last), None)
 
 
 def _shift_meant(shifts: Shifts, text: str) -> int:
@@ -72,7 +67,7 @@ def _shift_meant(shifts: Shifts, text: str) -> int:
     if word.isdecimal() and len(word) < 5:
         found = [len(shifts.nights) - 1 - int(word)] if int(word) < len(shifts.nights) else []
     else:
-        day = day_named(text, "--shift", shifts.revisions[-1][0])
+        day = day_named(text, "--shift", shifts.last_at)
         found = [n for n, night in enumerate(shifts.nights) if local(night.start).date() == day]
     if not found:
         kept = "; ".join(f"{back}: {local_time(night.start)}" for back, night in enumerate(shifts.nights[:-11:-1]))

@@ -7,10 +7,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from dockd.adapters.reports.shift.figures import Figures
+from dockd.adapters.reports.shift.missed import NO_ROOM, WHY
 from dockd.adapters.reports.tables import duration
 from dockd.adapters.reports.work_list import as_label, as_text
 
-_EMPTY_HEADS = {"exceptions": ("kind", "time", "pallet", "truck", "destination", "units", "why")}
+_EMPTY_HEADS = {
+    "exceptions": "kind time pallet truck destination units why skid trailer",
+    "missed": "cut_off truck trailer destination pallet shipment skid units again why because_of because_of_trailer",
+    "splits": "time shipment destination truck aboard pallets why trailer",
+}
 
 
 class Section(NamedTuple):
@@ -56,7 +61,7 @@ def _span(seconds: float | None) -> str:
 
 
 def headlines(report: Figures) -> list[tuple[str, str]]:
-    missed = len(report["missed_cut_offs"])
+    missed, limited = len(report["missed_cut_offs"]), report["tractor_use"] is not None
     return [
         ("Pallets unloaded", f"{report['total']:,}"),
         ("Pallets an hour", f"{report['pallets_an_hour'] or 0:,.0f}"),
@@ -67,6 +72,13 @@ def headlines(report: Figures) -> list[tuple[str, str]]:
         ("Mean yard wait", _span(report["mean_wait_s"])),
         ("Longest yard wait", _span(report["longest_wait_s"])),
         ("Cut-offs missed", f"{missed} of {report['cut_offs']}" if report["cut_offs"] else "none set"),
+        ("Pallets missed", f"{report['missed_units']:,}"),
+        ("Split shipments", f"{report['split_shipments']:,}"),
+        ("Yard moves", f"{report['yard_moves']:,}"),
+        ("Tractors busy", _percent(report["tractor_use"]) if limited else _hours(report["tractor_s"])),
+        ("Idle for a trailer", _hours(report["trailer_wait_s"])),
+        *([("Trailers reloaded", f"{report['reloads']:,}")] if report["reloads"] else []),
+        *([("Pallets headloaded", f"{report['headloaded']:,}")] if report["headloaded"] else []),
         ("Load factor", _percent(report["load_factor"])),
         ("Floor peak", f"{report['floor_peak']:,} at {clock(report['floor_peak_at'])}"),
         ("Left on the floor", f"{report['floor_at_end']:,}"),
@@ -83,16 +95,59 @@ def findings(report: Figures) -> Iterator[Section]:
     counts = Counter[str]()
     for row in report["exceptions"]:
         counts[row["kind"]] += row["units"]
-    names = "kind", "pallet", "truck", "destination", "units", "why"
+    rest = "destination", "units", "why"
     yield Section(
         "Over, short, damaged and misloaded",
         ["Time", "What", "Pallet", "Truck", "For", "Units", "Note"],
-        [[clock(row["time"]), *(str(row[name] or "-") for name in names)] for row in report["exceptions"]],
+        [
+            [clock(row["time"]), row["kind"], _pallet(row), _trailer(row), *(str(row[name] or "-") for name in rest)]
+            for row in report["exceptions"]
+        ],
         [f"Units {', '.join(f'{kind}: {units}' for kind, units in counts.items())}." if counts else "None reported."],
     )
     if missed := report["missed_cut_offs"]:
-        rows = [[str(row.get(name, "-")) for name in ("truck", "destination", "load", "left_behind")] for row in missed]
-        yield Section("Missed cut-offs", ["Truck", "For", "Loaded", "Left behind"], rows)
+        rows = [
+            [_trailer(row), clock(row["cut_off"]), row["destination"], str(row["load"]), str(row["left_behind"])]
+            for row in missed
+        ]
+        yield Section("Missed cut-offs", ["Truck", "Cut-off", "For", "Loaded", "Left behind"], rows)
+    if report["missed"]:
+        yield _missed(report)
+    if splits := report["splits"]:
+        rows = [
+            [row["shipment"], row["destination"], _trailer(row), f"{row['aboard']} of {row['pallets']}", row["why"]]
+            for row in splits
+        ]
+        yield Section("Split shipments", ["Bill", "For", "Truck", "Pallets aboard", "Why"], rows)
+
+
+def _trailer(row: Figures) -> str:
+    return str(row["trailer"] or row["truck"] or "-")
+
+
+def _pallet(row: Figures) -> str:
+    return f"{row['pallet']}, skid {row['skid']}" if row["skid"] else row["pallet"] or "-"
+
+
+def _missed(report: Figures) -> Section:
+    """A line for each bill, or for all else that stayed off one truck for one reason."""
+    groups: dict[tuple[str, ...], list[Figures]] = {}
+    for row in report["missed"]:
+        cause = row["because_of_trailer"] or row["because_of"]
+        why = WHY[row["why"]] + (f" ({cause})" if cause else "")
+        key = _trailer(row), clock(row["cut_off"]), row["destination"], why, row["shipment"] or ""
+        groups.setdefault(key, []).append(row)
+    rows = []
+    for (*truck, why, bill), group in groups.items():
+        freight = f"bill {bill}" if bill else ", ".join(row["pallet"] for row in group if row["pallet"])
+        rows.append([*truck, str(sum(row["units"] for row in group)), freight or "-", why])
+    totals = "; ".join(f"{WHY[why]}: {units:,}" for why, units in report["missed_why"].items() if units)
+    remarks = [f"In all: {totals}."]
+    if report["missed_why"][NO_ROOM]:
+        remarks.append("Pallets for which there was no room do not count as missed.")
+    if again := sum(row["again"] for row in report["missed"]):
+        remarks.append(f"Missed a second cut-off, and counted once: {again:,}.")
+    return Section("Why pallets were missed", ["Truck", "Cut-off", "For", "Units", "Freight", "Why"], rows, remarks)
 
 
 def details(report: Figures) -> Iterator[Section]:
@@ -120,7 +175,7 @@ def details(report: Figures) -> Iterator[Section]:
 def trucks(report: Figures) -> Section:
     rows = [
         [
-            row["truck"],
+            _trailer(row),
             row["direction"] or "-",
             row["door"] or "-",
             _span(row["wait_s"]),
@@ -128,10 +183,22 @@ def trucks(report: Figures) -> Section:
             clock(row["departed"]),
             str(row["units"]),
             _percent(row["load_factor"]),
+            ", ".join(_in_the_yard(row)),
         ]
         for row in report["trucks"]
     ]
-    return Section("Trucks", ["Truck", "Side", "Door", "Waited", "Docked", "Left", "Units", "Full"], rows)
+    heads = ["Truck", "Side", "Door", "Waited", "Docked", "Left", "Units", "Full", "Note"]
+    shown = len(heads) - (not any(row[-1] for row in rows))
+    return Section("Trucks", heads[:shown], [row[:shown] for row in rows])
+
+
+def _in_the_yard(truck: Figures) -> Iterator[str]:
+    if truck["reloads"]:
+        yield "reloaded at its door"
+    if truck["headload"]:
+        yield f"headload of {truck['headload']}"
+    if pulls := truck["pulls"]:
+        yield "pulled" + f" {pulls} times" * (pulls > 1)
 
 
 def _worth(report: Figures, worth: Figures) -> Section:
@@ -151,8 +218,8 @@ def _worth(report: Figures, worth: Figures) -> Section:
         else f"Against first come, first served (fifo), {solver} {'saved' if labour_s >= 0 else 'cost'} about "
         f"{_hours(abs(labour_s))} of forklift labour, and made the shift about {_span(abs(shift_s))} "
         f"{'shorter' if shift_s >= 0 else 'longer'}.",
-        f"The simulated nights have the real arrivals, a crew of {worth['forklifts']}, and the measured times "
-        "where there are any.",
+        f"The simulated nights have the real arrivals, a crew of {worth['forklifts']} with its breaks, and the "
+        "measured times where there are any.",
     ]
     if None not in (errors := (worth["labour_error"], worth["shift_error"])):
         remarks.append(
@@ -161,8 +228,7 @@ def _worth(report: Figures, worth: Figures) -> Section:
         )
         if max(map(abs, errors)) > 0.15:
             remarks.append(
-                "That is a wide gap, so take the saving as rough. "
-                "The simulation has no breaks, holds or unreported digging."
+                "That is a wide gap, so take the saving as rough. The simulation has no holds or unreported digging."
             )
     if (left := worth["fifo"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
         remarks.append(f"They did unequal work: fifo left {left} units on the floor, and {solver} {own}.")
@@ -203,7 +269,7 @@ def as_csv(report: Figures, table: str) -> str:
     rows = report[table] if table != "summary" else [dict(_flat(report))]
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(rows[0] if rows else _EMPTY_HEADS.get(table, ()))
+    writer.writerow(rows[0] if rows else _EMPTY_HEADS.get(table, "").split())
     writer.writerows([_cell(name, value) for name, value in row.items()] for row in rows)
     return text.getvalue()
 
@@ -221,4 +287,4 @@ def _flat(figures: Figures, prefix: str = "") -> Iterator[tuple[str, Any]]:
 def _cell(name: str, value: Any) -> Any:
     if isinstance(value, list):
         return as_label(value[0]) if len(value) == 1 else as_text(", ".join(value))
-    return (as_label if name == "pallet" else as_text)(value) if isinstance(value, str) else value
+    return (as_label if name in ("pallet", "shipment") else as_text)(value) if isinstance(value, str) else value

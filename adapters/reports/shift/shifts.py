@@ -1,85 +1,96 @@
-"""Skims the whole log for where its shifts begin and end, so that only the one asked for is read closely."""
+"""Where the log's shifts begin and end, so that only the one asked for is read. The daemon stores that. What an older
+release wrote is gone through entry by entry, by the same rule."""
 
-import re
+import json
 from bisect import bisect_right
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from dockd.daemon.service.history import Entry, StoredState
+from dockd.daemon.terminal.records import ShiftStarts
+from dockd.daemon.terminal.shift_starts import OPENING, QUIET_S, ends_old_shift
 
-QUIET_S = 3 * 3600
-"""With no call, docking, move or departure for this long, the next call or task opens a new shift."""
-_OPENING = frozenset({"truck.called", "truck.docked", "task.issued"})
+
+class Outline(NamedTuple):
+    """What a store or a backup can say of its log without reading it."""
+
+    latest: Mapping[str, str]
+    """The records that say where the shifts begin."""
+    oldest: int
+    last: int
+    """The revisions of the snapshot and of the last entry."""
+    first_at: float
+    last_at: float
 
 
 @dataclass
 class Night:
-    before: StoredState
-    """The state just before its first entry."""
+    before: int
+    """The revision before its first entry."""
     start: float
     end: float
-    revision: int
-    """That of its last work."""
-    settings: str | None = None
+    state: dict[str, str] | None = None
+    """At that revision. None where its first entry repeats all that matters."""
 
 
+@dataclass
 class Shifts:
-    def __init__(self, snapshot: StoredState) -> None:
-        self.nights: list[Night] = []
-        self.revisions: list[tuple[float, int]] = []
-        """Each with its time."""
-        self.trimmed = snapshot.revision > 0
-        self._records = dict(snapshot.records)
-        self._counted_from, self._reopened = _counted_from(self._records.get("shift:", "")), False
-
-    def add(self, entry: Entry) -> None:
-        self.revisions.append((entry.now, entry.revision))
-        if text := entry.records.get("shift:"):
-            counted_from = _counted_from(text)
-            self._reopened |= counted_from > self._counted_from
-            self._counted_from = counted_from
-        opening = [notice for notice in entry.notices if notice["kind"] in _OPENING]
-        if opening or any(notice["kind"] == "task.completed" for notice in entry.notices) or self._departs(entry):
-            quiet = not self.nights or entry.now - self.nights[-1].end > QUIET_S
-            if not self.nights or (opening and (quiet or self._begins_anew(opening, entry))):
-                before = StoredState(entry.previous, dict(self._records))
-                self.nights.append(Night(before, entry.now, entry.now, entry.revision))
-                self._reopened = quiet = False
-            if not quiet:  # a trailer that is pulled at noon does not lengthen the night
-                night = self.nights[-1]
-                night.end, night.revision, night.settings = entry.now, entry.revision, self._latest("settings:", entry)
-        entry.patch(self._records)
+    nights: list[Night]
+    first_at: float
+    last_at: float
+    """The times of the log's first and last entries."""
+    last_revision: int
+    cut_short: bool
+    """The first night may have begun before the log does."""
 
     def number_of(self, revision: int) -> int:
         """The shift that this write belongs to, or -1 before the first."""
-        return bisect_right(self.nights, revision - 1, key=lambda night: night.before.revision) - 1
+        return bisect_right(self.nights, revision - 1, key=lambda night: night.before) - 1
 
-    def revision_at(self, time: float) -> int:
-        return self.revisions[max(0, bisect_right(self.revisions, time, key=lambda step: step[0]) - 1)][1]
 
-    def _latest(self, key: str, entry: Entry) -> str | None:
-        return entry.records.get(key) or self._records.get(key)
+def stored_nights(latest: Mapping[str, str]) -> list[Night]:
+    """From the latest records. The first may have left the log."""
+    starts = ShiftStarts(**json.loads(latest["starts:"]))
+    last = starts.before, starts.start, json.loads(latest["shift:"])["worked_at"]
+    return [Night(*night) for night in (*starts.earlier, last)]
+
+
+class Finder:
+    def __init__(self, snapshot: StoredState) -> None:
+        self.nights: list[Night] = []
+        self._records = dict(snapshot.records)
+        self._unloaded_before = 0
+
+    def add(self, entry: Entry) -> None:
+        opening = [notice for notice in entry.notices if notice["kind"] in OPENING]
+        if opening or any(notice["kind"] == "task.completed" for notice in entry.notices) or self._departs(entry):
+            quiet = not self.nights or entry.now - self.nights[-1].end > QUIET_S
+            if not self.nights or (opening and (quiet or self._begins_anew(opening, entry))):
+                self.nights.append(Night(entry.previous, entry.now, entry.now, dict(self._records)))
+                self._unloaded_before = self._counted_from(entry)
+            elif not quiet:
+                self.nights[-1].end = entry.now
+        entry.patch(self._records)
+
+    def _latest(self, key: str, entry: Entry) -> Any:
+        return json.loads(entry.records.get(key) or self._records.get(key) or "{}")
+
+    def _counted_from(self, entry: Entry) -> int:
+        shift = self._latest("shift:", entry)
+        return int(shift.get("direct_before", 0) + shift.get("stored_before", 0))
+
+    def _is_at_door(self, key: str) -> bool:
+        return json.loads(self._records.get(key, "{}")).get("status") in ("docked", "releasing")
 
     def _departs(self, entry: Entry) -> bool:
         gone = (key.removeprefix("visit:") for key, text in entry.records.items() if text and key.startswith("visit:"))
-        return any(_is_at_door(self._records.get(f"truck:{id_}", "")) for id_ in gone)
+        return any(self._is_at_door(f"truck:{id_}") for id_ in gone)
 
     def _begins_anew(self, opening: list[dict[str, Any]], entry: Entry) -> bool:
-        """Once a closed shift has reopened, the old one still has the loading that is under way."""
-        if not self._reopened:
+        called = [f"truck:{notice['facts']['truck']}" for notice in opening if notice["kind"] != "task.issued"]
+        if not called or self._counted_from(entry) <= self._unloaded_before:
             return False
-        keys = [f"truck:{notice['facts']['truck']}" for notice in opening if notice["kind"] != "task.issued"]
-        if any('"direction":"inbound"' in (self._latest(key, entry) or "") for key in keys):
-            return True
-        return bool(keys) and not any(
-            key.startswith("truck:") and _is_at_door(text) for key, text in self._records.items()
-        )
-
-
-def _is_at_door(truck: str) -> bool:
-    return '"status":"docked"' in truck or '"status":"releasing"' in truck
-
-
-def _counted_from(shift: str) -> int:
-    """The units unloaded before the terminal last opened a shift. Nearly every entry has this record."""
-    return sum(map(int, re.findall(r'_before":(\d+)', shift)))
+        sides = [self._latest(key, entry).get("direction") for key in called]
+        trucks = (key for key in self._records if key.startswith("truck:"))
+        return ends_old_shift(sides, lambda: any(map(self._is_at_door, trucks)))

@@ -2,6 +2,7 @@
 
 from operator import attrgetter
 
+from dockd.daemon.terminal.cut_offs import count_missed
 from dockd.daemon.terminal.handlers.tasks import withdraw, withdraw_impossible
 from dockd.daemon.terminal.handlers.trucks import retire, withdraw_call
 from dockd.daemon.terminal.state import Task, Terminal, Truck
@@ -76,28 +77,15 @@ def expire(terminal: Terminal) -> None:
             )
         if truck.depart_by is not None and now >= truck.depart_by and not truck.cut_off:
             _cut_off(terminal, truck)
+    for truck in terminal.visit_deadlines.reached(now):  # it left early, and may have had room for what is here by now
+        count_missed(terminal, terminal.visits.edit(truck.id, cut_off=True))
 
 
 def _cut_off(terminal: Terminal, truck: Truck) -> None:
     terminal.trucks.edit(truck.id, cut_off=True)
     if truck.status == "called":
         withdraw_call(terminal, truck, "its cut-off has come")
-    destination = ", ".join(truck.serves)
-    behind = sum(
-        terminal.on_floor(stop) + sum(other.freight.get(stop, 0) for other in terminal.trucks.values())
-        for stop in truck.serves
-    )
-    behind -= sum(
-        pallet.destination in truck.serves and (pallet.where == "floor" or pallet.holder in terminal.trucks)
-        for pallet in terminal.held()
-        if pallet.where != "forks"
-    )
-    late = any(task.outbound == truck.id for task in terminal.tasks.values())
-    if truck.status != "releasing" and (late or (behind and truck.load < truck.least_load)):
-        terminal.edit_shift(missed_cut_offs=terminal.shift.missed_cut_offs + 1)
-        terminal.notice(
-            "cut_off.missed", truck=truck.id, destination=destination, load=truck.load, left_behind=behind, late=late
-        )
+    count_missed(terminal, terminal.trucks[truck.id])
 
 
 def forget(terminal: Terminal) -> None:

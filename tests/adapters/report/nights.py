@@ -3,22 +3,29 @@
 import asyncio
 from types import SimpleNamespace
 
-from dockd.adapters.files.backup import write_backup
+from dockd.adapters.files.backup import OUTLINED, write_backup
 from dockd.adapters.reports.shift.figures import figures
 from dockd.adapters.reports.shift.period import Asked
 from dockd.adapters.reports.shift.reading import read
+from dockd.adapters.reports.shift.shifts import Outline
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.events import EVENT_TYPES
+from dockd.daemon.terminal.shift_starts import note_work
 from tests.daemon.yard import START, Yard
 
 
 class History:
+    marks_shifts = True
+    """Otherwise the log is as an older release wrote it."""
+
     def __init__(self):
         self.snapshot, self.entries = StoredState(0, {}), []
 
     def store(self, engine, events=()):
         engine.terminal.note_settings()
+        if self.marks_shifts:
+            note_work(engine.terminal, len(self.entries))
         changes, count, now = engine.take_changes(), len(self.entries), engine.terminal.now
         notices = [notice._asdict() for notice in changes.notices]
         sent = [{"source": "test", "event": event} for event in events]
@@ -40,6 +47,11 @@ class History:
                         world.hear(body)
         assert world.finished
 
+    async def outline(self):
+        latest = {key: entry.records[key] for entry in self.entries for key in OUTLINED if key in entry.records}
+        first, last = self.entries[self.snapshot.revision], self.entries[-1]
+        return Outline(latest, first.previous, last.revision, first.now, last.now) if "starts:" in latest else None
+
     async def whole(self):
         return self.snapshot, self.entries_after(self.snapshot.revision, None)
 
@@ -54,7 +66,7 @@ class History:
         self.snapshot = StoredState(len(self.entries) - kept, records)
 
     def night(self, **asked):
-        source = SimpleNamespace(terminal="t", whole=self.whole, after=self.entries_after)
+        source = SimpleNamespace(terminal="t", outline=self.outline, whole=self.whole, after=self.entries_after)
         return asyncio.run(read(source, Asked(**asked), None))
 
     def report(self, estimate=False, **asked):

@@ -252,3 +252,16 @@ def test_a_spreadsheet_runs_and_rounds_nothing():
     [held] = csv.DictReader(io.StringIO(as_csv(yard.report(), "exceptions")))
     assert pick(held, "pallet", "why") == ("(00) 095200000000000011", "'@SUM(A1);'=2")
     assert [row["pallets"] for row in csv.DictReader(io.StringIO(as_csv(yard.report(), "trucks")))] == ["'=1+1"] * 2
+
+
+def test_a_cancelled_order_that_is_taken_off_a_trailer_is_no_misload():
+    yard = labelled("p1", "p2")
+    carry(yard, "p1")
+    yard.send("pallet.scanned", forklift="F1", pallet="p1", found=True)
+    yard.send("freight.held", pallet="p1", reason="order cancelled")
+    report = yard.report()
+    assert [pick(row, "kind", "truck", "why") for row in report["exceptions"]] == [
+        ("taken off", "L1", "order cancelled"),
+        ("held", "T1", "order cancelled"),
+    ]
+    assert pick(report, "misloaded", "loaded") == (0, 0)
