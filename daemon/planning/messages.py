@@ -53,9 +53,10 @@ class DoorMessage(Revised):
     """What should happen at a door."""
 
     door: Id
-    action: Literal["dock", "work", "release", "idle", "blocked"]
+    action: Literal["dock", "work", "release", "pull", "idle", "blocked"]
     truck: Id | None
     trailer: Id | None
+    reloads: Id | None = Field(description="With `dock`: this inbound truck's trailer stays, and becomes `truck`.")
     next: list[Id] = Field(description="The trucks planned for this door. A forecast, not a commitment.")
 
 

@@ -44,7 +44,7 @@ class Messages:
         return self._forklifts
 
     def _mind_truck(self, old: Truck | None, new: Truck | None) -> None:
-        if not (old and new and (old.status, old.trailer) == (new.status, new.trailer)):
+        if not (old and new and (old.status, old.trailer, old.parked) == (new.status, new.trailer, new.parked)):
             for truck in filter(None, (old, new)):
                 self._stale_doors |= dict.fromkeys(filter(None, (truck.door, self._planned_for.get(truck.id))))
 
@@ -62,12 +62,18 @@ class Messages:
         trucks = self._terminal.trucks
         truck = None if door.truck is None else trucks[door.truck]
         action = "idle" if truck is None else _ACTIONS[truck.status]
+        if reloading := self._terminal.reload_at(id_):
+            action = "dock"
+        elif truck and truck.parked and action == "release":
+            action = "pull"
+        planned = [name for name in self._next_at.get(door.id, ()) if name in trucks and not trucks[name].door]
         return {
             "door": door.id,
-            "action": "blocked" if door.blocked and action != "release" else action,
-            "truck": door.truck,
+            "action": "blocked" if door.blocked and action not in ("release", "pull") else action,
+            "truck": reloading.id if reloading else door.truck,
             "trailer": truck and truck.trailer,
-            "next": [name for name in self._next_at.get(door.id, ()) if name in trucks and not trucks[name].door],
+            "reloads": door.truck if reloading else None,
+            "next": [door.following, *planned] if door.following and not reloading else planned,
         }
 
     def _forklift(self, id_: str) -> Body | None:

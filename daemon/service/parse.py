@@ -54,7 +54,7 @@ def parse(source: str, payload: bytes, config: TerminalConfig) -> Parsed:
     except ValidationError as error:
         raise Rejected(explain(error)) from None
     # Defaults are left out so that a field added by a later release does not change an old event's hash.
-    content = {name: _plain(value) for name, value in event.model_dump(exclude_defaults=True).items()}
+    content = {name: _plain(value) for name, value in event.model_dump(exclude_defaults=True, by_alias=True).items()}
     key, digest = _hash(f"{source}\t{event.id}", 12), _hash(json.dumps(content, sort_keys=True), 8)
     return Parsed(_id_in(fields), source, event, content, key, digest)
 

@@ -101,6 +101,12 @@ def _move_times(terminal: Terminal, by_s: float) -> None:
     for forklift in list(terminal.forklifts.values()):
         refused = {route: until + by_s for route, until in forklift.refused.items()}
         terminal.forklifts.edit(forklift.id, since=forklift.since + by_s, refused=refused)
+    for move in list(terminal.moves.values()):
+        terminal.moves.edit(move.id, issued_at=move.issued_at + by_s, ended_at=move.ended_at and move.ended_at + by_s)
+    for driver in list(terminal.tractor_drivers.values()):
+        terminal.tractor_drivers.edit(driver.id, since=driver.since + by_s)
+    if closed_at := terminal.shift.closed_at:
+        terminal.edit_shift(closed_at=closed_at + by_s)
     for pile in list(terminal.floor.values()):
         terminal.floor.edit(pile.id, batches=[(lane, units, at + by_s) for lane, units, at in pile.batches or ()])
     for pallet in [pallet for pallet in terminal.pallets.values() if pallet.where not in ("inbound", "outbound")]:

@@ -13,7 +13,7 @@ from dockd.solvers.check.loads import LoadRules
 from dockd.solvers.problem import MAX_FLOOR_S, SHIPMENT_WAIT_S, Stowage
 from dockd.solvers.validation import fault_in_load_rules, fault_in_routes
 
-SourceRole = Literal["gate", "door", "handheld", "tms", "supervisor"]
+SourceRole = Literal["gate", "door", "handheld", "yard", "tms", "supervisor"]
 DockOrder = Annotated[Literal["free", "fcfs"], Word]
 
 

@@ -1,8 +1,9 @@
 """What devices tell the terminal."""
 
-from typing import Annotated, Any, Literal, get_args
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, field_serializer, model_validator
 
 from dockd.daemon.terminal.fields import (
     Count,
@@ -226,6 +227,53 @@ class TruckFilled(TruckEvent):
     filled: bool = True
 
 
+class TruckParked(TruckEvent):
+    """A docked truck is to be pulled to the yard with its load, and called again. `parked: false` takes that back."""
+
+    type: Literal["truck.parked"]
+    parked: bool = True
+
+
+class TruckMissing(TruckEvent):
+    """A trailer cannot be found in the yard, and is set aside. `missing: false` says that it has been found."""
+
+    type: Literal["truck.missing"]
+    missing: bool = True
+
+
+class TractorsChanged(Event):
+    """So many yard moves can be under way at once."""
+
+    type: Literal["tractors.changed"]
+    tractors: Count | None = Field(None, description="None: as in the terminal file.")
+
+
+class TractorStatus(Event):
+    """A tractor's driver takes moves, or does not."""
+
+    type: Literal["tractor.status"]
+    tractor: Id
+    status: Annotated[Literal["online", "offline"], Word]
+    device: Id | None = Field(None, description="As in `forklift.status`.")
+    take_over: bool = False
+
+
+class MoveEvent(Event):
+    move: Id
+
+
+class MoveCompleted(MoveEvent):
+    """A yard move is done: one trailer is away from the door, and the other stands there."""
+
+    type: Literal["move.completed"]
+
+
+class MoveUndone(MoveEvent):
+    """A yard move's completion was a slip. Its driver has it again."""
+
+    type: Literal["move.undone"]
+
+
 class TruckExpedited(TruckEvent):
     """A truck is urgent, or with `urgent: false` no longer."""
 
@@ -241,14 +289,38 @@ class DoorStatus(Event):
     status: Annotated[Literal["available", "blocked"], Word]
 
 
+class Break(Lenient):
+    begins: Time = Field(alias="from")
+    ends: Time = Field(alias="to")
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.ends < self.begins:
+            raise ValueError("`to` is before `from`")
+        return self
+
+    @field_serializer("begins", "ends")
+    def _in_utc(self, time: datetime) -> str:
+        return time.astimezone(UTC).isoformat()
+
+
 class ForkliftStatus(Event):
-    """A forklift takes tasks, or does not."""
+    """A forklift takes tasks, or does not, and when its driver expects to be away. What is left out stays."""
 
     type: Literal["forklift.status"]
     forklift: Id
-    status: Annotated[Literal["online", "offline"], Word]
+    status: Annotated[Literal["online", "offline"], Word] | None = None
+    breaks: list[Break] | None = Field(None, max_length=20, description="In place of those given before.")
+    until: Time | None = Field(None, description="When its driver expects to go home.")
+    clear: Annotated[list[Annotated[Literal["breaks", "until"], Word]] | None, BeforeValidator(to_list)] = None
     device: Id | None = Field(None, description="Names the handheld. Another is refused until this one goes offline.")
     take_over: bool = Field(False, description="Speak for the forklift even though another device does.")
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.status is None and self.breaks is None and not (self.until or self.clear):
+            raise ValueError("status: is missing")
+        return self
 
 
 class ForkliftStationed(Event):
@@ -409,6 +481,12 @@ class ShiftClosed(Event):
     """No inbound truck is coming but those known, so last loads may leave short."""
 
     type: Literal["shift.closed"]
+
+
+class ShiftReopened(Event):
+    """More inbound trucks may come after all. Part loads that were told to leave stay."""
+
+    type: Literal["shift.reopened"]
 
 
 MemoKey = Annotated[str, Field(min_length=1, max_length=400)]

@@ -147,7 +147,7 @@ class Lenient(BaseModel):
 
 @cache
 def _field_names(model: type[BaseModel]) -> frozenset[str]:
-    return frozenset(model.model_fields)
+    return frozenset(field.alias or name for name, field in model.model_fields.items())
 
 
 def explain(error: ValidationError) -> str:

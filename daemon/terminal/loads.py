@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from dockd.daemon.terminal.bills import PLACES_AND_WEIGHT, Split, Visits, split_of
 from dockd.daemon.terminal.handlers.clock import given_up
@@ -43,6 +43,9 @@ class LoadList:
     """In the order of loading, so the last stop comes first."""
     splits: Sequence[Split] = ()
     """The bills of which it has only a part."""
+    weight_unit: str = "kg"
+    names: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """What people call the trucks that its lines came on, and those that its splits name."""
 
     @property
     def places(self) -> float:
@@ -75,7 +78,9 @@ def load_list(terminal: Terminal, truck: Truck) -> LoadList:
     """Of an outbound truck, here or gone."""
     pallets = terminal.aboard(truck)
     bills = {pallet.bill: terminal.bill_of(pallet) for pallet in pallets if pallet.shipment}
-    return list_load(truck, pallets, bills, terminal.visit, terminal.config.load_rules)
+    load = list_load(truck, pallets, bills, terminal.visit, terminal.config.load_rules)
+    trucks = {line.inbound for line in load.lines if line.inbound}.union(*(split.trucks for split in load.splits))
+    return replace(load, weight_unit=terminal.config.weight_unit, names={id_: terminal.name_of(id_) for id_ in trucks})
 
 
 def list_load(

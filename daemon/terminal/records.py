@@ -78,10 +78,20 @@ class Truck:
     """Inbound: its trailer may be loaded again once it is stripped. Outbound: any such trailer will do."""
     reloads: str | None = None
     """Outbound: the inbound truck whose trailer it is called to take over, or has taken over."""
+    was_to_reload: str | None = None
+    """The same, for a call that was taken back."""
+    reloaded_as: str | None = None
+    """Inbound: the outbound truck that took its trailer over."""
+    old_trailer: str | None = None
+    """The number that it had before it took a trailer over, for if that is undone."""
     headload_units: int | None = None
     """Those that were aboard when it took the trailer over."""
     parked: bool | None = None
     """A supervisor wants its door back. Once its open tasks are done it is `releasing`, which then means a pull."""
+    pulled_from: str | None = None
+    """The door that it gave back. Its `retry_at` is then no fault, and ends once that door is put to other use."""
+    lost: bool | None = None
+    """A tractor's driver could not find it, which is why it is `held`."""
 
     @property
     def name(self) -> str:
@@ -239,6 +249,37 @@ class Forklift:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Tractor:
+    """A yard tractor's driver who takes moves from dockd."""
+
+    id: str
+    status: Literal["online", "offline", "silent"] = "online"
+    move: str | None = None
+    since: float = 0
+    device: str | None = None
+    last_done: str | None = None
+    """The one move that this driver may undo."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class YardMove:
+    """Take one truck from a door, or bring one, or both. What it says never changes."""
+
+    id: str
+    tractor: str
+    door: str
+    take: str | None = None
+    bring: str | None = None
+    pull: bool = False
+    """The one that is taken goes to the yard, and is to come back."""
+    issued_at: float = 0
+    status: Literal["open", "done", "withdrawn"] = "open"
+    ended_at: float | None = None
+    worked: int = 0
+    """Once done: the units that had been moved into or out of the one that was brought."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Task:
     id: str
     forklift: str
@@ -380,6 +421,7 @@ class Shift:
     now: float = 0
     paused: bool = False
     closed: bool = False
+    closed_at: float | None = None
     arrivals: int = 0
     tasks: int = 0
     direct: int = 0

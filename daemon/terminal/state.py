@@ -22,8 +22,10 @@ from dockd.daemon.terminal.records import (
     StoredSettings,
     Task,
     TaskOp,
+    Tractor,
     Truck,
     TruckStatus,
+    YardMove,
     route,
 )
 from dockd.daemon.terminal.tables import Deadlines, Index, Journal, Table, edited
@@ -47,8 +49,10 @@ __all__ = [
     "Task",
     "TaskOp",
     "Terminal",
+    "Tractor",
     "Truck",
     "TruckStatus",
+    "YardMove",
     "route",
 ]
 
@@ -76,6 +80,8 @@ class Terminal:
         self.done = Table("done", Done, self.journal)
         self.floor = Table("floor", Pile, self.journal)
         self.pallets = Table("pallet", Pallet, self.journal)
+        self.tractor_drivers = Table("tractor", Tractor, self.journal)
+        self.moves = Table("move", YardMove, self.journal)
         self.import_memos = Table("import", ImportMemo, self.journal)
         self._shift = Table("shift", Shift, self.journal)
         self._clock = Table("clock", ClockStep, self.journal)
@@ -86,6 +92,7 @@ class Terminal:
         self._exceptions = Index(self.pallets, _exception)
         self._bills = Index(self.pallets, lambda pallet: pallet.shipment, sparse=True)
         self._left_in_part = Index(self.pallets, lambda pallet: pallet.split and True, sparse=True)
+        self._followed = Index(self.doors, lambda door: door.following and True, sparse=True)
         self._uncalled = Index(self.visits, lambda truck: truck.uncalled)
         self.in_lanes = Counter[str | None]()
         """Units on the floor, by lane."""
@@ -99,6 +106,7 @@ class Terminal:
         self.unsure_until = 0.0
         """Until then nothing is forgotten: the daemon has just started, and the machine's clock may be wrong."""
         self.by_trailer = Index(self.trucks, lambda truck: truck.trailer)
+        self.pulled_from = Index(self.trucks, lambda truck: truck.pulled_from, sparse=True)
         self._load(records or {})
 
     @property
@@ -117,7 +125,7 @@ class Terminal:
     @property
     def swaps_in_one_move(self) -> bool:
         """A truck is called to a door as soon as the last one is told to leave, and not once it has left."""
-        return False
+        return any(driver.status == "online" for driver in self.tractor_drivers.values())
 
     def edit_shift(self, **changes: Any) -> None:
         self._shift.edit("", **changes)
@@ -227,7 +235,19 @@ class Terminal:
 
     def at_doors(self) -> Iterator[Truck]:
         """The trucks that are at a door or called to one."""
-        return (self.trucks[door.truck] for door in self.doors.values() if door.truck is not None)
+        return (self.trucks[id_] for door in self.doors.values() for id_ in (door.following, door.truck) if id_)
+
+    def followed_doors(self) -> list[Door]:
+        return sorted(self._followed[True], key=lambda door: door.id)
+
+    def reload_at(self, door: str | None) -> Truck | None:
+        """The truck that is called to take over the trailer at this door."""
+        there = self.doors.get(door or "")
+        truck = self.trucks.get((there and there.following) or "")
+        return truck if there and truck and truck.reloads == there.truck else None
+
+    def open_moves(self) -> list[YardMove]:
+        return [self.moves[driver.move] for driver in self.tractor_drivers.values() if driver.move]
 
     def at_a_standstill(self) -> bool:
         """No task and no call is open."""
@@ -261,6 +281,8 @@ class Terminal:
             self.forklifts,
             *tasks,
             *freight,
+            self.tractor_drivers,
+            self.moves,
             self.import_memos,
             self._shift,
             self._clock,

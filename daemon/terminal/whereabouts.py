@@ -46,6 +46,33 @@ def move_back(terminal: Terminal, done: Done, *, to_forks: bool) -> None:
         put_aboard(terminal, pallet, str(done.inbound))
 
 
+def leave_aboard(terminal: Terminal, inbound: Truck, outbound: str) -> None:
+    """All that an inbound truck still has becomes an outbound one's load, from the nose, and counts as direct."""
+    for destination in inbound.freight:
+        if units := counted_aboard(terminal, inbound, destination):
+            _count_inbound(terminal, inbound.id, destination, -units)
+            _count_outbound(terminal, outbound, destination, units)
+    for pallet in reversed(terminal.aboard(inbound)):
+        _leave(terminal, pallet)
+        _load(terminal, terminal.pallets.edit(pallet.id, headload=True), outbound, None)
+    terminal.edit_shift(direct=terminal.shift.direct + sum(inbound.freight.values()))
+
+
+def unload_headload(terminal: Terminal, outbound: Truck, inbound: str) -> None:
+    """The reverse of `leave_aboard`."""
+    for position, pallet in enumerate(reversed(terminal.aboard(outbound))):
+        _leave(terminal, pallet)
+        terminal.pallets.edit(pallet.id, where="inbound", holder=inbound, position=position, headload=None)
+    for destination, units in terminal.trucks[outbound.id].loaded.items():
+        _count_outbound(terminal, outbound.id, destination, -units)
+    for destination, units in outbound.loaded.items():
+        _count_inbound(terminal, inbound, destination, units)
+    shift = terminal.shift
+    direct, undone = max(0, shift.direct - outbound.load), shift.undone or {}
+    undone = _with_units(undone, "transfer", undone.get("transfer", 0) + shift.direct - direct)
+    terminal.edit_shift(direct=direct, direct_before=min(shift.direct_before, direct), undone=undone or None)
+
+
 def pick_up(terminal: Terminal, pallet: Pallet, forklift: str, found_on: str | None = None) -> Pallet:
     """`found_on` is the truck that had it, where that is not the one that should have."""
     changes: dict[str, Any] = {"lane": pallet.holder if pallet.where == "floor" else pallet.lane}
@@ -321,7 +348,7 @@ def _stage(terminal: Terminal, pallet: Pallet, lane: str | None, task: str | Non
     return terminal.pallets.put(staged)
 
 
-def _load(terminal: Terminal, pallet: Pallet, outbound: str, task: str) -> None:
+def _load(terminal: Terminal, pallet: Pallet, outbound: str, task: str | None) -> None:
     truck = _count_outbound(terminal, outbound, pallet.destination, 1, pallet)
     position = max([truck.load, *(other.position + 1 for other in terminal.aboard(truck)[-1:])])
     terminal.pallets.edit(

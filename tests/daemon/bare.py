@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 
+from dockd.daemon.planning.yard import hand_out
 from dockd.daemon.terminal.access import SUPERVISOR
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.events import EVENT_TYPES, Rejected
@@ -25,13 +26,18 @@ def listed(*pallets):
 class Bare:
     def __init__(self, **settings):
         self.config = TerminalConfig.model_validate({"terminal": "t", "doors": DOORS, "lanes": LANES, **settings})
-        self.terminal, self.now, self.stored = Terminal(self.config), START, {}
+        self.terminal, self.now, self.stored, self.revision = Terminal(self.config), START, {}, 0
         self.terminal.pass_time(self.now)
         for forklift in "F1", "F2":
             self.send("forklift.status", forklift=forklift, status="online")
 
     def send(self, type_, grant=SUPERVISOR, **fields):
         apply(self.terminal, EVENT_TYPES[type_].model_validate({"id": "e", "type": type_, **fields}), grant)
+        self.hand_out()
+
+    def hand_out(self):
+        self.revision += 1
+        hand_out(self.terminal, self.revision)
         self.check()
 
     def refused(self, why, type_, **fields):
@@ -45,7 +51,7 @@ class Bare:
         self.terminal.pass_time(self.now)
         expire(self.terminal)
         forget(self.terminal)
-        self.check()
+        self.hand_out()
 
     def restart(self):
         """Go on from what was stored, change by change."""
@@ -62,7 +68,16 @@ class Bare:
             self.send("truck.docked", truck=truck, door=door)
 
     def send_off(self, truck):
-        self.terminal.trucks.edit(truck, status="releasing")
+        self.terminal.trucks.edit(truck, status="releasing", since=self.now)
+
+    def call(self, truck, door, reloads=False):
+        """As dispatch does it. A truck that stands there is told to leave."""
+        terminal, old = self.terminal, self.terminal.doors[door].truck
+        if old:
+            self.send_off(old)
+        terminal.doors.edit(door, **{"following" if old else "truck": truck})
+        terminal.trucks.edit(truck, status="called", door=door, since=self.now, **{"reloads": old} if reloads else {})
+        self.hand_out()
 
     def draft(self, forklift, source, target, what, quantity=1):
         """A task between trucks or lanes for a pallet or a destination; with no target, an `unload`."""
@@ -163,8 +178,15 @@ def check_books(terminal):
             assert (truck.load_kg or 0) == pytest.approx(sum(pallet.weight_kg for pallet in terminal.aboard(truck)))
             assert truck.places == pytest.approx(terminal.cargo(truck).amounts[0] / 1e6)
             assert terminal.config.load_rules.refusal(truck, terminal.cargo(truck)) is None
-    doors = {door.id: door.truck for door in terminal.doors.values() if door.truck}
-    assert doors == {truck.door: truck.id for truck in terminal.trucks.values() if truck.door}
+    doors = [(door.id, id_) for door in terminal.doors.values() for id_ in (door.truck, door.following) if id_]
+    assert sorted(doors) == sorted((truck.door, truck.id) for truck in terminal.trucks.values() if truck.door)
+    for door in terminal.followed_doors():
+        assert (trucks[door.truck].status, trucks[door.following].status) == ("releasing", "called")
+    moves = [move for move in terminal.moves.values() if move.status == "open"]
+    assert {move.id: move.tractor for move in moves} == {
+        one.move: one.id for one in terminal.tractor_drivers.values() if one.move and one.status == "online"
+    }
+    assert len({move.door for move in moves}) == len(moves)
     assert {one.task: one.id for one in terminal.forklifts.values() if one.task} == {
         task.id: task.forklift for task in terminal.tasks.values()
     }

@@ -13,8 +13,8 @@ LABELS = [f"p{number}" for number in range(16)]
 BILLS = ["b1", "b2", "b3"]
 CHANGE_THE_SUM = {"truck.announced", "truck.arrived", "freight.corrected"}
 NOT_ABOUT_FREIGHT = {
-    *(f"truck.{verb}" for verb in ("pinned", "unpinned", "held", "unheld", "expedited", "released", "sealed")),
-    *("dispatch.paused", "dispatch.resumed", "clock.tick", "clock.confirmed", "shift.closed", "task.misdirected"),
+    *(f"truck.{verb}" for verb in ("pinned", "unpinned", "expedited", "sealed")),
+    *("dispatch.paused", "dispatch.resumed", "clock.tick", "clock.confirmed", "task.misdirected"),
     *("import.noted", "import.asked"),
 }
 
@@ -54,6 +54,8 @@ def any_event(dice, terminal):
     new, truck = f"{dice.choice('TL')}{dice.randrange(6)}", one(terminal.trucks)
     forklift, place, label = one(FORKLIFTS), one(PLACES), one(LABELS + BILLS * 3)
     door = dice.choice(["I1", "I2"] if truck.startswith("T") else ["O1", "O2"])
+    if called := [truck for truck in terminal.at_doors() if truck.status == "called" and dice.random() < 0.3]:
+        truck, door = called[0].id, called[0].door
     task = terminal.tasks.get(one(terminal.tasks))
     own = (task and task.pallet and terminal.pallets[task.pallet].label) or label
     chosen = dice.choice(
@@ -67,7 +69,7 @@ def any_event(dice, terminal):
     scan = {"pallet": maybe(label, 0.7), "destination": maybe(place), "weight_kg": maybe(700, 0.1)}
     wrong = {"destination": place, "to": one(PLACES)}
     weighted = [
-        (4, "truck.arrived", {"truck": new, **details(dice, new)}),
+        (4, "truck.arrived", {"truck": new, "own_trailer": True, **details(dice, new)}),
         (1, "truck.announced", {"truck": new, **details(dice, new)}),
         (6, "truck.docked", {"truck": truck, "door": door}),
         (1, "truck.departed", {"truck": truck}),
@@ -76,6 +78,14 @@ def any_event(dice, terminal):
         (1.5, "truck.reinstated", {"truck": one(terminal.visits), "door": maybe(door)}),
         (0.7, "truck.filled", {"truck": truck, "filled": dice.random() < 0.5}),
         (0.3, "shipment.split", {"shipment": one(BILLS)}),
+        (0.5, "truck.parked", {"truck": truck, "parked": dice.random() < 0.7}),
+        (0.4, "truck.missing", {"truck": truck, "missing": dice.random() < 0.5}),
+        (0.6, dice.choice(["truck.held", "truck.unheld", "truck.released"]), {"truck": truck}),
+        (0.4, dice.choice(["shift.closed", "shift.reopened"]), {}),
+        (0.3, "tractors.changed", {"tractors": maybe(dice.randrange(3))}),
+        (1, "tractor.status", {"tractor": one("XY"), "status": dice.choice(["online", "online", "offline"])}),
+        (3, "move.completed", {"move": one(move.id for move in terminal.open_moves())}),
+        (1.5, dice.choice(["move.completed", "move.undone"]), {"move": one(terminal.moves)}),
         (0.7, "truck.emptied", {"truck": truck}),
         (0.7, "shortage.undone", {"truck": truck}),
         (0.3, "door.status", {"door": door, "status": dice.choice(["blocked", "available", "available"])}),
@@ -117,9 +127,24 @@ def give_any_task(dice, dock):
             dock.issue(task)
 
 
+def give_any_call(dice, dock):
+    terminal, door = dock.terminal, dice.choice(list(dock.terminal.doors.values()))
+    old, busy = terminal.trucks.get(door.truck), {truck for task in terminal.tasks.values() for truck in task.trucks}
+    waiting = sorted(truck.id for truck in terminal.trucks.values() if truck.status == "yard" and not truck.held)
+    if not waiting or door.blocked or door.following or (old and (not old.at_door or old.id in busy)):
+        return
+    new = terminal.trucks[dice.choice(waiting)]
+    if reloads := bool(old and (old.direction, new.direction, new.load) == ("inbound", "outbound", 0)):
+        for place in old.freight.keys() - new.serves[-1:]:
+            dock.send("freight.corrected", truck=old.id, destination=place, quantity=0)
+    dock.call(new.id, door.id, reloads and new.own_trailer)
+
+
 def shake(seed, accepted):
     dice, dock = random.Random(seed), Bare(floor_capacity=12 if seed % 3 else None, keep_apart=[["3", "5.1"]])
     for _ in range(250):
+        if dice.random() < 0.15:
+            give_any_call(dice, dock)
         give_any_task(dice, dock)
         terminal = dock.terminal
         type_, fields = any_event(dice, terminal)
@@ -131,6 +156,7 @@ def shake(seed, accepted):
             continue
         accepted[type_] += 1
         kinds = Counter(notice.kind for notice in terminal.notices[noted:])
+        accepted.update(kinds.keys() & {"truck.reloaded", "reload.undone"})
         if type_ not in CHANGE_THE_SUM:
             assert units(terminal) == total + kinds["pallet.over"] - kinds["pallet.not_over"], (type_, fields)
         for truck in terminal.trucks.values():
@@ -148,4 +174,4 @@ def test_the_books_balance_whatever_is_reported():
     accepted = Counter()
     for seed in range(30):
         shake(seed, accepted)
-    assert accepted.keys() == EVENT_TYPES.keys() - NOT_ABOUT_FREIGHT
+    assert accepted.keys() == EVENT_TYPES.keys() - NOT_ABOUT_FREIGHT | {"truck.reloaded", "reload.undone"}

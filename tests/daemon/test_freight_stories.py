@@ -112,7 +112,7 @@ def test_the_dispatcher_gives_only_tasks_that_can_be_done_whatever_is_reported(s
         type_, fields = any_event(dice, yard.terminal)
         for freight in *fields.get("pallets", ()), *fields.get("shipments", ()):
             freight.pop("space", None)  # dispatch does not know of places yet, nor of full trailers
-        if type_ == "truck.filled":
+        if type_ in ("truck.filled", "truck.parked"):
             continue
         with suppress(Rejected):
             yard.send(type_, **fields)

@@ -38,6 +38,12 @@ SLIPS = [
     ("truck.announced", {"truck": "T7", "shipments": [{"id": "B1", "destination": "YHZ", "pallets": 2, "space": 1}]}),
     ("shipment.split", {"shipment": "B1"}),
     ("truck.filled", {"truck": "L9", "filled": False}),
+    ("truck.parked", {"truck": "L9", "parked": False}),
+    ("truck.missing", {"truck": "L9", "missing": False}),
+    ("tractors.changed", {"tractors": 2}),
+    ("tractor.status", {"tractor": "Y1", "status": "offline"}),
+    ("forklift.status", {"forklift": "F1", "breaks": [{"from": EVENING, "to": EVENING}], "until": EVENING}),
+    ("shift.reopened", {}),
     ("truck.emptied", {"truck": "T9"}),
     ("shortage.undone", {"truck": "T9"}),
     ("forklift.stationed", {"forklift": "F1"}),
@@ -48,6 +54,7 @@ REFUSED = [
     ("task.undone", {"task": "none"}),
     ("task.misdirected", {"task": "none", "place": "O1"}),
     ("clock.confirmed", {}),
+    *[(f"move.{verb}", {"move": "none"}) for verb in ("completed", "undone")],
 ]
 
 

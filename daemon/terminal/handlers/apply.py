@@ -11,11 +11,13 @@ from dockd.daemon.terminal.handlers import (
     holds,
     imports,
     scans,
+    shifts,
     shortages,
     skids,
     tasks,
     trucks,
     undo,
+    yard,
 )
 from dockd.daemon.terminal.handlers.clock import hear_time
 from dockd.daemon.terminal.state import Terminal
@@ -37,6 +39,12 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.TruckUnheld: trucks.unhold,
     events.TruckReleased: trucks.release,
     events.TruckFilled: trucks.fill,
+    events.TruckParked: trucks.park,
+    events.TruckMissing: yard.report_missing,
+    events.TractorsChanged: yard.count_tractors,
+    events.TractorStatus: yard.set_status,
+    events.MoveCompleted: yard.complete,
+    events.MoveUndone: yard.undo_move,
     events.TruckExpedited: trucks.expedite,
     events.DoorStatus: trucks.set_door,
     events.ForkliftStatus: forklifts.set_status,
@@ -55,7 +63,8 @@ _HANDLERS: dict[type[events.Event], Callable[[Terminal, Any], None]] = {
     events.ShipmentSplit: skids.allow_split,
     events.DispatchPaused: lambda terminal, _: terminal.edit_shift(paused=True),
     events.DispatchResumed: lambda terminal, _: terminal.edit_shift(paused=False),
-    events.ShiftClosed: lambda terminal, _: terminal.edit_shift(closed=True),
+    events.ShiftClosed: lambda terminal, _: shifts.close(terminal),
+    events.ShiftReopened: lambda terminal, _: shifts.reopen(terminal),
     events.ClockConfirmed: clock_steps.confirm,
     events.ImportNoted: imports.note,
     events.ImportAsked: lambda terminal, _: None,
@@ -73,6 +82,7 @@ def apply(terminal: Terminal, event: events.Event, grant: Grant = SUPERVISOR) ->
         if isinstance(event, events.TruckEvent) and (truck := trucks.visit_meant(terminal, event)) != event.truck:
             event = event.model_copy(update={"truck": truck})
         _HANDLERS[type(event)](terminal, event)
+        yard.settle(terminal)
     except BaseException:
         terminal.undo(mark)
         raise

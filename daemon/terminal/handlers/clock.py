@@ -3,6 +3,7 @@
 from operator import attrgetter
 
 from dockd.daemon.terminal.cut_offs import count_missed
+from dockd.daemon.terminal.handlers import yard
 from dockd.daemon.terminal.handlers.tasks import withdraw, withdraw_impossible
 from dockd.daemon.terminal.handlers.trucks import retire, withdraw_call
 from dockd.daemon.terminal.state import Task, Terminal, Truck
@@ -31,6 +32,8 @@ def hear_time(terminal: Terminal, time: float) -> None:
             terminal.floor.edit(pile.id, batches=[(lane, units, time) for lane, units, _ in pile.batches or ()])
         for pallet in list(terminal.pallets):
             terminal.pallets.edit(pallet, since=time)
+        for move in list(terminal.moves):
+            terminal.moves.edit(move, issued_at=time)
         for memo in list(terminal.import_memos.values()):
             terminal.import_memos.edit(memo.id, until=memo.until + time)
     terminal.edit_shift(now=time)
@@ -68,17 +71,25 @@ def expire(terminal: Terminal) -> None:
             terminal.forklifts.edit(task.forklift, status="silent")
             if set_down(terminal, task.forklift):
                 withdraw_impossible(terminal)
-    for truck in terminal.truck_deadlines.reached(now):
-        if truck.status == "called" and now > terminal.call_lapses_at(truck):
+    yard.expire(terminal)
+    for id_ in [truck.id for truck in terminal.truck_deadlines.reached(now)]:
+        truck = terminal.trucks[id_]
+        if truck.status == "called" and now > terminal.call_lapses_at(truck) and not _has_drivers(terminal, truck):
             withdraw_call(terminal, truck, "nobody answered")
             terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)
             truck = terminal.trucks.edit(
-                truck.id, retry_at=now + config.timeouts.retry_s, place=terminal.shift.arrivals
+                truck.id, retry_at=now + config.timeouts.retry_s, place=terminal.shift.arrivals, pulled_from=None
             )
         if truck.depart_by is not None and now >= truck.depart_by and not truck.cut_off:
             _cut_off(terminal, truck)
     for truck in terminal.visit_deadlines.reached(now):  # it left early, and may have had room for what is here by now
         count_missed(terminal, terminal.visits.edit(truck.id, cut_off=True))
+    yard.settle(terminal)
+
+
+def _has_drivers(terminal: Terminal, truck: Truck) -> bool:
+    """The call is one of theirs, or waits its turn. It is a driver's silence that ends it then."""
+    return terminal.swaps_in_one_move and terminal.reload_at(truck.door) is not truck
 
 
 def _cut_off(terminal: Terminal, truck: Truck) -> None:
@@ -110,7 +121,12 @@ def forget(terminal: Terminal) -> None:
     for forklift in list(terminal.forklifts.values()):
         if forklift.status != "online" and forklift.since < retained:
             terminal.forklifts.drop(forklift.id)
-    for truck in [truck for truck in terminal.trucks.values() if truck.door is None and not truck.held]:
+    for move in [move for move in terminal.moves.values() if move.status != "open" and move.issued_at < day_ago]:
+        terminal.moves.drop(move.id)
+    for driver in list(terminal.tractor_drivers.values()):
+        if driver.status != "online" and driver.since < retained:
+            terminal.tractor_drivers.drop(driver.id)
+    for truck in [one for one in terminal.trucks.values() if one.door is None and not (one.held or one.load)]:
         never_came = truck.status == "expected" and max(truck.since, truck.eta or 0) < retained
         if never_came or (truck.depart_by is not None and truck.depart_by < day_ago):
             terminal.notice("truck.forgotten", truck=truck.id)

@@ -8,7 +8,7 @@ from typing import Any
 
 from dockd.daemon.terminal import whereabouts
 from dockd.daemon.terminal.events import Rejected, TruckArrived, TruckDetails
-from dockd.daemon.terminal.handlers import manifests, tasks
+from dockd.daemon.terminal.handlers import manifests, shifts, tasks
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.daemon.terminal.tables import edited
 from dockd.solvers.check.loads import Cargo
@@ -61,13 +61,17 @@ def describe(terminal: Terminal, truck: Truck, event: TruckDetails) -> Truck:
         if name in details:
             raise Rejected(f"clear: {name} is given too; either set it or clear it")
         details[name] = False if name == "urgent" else None
+    if truck.reloads and truck.own_trailer is False:  # it has a trailer now, whatever the schedule says
+        details.pop("own_trailer", None)
+        if details.get("trailer") == truck.old_trailer:
+            details.pop("trailer", None)
     new = edited(truck, direction=direction, **details)
     _require_whole(terminal, new)
     _note_other_side(terminal, new, event)
     if new.depart_by is None or new.depart_by > terminal.now:
         new = edited(new, cut_off=False)
     if truck.direction is None and direction == "inbound" and terminal.shift.closed:
-        terminal.edit_shift(closed=False)
+        shifts.reopen(terminal)
         if not any(other.direction == "inbound" for other in terminal.trucks.values()):
             terminal.edit_shift(direct_before=terminal.shift.direct, stored_before=terminal.shift.stored)
     terminal.trucks.put(new)

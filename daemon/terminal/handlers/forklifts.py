@@ -8,7 +8,11 @@ from dockd.daemon.terminal.state import Forklift, Terminal
 
 
 def set_status(terminal: Terminal, event: events.ForkliftStatus) -> None:
+    known = event.forklift in terminal.forklifts
     forklift = known_or_new(terminal, event.forklift, None if event.take_over else event.device)
+    _plan_absences(terminal, forklift, event)
+    if event.status is None and known:
+        return
     if event.device and forklift.device not in (None, event.device):
         terminal.notice("forklift.taken_over", forklift=forklift.id)
     if event.status == "online":
@@ -21,6 +25,23 @@ def set_status(terminal: Terminal, event: events.ForkliftStatus) -> None:
     terminal.forklifts.edit(forklift.id, status="offline", since=terminal.now, device=None, strips=None)
     if whereabouts.set_down(terminal, forklift.id):
         tasks.withdraw_impossible(terminal)
+
+
+def _plan_absences(terminal: Terminal, forklift: Forklift, event: events.ForkliftStatus) -> None:
+    """Times that have passed are dropped, so that last night's do not keep a driver from work tonight."""
+    for name in event.clear or ():
+        if getattr(event, name):
+            raise Rejected(f"clear: {name} is given too; either set it or clear it")
+    given = None if event.breaks is None else [(one.begins.timestamp(), one.ends.timestamp()) for one in event.breaks]
+    breaks: list[tuple[float, float]] = []
+    for begins, ends in sorted(forklift.breaks or () if given is None else given):
+        if breaks and begins <= breaks[-1][1]:
+            breaks[-1] = breaks[-1][0], max(ends, breaks[-1][1])
+        elif ends > max(begins, terminal.now):
+            breaks.append((begins, ends))
+    until = forklift.until if (forklift.until or 0) > terminal.now or event.status != "online" else None
+    plans = {"breaks": breaks or None, "until": event.until.timestamp() if event.until else until}
+    terminal.forklifts.edit(forklift.id, **plans | dict.fromkeys(event.clear or ()))
 
 
 def station(terminal: Terminal, event: events.ForkliftStationed) -> None:

@@ -1,12 +1,17 @@
 """How truck and door events change the terminal."""
 
+from math import inf
+from typing import Any
+
 from dockd.daemon.terminal import bills, events
 from dockd.daemon.terminal.config import DoorConfig
 from dockd.daemon.terminal.events import Rejected
+from dockd.daemon.terminal.handlers import reloads
 from dockd.daemon.terminal.handlers.details import describe, direction_in
 from dockd.daemon.terminal.handlers.tasks import withdraw_tasks_on
 from dockd.daemon.terminal.state import Door, Terminal, Truck, TruckStatus
 from dockd.daemon.terminal.tables import edited
+from dockd.daemon.terminal.whereabouts import keep_if_unfinished
 
 
 def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:
@@ -16,6 +21,8 @@ def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:
     visits = [] if event.truck in terminal.trucks else terminal.by_trailer[event.truck]
     if isinstance(event, events.TruckDetails) and (direction := direction_in(event)):
         visits = [truck for truck in visits if truck.direction == direction]
+    if isinstance(event, events.TruckArrived) and any(truck.direction == "inbound" for truck in visits):
+        visits = [truck for truck in visits if truck.direction == "inbound"]  # it cannot go out before it has come in
     if isinstance(event, events.TruckSealed | events.TruckFilled):
         visits = [truck for truck in visits if truck.direction == "outbound"]
     if isinstance(event, events.TruckDeparted | events.TruckSealed) and event.truck in terminal.visits:
@@ -48,28 +55,66 @@ def arrive(terminal: Terminal, event: events.TruckArrived) -> None:
     truck = _describe(terminal, event)
     if truck.status == "expected":
         _check_in(terminal, truck.id)
-    elif truck.retry_at is not None:
-        terminal.trucks.edit(truck.id, retry_at=None)
+    elif truck.retry_at is not None or truck.lost:
+        terminal.trucks.edit(truck.id, retry_at=None, pulled_from=None, **found(truck))
 
 
 def dock(terminal: Terminal, event: events.TruckDocked) -> None:
     door = known_door(terminal, event.door)
-    truck = terminal.trucks.put(_known_or_new(terminal, event.truck))
-    if truck.at_door and truck.door == door.id:
+    put_at_door(terminal, terminal.trucks.put(_known_or_new(terminal, event.truck)), door.id)
+
+
+def put_at_door(
+    terminal: Terminal, truck: Truck, door: str, *, by_tractor: bool = False, quietly: bool = False
+) -> None:
+    if truck.at_door and truck.door == door:
         return
-    if door.truck not in (None, truck.id):
-        _make_way(terminal, terminal.trucks[str(door.truck)], truck)
-    if truck.door not in (None, door.id):
-        terminal.notice("truck.at_other_door", truck=truck.id, door=door.id, instead_of=truck.door)
+    reloaded = None if by_tractor or not reloads.is_reload(terminal, truck, door) else terminal.doors[door].truck
+    called_s = terminal.now - truck.since if (truck.status, truck.door) == ("called", door) else None
+    if truck.door not in (None, door):
+        terminal.notice("truck.at_other_door", truck=truck.id, door=door, instead_of=truck.door)
         withdraw_tasks_on(terminal, truck.id, "its truck moved to another door")
-        terminal.doors.edit(str(truck.door), truck=None)
+    if truck.door is not None:
+        _leave_door(terminal, truck, stays=reloaded is not None and truck.door == door)
+    if coming := terminal.trucks.get(terminal.doors[door].following or ""):
+        withdraw_call(terminal, coming, f"{truck.name} took the door")
+    if reloaded is not None:
+        withdraw_tasks_on(terminal, reloaded, "its trailer is being loaded again")
+        reloads.take_over(terminal, terminal.trucks[reloaded], terminal.trucks[truck.id])
+    if other := terminal.trucks.get(terminal.doors[door].truck or ""):
+        _make_way(terminal, other, truck)
     if truck.status == "expected":
         _check_in(terminal, truck.id)
-    terminal.doors.edit(door.id, truck=truck.id)
+    terminal.doors.edit(door, truck=truck.id)
+    _end_pull(terminal, door)
     pins = {"pin": None, "old_pin": truck.pin or truck.old_pin}
-    truck = terminal.trucks.edit(truck.id, status="docked", since=terminal.now, door=door.id, retry_at=None, **pins)
-    if truck.arrived_at is not None:
-        terminal.notice("truck.docked", truck=truck.id, door=door.id, waited_s=terminal.now - truck.arrived_at)
+    over = dict.fromkeys(("retry_at", "pulled_from", "was_to_reload", "parked")) | found(truck)
+    truck = terminal.trucks.edit(truck.id, status="docked", since=terminal.now, door=door, **pins, **over)
+    if truck.arrived_at is not None and not quietly:
+        times = {"waited_s": terminal.now - truck.arrived_at, "called_s": called_s}
+        terminal.notice("truck.docked", truck=truck.id, door=door, reloads=reloaded, **times)
+
+
+def undock(terminal: Terminal, truck: Truck) -> None:
+    """From its door to the yard, with what is aboard."""
+    withdraw_tasks_on(terminal, truck.id, "its truck is not at the door")
+    _leave_door(terminal, truck)
+    terminal.notice("truck.undocked", truck=truck.id, door=truck.door, pulled=bool(truck.parked))
+    if truck.direction is None:
+        terminal.trucks.drop(truck.id)  # that docking was all that was known of it
+        return
+    pin = truck.old_pin if truck.old_pin in terminal.doors and not truck.parked else None
+    orders = {"dismissed": False, "filled": None, "parked": None, "pin": pin}
+    terminal.trucks.edit(truck.id, status="yard", since=terminal.now, door=None, **orders)
+    latest = (truck.depart_by or inf) - terminal.config.cut_off_margin_s
+    if truck.parked and latest > terminal.now:  # or it would be called straight back to the door that is wanted
+        retry_at = min(latest, terminal.now + terminal.config.timeouts.retry_s)
+        terminal.trucks.edit(truck.id, retry_at=retry_at, pulled_from=truck.door)
+
+
+def found(truck: Truck) -> dict[str, Any]:
+    """The changes to a truck that has turned up."""
+    return {"lost": None, "held": False} if truck.lost else {}
 
 
 def depart(terminal: Terminal, event: events.TruckDeparted) -> None:
@@ -119,18 +164,18 @@ def hold(terminal: Terminal, event: events.TruckHeld) -> None:
     truck = known_truck(terminal, event.truck)
     if truck.status in ("called", "releasing"):
         withdraw_call(terminal, truck, "it is held")
-    terminal.trucks.edit(truck.id, held=True, dismissed=False)
+    terminal.trucks.edit(truck.id, held=True, dismissed=False, parked=None, lost=None)
 
 
 def unhold(terminal: Terminal, event: events.TruckUnheld) -> None:
-    terminal.trucks.edit(known_truck(terminal, event.truck).id, held=False)
+    terminal.trucks.edit(known_truck(terminal, event.truck).id, held=False, lost=None)
 
 
 def release(terminal: Terminal, event: events.TruckReleased) -> None:
     truck = known_truck(terminal, event.truck)
     if not truck.at_door:
         raise Rejected(f"truck {truck.name!r} is not at a door; send truck.unheld to lift a hold, or truck.cancelled")
-    terminal.trucks.edit(truck.id, dismissed=True, held=False)
+    terminal.trucks.edit(truck.id, dismissed=True, held=False, parked=None)
 
 
 def fill(terminal: Terminal, event: events.TruckFilled) -> None:
@@ -147,44 +192,90 @@ def fill(terminal: Terminal, event: events.TruckFilled) -> None:
             withdraw_call(terminal, truck, "it is not full after all")
 
 
+def park(terminal: Terminal, event: events.TruckParked) -> None:
+    truck = known_truck(terminal, event.truck)
+    if not event.parked:
+        if truck.parked and truck.status == "releasing":
+            withdraw_call(terminal, truck, "it may stay")
+        pause = {"retry_at": None, "pulled_from": None} if truck.pulled_from else {}
+        terminal.trucks.edit(truck.id, parked=None, **pause)
+    elif not truck.at_door:
+        raise Rejected(f"truck {truck.name!r} is not at a door; hold it to keep it in the yard")
+    elif (truck.status == "releasing" or truck.filled) and not truck.parked:
+        raise Rejected(f"truck {truck.name!r} is finished at its door already")
+    else:
+        terminal.trucks.edit(truck.id, parked=True, dismissed=False, held=False)
+
+
 def expedite(terminal: Terminal, event: events.TruckExpedited) -> None:
     terminal.trucks.edit(known_truck(terminal, event.truck).id, urgent=event.urgent)
 
 
 def set_door(terminal: Terminal, event: events.DoorStatus) -> None:
     door = terminal.doors.edit(known_door(terminal, event.door).id, blocked=event.status == "blocked")
+    if door.blocked and door.following is not None:
+        withdraw_call(terminal, terminal.trucks[door.following], "the door is blocked")
     if door.blocked and door.truck is not None:
         withdraw_tasks_on(terminal, door.truck, "its door is blocked")
         if (truck := terminal.trucks[door.truck]).status == "called":
             withdraw_call(terminal, truck, "the door is blocked")
+    if door.blocked:
+        _end_pull(terminal, door.id)
 
 
 def withdraw_call(terminal: Terminal, truck: Truck, why: str) -> None:
     """Take back the call to dock, or to leave."""
-    terminal.notice("call.withdrawn", truck=truck.id, door=truck.door, why=why)
     if truck.status == "releasing":
+        terminal.notice("call.withdrawn", truck=truck.id, door=truck.door, why=why)
         terminal.trucks.edit(truck.id, status="docked", since=terminal.now)
     else:
-        terminal.doors.edit(str(truck.door), truck=None)
+        reloading = truck.reloads if terminal.reload_at(truck.door) else None
+        times = {"called_s": terminal.now - truck.since, "reloads": reloading}
+        terminal.notice("call.withdrawn", truck=truck.id, door=truck.door, why=why, **times)
+        _leave_door(terminal, truck)
         terminal.trucks.edit(truck.id, status="yard", since=terminal.now, door=None)
 
 
 def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
     withdraw_tasks_on(terminal, truck.id, "its truck has left")
     if truck.door is not None:
-        terminal.doors.edit(truck.door, truck=None, vacated_by=truck.id)
+        if terminal.doors[truck.door].truck == truck.id:
+            terminal.doors.edit(truck.door, vacated_by=truck.id)
+        _leave_door(terminal, truck)
+        truck = terminal.trucks[truck.id]
     if truck.status == "docked":
         terminal.notice("truck.left_early", truck=truck.id, door=truck.door)
     if truck.at_door and truck.freight:
         terminal.notice("freight.taken_away", truck=truck.id, freight=dict(truck.freight))
-    sent_off = truck.status == "releasing" or truck.dismissed or truck.filled
+    sent_off = (truck.status == "releasing" and not truck.parked) or truck.dismissed or truck.filled
     unfinished = bool(truck.freight) or truck.places < truck.least_load
     uncalled = status == "departed" and unfinished and not sent_off
     terminal.trucks.drop(truck.id)
-    how = {"left_door": truck.at_door or None, "uncalled": uncalled or None}
+    how = {"left_door": truck.at_door or None, "uncalled": uncalled or None, "parked": None}
     terminal.visits.put(edited(truck, status=status, since=terminal.now, **how))
     if truck.load:
         _mark_splits(terminal, truck)
+
+
+def _leave_door(terminal: Terminal, truck: Truck, *, stays: bool = False) -> None:
+    """Its door no longer has it, or expects it. `stays`: it is taking the trailer over, as it was called to."""
+    door, reloading = terminal.doors[str(truck.door)], terminal.reload_at(truck.door)
+    if door.following == truck.id:
+        terminal.doors.edit(door.id, following=None)
+        if reloading and not stays:
+            terminal.trucks.edit(truck.id, reloads=None, was_to_reload=truck.reloads)
+            inbound = terminal.trucks.edit(str(door.truck), since=terminal.now)
+            keep_if_unfinished(terminal, inbound, "it is not loaded again")
+    elif reloading:
+        withdraw_call(terminal, reloading, "its trailer has left the door")
+        terminal.doors.edit(door.id, truck=None)
+    else:
+        terminal.doors.edit(door.id, truck=door.following, following=None)
+
+
+def _end_pull(terminal: Terminal, door: str) -> None:
+    for truck in terminal.pulled_from[door]:
+        terminal.trucks.edit(truck.id, retry_at=None, pulled_from=None)
 
 
 def _mark_splits(terminal: Terminal, truck: Truck) -> None:
@@ -215,7 +306,9 @@ def _takes(door: DoorConfig, truck: Truck) -> bool:
 
 def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:
     if other.status == "called":
-        withdraw_call(terminal, other, f"{truck.id} took the door")
+        withdraw_call(terminal, other, f"{truck.name} took the door")
+    elif (other.parked and other.status == "releasing") or _is_still_full(other, truck):
+        undock(terminal, other)
     elif other.status == "releasing":
         retire(terminal, other, "departed")  # its own event is still on the way
     else:
@@ -224,6 +317,12 @@ def _make_way(terminal: Terminal, other: Truck, truck: Truck) -> None:
             "door_occupied",
             truck=other.id,
         )
+
+
+def _is_still_full(docked: Truck, truck: Truck) -> bool:
+    """A trailer was docked to be loaded, and turns out to have its inbound freight aboard."""
+    same = docked.trailer is not None and docked.trailer == truck.trailer
+    return same and docked.direction == "outbound" and not docked.load and bool(truck.freight)
 
 
 def _check_in(terminal: Terminal, truck: str) -> None:

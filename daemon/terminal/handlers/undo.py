@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.handlers import tasks
+from dockd.daemon.terminal.handlers import reloads, tasks, trucks
 from dockd.daemon.terminal.handlers.trucks import known_door, known_truck, withdraw_call
 from dockd.daemon.terminal.state import Done, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
@@ -24,11 +24,11 @@ class Undoable(NamedTuple):
 def recent(terminal: Terminal, most: int = 20) -> list[Undoable]:
     """The latest reports that can be undone as things stand, newest first. Completions are so many that they would
     crowd the trucks out, so there are up to `most` of each."""
-    trucks = [*(truck for truck in terminal.at_doors() if truck.status == "docked"), *terminal.visits.values()]
+    visits = [*(truck for truck in terminal.at_doors() if truck.status == "docked"), *terminal.visits.values()]
     found = [
         Undoable(truck.since, truck.status, truck, undoing(terminal, truck))
-        for truck in heapq.nlargest(most, trucks, key=lambda truck: truck.since)
-        if truck.at_door or not _relisted(terminal, truck)
+        for truck in heapq.nlargest(most, visits, key=lambda truck: truck.since)
+        if truck.at_door or not (why_not_back(terminal, truck) or reloads.successor(terminal, truck))
     ]
     found += [
         Undoable(done.at, "completed", done, {"type": "task.undone", "task": done.id})
@@ -41,6 +41,9 @@ def recent(terminal: Terminal, most: int = 20) -> list[Undoable]:
 def undoing(terminal: Terminal, truck: Truck) -> dict[str, str]:
     """The event that undoes a truck's docking, or its going: back to its door, unless another has docked there."""
     if truck.at_door:
+        inbound = terminal.visits.get(truck.reloads or "")
+        if inbound and inbound.since == truck.since and not why_not_back(terminal, inbound):
+            return {"type": "truck.reinstated", "truck": inbound.id, "door": str(truck.door)}
         return {"type": "truck.undocked", "truck": truck.id}
     door = terminal.doors.get(truck.door or "")
     other = terminal.trucks.get((door and door.truck) or "")
@@ -54,18 +57,8 @@ def undock(terminal: Terminal, event: events.TruckUndocked) -> None:
         raise Rejected(f"truck {truck.name!r} has not come yet; send truck.arrived if it is in the yard")
     if truck.status == "called":
         withdraw_call(terminal, truck, "it is in the yard")
-    if not truck.at_door:
-        return
-    tasks.withdraw_tasks_on(terminal, truck.id, "its truck is not at the door")
-    terminal.doors.edit(str(truck.door), truck=None)
-    terminal.notice("truck.undocked", truck=truck.id, door=truck.door)
-    if truck.direction is None:
-        terminal.trucks.drop(truck.id)  # that docking was all that was known of it
-    else:
-        pin = truck.old_pin if truck.old_pin in terminal.doors else None
-        terminal.trucks.edit(
-            truck.id, status="yard", since=terminal.now, door=None, dismissed=False, filled=None, pin=pin
-        )
+    if truck.at_door:
+        trucks.undock(terminal, truck)
 
 
 def reinstate(terminal: Terminal, event: events.TruckReinstated) -> None:
@@ -73,20 +66,30 @@ def reinstate(terminal: Terminal, event: events.TruckReinstated) -> None:
         raise Rejected(f"truck {event.truck!r} has not gone; send truck.docked or truck.undocked to move it")
     if (gone := terminal.visits.get(event.truck)) is None:
         raise Rejected(f"unknown truck {event.truck!r}; if it left too long ago, announce it again", "unknown_truck")
+    bring_back(terminal, gone, event.door)
+
+
+def bring_back(terminal: Terminal, gone: Truck, door: str | None) -> None:
     if len(terminal.trucks) >= terminal.config.limits.trucks:
         raise Rejected(f"the terminal already knows {len(terminal.trucks)} trucks, which is its limit", "limit")
-    if why := _relisted(terminal, gone):
+    if why := why_not_back(terminal, gone):
         raise Rejected(why)
-    if gone.direction is None and event.door is None:
+    if outbound := reloads.successor(terminal, gone):
+        door = door or outbound.door
+        reloads.give_back(terminal, gone, outbound)
+        trucks.undock(terminal, terminal.trucks.edit(outbound.id, parked=None))
+        gone = terminal.visits[gone.id]
+    if gone.direction is None and door is None:
         terminal.visits.drop(gone.id)  # nothing is known of it, and now it can be checked in
         return
     _take_labels_back(terminal, gone)
     truck = edited(gone, since=terminal.now, door=None, dismissed=False, uncalled=None, left_door=None, retry_at=None)
-    if event.door is None:
+    truck = edited(truck, reloaded_as=None, pulled_from=None)
+    if door is None:
         pin = gone.pin if gone.pin in terminal.doors else None
         truck = edited(truck, status="expected" if gone.arrived_at is None else "yard", pin=pin)
     else:
-        truck = _at_door(terminal, truck, event.door)
+        truck = _at_door(terminal, truck, door)
     terminal.visits.drop(gone.id)
     terminal.trucks.put(truck)
     terminal.notice("truck.reinstated", truck=truck.id, door=truck.door, was=gone.status)
@@ -102,7 +105,7 @@ def _at_door(terminal: Terminal, truck: Truck, id_: str) -> Truck:
             truck=other.id,
         )
     if other:
-        withdraw_call(terminal, other, f"{truck.id} is still at the door")
+        withdraw_call(terminal, other, f"{truck.name} is still at the door")
     terminal.doors.edit(door.id, truck=truck.id)
     if truck.arrived_at is None:
         terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)
@@ -110,8 +113,10 @@ def _at_door(terminal: Terminal, truck: Truck, id_: str) -> Truck:
     return edited(truck, status="docked", door=door.id, pin=None, old_pin=truck.pin or truck.old_pin)
 
 
-def _relisted(terminal: Terminal, gone: Truck) -> str | None:
-    """Why an inbound truck cannot come back, if its pallets have since come under another's name."""
+def why_not_back(terminal: Terminal, gone: Truck) -> str | None:
+    """An inbound truck's trailer may have been loaded since, or its pallets have come under another's name."""
+    if (outbound := reloads.successor(terminal, gone)) and (why := reloads.why_not_undone(terminal, outbound)):
+        return why
     for pallet in terminal.aboard(gone) if gone.direction == "inbound" else ():
         other = terminal.pallets.get(pallet.own_id or "")
         if other and other is not pallet and not (other.where == "inbound" and other.holder in terminal.visits):
