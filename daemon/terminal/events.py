@@ -374,6 +374,7 @@ class PalletScanned(Event):
     destination: Id | None = Field(None, description="Needed unless a manifest lists the label.")
     weight_kg: Weight | None = None
     found: bool = Field(False, description="It is here though it is recorded as loaded: take it off that load.")
+    as_scanned: bool = Field(False, description="It is a label of its own, whatever it resembles.")
     device: Id | None = Field(None, description="As in `forklift.status`.")
 
 

@@ -5,7 +5,7 @@ calls `warm_up` before it takes events.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,13 +18,36 @@ from dockd.daemon.terminal.state import UNLABELLED, Pallet, Terminal
 
 COMMAND = "DOCKD-"
 """Begins a barcode that stands for a button on the handheld page."""
+MOST_CANDIDATES = 6
 _GS = "\x1d"
+_GS1 = "]C1", "]d2", "]Q3", "]e0"
+"""The prefixes by which a scanner says that this is GS1 data."""
 _SYMBOLOGY = re.compile(r"\][A-Za-z][0-9A-Za-z]")
 _ENVELOPE = re.compile(r"\[\)>\x1e?05|[\x1e\x04\x02\x03]")
 _SEPARATORS = re.compile(r"(?i)[<{\[](?:GS|FNC1)[>}\]]|[\u241d\u2194\xe8~|^]")
 """What scanners that type are set to send in place of GS, for which a keyboard has no key."""
 _BRACKETED = re.compile(r"\((\d{2,4})\)([^(]*)")
 _SSCC_ANYWHERE = re.compile(r"(?=00[)/]?([0-9]{18}))")
+_FORMAT_06 = re.compile(r"\[\)>\W{0,4}?(?:RS\W{1,2})?06(.*)", re.DOTALL)
+_FIELD_ENDS = re.compile(r"(?i)[\x1d\x1e\x04\u241e\u2404]|[<{\[](?:RS|EOT)[>}\]]")
+_PLATE = re.compile(r"(?i)\(?([1-7]?J|[3459]?S)\)?(.+)")
+"""A licence plate or a package's serial number behind its data identifier, as in ANSI MH10.8.2."""
+_US_KEYS = "1234567890QAWZMqawzm"
+_KEYBOARDS = (
+    (re.compile("^[^1-8]*$"), str.maketrans("&é\"'(-è_çàAQZW?aqzw,§!)$90", _US_KEYS + "68-]()")),
+    (re.compile("[!@#$%^&*()]"), str.maketrans("!@#$%^&*()AQZW:aqzw;6", _US_KEYS + "-")),
+    (re.compile("[YZyzß]"), str.maketrans("YZyzß", "ZYzy-")),
+)
+"""A scanner types for one layout and the computer reads another: French or Belgian for US, the reverse, and German.
+Each with the sign that this may have happened."""
+_NO_PALLETS = (
+    ("postcode", "postcode", "42[01]", "420[0-9]{5}(?:[0-9]{4})?"),
+    ("order", "order or consignment number", "40[0-3]", None),
+    ("ship_to", "address", "41[0-7]", "41[0-7][0-9]{13}"),
+    ("store", "store or the shipper's own number", "9[0-9]", None),
+)
+"""A shipping label's other barcodes: their kind, its name, their identifiers, and the form that tells them from a
+bill's number even when the scanner does not say that they are GS1 data."""
 _PLAIN = "".join(letter for letter in map(chr, range(32, 127)) if letter not in "%]")
 
 
@@ -47,25 +70,22 @@ def listed_id(label: str) -> str:
 
 def spellings(label: str) -> Iterator[str]:
     """The ids that a scanned label may stand for, the likeliest first."""
-    if UNLABELLED not in label:
-        yield label
+    yield from _readings(label)
     if UNLABELLED not in (text := _bare(label)):
-        yield from (text, text.upper(), text.swapcase())
-    if sscc := _read(label).sscc:
-        yield from (sscc, f"00{sscc}", f"(00){sscc}")
-    else:  # a scanner that drops GS runs an SSCC into the field before it
-        yield from _SSCC_ANYWHERE.findall(text)
+        yield from (text.upper(), text.swapcase())
 
 
 def freight_meant(terminal: Terminal, label: str) -> Pallet | list[Pallet] | None:
-    """The pallet with this label, or else the pallets of the bill with this number."""
-    for id_ in spellings(label):
-        pallet, bill = terminal.pallets.get(id_), terminal.shipment(id_)
-        if pallet and (terminal.is_here(pallet) or pallet in bill or not any(map(terminal.is_here, bill))):
-            return pallet
-        if bill:
-            return bill
-    return None
+    """The pallet with this label or this carton, or else the pallets of the bill with this number. Another letter
+    case will do, unless two then fit."""
+    if found := next(filter(None, (_named(terminal, id_) for id_ in _readings(label))), None):
+        return found
+    likes = [(id_, *like) for id_ in _readings(label) for like in terminal.aliases.like(id_)]
+    holding = {one.id: one for id_, name, one in likes if name == id_ != one.label and _is_expected(terminal, one)}
+    if len(holding) == 1:
+        return holding.popitem()[1]
+    found = next(filter(None, (_named(terminal, id_) for id_ in spellings(label))), None)
+    return found if found and len(near_matches(terminal, label)) < 2 else None
 
 
 def pallet_meant(terminal: Terminal, label: str) -> Pallet | None:
@@ -73,42 +93,56 @@ def pallet_meant(terminal: Terminal, label: str) -> Pallet | None:
     return found[0] if isinstance(found := freight_meant(terminal, label), list) else found
 
 
+def near_matches(terminal: Terminal, label: str) -> dict[str, list[Pallet]]:
+    """The expected pallets and bills that a label resembles, by their own labels and numbers."""
+    typed = [label, *(label.translate(keys) for sign, keys in _KEYBOARDS if sign.search(label))]
+    texts = {text for one in typed for text in _readings(one)}
+    texts |= {plate[2] for text in texts if (plate := _PLATE.fullmatch(text))}
+    texts |= {f"{n}J{text}" for text in texts for n in ("", 1, 5, 6) if text[:2].isalpha()}
+    found: dict[str, dict[str, Pallet]] = {}
+    for text in sorted(texts):
+        for name, pallet in terminal.aliases.like(text):
+            if _is_expected(terminal, pallet) and _grouped_alike(name, text):
+                found.setdefault(name if name == pallet.shipment else str(pallet.label), {})[pallet.id] = pallet
+    return {name: list(pallets.values()) for name, pallets in sorted(found.items())}
+
+
+def doubt(label: str, candidates: Iterable[str]) -> Rejected:
+    names = list(candidates)[:MOST_CANDIDATES]
+    reason = f"pallet: no manifest lists {_bare(label)[:60]!r}; is it {' or '.join(map(repr, names))}?"
+    return Rejected(reason, "near_match", candidates=names)
+
+
 def known_freight(terminal: Terminal, label: str) -> Pallet | list[Pallet]:
     if found := freight_meant(terminal, label):
         return found
-    raise Rejected(
-        f"pallet: no manifest lists {unlisted_id(terminal, label)!r}, and nobody has scanned it", "unknown_pallet"
-    )
+    if near := near_matches(terminal, label):
+        raise doubt(label, near)
+    id_ = unlisted_id(terminal, label)
+    raise Rejected(f"pallet: no manifest lists {id_!r}, and nobody has scanned it", "unknown_pallet")
 
 
-def unlisted_id(terminal: Terminal, label: str) -> str:
-    """The id for a label that is not known, unless it is no pallet's."""
+def unlisted_id(terminal: Terminal, label: str, *, gs1: bool | None = None) -> str:
+    """The id for a label that is not known, unless it is no pallet's. `gs1`: whether GS1 labels are to be expected
+    here, if that is known."""
     if place := place_meant(terminal.config, label):
         kind = "door" if place in terminal.doors else "lane"
-        raise Rejected(
-            f"pallet: that is the sign of {kind} {place}; scan the label on the pallet", "not_a_pallet", kind="sign"
-        )
+        raise _no_pallet("sign", f"is the sign of {kind} {place}; scan the label on the pallet")
     if _bare(label).upper().startswith(COMMAND):
-        raise Rejected(
-            "pallet: that is a command for the handheld page; scan the label on the pallet",
-            "not_a_pallet",
-            kind="command",
-        )
+        raise _no_pallet("command", "is a command for the handheld page; scan the label on the pallet")
     reading = _read(label)
     if reading.product:
-        raise Rejected(
-            "pallet: that is a product code; scan the pallet's own label, or report it as unlabelled",
-            "not_a_pallet",
-            kind="product",
-        )
+        raise _no_pallet("product", "is a product code; scan the pallet's own label, or report it as unlabelled")
+    if other := None if reading.sscc else _other_barcode(label, gs1):
+        raise _no_pallet(other[0], f"is the label's {other[1]}; scan the barcode that begins with (00)")
     try:
-        return reading.sscc or to_id(_bare(label))
+        return reading.sscc or to_id(next(_plates(label), _bare(label)))
     except ValueError:
-        raise Rejected(
-            "pallet: that barcode names no pallet; scan another, or report it as unlabelled",
-            "not_a_pallet",
-            kind="other",
-        ) from None
+        raise _no_pallet("other", "barcode names no pallet; scan another, or report it as unlabelled") from None
+
+
+def is_sscc(id_: str) -> bool:
+    return len(id_) == 18 and id_.isascii() and id_.isdigit()
 
 
 def misread(label: str) -> bool:
@@ -128,6 +162,54 @@ def place_meant(config: TerminalConfig, label: str) -> str | None:
     exact = (text for text in texts if text in config.places.get(text.casefold(), ()))
     alike = (ids[0] for text in texts if len(ids := config.places.get(text.casefold(), [])) == 1)
     return next(exact, None) or next(alike, None)
+
+
+def _readings(label: str) -> Iterator[str]:
+    """What the barcode itself says."""
+    yield from (text for text in (label, _bare(label), *_plates(label)) if UNLABELLED not in text)
+    if sscc := _read(label).sscc:
+        yield from (sscc, f"00{sscc}", f"(00){sscc}")
+    else:  # a scanner that drops GS runs an SSCC into the field before it
+        yield from _SSCC_ANYWHERE.findall(_bare(label))
+
+
+def _plates(label: str) -> Iterator[str]:
+    """Those in a Format 06 envelope, without their data identifiers. Licence plates come before serial numbers."""
+    envelope = _FORMAT_06.match(_bare(label))
+    fields = _FIELD_ENDS.split(_SEPARATORS.sub(_GS, envelope[1])) if envelope else ()
+    plates = filter(None, map(_PLATE.fullmatch, fields))
+    return (plate[2] for plate in sorted(plates, key=lambda plate: plate[1][-1].upper()))
+
+
+def _named(terminal: Terminal, id_: str) -> Pallet | list[Pallet] | None:
+    pallet, bill = terminal.pallets.get(id_), terminal.shipment(id_)
+    if pallet and (terminal.is_here(pallet) or pallet in bill or not any(map(terminal.is_here, bill))):
+        return pallet
+    return bill or None
+
+
+def _is_expected(terminal: Terminal, pallet: Pallet) -> bool:
+    return (terminal.is_here(pallet) or pallet.where == "short") and pallet.id == pallet.own_id
+
+
+def _grouped_alike(one: str, other: str) -> bool:
+    """112 may be 1-12, but 11-2 is not."""
+    groups = [[digits.lstrip("0") for digits in re.findall("[0-9]+", text)] for text in (one, other)]
+    return min(map(len, groups)) < 2 or groups[0] == groups[1] or len(groups[0]) != len(groups[1])
+
+
+def _other_barcode(label: str, gs1: bool | None) -> tuple[str, str] | None:
+    text = _bare(label).lstrip(_GS)
+    for kind, name, identifiers, plain_form in _NO_PALLETS:
+        marked = re.match(rf"\({identifiers}\)" + (f"|{identifiers}" if label.startswith(_GS1) else ""), text)
+        likely = re.match(identifiers, text) if gs1 else gs1 is None and plain_form and re.fullmatch(plain_form, text)
+        if marked or likely:
+            return kind, name
+    return None
+
+
+def _no_pallet(kind: str, what: str) -> Rejected:
+    return Rejected(f"pallet: that {what}", "not_a_pallet", kind=kind)
 
 
 def _bare(label: str) -> str:
@@ -150,7 +232,7 @@ def _read(label: str) -> Reading:
         # Eight digits are far more often a bill number than an EAN-8, unless the scanner says otherwise.
         if (len(text) in (12, 13, 14) or label.startswith("]E")) and _is_gtin(text):
             return Reading(product=True)
-    fields = _link_fields(text) if is_link else _element_fields(text, label.startswith(("]C1", "]d2", "]Q3", "]e0")))
+    fields = _link_fields(text) if is_link else _element_fields(text, label.startswith(_GS1))
     if "00" in fields:
         return Reading(fields["00"], _is_sscc(fields["00"]))
     if len(text) == 18 and text.isdigit():

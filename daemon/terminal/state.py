@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import Any, NamedTuple
 
+from dockd.daemon.terminal.aliases import Aliases
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.records import (
     UNLABELLED,
@@ -92,6 +93,7 @@ class Terminal:
         self._exceptions = Index(self.pallets, _exception)
         self._bills = Index(self.pallets, lambda pallet: pallet.shipment, sparse=True)
         self._left_in_part = Index(self.pallets, lambda pallet: pallet.split and True, sparse=True)
+        self.aliases = Aliases(self.pallets)
         self._followed = Index(self.doors, lambda door: door.following and True, sparse=True)
         self._uncalled = Index(self.visits, lambda truck: truck.uncalled)
         self.in_lanes = Counter[str | None]()

@@ -1,5 +1,7 @@
 """A driver has a pallet on the forks. Dispatch then says where it goes, unless the driver's task already does."""
 
+from itertools import chain
+
 from dockd.daemon.terminal import labels, whereabouts
 from dockd.daemon.terminal.events import PalletScanned, Rejected
 from dockd.daemon.terminal.handlers import skids, tasks
@@ -11,7 +13,7 @@ def scan(terminal: Terminal, event: PalletScanned) -> None:
     forklift = known_or_new(terminal, event.forklift, event.device)
     task, carried = terminal.tasks.get(forklift.task or ""), terminal.on_forks(forklift.id)
     destination = event.destination and terminal.config.destination_of(event.destination)
-    meant = None if event.pallet is None else labels.freight_meant(terminal, event.pallet)
+    meant = None if event.pallet is None else _freight_meant(terminal, forklift, task, event, destination)
     if event.pallet is None:
         pallet = _unlabelled_meant(terminal, task, carried, destination)
     elif isinstance(meant, list):
@@ -25,7 +27,7 @@ def scan(terminal: Terminal, event: PalletScanned) -> None:
     if pallet is None and isinstance(meant, list) and _is_current(terminal, meant):
         pallet = _extra_skid(terminal, forklift, task, meant[-1], destination)
     elif pallet is None:
-        pallet = _unlisted(terminal, forklift, task, event.pallet, destination)
+        pallet = _unlisted(terminal, forklift, task, event, destination)
     elif destination not in (None, pallet.destination):
         pallet = _redirected(terminal, pallet, str(destination))
     source = pallet.holder if pallet.where == "inbound" else None
@@ -57,6 +59,35 @@ def at_work_on(terminal: Terminal, forklift: Forklift, task: Task | None) -> Tru
 
 def _leaving(terminal: Terminal, truck: str) -> list[Task]:
     return [task for task in terminal.tasks.values() if task.inbound == truck and task.picked_at is None]
+
+
+def _freight_meant(
+    terminal: Terminal, forklift: Forklift, task: Task | None, event: PalletScanned, destination: str | None
+) -> Pallet | list[Pallet] | None:
+    """A label that nearly matches is taken only where one thing fits, and that is what the driver is working on."""
+    label = str(event.pallet)
+    if (found := labels.freight_meant(terminal, label)) or event.as_scanned:
+        return found
+    near = labels.near_matches(terminal, label)
+    near = {name: all_ for name, all_ in near.items() if any(destination in (None, one.destination) for one in all_)}
+    if not near or labels.place_meant(terminal.config, label):
+        return None
+    truck = at_work_on(terminal, forklift, task)
+    # With no word of where it works, any trailer at a door will do.
+    sources = [truck.id] if truck else [one.id for one in terminal.at_doors() if one.at_door and task is None]
+    at_hand = [
+        one
+        for one in chain(*near.values())
+        if (one.where == "inbound" and one.holder in sources)
+        or (one.where, one.holder) == ("forks", forklift.id)
+        or (task and task.pallet == one.id)
+    ]
+    if len(near) == 1 and at_hand:
+        terminal.notice("pallet.matched", pallet=at_hand[0].id, scanned=label)
+        return labels.freight_meant(terminal, next(iter(near)))
+    if not at_hand and truck and destination and whereabouts.counted_aboard(terminal, truck, destination):
+        return None
+    raise labels.doubt(label, near)
 
 
 def _unlabelled_meant(
@@ -178,10 +209,14 @@ def _pick_up(terminal: Terminal, forklift: Forklift, task: Task | None, pallet: 
 
 
 def _unlisted(
-    terminal: Terminal, forklift: Forklift, task: Task | None, label: str | None, destination: str | None
+    terminal: Terminal, forklift: Forklift, task: Task | None, event: PalletScanned, destination: str | None
 ) -> Pallet:
     """A unit that no manifest lists by its label takes the place of an unnamed one, and is otherwise over."""
-    id_ = None if label is None else labels.unlisted_id(terminal, label)
+    label, truck = event.pallet, at_work_on(terminal, forklift, task)
+    aboard = terminal.aboard(truck) if truck and label else []
+    only_ssccs = truck and 0 < sum(truck.freight.values()) == sum(labels.is_sscc(one.id) for one in aboard)
+    own_label = event.as_scanned or (truck and destination and _has_unnamed(terminal, truck, destination))
+    id_ = label and labels.unlisted_id(terminal, label, gs1=False if own_label else only_ssccs or None)
     if destination is None and label is None:
         raise Rejected("destination: is missing, and the pallet has no label", "needs_destination", mistyped=False)
     if destination is None:
@@ -195,7 +230,7 @@ def _unlisted(
             return _labelled(terminal, named, id_)
         if task.op == "retrieve" and whereabouts.counted_in_lane(terminal, destination, task.from_lane):
             return whereabouts.single_out(terminal, id_, destination, None, task.from_lane)
-    truck = at_work_on(terminal, forklift, task) or _likeliest_source(terminal, destination)
+    truck = truck or _likeliest_source(terminal, destination)
     return _from_truck(terminal, truck, id_, destination, forklift.id)
 
 
