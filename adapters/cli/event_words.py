@@ -8,8 +8,8 @@ from typing import Any, TextIO
 
 from dockd.solvers.errors import BadInput
 
-_LISTS = ("stops", "clear", "pallets")
-_TIMES = ("time", "eta", "depart_by")
+_LISTS = ("stops", "clear", "pallets", "shipments", "breaks")
+_TIMES = ("time", "eta", "depart_by", "until")
 _NO_ZONE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?")
 
 
@@ -53,7 +53,7 @@ def _value(name: str, text: str) -> Any:
     if name.strip().lower() not in _LISTS:
         return _from_json(text, name)[0] if text.startswith("{") else text
     if not text.lstrip().startswith("["):
-        return text.split(",")
+        return text.split(",") if text else []
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -68,7 +68,7 @@ def labels(
 
 @app.command()
 def trace(
-    label: Annotated[str, typer.Argument(help="The pallet's label, in any form that a scanner gives.")],
+    label: Annotated[str, typer.Argument(help="A pallet's label, in any form that a scanner gives, or a bill.")],
     backup: Backup = None,
     config: options.OptionalConfig = None,
     terminal: options.Terminal = None,
@@ -76,7 +76,7 @@ def trace(
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Show where a pallet is, and how it got there."""
+    """Show where a pallet or a bill is, and how it got there."""
     import asyncio
 
     from dockd.adapters.redis.stored import StoreLocation
@@ -90,8 +90,9 @@ def trace(
 
 @app.command()
 def loads(
-    truck: Annotated[str | None, typer.Argument(help="A truck or trailer. Default: all that have a load.")] = None,
+    truck: Annotated[str | None, typer.Argument(help="A truck, trailer or bill. Default: all loads.")] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the lists as CSV.")] = None,
+    by_bill: Annotated[bool, typer.Option("--by-bill", help="Give the CSV a row for each bill.")] = False,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write them as a page to print.")] = None,
     backup: Backup = None,
     config: options.OptionalConfig = None,
@@ -100,13 +101,15 @@ def loads(
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Show outbound trucks' load lists: pallets in order, stops, weight and seal."""
+    """Show outbound trucks' load lists: bills, pallets in order, stops, weight and seal."""
     import asyncio
 
     from dockd.adapters.files.text import write_text
     from dockd.adapters.redis import stored
     from dockd.adapters.reports import load_lists
 
+    if by_bill and csv is None:
+        raise BadInput("--by-bill: only a CSV needs it, as the lists show both bills and pallets; add --csv FILE")
     if backup is not None:
         replay = asyncio.run(stored.replay_backup(backup, None, None))
     else:
@@ -116,11 +119,13 @@ def loads(
     chosen = [load for load in known if (load.truck.load if truck is None else load.truck.id == truck.strip())]
     if truck is not None and not chosen:
         visits = [load for load in known if load.truck.trailer == truck.strip()]
-        if not (chosen := ([load for load in visits if load.truck.load] or visits)[-1:]):
-            raise BadInput(f"no outbound truck or trailer is called {truck!r}")
-    for path, render in (csv, load_lists.load_lists_csv), (html, load_lists.load_lists_html):
-        if path is not None:
-            write_text(path, render(chosen))
+        carrying = [load for load in known if any(line.shipment == truck.strip() for line in load.lines)]
+        if not (chosen := ([load for load in visits if load.truck.load] or visits)[-1:] or carrying):
+            raise BadInput(f"no outbound truck or trailer is called {truck!r}, and no such bill is loaded")
+    if csv is not None:
+        write_text(csv, load_lists.load_lists_csv(chosen, by_bill=by_bill))
+    if html is not None:
+        write_text(html, load_lists.load_lists_html(chosen))
     if as_json:
         print(json.dumps([load_lists.load_list_json(load) for load in chosen], indent=2))
     elif csv or html:

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.table import Table
 
+from dockd.adapters.reports.printable import skid_of
+
 if TYPE_CHECKING:
     from dockd.adapters.redis.stored import Replay
 
@@ -20,7 +22,7 @@ def show_status(terminal: str, messages: Mapping[str, Body]) -> None:
         return [messages[topic] for topic in sorted(messages, key=_naturally) if topic.startswith(f"{kind}/")]
 
     _say(f"Terminal {terminal} is {messages['status'].get('state')}.")
-    doors = [(door["door"], door["action"], door["truck"], ", ".join(door["next"])) for door in under("doors")]
+    doors = [(door["door"], _action(door), door["truck"], ", ".join(door["next"])) for door in under("doors")]
     _table(("Door", "Action", "Truck", "Next"), doors)
     crew = [(forklift["forklift"], forklift["status"], _task(forklift["task"])) for forklift in under("forklifts")]
     _table(("Forklift", "Status", "Task"), crew)
@@ -77,6 +79,10 @@ def _facts(facts: Body) -> str:
     )
 
 
+def _action(door: Body) -> str:
+    return f"reload {door['reloads']} as" if door.get("reloads") else door["action"]
+
+
 def _task(task: Body | None) -> str:
     if task is None:
         return ""
@@ -88,12 +94,14 @@ def _task(task: Body | None) -> str:
 
 
 def _label(pallet: str) -> str:
-    return pallet.partition("\t")[0] or "unlabelled"
+    label, skid = pallet.partition("\t")[0], skid_of(pallet)
+    return f"{label}, skid {skid}" if skid else label or "unlabelled"
 
 
 def _aboard(truck: Body) -> str:
     if truck.get("direction") == "outbound":
-        return f"{truck['load']} of {truck['capacity']} for {', '.join(truck.get('stops') or [truck['destination']])}"
+        places = round(truck["load"] + truck.get("extra_places", 0), 2)
+        return f"{places:g} of {truck['capacity']} for {', '.join(truck.get('stops') or [truck['destination']])}"
     return _facts(truck["freight"])
 
 

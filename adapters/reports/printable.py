@@ -3,6 +3,10 @@
 from datetime import UTC, datetime
 from html import escape
 
+from dockd.solvers.problem import SKID
+
+KG_IN = {"kg": 1.0, "lb": 0.45359237}
+
 
 def page(title: str, style: str, body: str) -> str:
     """It loads nothing and runs nothing."""
@@ -26,3 +30,14 @@ body {{ font: 14px/1.35 system-ui, sans-serif; color: #000; background: #fff; }}
 def local_time(seconds: float) -> str:
     """In this machine's time zone, which it names."""
     return datetime.fromtimestamp(seconds, UTC).astimezone().strftime("%Y-%m-%d %H:%M:%S %Z")
+
+
+def weight(kg: float, unit: str, decimals: int = 1) -> str:
+    """The number alone."""
+    return f"{kg / KG_IN[unit]:,.{decimals}f}".removesuffix(".0")
+
+
+def skid_of(pallet: str | None) -> int | None:
+    """Its number in its bill, from a pallet's id."""
+    number = (pallet or "").partition(SKID)[2].partition("\t")[0]
+    return int(number) if number.isdecimal() else None

@@ -60,7 +60,7 @@ class _Code128(Code128):  # type: ignore[misc]
 
 def signs_html(config: TerminalConfig, only: Sequence[str] = ()) -> str:
     places = [(door.id, f"Door for {', '.join(door.destinations)}".removesuffix(" for ")) for door in config.doors]
-    places += [(lane.id, "Lane") for lane in config.lanes]
+    places += [(lane.id, "Hold lane: do not load" if lane.holds else "Lane") for lane in config.lanes]
     signs = [_sign(id_, caption) for id_, caption in places if not only or id_ in only]
     return page(f"Signs for {config.terminal}", _STYLE, "\n".join(signs))
 

@@ -118,13 +118,13 @@ def _lots(terminal: Terminal, destination: str, cut_off: float, peers: list[Truc
         yield _Lot(destination, [], task.quantity, terminal.visit(task.inbound), task.outbound)
     sent_to = {task.pallet: task.outbound for task in tasks}
     loading = [one for one in terminal.at_doors() if one.at_door and destination in one.open_stops and not one.filled]
-    rides = {one.shipment: truck.id for truck in loading for one in terminal.aboard(truck) if _is_whole(one)}
+    rides = {one.bill: truck.id for truck in loading for one in terminal.aboard(truck) if _is_whole(one)}
     lots = [_Lot(destination, [], units, terminal.visit(source)) for source, units in (+counted).items()]
     for together in _bills(terminal, [pallet for pallet in pallets if not pallet.held], peers):
         trucks = [terminal.visit(pallet.inbound) for pallet in together]
         if any(_came_by(truck, cut_off) for truck in trucks):
             awaits = max(filter(None, trucks), key=_progress, default=None)
-            promised = (sent_to.get(pallet.id) or rides.get(pallet.shipment) for pallet in together)
+            promised = (sent_to.get(pallet.id) or rides.get(pallet.bill) for pallet in together)
             lots.append(_Lot(destination, together, 0, awaits, next(filter(None, promised), None)))
     yield from sorted(lots, key=lambda lot: _progress(lot.awaits) if lot.awaits else (0, 0))
 
@@ -140,9 +140,9 @@ def _is_whole(pallet: Pallet) -> bool:
 
 def _bills(terminal: Terminal, pallets: list[Pallet], trucks: list[Truck]) -> Iterator[list[Pallet]]:
     """What goes together. A bill that none of these trucks could hold even when empty goes pallet by pallet."""
-    bills: dict[tuple[str | None, str | None], list[Pallet]] = {}
+    bills: dict[object, list[Pallet]] = {}
     for pallet in pallets:
-        bills.setdefault((pallet.shipment, None) if _is_whole(pallet) else (None, pallet.id), []).append(pallet)
+        bills.setdefault(pallet.bill if _is_whole(pallet) else pallet.id, []).append(pallet)
     rules = terminal.config.load_rules
     for bill in bills.values():
         if len(bill) > 1 and all(rules.refusal(truck, rules.cargo(bill)) for truck in trucks):

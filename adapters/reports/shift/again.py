@@ -125,7 +125,7 @@ def _loaded_earlier(night: Recorded, visit: Visit) -> int:
     """The places that were taken when the period began, at its load's mean for a unit."""
     truck, moves = visit.truck, night.log.loaded_on(visit)
     units = truck.load - sum(move.units for move in moves if not night.period.follows(move.shift, move.done_at))
-    return ceil(units * truck.load / truck.load) if units > 0 else 0
+    return ceil(units * truck.places / truck.load) if units > 0 else 0
 
 
 def _could_load(night: Recorded, visit: Visit) -> bool:

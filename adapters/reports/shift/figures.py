@@ -6,13 +6,13 @@ from statistics import fmean
 from typing import Any
 
 from dockd.adapters.files.spoken_times import local
+from dockd.adapters.reports.printable import skid_of
 from dockd.adapters.reports.shift.exceptions import Mishap, mishaps
 from dockd.adapters.reports.shift.log import Move, label_of
 from dockd.adapters.reports.shift.missed import NO_ROOM, WHY, Miss, misses
 from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.adapters.reports.shift.visits import Visit
 from dockd.adapters.reports.shift.yard import Yard
-from dockd.solvers.problem import SKID
 
 Figures = dict[str, Any]
 COUNTED = "over", "short", "damaged", "misloaded"
@@ -125,7 +125,7 @@ def _truck(night: Recorded, visit: Visit, late: set[str]) -> Figures:
         "departed": _time(visit.left.end if visit.left else None),
         "wait_s": None if docked is None or truck.arrived_at is None else round(max(0, docked - truck.arrived_at)),
         "units": sum(move.units for move in moves),
-        "load_factor": _share(truck.load, truck.capacity),
+        "load_factor": _share(truck.places, truck.capacity),
         "cut_off": _time(truck.depart_by),
         "missed_cut_off": truck.id in late,
         "pallets": [move.label for move in moves if move.label],
@@ -193,12 +193,7 @@ def _hours(night: Recorded, levels: list[tuple[float, int]]) -> list[Figures]:
 def _exception(night: Recorded, row: Mishap) -> Figures:
     what = {"kind": row.kind, "time": _time(row.at), "pallet": label_of(row.pallet)}
     where = {"truck": row.truck, "destination": row.destination, "units": row.units, "why": row.why}
-    return what | where | {"skid": _skid(row.pallet), "trailer": night.log.trailer_of(row.truck)}
-
-
-def _skid(pallet: str | None) -> int | None:
-    number = (pallet or "").partition(SKID)[2].partition("\t")[0]
-    return int(number) if number.isdecimal() else None
+    return what | where | {"skid": skid_of(row.pallet), "trailer": night.log.trailer_of(row.truck)}
 
 
 def _missed_cut_offs(missed: list[Miss]) -> list[Figures]:

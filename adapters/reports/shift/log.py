@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
-from dockd.adapters.reports.shift.replica import Replica, config_in
+from dockd.adapters.reports.replica import Replica, config_in
 from dockd.adapters.reports.shift.shifts import Shifts
 from dockd.adapters.reports.shift.visits import Span, Visit, switch
 from dockd.daemon.planning.pace import Sent

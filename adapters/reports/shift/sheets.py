@@ -10,6 +10,7 @@ from dockd.adapters.reports.shift.figures import Figures
 from dockd.adapters.reports.shift.missed import NO_ROOM, WHY
 from dockd.adapters.reports.tables import duration
 from dockd.adapters.reports.work_list import as_label, as_text
+from dockd.daemon.terminal import bills
 
 _EMPTY_HEADS = {
     "exceptions": "kind time pallet truck destination units why skid trailer",
@@ -115,7 +116,13 @@ def findings(report: Figures) -> Iterator[Section]:
         yield _missed(report)
     if splits := report["splits"]:
         rows = [
-            [row["shipment"], row["destination"], _trailer(row), f"{row['aboard']} of {row['pallets']}", row["why"]]
+            [
+                row["shipment"],
+                row["destination"],
+                _trailer(row),
+                f"{row['aboard']} of {row['pallets']}",
+                bills.WHY[row["why"]],
+            ]
             for row in splits
         ]
         yield Section("Split shipments", ["Bill", "For", "Truck", "Pallets aboard", "Why"], rows)

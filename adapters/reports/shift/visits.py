@@ -5,8 +5,6 @@ from math import inf
 
 from dockd.daemon.terminal.records import Truck
 
-_GONE = "departed", "cancelled"
-
 
 @dataclass
 class Span:
@@ -47,11 +45,11 @@ class Visit:
 
     def is_over_for(self, truck: Truck) -> bool:
         """The record is of a later visit, under an id that had been forgotten."""
-        return self.left is not None and truck.status not in _GONE and truck.place != self.truck.place
+        return self.left is not None and not truck.gone and truck.place != self.truck.place
 
     def follow(self, truck: Truck, shift: int, now: float) -> None:
         old, self.truck = self.truck, truck
-        moved, gone = old.door != truck.door, truck.status in _GONE
+        moved = old.door != truck.door
         at = truck.since if old.status != truck.status else now
         self.due = self.due or truck.eta
         self.own_trailer = bool(truck.own_trailer or truck.reloads)
@@ -67,7 +65,7 @@ class Visit:
             self.stays[-1].end = inf
         elif truck.at_door and (moved or not old.at_door):
             self._begin_stay(shift, at)
-        self.left = (self.left or Span(shift, at, at)) if gone else None
+        self.left = (self.left or Span(shift, at, at)) if truck.gone else None
 
     def _begin_stay(self, shift: int, at: float) -> None:
         truck, last = self.truck, self.stays[-1] if self.stays else None
@@ -79,7 +77,7 @@ class Visit:
     def _end_stay(self, old: Truck, at: float) -> None:
         truck, stay = self.truck, self.stays[-1]
         stay.end = at
-        if truck.status in _GONE:
+        if truck.gone:
             return
         if truck.status == "called" and truck.door == old.door and not old.parked:  # the move was undone
             self.stays.pop()
