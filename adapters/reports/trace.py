@@ -90,7 +90,7 @@ def trace_text(found: Trace) -> str:
     traced = [one for one in found.parts or [found] if one.pallet]
     pallets, unit = [one.pallet for one in traced if one.pallet], found.weight_unit
     kg = sum(pallet.weight_kg for pallet in pallets)
-    facts = {
+    facts: dict[str, list[str | None]] = {
         "Bill": [] if found.parts else [pallet.shipment for pallet in pallets],
         "For": [one.destination + (f" (ship to {one.ship_to})" if one.ship_to else "") for one in pallets],
         "Came on": [one.came_on for one in traced],

@@ -1,6 +1,5 @@
 """`dockd trace` and `dockd loads`, on a log that is written as the daemon writes it."""
 
-import asyncio
 import csv
 import json
 import time
@@ -8,9 +7,9 @@ import time
 import pytest
 
 from dockd.adapters.cli.event_words import read_events
-from dockd.adapters.files.backup import write_backup
-from dockd.daemon.service.history import Entry, StoredState
-from tests.daemon.bare import Bare, listed
+from tests.adapters.report.nights import LoggedDock
+from tests.adapters.report.test_yard import reloaded
+from tests.daemon.bare import listed
 from tests.daemon.test_bills import bill, skid
 from tests.daemon.test_scans import SSCC
 from tests.e2e.test_commands import command  # noqa: F401 (a fixture)
@@ -18,33 +17,9 @@ from tests.e2e.test_commands import command  # noqa: F401 (a fixture)
 POUND = 0.45359237
 
 
-class Logged(Bare):
-    def __init__(self, **settings):
-        self.entries = []
-        super().__init__(**settings)
-
-    def check(self):
-        self.terminal.note_settings()
-        notices, self.terminal.notices = [notice._asdict() for notice in self.terminal.notices], []
-        previous, times = len(self.entries), {"wall": self.now, "now": self.now}
-        changes = {"events": [], "notices": notices, "records": self.terminal.take_changes(), "ids": {}}
-        self.entries.append(Entry(revision=previous + 1, previous=previous, **times, **changes))
-
-    def back_up(self, path, trimmed=0):
-        async def kept():
-            for entry in self.entries[trimmed:]:
-                yield entry
-
-        records = {}
-        for entry in self.entries[:trimmed]:
-            entry.patch(records)
-        asyncio.run(write_backup(path, "yul", StoredState(trimmed, records), kept()))
-        return path
-
-
 @pytest.fixture
 def night():
-    dock = Logged()
+    dock = LoggedDock()
     dock.truck("T1", "I1", pallets=listed(f"{SSCC}:a:400", "p2:A", "lost:A"))
     dock.truck("L1", "O1", destination="A", capacity=3, trailer="53")
     dock.send("freight.redirected", destination="a", to="A")
@@ -63,7 +38,7 @@ def night():
 
 
 def test_a_trace_tells_a_pallets_whole_story(night, command, tmp_path):  # noqa: F811
-    backup = night.back_up(tmp_path / "night.jsonl")
+    backup = night.backup(tmp_path / "night.jsonl")
     found = json.loads(command("trace", f"]C100{SSCC}", "--backup", backup, "--json")[1])
     assert [step["text"] for step in found["steps"]] == [
         "on inbound truck T1, which is in the yard",
@@ -87,13 +62,14 @@ def test_a_trace_tells_a_pallets_whole_story(night, command, tmp_path):  # noqa:
 
 
 def test_a_trace_begins_where_the_log_does(night, command, tmp_path):  # noqa: F811
-    said = command("trace", SSCC, "--backup", night.back_up(tmp_path / "night.jsonl", night.staged_at))[1]
+    night.trim(len(night.entries) - night.staged_at)
+    said = command("trace", SSCC, "--backup", night.backup(tmp_path / "night.jsonl"))[1]
     assert ("in lane S1; the log goes back no further" in said, "on forklift F1" in said) == (True, False)
 
 
 def test_the_store_gives_traces_and_load_lists(night, command, tmp_path):  # noqa: F811
-    store, table, page = ("--terminal", "yul", "--data-dir", tmp_path / "data"), tmp_path / "l.csv", tmp_path / "l.html"
-    assert command("restore", night.back_up(tmp_path / "night.jsonl"), *store)[0] == 0
+    store, table, page = ("--terminal", "t", "--data-dir", tmp_path / "data"), tmp_path / "l.csv", tmp_path / "l.html"
+    assert command("restore", night.backup(tmp_path / "night.jsonl"), *store)[0] == 0
     assert command("trace", "p2", *store)[1].startswith("Pallet p2: loaded on truck 53, which has departed.")
     [load] = json.loads(command("loads", "53", "--json", "--csv", table, "--html", page, *store)[1])
     assert ([line["pallet"] for line in load["lines"]], load["weight_kg"]) == (["p2", SSCC], 400)
@@ -109,7 +85,7 @@ def test_the_store_gives_traces_and_load_lists(night, command, tmp_path):  # noq
 @pytest.fixture
 def bills(tmp_path):
     """Of bill B1's three skids one is held, and follows on a second trailer. Weights are whole pounds."""
-    dock = Logged(weight_unit="lb", amounts=["metres"])
+    dock = LoggedDock(weight_unit="lb", amounts=["metres"])
     paint = bill("B1", 3, weight_kg=1000 * POUND, space=1.5, classes="3", note="UN1263", amounts={"metres": 1.2})
     loose = {"id": "p1", "destination": "A", "weight_kg": 250 * POUND}
     dock.truck("in", "I1", trailer="77", pallets=[loose], shipments=[paint, bill("=B2", 2, weight_kg=1801 * POUND)])
@@ -122,7 +98,7 @@ def bills(tmp_path):
     dock.send("truck.departed", truck="out-1")
     dock.send("freight.unheld", pallet="B1")
     dock.move("F2", "in", "out-2", skid(3, "B1"))
-    return "--backup", dock.back_up(tmp_path / "bills.jsonl")
+    return "--backup", dock.backup(tmp_path / "bills.jsonl")
 
 
 def test_a_load_list_adds_up_by_bill_in_skids_and_pounds(bills, command, tmp_path):  # noqa: F811
@@ -194,6 +170,22 @@ def test_the_report_has_a_split_bill_once_and_names_each_skid_by_its_bill(bills,
         ("5301", 2, 3, "held")
     ]
     assert [truck["pallets"] for truck in report["trucks"][1:]] == [["B1", "=B2", "B1", "=B2", "p1"], ["B1"]]
+
+
+def test_a_headload_is_on_the_load_list_and_in_the_trace(command, tmp_path):  # noqa: F811
+    dock = reloaded()
+    dock.send("truck.parked", truck="L1")
+    dock.send("truck.undocked", truck="L1")
+    backup = "--backup", dock.backup(tmp_path / "night.jsonl")
+    lines = [" ".join(line.split()) for line in command("loads", "5301", *backup)[1].splitlines()]
+    assert lines[0] == "Load list for trailer 5301"
+    assert {"Headload: 2 stayed aboard in the nose", "Status: in the yard, part loaded"} < set(lines)
+    assert lines[-2:] == ["1 skid 2 of 2 B A 5301 headload", "2 skid 1 of 2 B A 5301 headload"]
+    assert [step["text"] for step in json.loads(command("trace", "B", "--json", *backup)[1])["steps"]][-3:] == [
+        "all 2: stayed aboard as a headload",
+        "all 2: loaded on truck 5301, which is at door D1",
+        "all 2: loaded on truck 5301, which is in the yard",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -169,6 +169,8 @@ class Log:
                 self._unload(facts["forklift"], pallet.inbound, None, pallet.destination, 1, pallet)
         elif kind == "truck.reloaded":
             self._keep_headload(facts, entry)
+        elif kind == "move.undone" and (visit := self._visits.get(facts["bring"])):
+            visit.undo_docking()
         elif kind == "reload.undone":
             target = self._visits.get(facts["truck"])
             self.moves = {key: one for key, one in self.moves.items() if one.forklift or one.target is not target}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from dockd.daemon.terminal.records import Truck
+from dockd.daemon.terminal.tables import edited
 
 
 @dataclass
@@ -58,7 +59,9 @@ class Visit:
             self._end_stay(old, at)
         if old.status == "called" and (truck.status != "called" or (moved or truck.since != old.since)):
             self.calls[-1].end, self.calls[-1].answered = at, truck.at_door
-        if truck.status == "called" and not (self.calls and self.calls[-1].end == inf):
+        if truck.status != "called":
+            switch(self.calls, False, shift, at)
+        elif not (self.calls and self.calls[-1].end == inf):
             reload = bool(truck.reloads and truck.own_trailer)
             self.calls.append(Span(shift, truck.since, door=truck.door or "", reload=reload))
         if truck.at_door and self.left and self.stays and self.stays[-1].door == truck.door:  # it never left
@@ -66,6 +69,14 @@ class Visit:
         elif truck.at_door and (moved or not old.at_door):
             self._begin_stay(shift, at)
         self.left = (self.left or Span(shift, at, at)) if truck.gone else None
+
+    def undo_docking(self) -> None:
+        """Its tractor's move was not made after all, so the call stands. Call it before the record that says so."""
+        if self.truck.at_door:
+            self.stays.pop()
+            if self.calls and self.calls[-1].answered:
+                self.calls[-1].end, self.calls[-1].answered = inf, False
+            self.truck = edited(self.truck, status="yard", door=None)
 
     def _begin_stay(self, shift: int, at: float) -> None:
         truck, last = self.truck, self.stays[-1] if self.stays else None
@@ -79,11 +90,7 @@ class Visit:
         stay.end = at
         if truck.gone:
             return
-        if truck.status == "called" and truck.door == old.door and not old.parked:  # the move was undone
-            self.stays.pop()
-            if self.calls and self.calls[-1].answered:
-                self.calls[-1].end, self.calls[-1].answered = inf, False
-        elif old.parked or truck.load or truck.unloaded:
+        if old.parked or truck.load or truck.unloaded:
             stay.pulled = not truck.at_door
         else:  # that docking was a slip
             self.stays.pop()

@@ -12,6 +12,7 @@ from dockd.daemon.planning.engine import Engine
 from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.events import EVENT_TYPES
 from dockd.daemon.terminal.shift_starts import note_work
+from tests.daemon.bare import Bare
 from tests.daemon.yard import START, Yard
 
 
@@ -22,15 +23,15 @@ class History:
     def __init__(self):
         self.snapshot, self.entries = StoredState(0, {}), []
 
-    def store(self, engine, events=()):
-        engine.terminal.note_settings()
+    def store(self, terminal, events=()):
+        terminal.note_settings()
         if self.marks_shifts:
-            note_work(engine.terminal, len(self.entries))
-        changes, count, now = engine.take_changes(), len(self.entries), engine.terminal.now
-        notices = [notice._asdict() for notice in changes.notices]
+            note_work(terminal, len(self.entries))
+        records, count, now = terminal.take_changes(), len(self.entries), terminal.now
+        notices, terminal.notices = [notice._asdict() for notice in terminal.notices], []
         sent = [{"source": "test", "event": event} for event in events]
         stamps = {"revision": count + 1, "previous": count, "wall": now, "now": now}
-        self.entries.append(Entry(**stamps, events=sent, notices=notices, records=changes.records, ids={}))
+        self.entries.append(Entry(**stamps, events=sent, notices=notices, records=records, ids={}))
 
     def work(self, world, engine):
         """A simulated dock's whole shift, by the solver's rule alone."""
@@ -39,7 +40,7 @@ class History:
         while event := world.step():
             engine.apply(EVENT_TYPES[event["type"]].model_validate(event), 0)
             engine.decide(0, len(self.entries) + 1)
-            self.store(engine, [event])
+            self.store(engine.terminal, [event])
             for side, bodies in enumerate((engine.forklift_messages(), engine.door_messages())):
                 for id_, body in bodies.items():
                     if body is not heard.get((side, id_)):
@@ -84,7 +85,7 @@ class LoggedYard(Yard, History):
 
     def decide(self):
         self.engine.decide(START + self.now, len(self.entries) + 1)
-        self.store(self.engine)
+        self.store(self.terminal)
 
     def after(self, seconds, type_, **fields):
         self.now += seconds
@@ -94,6 +95,21 @@ class LoggedYard(Yard, History):
         task = self.task(forklift)["id"]
         self.after(seconds, "task.completed", task=task, **fields)
         return task
+
+
+class LoggedDock(Bare, History):
+    """Its calls and tasks are given by hand."""
+
+    def __init__(self, **settings):
+        History.__init__(self)
+        Bare.__init__(self, **settings)
+
+    def check(self):
+        self.store(self.terminal)
+
+    def call(self, truck, door, reloads=False):
+        self.terminal.notice("truck.called", truck=truck, door=door)
+        super().call(truck, door, reloads)
 
 
 def worked(world, config):
