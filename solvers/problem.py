@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import accumulate, pairwise
 from typing import Literal
 
 from dockd.solvers.amounts import spread
@@ -271,6 +272,14 @@ class Timing:
     tractors: int | None = None
     reload_s: float = 60
     breaks: tuple[Break, ...] = ()
+
+    def with_crew(self, forklifts: int) -> "Timing":
+        """The same with another size of crew, of which about the same share is away in each break."""
+        taken = [0, *accumulate(pause.forklifts for pause in self.breaks)]
+        shares = [(2 * so_far * forklifts + self.forklifts) // (2 * self.forklifts) for so_far in taken]
+        breaks = zip(self.breaks, pairwise(shares), strict=True)
+        scaled = tuple(replace(pause, forklifts=after - before) for pause, (before, after) in breaks if after > before)
+        return replace(self, forklifts=forklifts, breaks=scaled)
 
 
 @dataclass(frozen=True, slots=True)

@@ -64,10 +64,22 @@ def simulate(
         str | None,
         typer.Option(metavar="PRESET", help="Make up a dock with lanes and labelled pallets, such as 8-listed."),
     ] = None,
+    night: Annotated[
+        str | None,
+        typer.Option(metavar="PRESET", help="Make up a lifelike night with bills and few tractors, such as 10-listed."),
+    ] = None,
+    lifelike: Annotated[
+        bool | None,
+        typer.Option(
+            "--lifelike/--exact",
+            help="Trucks come early or late, at short notice; no two moves take the same time; some lists are wrong. "
+            "Default: only with --night.",
+        ),
+    ] = None,
     solver: Solvers = None,
     what_if: Annotated[
         list[str] | None,
-        typer.Option(metavar="CHANGE", help="Also try this, such as doors+2, forklifts-1 or shift_weight=0.5."),
+        typer.Option(metavar="CHANGE", help="Also try this, such as doors+2, forklifts-1 or tractors+1."),
     ] = None,
     late: Annotated[
         float, typer.Option(min=0, metavar="MINUTES", help="Trucks come up to this much early or late.")
@@ -106,7 +118,7 @@ def simulate(
     data_dir: options.DataDir = DEFAULT_DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Simulate a shift with and without planning (auto and fifo), or try more doors or forklifts.
+    """Simulate a shift with and without planning (auto and fifo), or try more doors, forklifts or tractors.
 
     With --shift, --from or --to, or given a backup, it is a night that the terminal really worked.
     """
@@ -118,28 +130,31 @@ def simulate(
     from dockd.adapters.reports.shift import again
     from dockd.adapters.reports.shift.figures import figures
     from dockd.adapters.reports.shift.sheets import real_night
+    from dockd.adapters.simulator import nights
     from dockd.adapters.simulator import shift as simulator
     from dockd.adapters.simulator.ledger import Score
-    from dockd.adapters.simulator.nights import night
-    from dockd.adapters.simulator.scenario import Conditions, config_for
+    from dockd.adapters.simulator.scenario import LIFELIKE, Conditions, config_for
     from dockd.adapters.simulator.what_if import changed
-    from dockd.solvers.generate.shapes import DOCKS, generate
+    from dockd.solvers.generate.shapes import PRESETS, generate
 
-    if dock is not None and (problem_file or dock not in DOCKS):
-        raise BadInput(f"--dock: stands in place of a problem file, and is one of {', '.join(DOCKS)}")
-    conditions = Conditions(
-        late_s=60 * late,
+    shape, preset = ("dock", dock) if night is None else ("night", night)
+    if preset is not None and (problem_file or (dock and night) or preset not in PRESETS[shape]):
+        raise BadInput(f"--{shape}: stands alone in place of a problem file, and is one of {', '.join(PRESETS[shape])}")
+    usual = LIFELIKE if (night is not None if lifelike is None else lifelike) else Conditions()
+    conditions = replace(
+        usual,
+        late_s=60 * late or usual.late_s,
         move_noise=noise,
         unannounced=unannounced,
         lookahead=lookahead,
         mishaps=mishaps,
-        out_of_order=out_of_order,
+        out_of_order=out_of_order or usual.out_of_order,
     )
     given: Problem | None
     rules: dict[str, Any] = {}
     if (shift, since, until) != (None, None, None) or (problem_file and is_backup(problem_file)):
-        if dock is not None:
-            raise BadInput("--dock: generates a night, so it does not go with --shift, --from or --to")
+        if preset is not None:
+            raise BadInput(f"--{shape}: generates a night, so it does not go with --shift, --from or --to")
         real = report.Wanted(problem_file, config, terminal, redis, data_dir, shift, since, until).night()
         solvers, given = _names(solver, f"fifo,{real.solver}"), again.problem_of(real)
         conditions = replace(conditions, unannounced=unannounced or again.unannounced_share(real))
@@ -150,7 +165,7 @@ def simulate(
         solvers, given = _names(solver, "fifo,auto"), load_problem(problem_file) if problem_file else None
     runs = []
     for number in range(seed, seed + seeds):
-        problem = given or (generate("dock", number, **DOCKS[dock]) if dock else night(number))
+        problem = given or (generate(shape, number, **PRESETS[shape][preset]) if preset else nights.night(number))
         runs += [(name, name, problem, number) for name in solvers]
         runs += [(f"{solvers[-1]}, {ask}", solvers[-1], changed(problem, ask), number) for ask in what_if or ()]
     for _, name, problem, _ in runs:

@@ -1,4 +1,4 @@
-"""How long a forklift's work takes: its drives, its queues at doors, and its handling."""
+"""How long work takes: a forklift's drives, its queues at doors and its handling, and a yard move."""
 
 import heapq
 import random
@@ -6,16 +6,21 @@ from collections.abc import Callable, Iterator
 from statistics import fmean
 
 from dockd.adapters.simulator.ledger import Ledger
+from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.stowage import Task
 
 Stretches = Iterator[float]
 """The seconds of each stretch of a piece of work. The next is worked out only once the one before has passed."""
+YARD_SPREAD, DRIVER_SPREAD = 0.7, 0.4
+"""How much yard moves and the drivers' own paces vary, as shares of the `uneven` of forklift moves."""
 
 
 class Driving:
-    def __init__(self, ledger: Ledger, clock: Callable[[], float], noise: float, seed: int) -> None:
+    def __init__(self, ledger: Ledger, clock: Callable[[], float], conditions: Conditions, seed: int) -> None:
         self._ledger, self._timing, self._clock = ledger, ledger.timing, clock
-        self._noise, self._dice = noise, random.Random(f"{seed} moves")
+        self._noise, self._uneven, self._dice = conditions.move_noise, conditions.uneven, random.Random(f"{seed} moves")
+        self._seed, self._yard_dice = seed, random.Random(f"{seed} yard")
+        self._own_pace: dict[str, float] = {}
         doors = {door.id: (door.x or 0, door.y or 0) for door in ledger.problem.doors}
         self._spots: dict[str | None, tuple[float, float]] = {
             lane.id: (lane.x, lane.y) for lane in ledger.lanes.values()
@@ -28,7 +33,7 @@ class Driving:
 
     def fetch(self, forklift: str, task: Task) -> Stretches:
         """Until a pallet that is scanned is on the forks. With no speed, that is half of a move."""
-        timing, pace, stow = self._timing, self._pace(), self._ledger.stows[task["inbound"]]
+        timing, pace, stow = self._timing, self._pace(forklift), self._ledger.stows[task["inbound"]]
         drive_s = self._drive(forklift, task["from_door"])
         if timing.speed_m_s:
             yield pace * drive_s
@@ -42,7 +47,7 @@ class Driving:
 
     def deliver(self, forklift: str, task: Task) -> Stretches:
         """From the scan until the pallet is put down."""
-        pace = self._pace()
+        pace = self._pace(forklift)
         if self._timing.speed_m_s:
             yield from self._call_at(forklift, task["to_door"], task.get("to_lane"), pace)
         else:
@@ -51,7 +56,10 @@ class Driving:
 
     def shuttle(self, forklift: str, task: Task) -> Stretches:
         """The whole of a task that has no scan."""
-        pace, ends = self._pace(), ((task["from_door"], task.get("from_lane")), (task["to_door"], task.get("to_lane")))
+        pace, ends = (
+            self._pace(forklift),
+            ((task["from_door"], task.get("from_lane")), (task["to_door"], task.get("to_lane"))),
+        )
         for door, lane in ends * task["quantity"]:
             if self._timing.speed_m_s:
                 yield from self._call_at(forklift, door, lane, pace)
@@ -80,5 +88,18 @@ class Driving:
         heapq.heapreplace(free_at, done_at)
         return done_at - now
 
-    def _pace(self) -> float:
-        return 1 + self._dice.uniform(-self._noise, self._noise) if self._noise else 1
+    def yard_move_s(self) -> float:
+        return self._timing.swap_s * _skewed(self._yard_dice, YARD_SPREAD * self._uneven)
+
+    def _pace(self, forklift: str) -> float:
+        if forklift not in self._own_pace:
+            self._own_pace[forklift] = (
+                1 + random.Random(f"{self._seed} {forklift}").uniform(-1, 1) * DRIVER_SPREAD * self._uneven
+            )
+        even = 1 + self._dice.uniform(-self._noise, self._noise) if self._noise else 1
+        return even * self._own_pace[forklift] * _skewed(self._dice, self._uneven)
+
+
+def _skewed(dice: random.Random, spread: float) -> float:
+    """1 on average, and now and then much more."""
+    return dice.lognormvariate(-(spread**2) / 2, spread) if spread else 1

@@ -3,10 +3,11 @@
 import random
 from collections import Counter
 
+from dockd.adapters.simulator.call_rules import Call
 from dockd.adapters.simulator.promises import Promises
 from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.stowage import Task
-from dockd.adapters.simulator.world import Action, Call, Event, World
+from dockd.adapters.simulator.world import Action, Event, World
 from dockd.solvers.problem import Inbound, Outbound, Problem
 
 AWAY_S = 300, 2400
@@ -36,11 +37,11 @@ class UnluckyWorld(World):
     def dock(self, door: str, call: Call, *, instead: str | None = None) -> Event:
         if not self.conditions.mishaps:
             return super().dock(door, call)
-        truck, ledger = call[1], self.ledger
+        truck, ledger = call.truck, self.ledger
         side = "inbound" if truck in ledger.aboard else "outbound"
         taken = {door, *ledger.truck_at, *self._blocked}
         others = [other.id for other in self.problem.doors if other.role in (side, "flex") and other.id not in taken]
-        astray = bool(others) and self._strikes("wrong door")
+        astray = bool(others) and not call.reloads and self._strikes("wrong door")
         soon_s = self._dice.uniform(0, 10 * self.timing.move_s)
         counted = isinstance(spec := ledger.trucks[truck], Inbound) and not spec.pallets
         if self._strikes("gone early", 0.3):

@@ -1,10 +1,14 @@
 """Holds dockd to its promise that all open instructions can be done at once, in any order."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from math import inf
 
-from dockd.adapters.simulator.ledger import SLACK_KG, Ledger
-from dockd.adapters.simulator.stowage import Task, is_for
+from dockd.adapters.simulator.ledger import Ledger
+from dockd.adapters.simulator.stowage import Task, is_for, unlabelled
+from dockd.solvers.amounts import PARTS, SPACE, amounts_of
+from dockd.solvers.check.loading import Bill
+from dockd.solvers.problem import Lane, Pallet
 
 Claim = tuple[str | None, ...]
 """What kind of thing is claimed, and where."""
@@ -15,31 +19,43 @@ class Promises:
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._claims: dict[str, list[tuple[Claim, float]]] = {}
-        self._totals = defaultdict[Claim, float](float)
+        self._claims: dict[str, list[tuple[Claim, int]]] = {}
+        self._totals = defaultdict[Claim, int](int)
+        self._bound: dict[str, tuple[Task, Pallet]] = {}
+        """By forklift: its task, and what that moves. Among a bill's skids, one that no other task has."""
 
     def add(self, forklift: str, task: Task) -> None:
         self.drop(forklift)
         source, target, to, units = task["inbound"], task["outbound"], task["destination"], task["quantity"]
-        label = task.get("pallet")
-        claims: list[tuple[Claim, float]] = [(("pallet", label), 1)]
-        if forklift not in self._ledger.carried:
-            claims += (("crew", source), 1), (("out", source), units)
-            if not label:
-                claims.append((("counted", source, task.get("from_lane"), to), units))
+        claims: list[tuple[Claim, int]] = []
+        if (pallet := self._ledger.carried.get(forklift)) is None:
+            claims += (("crew", source), 1), (("out", source), units), (_freight(task), units)
+            meant = self._ledger.meant_by(task) if task.get("pallet") else []
+            free = (
+                one for one in meant if len(meant) == 1 or all(one is not taken for _, taken in self._bound.values())
+            )
+            pallet = next(free, None) or unlabelled(to)
         if target:
-            pallet = self._ledger.pallets.get(label or "")
             claims += (("crew", target), 1), (("room", target), units), (("stop", target, to), units)
-            claims.append((("kg", target), pallet.weight_kg if pallet else 0))
         elif task["op"] != "unload":
-            claims += (("floor",), units), (("lane", task.get("to_lane")), units)
-        self._claims[forklift] = claims
+            claims += (("floor",), units), (("lane", task.get("to_lane")), units * amounts_of(pallet)[SPACE])
+        self._claims[forklift], self._bound[forklift] = claims, (task, pallet)
         for claim, amount in claims:
             self._totals[claim] += amount
 
     def drop(self, forklift: str) -> None:
+        self._bound.pop(forklift, None)
         for claim, amount in self._claims.pop(forklift, ()):
             self._totals[claim] -= amount
+
+    @property
+    def are_none(self) -> bool:
+        return not self._bound
+
+    def bills_under_way(self) -> dict[Bill, str]:
+        """Those that stay whole, with the truck that an open task takes a pallet of theirs to."""
+        loads = ((task["outbound"], pallet) for task, pallet in self._bound.values() if pallet.shipment)
+        return {bill: truck for truck, pallet in loads if truck and (bill := self._ledger.loading.whole_bill(pallet))}
 
     def is_worked(self, truck: str) -> bool:
         return self._totals["crew", truck] > 0
@@ -47,7 +63,7 @@ class Promises:
     def fault_in(self, forklift: str, task: Task) -> str | None:
         """Why a task that has been added cannot be done beside the others."""
         label = task.get("pallet")
-        if label and self._totals["pallet", label] > 1:
+        if label and (sent := self._totals[_freight(task)]) > 1 and sent > len(self._ledger.meant_by(task)):
             return f"two forklifts are sent for pallet {label}"
         if task["quantity"] != 1 and (label or task["op"] == "unload" or forklift in self._ledger.carried):
             return "a pallet that is scanned moves alone"
@@ -78,13 +94,13 @@ class Promises:
             if not stow:
                 return f"the freight on {truck} is open and counted, so it is not scanned"
         elif label:
-            if not (stow and stow.has(label) and ledger.pallets[label].destination == to):
+            if not (stow and ledger.meant_by(task)):
                 return f"pallet {label} for {to} is not on {truck}"
-            if stow.stowage == "listed" and not stow.is_listed_in_reach(label):
+            if stow.stowage == "listed" and stow.listed_in_reach(task) < self._totals[_freight(task)]:
                 return f"pallet {label} is out of reach"
         elif stow and stow.inside and stow.inside[0].id:
             return f"the pallets on {truck} have labels, and it names none"
-        elif self._totals["counted", truck, None, to] > aboard[to]:
+        elif self._totals[_freight(task)] > aboard[to]:
             return f"the freight for {to} is not on {truck}"
         if stow and self._totals["out", truck] > len(stow.inside) + len(stow.beside):
             return f"more forklifts are sent to {truck} than it has pallets"
@@ -92,10 +108,7 @@ class Promises:
 
     def _fault_in_lane(self, task: Task) -> str | None:
         ledger, lane, to, label = self._ledger, task.get("from_lane"), task["destination"], task.get("pallet")
-        if label:
-            there = ledger.lane_of.get(label, "") == lane and ledger.pallets[label].destination == to
-        else:
-            there = self._totals["counted", None, lane, to] <= ledger.counted[lane, to]
+        there = ledger.meant_by(task) if label else self._totals[_freight(task)] <= ledger.counted[lane, to]
         return None if there else f"the freight for {to} is not " + (f"in lane {lane}" if lane else "on the floor")
 
     def _fault_in_loading(self, task: Task) -> str | None:
@@ -105,20 +118,59 @@ class Promises:
         if truck not in ledger.outbound or to not in ledger.outbound[truck].serves:
             return f"{truck} does not go to {to}"
         coming = self._totals["room", truck]
-        if to not in ledger.open_stops(truck) or self._totals["stop", truck, to] != coming:
+        if to not in ledger.loading.open_stops[truck] or self._totals["stop", truck, to] != coming:
             return f"{truck} could be loaded against the order of its stops"
-        if len(ledger.loaded[truck]) + coming > ledger.outbound[truck].capacity:
-            return f"there is no room on {truck}"
-        if self._totals["kg", truck] > ledger.spare_kg[truck] + SLACK_KG:
-            return f"{truck} would be too heavy"
-        return None
+        if truck in ledger.filled:
+            return f"{truck} is full"
+        own = (
+            one for other, one in self._bound.values() if other["outbound"] == truck for _ in range(other["quantity"])
+        )
+        fault = self.fault_in_adding(truck, list(own))
+        return fault and f"on {truck}, {fault}"
+
+    def fault_in_adding(self, truck: str, pallets: Sequence[Pallet]) -> str | None:
+        """By the load rules, and with each bill that stays whole on one truck."""
+        loading = self._ledger.loading
+        if bills := {bill for pallet in pallets if (bill := loading.whole_bill(pallet))}:
+            for task, pallet in self._bound.values():
+                if task["outbound"] not in (None, truck) and loading.whole_bill(pallet) in bills:
+                    return f"shipment {pallet.shipment} is also sent to {task['outbound']}"
+        labelled = [pallet for pallet in pallets if pallet.id]
+        return loading.fault_in_loading(truck, labelled, len(pallets) - len(labelled))
 
     def _fault_in_staging(self, task: Task) -> str | None:
         ledger, lane, most = self._ledger, task.get("to_lane"), self._ledger.problem.floor_capacity
         if ledger.on_floor + self._totals[("floor",)] > (inf if most is None else most):
             return "there is no room on the floor"
         if lane not in ledger.lanes:
-            return f"{lane} is no lane" if lane or ledger.lanes else None
-        most = ledger.lanes[lane].capacity
-        full = most is not None and ledger.in_lane[lane] + self._totals["lane", lane] > most
-        return f"there is no room in lane {lane}" if full else None
+            return f"{lane} is no lane" if lane or not all(one.holds for one in ledger.lanes.values()) else None
+        if ledger.lanes[lane].holds:
+            return f"lane {lane} is for held freight"
+        return f"there is no room in lane {lane}" if self._room_in(ledger.lanes[lane]) < 0 else None
+
+    def _room_in(self, lane: Lane) -> float:
+        taken = self._ledger.in_lane[lane.id] + self._totals["lane", lane.id]
+        return inf if lane.capacity is None else lane.capacity * PARTS - taken
+
+    def fault_in_neighbours(self, forklift: str) -> str | None:
+        """When a task is given, its lane has no class that its pallet is kept apart from, unless no other will do."""
+        ledger, (task, pallet) = self._ledger, self._bound[forklift]
+
+        def clashes(others: Iterable[Pallet]) -> bool:
+            return any(ledger.loading.rules.clash(ledger.loading.rules.cargo((pallet, other))) for other in others)
+
+        if not pallet.classes or task.get("to_lane") is None or clashes([pallet]):
+            return None
+        fetched = [one for _, one in self._bound.values()]
+        if not clashes(one for one in ledger.classed[task["to_lane"]].values() if one not in fetched):
+            return None
+        for lane in ledger.lanes.values():
+            coming = [one for other, one in self._bound.values() if other.get("to_lane") == lane.id]
+            has_room = not lane.holds and self._room_in(lane) >= amounts_of(pallet)[SPACE]
+            if has_room and not clashes([*ledger.classed[lane.id].values(), *coming]):
+                return f"lane {task['to_lane']} has freight that it is kept apart from, and lane {lane.id} would do"
+        return None
+
+
+def _freight(task: Task) -> Claim:
+    return "freight", task["inbound"], task.get("from_lane"), task["destination"], task.get("pallet")

@@ -9,15 +9,22 @@ from pydantic import ValidationError
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.fields import explain
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import Problem, Timing
+from dockd.solvers.problem import Break, Problem, Timing
 
 START = datetime(2027, 1, 4, 18, tzinfo=UTC)
+STRAGGLE_S = 1800
 
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
     late_s: float = 0
     """Trucks with an eta come up to this much before or after it."""
+    stragglers: float = 0
+    """The share of them that come later still, by half an hour on average."""
+    notice_s: float | None = None
+    """An inbound truck is announced this long before its eta. None: at the start."""
+    uneven: float = 0
+    """How widely the times of moves spread, with a long tail. Drivers then differ in pace, and yard moves vary too."""
     move_noise: float = 0
     """Each task takes up to this share more or less than planned."""
     unannounced: float = 0
@@ -32,6 +39,19 @@ class Conditions:
     """The chance after each event that the engine is built again from its stored records, as after a crash."""
 
 
+LIFELIKE = Conditions(late_s=900, stragglers=0.1, notice_s=5400, uneven=0.3, out_of_order=0.3)
+
+
+def rota(timing: Timing) -> list[list[Break]]:
+    """Each driver's breaks. A break goes to those who have had the fewest, among those who are not away already."""
+    drivers: list[list[Break]] = [[] for _ in range(timing.forklifts)]
+    for pause in sorted(timing.breaks, key=lambda pause: pause.from_s):
+        present = (taken for taken in drivers if not taken or taken[-1].to_s <= pause.from_s)
+        for taken in sorted(present, key=len)[: pause.forklifts]:
+            taken.append(pause)
+    return drivers
+
+
 def timing_of(problem: Problem) -> Timing:
     return problem.timing or Timing()
 
@@ -42,7 +62,7 @@ def start_of(problem: Problem) -> float:
 
 def config_for(problem: Problem, **settings: Any) -> TerminalConfig:
     """The terminal that works this problem, on the events' clock unless the settings say otherwise."""
-    timing = {name: value for name, value in asdict(timing_of(problem)).items() if name != "forklifts"}
+    timing = {name: value for name, value in asdict(timing_of(problem)).items() if name not in ("forklifts", "breaks")}
     described = {
         "terminal": "simulated",
         "clock": "events",
@@ -54,6 +74,9 @@ def config_for(problem: Problem, **settings: Any) -> TerminalConfig:
         "routes": dict(problem.routes),
         "stowage": problem.stowage,
         "reach": problem.reach,
+        "keep_apart": problem.keep_apart,
+        "amounts": problem.amounts,
+        "shipment_wait_s": problem.shipment_wait_s,
         "max_floor_s": problem.max_floor_s,
         "inbound_order": problem.inbound_order,
         "outbound_order": problem.outbound_order,

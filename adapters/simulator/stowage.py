@@ -4,7 +4,7 @@ import random
 from collections.abc import Mapping
 from typing import Any
 
-from dockd.solvers.problem import Inbound, Pallet, Stowage
+from dockd.solvers.problem import SKID, Inbound, Pallet, Stowage
 
 Task = dict[str, Any]
 """As it was published."""
@@ -27,21 +27,20 @@ class Stow:
         """From the tail."""
         self.beside: list[Pallet] = []
         """Dug out, and standing by the door."""
-        self._listed = [pallet.id for pallet in truck.pallets]
+        self.listed = list(truck.pallets)
+        """What is left of dockd's list."""
         if stowage == "listed" and dice.random() < out_of_order:
             for _ in range(1 + int(MISPLACED_SHARE * len(self.inside))):
                 pallet = self.inside.pop(dice.randrange(len(self.inside)))
                 self.inside.insert(dice.randint(0, len(self.inside)), pallet)
 
-    def has(self, label: str) -> bool:
-        return label in self._listed
-
-    def is_listed_in_reach(self, label: str | None) -> bool:
-        return label in self._listed[: self.reach]
+    def listed_in_reach(self, task: Task) -> int:
+        """How many pallets that the task could mean."""
+        return sum(is_for(task, pallet) for pallet in self.listed[: self.reach])
 
     def dig(self, task: Task) -> int:
         """A driver who is knowingly sent for a buried pallet sets those in front of it down. Gives how many."""
-        at_hand = self.stowage == "open" or (self.stowage == "listed" and self.is_listed_in_reach(task.get("pallet")))
+        at_hand = self.stowage == "open" or (self.stowage == "listed" and self.listed_in_reach(task))
         if at_hand or self.is_beside(task):
             return 0
         buried = max(0, (_find(self.inside, task) or 0) + 1 - self.reach)
@@ -67,16 +66,30 @@ class Stow:
 
     def _out(self, pallet: Pallet) -> Pallet:
         if pallet.id:
-            self._listed.remove(pallet.id)
+            self.listed.remove(next(other for other in self.listed if look_alike(other, pallet)))
         return pallet
 
 
 def is_for(task: Task, pallet: Pallet) -> bool:
-    return bool((task.get("pallet") or "") == pallet.id and task["destination"] == pallet.destination)
+    return bool((task.get("pallet") or "") == pallet.label and task["destination"] == pallet.destination)
+
+
+def look_alike(one: Pallet, other: Pallet) -> bool:
+    """The skids of a bill carry only its number."""
+    return one.destination == other.destination and one.label == other.label
+
+
+def is_numbered(task: Task, pallet: Pallet) -> bool:
+    return pallet.id == f"{task.get('pallet')}{SKID}{task.get('skid')}"
 
 
 def _find(pallets: list[Pallet], task: Task) -> int | None:
-    return next((n for n, pallet in enumerate(pallets) if task["op"] == "unload" or is_for(task, pallet)), None)
+    found = (n for n, pallet in enumerate(pallets) if task["op"] == "unload" or is_for(task, pallet))
+    return (
+        min(found, key=lambda n: not is_numbered(task, pallets[n]), default=None)
+        if task.get("skid")
+        else next(found, None)
+    )
 
 
 def _in_runs(freight: Mapping[str, int], dice: random.Random) -> list[Pallet]:

@@ -10,8 +10,8 @@ from dockd.solvers.generate.physical import DOOR_PITCH_M
 from dockd.solvers.problem import Door, Problem, Role
 from dockd.solvers.validation import validate
 
-_MEASURES = ("move_s", "swap_s", "shift_weight", "speed_m_s", "door_s", "lane_s")
-_TIMING = ("forklifts", "forklifts_per_door", *_MEASURES)
+_MEASURES = ("move_s", "swap_s", "shift_weight", "speed_m_s", "door_s", "lane_s", "reload_s")
+_TIMING = ("forklifts", "forklifts_per_door", "tractors", *_MEASURES)
 _DOORS: dict[str, tuple[Role, ...]] = {
     "doors": ("outbound", "inbound"),
     "inbound_doors": ("inbound",),
@@ -49,6 +49,10 @@ def _change(problem: Problem, name: str, sign: str, amount: float) -> Problem:
             raise BadInput("--what-if: the problem has a speed_m_s, so move_s is unused; change door_s or lane_s")
         if not timing.speed_m_s and (name in ("door_s", "lane_s") or (name == "speed_m_s" and sign != "=")):
             raise BadInput(f"--what-if: the problem has no speed_m_s, which {name} needs; write speed_m_s=N first")
+        if name == "tractors" and sign != "=" and timing.tractors is None:
+            raise BadInput("--what-if: the problem has any number of tractors; write tractors=N")
+        if name == "forklifts":
+            return replace(problem, timing=timing.with_crew(int(new(timing.forklifts))))
         return replace(problem, timing=replace(timing, **{name: new(getattr(timing, name) or 0)}))  # type: ignore[arg-type]
     if name == "floor_capacity":
         if sign != "=" and problem.floor_capacity is None:

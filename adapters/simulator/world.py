@@ -1,4 +1,4 @@
-"""Gate, drivers and forklift operators. They obey what dockd publishes, and report what they do.
+"""Gate, tractors and forklift drivers. They obey what dockd publishes, and report what they do.
 
 A caller takes the next event from `step`, delivers it, and passes every message that it causes to `hear`.
 """
@@ -9,21 +9,21 @@ import random
 from collections import deque
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
+from dockd.adapters.simulator.call_rules import Call, fault_in_call, fault_in_reload
 from dockd.adapters.simulator.driving import Driving, Stretches
 from dockd.adapters.simulator.ledger import Ledger, require
 from dockd.adapters.simulator.paperwork import details_of
 from dockd.adapters.simulator.promises import Promises
-from dockd.adapters.simulator.scenario import Conditions, start_of
+from dockd.adapters.simulator.scenario import STRAGGLE_S, Conditions, rota, start_of
 from dockd.adapters.simulator.stowage import Task, is_for
 from dockd.solvers.errors import BrokenRule
 from dockd.solvers.problem import Inbound, Outbound, Problem
 
 Event = dict[str, Any]
 Action = Callable[[], Event | None]
-Call = tuple[str, str]
-"""`dock` or `release`, and the truck."""
 TICK_S = 300
 STALLED_AFTER_S = 4 * 3600
 LAPSE_S = 600
@@ -49,7 +49,12 @@ class World:
         self.excused = False
         """The last event may have made a commitment impossible."""
         self._promises = Promises(self.ledger)
-        self._driving = Driving(self.ledger, lambda: self.now, conditions.move_noise, seed)
+        self._driving = Driving(self.ledger, lambda: self.now, conditions, seed)
+        self._for_tractors: dict[str, Call] = {}
+        """By door: the calls that wait for a tractor, oldest first."""
+        self._on_tractors: dict[str, Call] = {}
+        self._break_until: dict[str, float] = {}
+        """By forklift: its driver goes on a break as soon as the pallet in hand is down."""
         self._new_tasks: list[str] = []
         self._new_calls: list[str] = []
         self._surprised = False
@@ -97,7 +102,7 @@ class World:
     def hear(self, body: dict[str, Any]) -> None:
         """Take a door's or a forklift's message."""
         if "forklift" not in body:
-            self._hear_call(body["door"], (body["action"], body["truck"]))
+            self._hear_call(body["door"], Call(body["action"], body["truck"], body.get("reloads")))
         elif body["forklift"] in self.forklifts:
             self._hear_task(body["forklift"], body["task"], body.get("status"))
 
@@ -111,14 +116,28 @@ class World:
         return datetime.fromtimestamp(self._start + seconds, UTC).isoformat()
 
     def answer_call(self, door: str, call: Call) -> None:
-        self.after(self.timing.swap_s, lambda: self.dock(door, call) if self.calls.get(door) is call else None)
+        if call.reloads:
+            self._dock_after(self.timing.reload_s, door, call)
+        elif self.calls.get(door) is call:
+            self._for_tractors[door] = call
+            self.send_tractors()
+
+    def send_tractors(self) -> None:
+        most = self.ledger.tractors
+        while self._for_tractors and (most is None or len(self._on_tractors) < most):
+            door = next(iter(self._for_tractors))
+            call = self._on_tractors[door] = self._for_tractors.pop(door)
+            self._dock_after(self._driving.yard_move_s(), door, call)
 
     def dock(self, door: str, call: Call, *, instead: str | None = None) -> Event:
         """The truck that was called to a door docks there, or at another `instead`."""
-        del self.calls[door]
-        self.ledger.dock(call[1], instead or door, self.now)
+        if self.strict and call.reloads:
+            fault = fault_in_reload(self.ledger, self._promises, call.reloads, call.truck)
+            require(not fault, f"{call.truck} can no longer reload {call.reloads}: {fault}")
+        self._drop_call(door)
+        self.ledger.dock(call.truck, instead or door, self.now, call.reloads)
         self.after(0, self.admit)
-        return {"type": "truck.docked", "truck": call[1], "door": instead or door, "surprise": instead is not None}
+        return {"type": "truck.docked", "truck": call.truck, "door": instead or door, "surprise": instead is not None}
 
     def work(self, forklift: str, task: Task) -> None:
         """Begin a task, or go on with it after the scan."""
@@ -141,6 +160,8 @@ class World:
         self._promises.drop(forklift)
         if forklift not in self.ledger.carried:
             self.ledger.labour_s += self.now - self._sent_s.pop(forklift, self.now)
+            if forklift in self._break_until:
+                self.after(0, lambda: self._go_on_break(forklift))
 
     def taken_for_silent(self, forklift: str) -> None:
         """It was only slow."""
@@ -160,6 +181,25 @@ class World:
             if self._outside and (not most or len(self.ledger.in_yard) < most)
             else None
         )
+
+    def _dock_after(self, seconds: float, door: str, call: Call) -> None:
+        self.after(seconds, lambda: self.dock(door, call) if self.calls.get(door) is call else None)
+
+    def _drop_call(self, door: str) -> None:
+        for calls in self.calls, self._for_tractors, self._on_tractors:
+            calls.pop(door, None)
+        self.send_tractors()
+
+    def _break_is_due(self, forklift: str, until_s: float) -> Event | None:
+        self._break_until[forklift] = until_s
+        return None if forklift in self.tasks else self._go_on_break(forklift)
+
+    def _go_on_break(self, forklift: str) -> Event | None:
+        if forklift in self.ledger.carried or (until_s := self._break_until.pop(forklift, 0)) <= self.now:
+            return None
+        self.drop_task(forklift)
+        self.report(until_s - self.now, "forklift.status", forklift=forklift, status="online")
+        return {"type": "forklift.status", "forklift": forklift, "status": "offline"}
 
     def _could_still_load(self, truck: Outbound) -> bool:
         ledger = self.ledger
@@ -188,7 +228,8 @@ class World:
             self.after(0, lambda: self.work(forklift, task) if self.tasks.get(forklift) is task else None)
         else:
             self.drop_task(forklift)
-        read = {"pallet": pallet.id} if pallet.id else {"destination": pallet.destination}
+        read = {"pallet": pallet.label} if pallet.id else {}
+        read |= {"destination": pallet.destination} if self.ledger.needs_destination(pallet) else {}
         return {
             "type": "pallet.scanned",
             "forklift": forklift,
@@ -215,13 +256,14 @@ class World:
             self.work(forklift, task)
 
     def _hear_call(self, door: str, call: Call) -> None:
-        is_call = call[0] in ("dock", "release")
-        if self._is_new(("door", door), self.calls.get(door), call if is_call else None, self.timing.swap_s):
-            self.calls.pop(door, None)
+        is_call = call.action in ("dock", "release", "pull")
+        due_s = self.timing.reload_s if call.reloads else self.timing.swap_s
+        if self._is_new(("door", door), self.calls.get(door), call if is_call else None, due_s):
+            self._drop_call(door)
             if is_call:
                 self.calls[door] = call
                 self._new_calls.append(door)
-                (self.answer_call if call[0] == "dock" else self._answer_release)(door, call)
+                (self.answer_call if call.action == "dock" else self._answer_release)(door, call)
 
     def _is_new(self, topic: tuple[str, str], open_one: object, instruction: object, due_s: float) -> bool:
         if instruction == self._heard.get(topic):
@@ -236,10 +278,14 @@ class World:
             if self.calls.get(door) is not call:
                 return None
             del self.calls[door]
-            self.ledger.leave(call[1], self.now)
-            return {"type": "truck.departed", "truck": call[1]}
+            if call.action == "pull":
+                self.ledger.undock(call.truck)
+                return {"type": "truck.undocked", "truck": call.truck}
+            self.ledger.leave(call.truck, self.now)
+            return {"type": "truck.departed", "truck": call.truck}
 
-        self.ledger.cut_off(call[1])
+        if call.action == "release":
+            self.ledger.cut_off(call.truck)
         self.after(0, leave)
 
     def _check_instructions(self) -> None:
@@ -248,38 +294,29 @@ class World:
             if (task := self.tasks.get(forklift)) and (fault := self._fault_in_task(forklift, task)):
                 raise BrokenRule(f"at {self.now:.0f} s the open tasks cannot be done: {fault}, in {task}")
         for door in self._new_calls:
-            if call := self.calls.get(door):
-                (self._check_dock if call[0] == "dock" else self._check_release)(door, call[1])
+            if door in self.calls and (fault := fault_in_call(self.ledger, self._promises, self.calls, door, self.now)):
+                raise BrokenRule(f"at {self.now:.0f} s {fault}")
 
     def _fault_in_task(self, forklift: str, task: Task) -> str | None:
         for truck, door in (task["inbound"], task["from_door"]), (task["outbound"], task["to_door"]):
-            if self.calls.get(door) == ("release", truck) and self._promises.is_worked(truck):
+            call = self.calls.get(door)
+            if (
+                call
+                and truck == (call.reloads if call.action == "dock" else call.truck)
+                and self._promises.is_worked(truck)
+            ):
                 return f"{truck} is told to leave"
-        return self._promises.fault_in(forklift, task)
-
-    def _check_dock(self, door: str, truck: str) -> None:
-        ledger, called = self.ledger, f"{truck} is called to {door}"
-        waiting = truck in ledger.arrived and truck not in ledger.door_of and truck not in ledger.gone
-        require(waiting, f"{called}, and is not in the yard")
-        require(door not in ledger.truck_at, f"{called}, which is occupied")
-        require(ledger.takes(ledger.doors[door], truck), f"{called}, which does not take it")
-        others = [other for place, (_, other) in self.calls.items() if place != door]
-        require(truck not in others, f"{called}, and to another door")
-        if (trailer := ledger.trucks[truck].trailer) is not None:
-            busy = any(ledger.trucks[other].trailer == trailer for other in (*others, *ledger.door_of))
-            require(not busy, f"{called} while trailer {trailer} is at another")
-
-    def _check_release(self, door: str, truck: str) -> None:
-        require(self.ledger.door_of.get(truck) == door, f"{truck} is told to leave {door}, and is not docked there")
-        require(not self._promises.is_worked(truck), f"{truck} is told to leave with a task open")
-        how = "with freight aboard" if truck in self.ledger.aboard else "short"
-        require(self.ledger.may_leave(truck, self.now), f"{truck} is told to leave {how}")
+        fault = self._promises.fault_in(forklift, task)
+        return fault or (self._promises.fault_in_neighbours(forklift) if forklift in self._new_tasks else None)
 
     def _open_shift(self) -> None:
         conditions, problem = self.conditions, self.problem
         self.report(0, "dispatch.paused")
-        for forklift in self.forklifts:
-            self.report(0, "forklift.status", forklift=forklift, status="online")
+        for forklift, breaks in zip(self.forklifts, rota(self.timing), strict=True):
+            times = [{"from": self.clock(pause.from_s), "to": self.clock(pause.to_s)} for pause in breaks]
+            self.report(0, "forklift.status", forklift=forklift, status="online", **{"breaks": times} if times else {})
+            for pause in breaks:
+                self.after(max(0, pause.from_s), partial(self._break_is_due, forklift, pause.to_s))
         for destination, units in self.ledger.problem.floor.items():
             self.report(0, "freight.corrected", destination=destination, quantity=units)
         if not problem.inbound:
@@ -289,6 +326,8 @@ class World:
             # Each truck has its own dice, so that every policy meets the same arrivals.
             dice = random.Random(f"{self.seed} {truck.id}")
             late_s = dice.uniform(-conditions.late_s, conditions.late_s) if truck.eta_s > 0 else 0
+            if truck.eta_s > 0 and conditions.stragglers and dice.random() < conditions.stragglers:
+                late_s += dice.expovariate(1 / STRAGGLE_S)
             # A trailer that is booked to go out again cannot come as a surprise.
             queues = isinstance(truck, Inbound) and truck.trailer not in goes_out
             hidden = queues and (conditions.lookahead or dice.random() < conditions.unannounced)
@@ -306,8 +345,12 @@ class World:
             self.ledger.cut_off(truck.id)
             return {"type": "clock.tick", "surprise": True}
 
+        notice_s = self.conditions.notice_s if queues else None
+        known_s = 0 if notice_s is None else max(0, min(arrival_s, truck.eta_s - notice_s))
+        if queues and (known_s > 0 if announce else arrival_s > 0 or self.conditions.lookahead):
+            self.ledger.doubt_scattered_bills(truck.id)
         if announce:
-            self.after(0, lambda: self._describe("truck.announced", truck) | {"eta": self.clock(truck.eta_s)})
+            self.after(known_s, lambda: self._describe("truck.announced", truck) | {"eta": self.clock(truck.eta_s)})
         self.after(arrival_s, reach_gate)
         if isinstance(truck, Outbound) and truck.depart_by_s is not None:
             self.after(max(0, truck.depart_by_s), cut_off)

@@ -43,7 +43,7 @@ class Loading:
         for pallet in pallets:
             if bill := bill_of(pallet):
                 self.bills[bill].append(pallet)
-        self._whole = {bill for bill, lot in self.bills.items() if len(lot) > 1 and self._some_truck_takes(lot)}
+        self._whole = {bill for bill, lot in self.bills.items() if len(lot) > 1 and self.some_truck_takes(lot)}
         for pallet in pallets:
             self._lots[pallet.destination].setdefault(self.whole_bill(pallet) or pallet.id, []).append(pallet)
 
@@ -65,7 +65,7 @@ class Loading:
             bill = self.whole_bill(pallet)
             if bill and self.rides.get(bill, truck) != truck:
                 return f"shipment {bill[0]} is begun on {self.rides[bill]}, and must stay whole"
-            lots[bill or pallet.id] = self.lot_of(pallet)
+            lots[bill or pallet.id] = self.lot_of(pallet) if bill else (pallet,)
         cargo = self.rules.cargo((pallet for lot in lots.values() for pallet in lot), counted)
         if refusal := self.rules.refusal(self.trucks[truck], self.booked(truck) + cargo):
             bills = dict.fromkeys(key[0] for key in (*self.owed[truck], *lots) if isinstance(key, tuple))
@@ -97,6 +97,12 @@ class Loading:
             self._lots[pallet.destination][bill or pallet.id] = rest
         else:
             self._lots[pallet.destination].pop(bill or pallet.id, None)
+
+    def give_up(self, bill: Bill) -> None:
+        """Its pallets may go anywhere, and nothing waits for them."""
+        for pallet in self.bills[bill]:
+            self.forget(pallet)
+        self._whole.discard(bill)
 
     def close(self, truck: str) -> list[Bill]:
         """The truck takes no more. Gives the bills that this splits, whose rest stays together for another."""
@@ -134,10 +140,10 @@ class Loading:
         for lot in lots if nearly_full or spec.max_weight_kg is not None else ():
             refusal = self.rules.refusal(spec, booked + self.rules.cargo(lot))
             telling = refusal and (nearly_full or (refusal.rule == "weight_kg" and len(lot) == 1))
-            if telling and self._some_truck_takes(lot):
+            if telling and self.some_truck_takes(lot):
                 return True
         return False
 
-    def _some_truck_takes(self, lot: Sequence[Pallet]) -> bool:
+    def some_truck_takes(self, lot: Sequence[Pallet]) -> bool:
         cargo = self.rules.cargo(lot)
         return any(not self.rules.refusal(truck, cargo) for truck in self._kinds[lot[0].destination].values())

@@ -2,6 +2,9 @@
 
 from math import inf
 
+from dockd.adapters.simulator.stowage import unlabelled
+from dockd.solvers.amounts import PARTS
+
 
 def fault_in_stall(world):
     """None only if nothing can be done, and the cause is a full floor or a truck that docked by itself."""
@@ -13,30 +16,40 @@ def fault_in_stall(world):
 
 
 def _floor_has_room(ledger):
-    def below(units, most):
-        return units < (inf if most is None else most)
+    """For the largest pallet that could come next."""
+    sources = ledger.aboard.keys() - ledger.gone
+    pallets = [*ledger.carried.values(), *(pallet for truck in sources for pallet in ledger.left_on(truck))]
+    places = max((pallet.space for pallet in pallets), default=1)
+    lanes = [lane for lane in ledger.lanes.values() if not lane.holds]
+    roomy = [lane.capacity is None or ledger.in_lane[lane.id] / PARTS + places <= lane.capacity for lane in lanes]
+    most = ledger.problem.floor_capacity
+    return ledger.on_floor < (inf if most is None else most) and any(roomy or [True])
 
-    lanes = [below(ledger.in_lane[lane.id], lane.capacity) for lane in ledger.lanes.values()]
-    return below(ledger.on_floor, ledger.problem.floor_capacity) and any(lanes or [True])
 
-
-def _fits(ledger, truck, destination, weight_kg):
-    room = len(ledger.loaded[truck]) < ledger.outbound[truck].capacity and weight_kg <= ledger.spare_kg[truck]
-    return room and destination in ledger.open_stops(truck)
+def _fits(ledger, truck, pallet):
+    """A bill is begun only when all of it is at the doors or on the floor."""
+    loading = ledger.loading
+    if pallet.destination not in loading.open_stops[truck] or truck in ledger.filled:
+        return False
+    if not pallet.id:
+        return loading.fits(truck, [pallet])
+    if loading.rides.get(loading.whole_bill(pallet)) == truck:
+        return True
+    away = {one for source in ledger.aboard.keys() - ledger.door_of.keys() for one in ledger.left_on(source)}
+    lot = loading.lot_of(pallet)
+    return bool(lot) and loading.fits(truck, lot) and away.isdisjoint(lot)
 
 
 def _is_offered(ledger, truck):
     """Whether a driver could be sent with something for this outbound truck, and be sure that it goes in."""
-    if ledger.could_fetch_for(truck) or any(
-        _fits(ledger, truck, p.destination, p.weight_kg) for p in ledger.carried.values()
-    ):
+    if ledger.could_fetch_for(truck) or any(_fits(ledger, truck, pallet) for pallet in ledger.carried.values()):
         return True
     for source in ledger.door_of.keys() & ledger.aboard.keys():
         if (stow := ledger.stows.get(source)) is None:
-            fits = [_fits(ledger, truck, to, 0) for to in +ledger.aboard[source]]
+            pallets = map(unlabelled, +ledger.aboard[source])
         else:
-            pallets = [p for p in stow.inside if stow.stowage != "listed" or stow.is_listed_in_reach(p.id)]
-            fits = [_fits(ledger, truck, p.destination, p.weight_kg) for p in pallets]
+            pallets = stow.listed[: stow.reach] if stow.stowage == "listed" else stow.inside
+        fits = [_fits(ledger, truck, pallet) for pallet in pallets]
         if any(fits) and (all(fits) or stow is None or stow.stowage != "unknown"):
             return True
     return False
@@ -55,11 +68,11 @@ def _ways_forward(world):
                 yield f"the freight on {truck} could be staged"
         elif crew_is_free and _is_offered(ledger, truck):
             yield f"{truck} could be loaded"
-        elif any(_fits(ledger, truck, p.destination, p.weight_kg) for p in ledger.carried.values()):
+        elif any(_fits(ledger, truck, pallet) for pallet in ledger.carried.values()):
             yield f"{truck} could take a pallet that is on the forks"
         elif ledger.loaded[truck] and _is_done(world, truck) and _is_in_the_way(ledger, truck):
             yield f"{truck} could leave"
-    trailers = {ledger.trucks[truck].trailer for truck in ledger.door_of} - {None}
+    trailers = {ledger.trailers[truck] for truck in ledger.door_of} - {None}
     still_loaded = {ledger.trucks[name].trailer for name in ledger.aboard.keys() & ledger.arrived.keys() - ledger.gone}
     still_loaded -= {None}
     free = [door for door in problem.doors if door.id not in ledger.truck_at]
@@ -78,7 +91,7 @@ def _ways_forward(world):
 
 
 def _is_in_the_way(ledger, truck):
-    door, trailer = ledger.doors[ledger.door_of[truck]], ledger.trucks[truck].trailer
+    door, trailer = ledger.doors[ledger.door_of[truck]], ledger.trailers[truck]
     waiting = (ledger.trucks[name] for name in ledger.arrived.keys() - ledger.gone - ledger.door_of.keys())
     return any(ledger.takes(door, other.id) or (trailer and other.trailer == trailer) for other in waiting)
 
@@ -87,5 +100,5 @@ def _is_done(world, truck):
     """It may leave, and not merely because the rest of its freight is still outside the gate."""
     ledger = world.ledger
     all_known = ledger.aboard.keys() <= ledger.arrived.keys()
-    full = len(ledger.loaded[truck]) == ledger.outbound[truck].capacity
-    return full or (ledger.may_leave(truck, world.now) and all_known)
+    full = ledger.loading.places(truck) == ledger.outbound[truck].capacity
+    return full or (all_known and not ledger.bill_awaited_by(truck, world.now) and ledger.may_leave(truck, world.now))

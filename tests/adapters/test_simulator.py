@@ -37,6 +37,18 @@ def test_what_if_changes_doors_and_crew():
             changed(problem, question)
 
 
+def test_what_if_changes_the_tractors_and_keeps_a_meal_for_every_driver():
+    problem = generate("night", trucks=72)
+    asked = changed(problem, "tractors+1,forklifts-3,reload_s=0").timing
+    assert (problem.timing.tractors, asked.tractors, asked.reload_s) == (4, 5, 0)
+    assert [pause.forklifts for pause in problem.timing.breaks] == [3, 3, 2]
+    assert [pause.forklifts for pause in asked.breaks] == [2, 2, 1]
+    assert changed(night(0), "tractors=2").timing.tractors == 2
+    for faulty, question in (problem, "tractors-4"), (problem, "forklifts=0"), (night(0), "tractors+1"):
+        with pytest.raises(dockd.BadInput, match="--what-if"):
+            changed(faulty, question)
+
+
 def test_what_if_on_a_physical_dock():
     problem = generate("dock", **DOCKS["30-unknown"] | {"trucks": 2})
     asked = changed(problem, "doors+4,speed_m_s+0.5,door_s=30")

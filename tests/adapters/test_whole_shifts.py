@@ -38,16 +38,20 @@ def every_unit_is_where_it_really_is(world, engine):
         else:
             load = ledger.loaded[truck.id]
             assert truck.load == len(load)
-            assert (truck.load_kg or 0) == sum(pallet.weight_kg for pallet in load)
-            assert [p.label for p in terminal.aboard(truck) if p.label] == [p.id for p in load if p.id]
+            assert (truck.load_kg or 0) == pytest.approx(sum(pallet.weight_kg for pallet in load))
+            assert truck.places == pytest.approx(ledger.loading.places(truck.id))
+            assert [p.label for p in terminal.aboard(truck) if p.label] == [p.label for p in load if p.id]
     assert {truck.id: truck.door for truck in terminal.trucks.values() if truck.at_door} == ledger.door_of
 
     pallets = terminal.pallets.values()
-    real = [(label, "floor", lane) for label, lane in ledger.lane_of.items()]
-    real += [(p.id, "forks", forklift) for forklift, p in ledger.carried.items()]
-    real += [(p.id, "outbound", truck) for truck, load in ledger.loaded.items() for p in load]
+    real = [(ledger.pallets[id_].label, "floor", lane) for id_, lane in ledger.lane_of.items()]
+    real += [(p.label, "forks", forklift) for forklift, p in ledger.carried.items()]
+    real += [(p.label, "outbound", truck) for truck, load in ledger.loaded.items() for p in load]
     real += [
-        (p.id, "inbound", t) for t, stow in ledger.stows.items() if terminal.visit(t) for p in stow.inside + stow.beside
+        (p.label, "inbound", t)
+        for t, stow in ledger.stows.items()
+        if terminal.visit(t)
+        for p in stow.inside + stow.beside
     ]
     assert Counter((p.label, p.where, p.holder) for p in pallets if p.label) == Counter(one for one in real if one[0])
     on_forks = {p.holder: p.destination for p in pallets if p.where == "forks"}

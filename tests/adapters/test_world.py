@@ -135,8 +135,8 @@ def test_where_the_list_is_wrong_the_driver_takes_what_is_at_the_tail():
         (DOCK, [("transfer", "p1"), ("store", "p1")], "two forklifts are sent for pallet p1"),
         (DOCK, [("store", "p1"), ("store", "p2")], "no room in lane S"),
         (DOCK, [("retrieve", "p1")], "not in lane S"),
-        (changed(capacity=1), [("transfer", "p1"), ("transfer", "p2")], "no room on L"),
-        (changed(max_weight_kg=899), [("transfer", "p1"), ("transfer", "p2")], "L would be too heavy"),
+        (changed(capacity=1), [("transfer", "p1"), ("transfer", "p2")], "on L, the truck would have 2 places"),
+        (changed(max_weight_kg=899), [("transfer", "p1"), ("transfer", "p2")], "would have 900 kg aboard"),
         (
             changed(stowage="open", destination="", stops=("A", "B")),
             [("transfer", "p3"), ("transfer", "p1")],
