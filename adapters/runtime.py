@@ -99,7 +99,7 @@ async def running_daemon(config: TerminalConfig, options: DaemonOptions) -> Asyn
         scheme = "https" if options.http_tls else "http"
         log.info("daemon.listening", **places, http=f"{scheme}://{http}")
         pages = f"{scheme}://{to_type(http)}"
-        log.info("pages.listening", board=f"{pages}/", handheld=f"{pages}/handheld")
+        log.info("pages.listening", board=f"{pages}/", handheld=f"{pages}/handheld", yard=f"{pages}/yard")
         warm = asyncio.Event()
         ended = asyncio.create_task(_serve(service, warm))
         try:

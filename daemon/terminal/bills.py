@@ -80,7 +80,7 @@ def _missing_part(rest: Sequence[Pallet], visit: Visits) -> SplitCause | None:
 
 
 def _takes_more(truck: Truck) -> bool:
-    return not (truck.gone or truck.filled or (truck.status == "releasing" and not truck.parked))
+    return not (truck.gone or truck.filled or truck.leaving)
 
 
 def _left_without(truck: Truck | None, allowed: bool, too_large: bool) -> SplitCause:

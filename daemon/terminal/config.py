@@ -8,11 +8,12 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from dockd.daemon.terminal.fields import Count, Id, Lenient, Number, Positive, Seconds, Word
-from dockd.solvers.amounts import MOST_FURTHER
-from dockd.solvers.check.loads import LoadRules
+from dockd.solvers.amounts import MOST_FURTHER, PARTS, WEIGHT, Limited
+from dockd.solvers.check.loads import Cargo, LoadRules, Refusal
 from dockd.solvers.problem import MAX_FLOOR_S, SHIPMENT_WAIT_S, Stowage
 from dockd.solvers.validation import fault_in_load_rules, fault_in_routes
 
+KG_IN = {"kg": 1.0, "lb": 0.45359237}
 SourceRole = Literal["gate", "door", "handheld", "yard", "tms", "supervisor"]
 DockOrder = Annotated[Literal["free", "fcfs"], Word]
 
@@ -221,6 +222,17 @@ class TerminalConfig(Settings):
         if self.max_floor_s is not None:
             return self.max_floor_s
         return MAX_FLOOR_S if self.timing.shift_weight else math.inf
+
+    def weight_text(self, kg: float) -> str:
+        return f"{round(kg / KG_IN[self.weight_unit], 1):,.10g} {self.weight_unit}"
+
+    def refusal(self, truck: Limited, cargo: Cargo) -> Refusal | None:
+        """That of the load rules, in the unit that people here read."""
+        refusal = self.load_rules.refusal(truck, cargo)
+        if refusal is None or refusal.rule != "weight_kg":
+            return refusal
+        load, limit = self.weight_text(cargo.amounts[WEIGHT] / PARTS), self.weight_text(truck.max_weight_kg or 0)
+        return refusal._replace(detail=f"have {load} aboard, and its limit is {limit}")
 
     def destination_of(self, ship_to: str) -> str:
         return self._travels_with.get(ship_to, ship_to)

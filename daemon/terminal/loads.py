@@ -145,9 +145,7 @@ def left_behind(terminal: Terminal, truck: Truck) -> list[LeftBehind]:
     for other in terminal.trucks.values():
         for destination in places.keys() & other.freight.keys() if _place(terminal, other.id) else ():
             places[destination][_place(terminal, other.id)] += other.freight[destination]
-        if other.id != truck.id and not (
-            other.status == "releasing" or other.cut_off or other.dismissed or other.filled
-        ):
+        if other.id != truck.id and not (other.leaving or other.cut_off or other.dismissed or other.filled):
             room = int(other.capacity - other.places) - sum(
                 task.quantity for task in tasks if task.outbound == other.id
             )
@@ -167,6 +165,6 @@ def left_behind(terminal: Terminal, truck: Truck) -> list[LeftBehind]:
 def _place(terminal: Terminal, id_: str | None) -> str:
     """The field of LeftBehind that an inbound truck's freight is under. Empty if it will not be unloaded."""
     truck = terminal.trucks.get(id_ or "")
-    if truck is None or truck.status == "releasing" or given_up(terminal, truck):
+    if truck is None or truck.leaving or given_up(terminal, truck):
         return ""
     return "at_doors" if truck.at_door else "expected" if truck.status == "expected" else "in_yard"

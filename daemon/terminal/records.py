@@ -107,6 +107,11 @@ class Truck:
         return self.status in ("departed", "cancelled")
 
     @property
+    def leaving(self) -> bool:
+        """It has been told to leave for good, and not to wait in the yard."""
+        return self.status == "releasing" and not self.parked
+
+    @property
     def closed(self) -> bool:
         """A person has said that it gets no more work at this door."""
         return bool(self.dismissed or self.filled or self.parked)

@@ -93,6 +93,7 @@ class Terminal:
         self._exceptions = Index(self.pallets, _exception)
         self._bills = Index(self.pallets, lambda pallet: pallet.shipment, sparse=True)
         self._left_in_part = Index(self.pallets, lambda pallet: pallet.split and True, sparse=True)
+        self._classed = Index(self.pallets, lambda pallet: pallet.where if pallet.classes else None, sparse=True)
         self.aliases = Aliases(self.pallets)
         self._followed = Index(self.doors, lambda door: door.following and True, sparse=True)
         self._uncalled = Index(self.visits, lambda truck: truck.uncalled)
@@ -165,6 +166,9 @@ class Terminal:
         """A destination's pallets on the floor, oldest first."""
         return sorted(self._pallets_at["floor", destination], key=lambda pallet: (pallet.since, pallet.id))
 
+    def classed_on_floor(self) -> list[Pallet]:
+        return self._classed["floor"]
+
     def on_forks(self, forklift: str) -> Pallet | None:
         return next(iter(self._pallets_at["forks", forklift]), None)
 
@@ -177,6 +181,9 @@ class Terminal:
     def shipment(self, number: str) -> list[Pallet]:
         """The pallets, for any destination, of the bill that has this number now."""
         return _in_order(pallet for pallet in self._bills[number] if pallet.reused_by is None)
+
+    def has_bills(self) -> bool:
+        return bool(self._bills)
 
     def bill_of(self, pallet: Pallet) -> list[Pallet]:
         """Those that are to leave with it, and itself."""

@@ -85,6 +85,9 @@ class Index(Generic[Record]):
     def __getitem__(self, key: Hashable) -> list[Record]:
         return list(self._groups[key].values()) if key in self._groups else []
 
+    def __bool__(self) -> bool:
+        return bool(self._groups)
+
     def count(self, key: Hashable) -> int:
         return len(self._groups.get(key, ()))
 

@@ -26,9 +26,7 @@ def test_a_repeated_manifest_is_heard_once_work_has_begun_and_another_is_refused
     dock.send(event, truck="T1", stowage="listed", trailer="77", **repeat)
     truck = dock.terminal.trucks["T1"]
     assert (truck.freight, truck.trailer, dock.task(), dock.place("p1")) == ({"B": 1}, "77", task, ("outbound", "L1"))
-    dock.refused(
-        "its manifest cannot be replaced; send freight.corrected", event, truck="T1", trailer="78", freight={"A": 2}
-    )
+    dock.refused("its manifest cannot be replaced; correct a count", event, truck="T1", trailer="78", freight={"A": 2})
 
 
 def test_a_repeat_is_heard_for_a_truck_that_the_first_format_stored():

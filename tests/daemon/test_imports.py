@@ -61,6 +61,6 @@ def test_a_refusal_has_a_code_and_its_facts():
         ("invalid", None),
         ("forbidden", None),
         ("unknown_truck", None),
-        ("truck_gone", {"status": "cancelled"}),
+        ("truck_gone", {"status": "cancelled", "instead": ["truck.reinstated"]}),
         ("other_direction", {"direction": "inbound"}),
     ]

@@ -80,7 +80,7 @@ def test_a_move_cannot_be_undone_while_its_truck_is_gone(truck):
     task = dock.move("F1", "T1", "L1", "A", 2)
     dock.send("truck.departed", truck=truck)
     dock.refused(
-        f"'{dock.terminal.name_of(truck)}' has left; reinstate it .* freight.corrected", "task.undone", task=task
+        f"'{dock.terminal.name_of(truck)}' has left; undo that first .* correct the counts", "task.undone", task=task
     )
     dock.send("truck.reinstated", truck=truck)
     dock.send("task.undone", task=task)
@@ -112,7 +112,7 @@ def test_only_the_latest_moves_are_kept():
     dock.check = lambda: None
     tasks = [dock.move("F1", "T1", "L1", "A") for _ in range(DONE_KEPT + 1)]
     dock.wait(1)
-    dock.refused("not among the recent moves; send freight.corrected", "task.undone", task=tasks[0])
+    dock.refused("not among the recent moves; correct the counts", "task.undone", task=tasks[0])
     dock.send("task.undone", task=tasks[1])
 
 
@@ -180,7 +180,7 @@ def test_a_cancelled_truck_is_back_where_it_was(event, status):
     dock.send("truck.pinned", truck="T1", door="I2")
     before = dock.terminal.trucks["T1"]
     dock.send("truck.cancelled", truck="T1")
-    dock.refused("send truck.reinstated", "truck.arrived", truck="T1")
+    dock.refused("If that was a slip, undo it", "truck.arrived", truck="T1")
     dock.send("truck.reinstated", truck="T1")
     assert (dock.terminal.trucks["T1"], before.status) == (before, status)
 

@@ -119,9 +119,10 @@ def _freight(terminal: Terminal, truck: Truck, event: TruckDetails) -> dict[str,
         # The door's sensor may be quicker than the gate, whose word still counts until unloading begins.
         if truck.unloaded or not isinstance(event, TruckArrived):
             raise Rejected(
-                f"truck {truck.name!r} has docked, so its manifest cannot be replaced; send freight.corrected for a "
-                "count, freight.redirected for a destination, or scan each pallet as it is unloaded",
+                f"truck {truck.name!r} has docked, so its manifest cannot be replaced; correct a count, "
+                "redirect freight, or scan each pallet as it is unloaded",
                 "manifest_fixed",
+                instead=["freight.corrected", "freight.redirected", "pallet.scanned"],
             )
     if not lists and counts == truck.freight and manifest[0] in (truck.manifest or ()):
         return {}
@@ -162,7 +163,8 @@ def _destination(truck: Truck, event: TruckDetails) -> dict[str, Any]:
     if stops and [stop for stop in stops if stop in loaded] != loaded:
         raise Rejected(
             f"truck {truck.name!r} has docked and is loaded for {', '.join(loaded)}, so that cannot change; "
-            "send freight.redirected if the name is wrong"
+            "redirect its freight if the name is wrong",
+            instead=["freight.redirected"],
         )
     return with_stops(stops, truck.loaded) if stops else {}
 
@@ -175,7 +177,7 @@ def with_stops(stops: Sequence[str], loaded: Mapping[str, int]) -> dict[str, Any
 
 
 def _require_whole(terminal: Terminal, truck: Truck) -> None:
-    if truck.load and (refusal := terminal.config.load_rules.refusal(truck, Cargo(terminal.cargo(truck).amounts))):
+    if truck.load and (refusal := terminal.config.refusal(truck, Cargo(terminal.cargo(truck).amounts))):
         name = {"space": "capacity", "weight_kg": "max_weight_kg"}.get(refusal.rule, "limits")
         raise Rejected(f"{name}: truck {truck.name!r} would {refusal.detail}")
     if truck.least_load > truck.capacity:

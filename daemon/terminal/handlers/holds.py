@@ -139,7 +139,9 @@ def _truck(terminal: Terminal, event: events.FreightChosen) -> Truck | None:
         raise Rejected("lane: give a truck or a lane, and not both")
     truck = known_truck(terminal, visit_of_trailer(terminal, event.truck))
     if truck.direction != "inbound":
-        raise Rejected(f"truck {truck.name!r} is not inbound; to keep it from leaving, send truck.held")
+        raise Rejected(
+            f"truck {truck.name!r} is not inbound; to keep it from leaving, hold the truck", instead=["truck.held"]
+        )
     return truck
 
 

@@ -23,7 +23,7 @@ def obstacle(terminal: Terminal, inbound: Truck, outbound: Truck) -> str | None:
         return f"it still has freight for {', '.join(others)}"
     if held := next((pallet for pallet in pallets if pallet.held), None):
         return f"{held.name} is held, and still aboard"
-    refusal = rules.refusal(outbound, rules.cargo(pallets, sum(inbound.freight.values()) - len(pallets)))
+    refusal = terminal.config.refusal(outbound, rules.cargo(pallets, sum(inbound.freight.values()) - len(pallets)))
     return f"it would {refusal.detail}" if refusal else None
 
 

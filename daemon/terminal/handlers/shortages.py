@@ -11,7 +11,10 @@ from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 def report_empty(terminal: Terminal, event: events.TruckEmptied) -> None:
     truck = _inbound(terminal, event.truck)
     if not truck.at_door:
-        raise Rejected(f"truck {truck.name!r} is not at a door; send freight.corrected or truck.cancelled")
+        raise Rejected(
+            f"truck {truck.name!r} is not at a door; correct its count, or cancel it",
+            instead=["freight.corrected", "truck.cancelled"],
+        )
     tasks.withdraw_tasks_on(terminal, truck.id, "its truck is empty")
     for pallet in terminal.aboard(truck):
         whereabouts.strike_off(terminal, pallet, "short")

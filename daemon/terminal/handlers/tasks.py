@@ -14,7 +14,10 @@ def complete(terminal: Terminal, event: events.TaskCompleted) -> None:
     task = _task(terminal, event.task)
     units = task.quantity if event.quantity is None else event.quantity
     if units > task.quantity:
-        raise Rejected(f"quantity: the task is for {task.quantity} units; send freight.corrected if there are more")
+        raise Rejected(
+            f"quantity: the task is for {task.quantity} units; have the count corrected if there are more",
+            instead=["freight.corrected"],
+        )
     if units and task.op == "unload":
         raise Rejected("scan the pallet first, or report its destination: dockd then says where it goes")
     place = event.place and (place_meant(terminal.config, event.place) or event.place)

@@ -130,7 +130,8 @@ def cancel(terminal: Terminal, event: events.TruckCancelled) -> None:
     truck = known_truck(terminal, event.truck)
     if truck.at_door:
         raise Rejected(
-            f"truck {truck.name!r} is at door {truck.door!r}; send truck.released, truck.departed or truck.undocked"
+            f"truck {truck.name!r} is at door {truck.door!r}; release it, or report it gone or in the yard",
+            instead=["truck.released", "truck.departed", "truck.undocked"],
         )
     retire(terminal, truck, "cancelled")
 
@@ -174,7 +175,10 @@ def unhold(terminal: Terminal, event: events.TruckUnheld) -> None:
 def release(terminal: Terminal, event: events.TruckReleased) -> None:
     truck = known_truck(terminal, event.truck)
     if not truck.at_door:
-        raise Rejected(f"truck {truck.name!r} is not at a door; send truck.unheld to lift a hold, or truck.cancelled")
+        raise Rejected(
+            f"truck {truck.name!r} is not at a door; lift its hold, or cancel it",
+            instead=["truck.unheld", "truck.cancelled"],
+        )
     terminal.trucks.edit(truck.id, dismissed=True, held=False, parked=None)
 
 
@@ -247,7 +251,7 @@ def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
         terminal.notice("truck.left_early", truck=truck.id, door=truck.door)
     if truck.at_door and truck.freight:
         terminal.notice("freight.taken_away", truck=truck.id, freight=dict(truck.freight))
-    sent_off = (truck.status == "releasing" and not truck.parked) or truck.dismissed or truck.filled
+    sent_off = truck.leaving or truck.dismissed or truck.filled
     unfinished = bool(truck.freight) or truck.places < truck.least_load
     uncalled = status == "departed" and unfinished and not sent_off
     terminal.trucks.drop(truck.id)
@@ -343,9 +347,10 @@ def _known_or_new(terminal: Terminal, id_: str) -> Truck:
 def known_truck(terminal: Terminal, id_: str) -> Truck:
     if gone := terminal.visits.get(id_):
         raise Rejected(
-            f"truck {id_!r} has {gone.status}; a new visit needs a new truck id, and may repeat its trailer. "
-            "If that was a slip, send truck.reinstated",
+            f"truck {gone.name!r} has {gone.status}; a new visit needs a new truck id, and may repeat its trailer. "
+            "If that was a slip, undo it",
             "truck_gone",
+            instead=["truck.reinstated"],
             status=gone.status,
         )
     if id_ not in terminal.trucks:

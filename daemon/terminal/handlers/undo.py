@@ -54,7 +54,9 @@ def undoing(terminal: Terminal, truck: Truck) -> dict[str, str]:
 def undock(terminal: Terminal, event: events.TruckUndocked) -> None:
     truck = known_truck(terminal, event.truck)
     if truck.status == "expected":
-        raise Rejected(f"truck {truck.name!r} has not come yet; send truck.arrived if it is in the yard")
+        raise Rejected(
+            f"truck {truck.name!r} has not come yet; check it in if it is in the yard", instead=["truck.arrived"]
+        )
     if truck.status == "called":
         withdraw_call(terminal, truck, "it is in the yard")
     if truck.at_door:
@@ -63,7 +65,10 @@ def undock(terminal: Terminal, event: events.TruckUndocked) -> None:
 
 def reinstate(terminal: Terminal, event: events.TruckReinstated) -> None:
     if event.truck in terminal.trucks:
-        raise Rejected(f"truck {event.truck!r} has not gone; send truck.docked or truck.undocked to move it")
+        raise Rejected(
+            f"truck {terminal.name_of(event.truck)!r} has not gone; report it at a door, or in the yard",
+            instead=["truck.docked", "truck.undocked"],
+        )
     if (gone := terminal.visits.get(event.truck)) is None:
         raise Rejected(f"unknown truck {event.truck!r}; if it left too long ago, announce it again", "unknown_truck")
     bring_back(terminal, gone, event.door)
@@ -142,11 +147,15 @@ def _take_labels_back(terminal: Terminal, gone: Truck) -> None:
 
 def undo_task(terminal: Terminal, event: events.TaskUndone) -> None:
     if event.task in terminal.tasks or event.task in terminal.lapsed:
-        raise Rejected("that task is not done, so there is nothing to undo; task.rejected gives it back")
+        raise Rejected(
+            "that task is not done, so there is nothing to undo; its driver can give it back", instead=["task.rejected"]
+        )
     if (done := terminal.done.get(event.task)) is None:
-        raise Rejected("that task is not among the recent moves; send freight.corrected with the true counts")
+        raise Rejected("that task is not among the recent moves; correct the counts", instead=["freight.corrected"])
     if why := obstacle(terminal, done):
-        raise Rejected(f"that move cannot be undone: {why}")
+        raise Rejected(
+            f"that move cannot be undone: {why}", instead=["pallet.scanned" if done.pallet else "freight.corrected"]
+        )
     if to_forks := _back_on_forks(terminal, done):
         if task := terminal.tasks.get(terminal.forklifts[done.forklift].task or ""):
             tasks.withdraw(terminal, task, "its forklift still has a pallet")
@@ -165,12 +174,14 @@ def undo_task(terminal: Terminal, event: events.TaskUndone) -> None:
 
 def obstacle(terminal: Terminal, done: Done) -> str | None:
     """Why a completion can no longer be undone, and what to do instead."""
-    instead = "scan the pallet as found" if done.pallet else "send freight.corrected with the true counts"
+    instead = "scan the pallet as found" if done.pallet else "correct the counts"
     if done.undone:
         return "it is undone already"
     for truck in done.outbound, None if _back_on_forks(terminal, done) else done.inbound:
         if truck is not None and truck not in terminal.trucks:
-            return f"truck {terminal.name_of(truck)!r} has left; reinstate it if that was a slip too, or else {instead}"
+            return (
+                f"truck {terminal.name_of(truck)!r} has left; undo that first if it was a slip too, or else {instead}"
+            )
     if done.pallet is not None:
         pallet = terminal.pallets.get(done.pallet)
         if pallet is None or pallet.task != done.id or pallet.where == "forks":

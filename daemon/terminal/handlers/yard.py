@@ -40,7 +40,7 @@ def complete(terminal: Terminal, event: events.MoveCompleted) -> None:
     if (move := _known(terminal, event.move)).status == "done":
         return
     if (old := terminal.trucks.get(move.take or "")) and old.at_door and old.door == move.door:
-        if old.status == "releasing" and not (old.parked or move.pull):
+        if old.leaving and not move.pull:
             trucks.retire(terminal, old, "departed")
         else:
             trucks.undock(terminal, old)
