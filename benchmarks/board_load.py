@@ -5,7 +5,6 @@ python -m benchmarks.board_load
 
 import argparse
 import asyncio
-import json
 import shutil
 import statistics
 import time
@@ -15,7 +14,7 @@ from typing import Any
 
 from playwright.async_api import async_playwright
 
-from benchmarks.daemon_rig import servers, spread
+from benchmarks.daemon_rig import servers, spread, terminal_file_for
 from dockd.adapters.endpoints import Address
 from dockd.adapters.http.board import Board, Viewer
 from dockd.adapters.http.search import search
@@ -88,16 +87,6 @@ def describe(costs: list[list[float]]) -> str:
     return f"{total:.1f} ms, at most {longest:.2f} ms at a stretch,"
 
 
-def terminal_file(hub: Problem, solver: str) -> str:
-    def toml(value: Any) -> str:
-        if isinstance(value, dict):
-            return "{" + ", ".join(f"{name} = {toml(one)}" for name, one in value.items()) + "}"
-        return f"[{', '.join(map(toml, value))}]" if isinstance(value, tuple) else json.dumps(value)
-
-    settings = config_for(hub, terminal="bench", solver=solver).model_dump(exclude_defaults=True)
-    return "".join(f"{name} = {toml(value)}\n" for name, value in settings.items())
-
-
 async def open_and_closed(hub: Problem, broker: Address, url: str, turns: int) -> None:
     """By turns within one shift, so that both meet the same work and the same machine."""
     wire = Wire(World(hub, Conditions(), 1, strict=False), broker, "bench")
@@ -152,7 +141,12 @@ def main() -> None:
     if options.turns:
         with (
             servers() as (folder, broker, store),
-            Daemon(folder / "leader", terminal_file(hub, options.solver), broker.url, store.url) as leader,
+            Daemon(
+                folder / "leader",
+                terminal_file_for(hub, terminal="bench", solver=options.solver),
+                broker.url,
+                store.url,
+            ) as leader,
         ):
             leader.ready()
             asyncio.run(open_and_closed(hub, Address("127.0.0.1", broker.port), leader.http_url, options.turns))

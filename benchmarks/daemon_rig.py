@@ -16,6 +16,8 @@ from typing import Any
 
 import paho.mqtt.client as paho
 
+from dockd.adapters.simulator.scenario import config_for
+from dockd.solvers.problem import Problem
 from tests.servers import ROOT, Mosquitto, Redis
 
 START = 1_799_085_600
@@ -35,8 +37,20 @@ def servers() -> Iterator[tuple[Path, Mosquitto, Redis]]:
 
 
 def terminal_file(doors: Iterable[tuple[str, str]], clock: str = "events") -> str:
-    listed = ", ".join(f'{{id = "{door}", role = "{role}"}}' for door, role in doors)
-    return f'terminal = "bench"\nclock = "{clock}"\ndoors = [{listed}]\n'
+    return _toml({"terminal": "bench", "clock": clock, "doors": [{"id": door, "role": role} for door, role in doors]})
+
+
+def terminal_file_for(problem: Problem, **settings: Any) -> str:
+    return _toml(config_for(problem, **settings).model_dump(mode="json", exclude_defaults=True))
+
+
+def _toml(settings: dict[str, Any]) -> str:
+    def inline(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{json.dumps(key)} = {inline(part)}" for key, part in value.items()) + "}"
+        return f"[{', '.join(map(inline, value))}]" if isinstance(value, list) else json.dumps(value)
+
+    return "".join(f"{name} = {inline(value)}\n" for name, value in settings.items())
 
 
 def spread(latencies_s: list[float]) -> str:

@@ -13,12 +13,12 @@ from dockd.adapters.endpoints import Address
 from dockd.adapters.reports.tables import duration, score_table
 from dockd.adapters.runtime import Daemon, DaemonOptions, running_daemon
 from dockd.adapters.simulator.over_mqtt import Wire
-from dockd.adapters.simulator.scenario import Conditions, config_for, timing_of
+from dockd.adapters.simulator.scenario import LIFELIKE, Conditions, config_for, timing_of
 from dockd.adapters.simulator.shift import simulate
 from dockd.adapters.simulator.world import World
 from dockd.daemon.terminal.state import Shift
 from dockd.solvers.errors import DockdError
-from dockd.solvers.generate.shapes import generate
+from dockd.solvers.generate.shapes import NIGHTS, generate
 from dockd.solvers.problem import Problem, Timing
 
 TERMINAL = "demo"
@@ -30,8 +30,12 @@ SLOW_SPEED = 30
 """In slow mode a minute passes in two seconds."""
 
 
-async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
-    problem = generate("dock", seed, doors=8, destinations=8, trucks=24, forklifts=5, stowage="listed")
+async def run_demo(seed: int, slow: bool, http: Address | None, night: bool = False) -> None:
+    if night:
+        problem, conditions = generate("night", seed, **NIGHTS["10-listed"], own_trailers=True), LIFELIKE
+    else:
+        problem = generate("dock", seed, doors=8, destinations=8, trucks=24, forklifts=5, stowage="listed")
+        conditions = Conditions()
     timing, console = timing_of(problem), Console(highlight=False, soft_wrap=True)
     console.print(
         f"A shift of {len(problem.inbound)} inbound and {len(problem.outbound)} outbound trucks, {problem.total} "
@@ -47,12 +51,12 @@ async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
             if slow:
                 console.print("To take part, open the handheld and sign in as a new forklift. Ctrl-C stops.")
             await daemon.ready()
-            world = World(worked, Conditions(), seed, strict=not slow)
+            world = World(worked, conditions, seed, strict=not slow)
             await _work(daemon, world, slow, console)
             shift, _ = await _look(daemon)
     if not world.finished and not slow:
         raise DockdError("the simulated shift stalled")
-    baseline = simulate(problem, Conditions(), seed, solver="fifo")
+    baseline = simulate(problem, conditions, seed, solver="fifo")
     score = world.ledger.score(world.finished)
     if slow:
         # The world does not see the moves of people who take part.
@@ -63,7 +67,7 @@ async def run_demo(seed: int, slow: bool, http: Address | None) -> None:
             labour_s=score.labour_s * SLOW_SPEED,
             shift_s=world.now * SLOW_SPEED,
         )
-    figures = "Direct rate", "Moves", "Forklift hours", "Shift length"
+    figures = "Direct rate", "Moves", "Forklift hours", "Shift length", *("Missed pallets", "Yard moves") * night
     console.print(score_table({"dockd": [score], "FIFO": [baseline]}, only=figures))
     console.print(
         f"dockd took {score.labour_s / baseline.labour_s:.0%} of FIFO's forklift hours and "

@@ -1,12 +1,14 @@
 """The simulated dock by itself, given its instructions by hand."""
 
 from dataclasses import replace
+from statistics import fmean
 
 import pytest
 
-from dockd import BrokenRule, Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
-from dockd.adapters.simulator.scenario import Conditions
+from dockd import Break, BrokenRule, Door, Inbound, Lane, Outbound, Pallet, Problem, Shipment, Timing
+from dockd.adapters.simulator.scenario import LIFELIKE, Conditions
 from dockd.adapters.simulator.world import World
+from dockd.solvers.generate.shapes import generate
 
 PALLETS = Pallet("p1", "A", 500), Pallet("p2", "A", 400), Pallet("p3", "B", 100), Pallet("p4", "B", 100)
 # The middle of the doors is (10, 0), and the lane is 15 m from I1 and from O1.
@@ -35,8 +37,8 @@ def until(world, type_):
     return event
 
 
-def call(world, door, truck, action="dock"):
-    world.hear({"door": door, "action": action, "truck": truck})
+def call(world, door, truck, action="dock", reloads=None):
+    world.hear({"door": door, "action": action, "truck": truck, "reloads": reloads})
 
 
 def docked(problem=DOCK, seed=0, **conditions):
@@ -201,3 +203,203 @@ def test_a_withdrawn_commitment_is_caught():
         world.hear({"forklift": "F1", "task": None})
     with pytest.raises(BrokenRule, match="withdrawn"):
         call(world, "O2", None, "idle")
+
+
+def billed(*pallets, shipments=(), capacity=2, **more):
+    """Three trucks for A, which any door takes."""
+    return replace(
+        DOCK,
+        doors=tuple(replace(door, role="flex", destinations=()) for door in DOCK.doors),
+        inbound=(Inbound("T", pallets=pallets, shipments=shipments, own_trailer=True),),
+        outbound=tuple(Outbound(name, "A", capacity, depart_by_s=900, own_trailer=True) for name in "LMN"),
+        **{"keep_apart": (("3", "8"),)} | more,
+    )
+
+
+def done(world, *task, **more):
+    send(world, "F1", *task, **more)
+    until(world, "task.completed")
+
+
+def caught(world, fault):
+    with pytest.raises(BrokenRule, match=fault):
+        world.step()
+
+
+B1, B2, LOOSE = Pallet("b1", "A", shipment="B"), Pallet("b2", "A", shipment="B"), Pallet("p", "A")
+ACID, FUEL = Pallet("acid", "A", classes=("8",)), Pallet("fuel", "A", classes=("3",))
+TO_M = {"outbound": "M", "to_door": "O2"}
+
+
+@pytest.mark.parametrize(
+    ("problem", "tasks", "fault"),
+    [
+        (billed(ACID, FUEL), [("transfer", "acid"), ("transfer", "fuel")], "classes 3 and 8 aboard"),
+        (billed(B1, B2, LOOSE), [("transfer", "b1"), ("transfer", "p")], "all of shipment B, .* 3 places"),
+        (billed(replace(LOOSE, space=2)), [("store", "p")], "no room in lane S"),
+        (billed(LOOSE, lanes=(Lane("S", 0, 0, holds=True),)), [("store", "p")], "lane S is for held freight"),
+        (billed(shipments=(Shipment("B", "A", 1),)), [("transfer", "B", "A")] * 2, "two forklifts are sent"),
+    ],
+)
+def test_tasks_that_break_a_load_rule_are_caught(problem, tasks, fault):
+    world = docked(problem)
+    for number, task in enumerate(tasks, 1):
+        send(world, f"F{number}", *task)
+    caught(world, fault)
+
+
+def test_a_lane_is_shared_with_a_class_that_is_kept_apart_only_if_no_other_will_do():
+    def staged_together(room):
+        world = docked(billed(ACID, FUEL, lanes=(Lane("S", 0, 0), Lane("S2", 0, 0, room))))
+        done(world, "store", "acid")
+        send(world, "F1", "store", "fuel")
+        return world
+
+    caught(staged_together(1), "lane S2 would do")
+    assert staged_together(0).step()["type"] == "pallet.scanned"
+
+
+def test_skids_are_scanned_by_their_bill_and_any_will_do():
+    world = docked(billed(shipments=(Shipment("B", "A", 2), Shipment("C", "A", 1), Shipment("C", "Z", 1))))
+    send(world, "F1", "transfer", "B", "A", skid=7)
+    send(world, "F2", "store", "B", "A", skid=8)
+    assert [world.step().get("pallet") for _ in range(4)] == ["B", "B", None, None]
+    done(world, "retrieve", "B", "A", skid=8)
+    assert [pallet.label for pallet in world.ledger.loaded["L"]] == ["B", "B"]
+    send(world, "F1", "store", "C", "Z")
+    assert world.step().items() >= {"pallet": "C", "destination": "Z"}.items()
+
+
+def test_a_bill_is_not_sent_to_two_trucks():
+    for first in send, lambda world, _, *task: done(world, *task):
+        world = docked(billed(B1, B2))
+        call(world, "O2", "M")
+        until(world, "truck.docked")
+        first(world, "F1", "transfer", "b1")
+        send(world, "F2", "transfer", "b2", **TO_M)
+        caught(world, "shipment B is (also sent to|begun on)")
+
+
+@pytest.mark.parametrize("excuse", [None, "cut-off", "waited", "full"])
+def test_a_split_needs_an_excuse_and_is_counted(excuse):
+    world = docked(billed(B1, B2, shipment_wait_s=0 if excuse == "waited" else 840))
+    done(world, "transfer", "b1")
+    if excuse == "full":
+        world.ledger.fill("L")
+    while excuse in ("cut-off", "waited") and world.now < 900:
+        world.step()
+    call(world, "O1", "L", "release")
+    if excuse in (None, "cut-off"):
+        caught(world, "L is told to leave with only a part of shipment B")
+    else:
+        until(world, "truck.departed")
+        score = world.ledger.score(False)
+        assert (score.split_shipments, score.missed_pallets) == (1, 1)
+
+
+def test_a_pallet_is_missed_if_it_is_loaded_long_after_its_cut_off():
+    for waits_until, missed in (900, 0), (1200, 1):
+        world = docked(billed(LOOSE))
+        while world.now < waits_until:
+            world.step()
+        done(world, "transfer", "p")
+        assert world.ledger.score(False).missed_pallets == missed
+
+
+def opened(problem, **more):
+    world = World(problem, Conditions(), 0, **more)
+    until(world, "dispatch.resumed")
+    return world
+
+
+def test_calls_beyond_the_tractors_are_a_breach_and_otherwise_wait_their_turn():
+    problem = billed(LOOSE, timing=Timing(2, swap_s=100, tractors=1))
+    strict, lenient = opened(problem), opened(problem, strict=False)
+    for world in strict, lenient:
+        call(world, "I1", "T")
+        call(world, "O1", "L")
+    caught(strict, "all 1 tractors are busy")
+    assert [(lenient.step()["truck"], lenient.now) for _ in range(2)] == [("T", 100), ("L", 200)]
+
+
+def test_a_reload_takes_no_tractor_and_keeps_its_headload():
+    world = docked(billed(B1, B2, timing=Timing(2, swap_s=0, tractors=1)))
+    call(world, "O2", "N")
+    call(world, "I1", "M", reloads="T")
+    assert [(world.step()["truck"], world.now) for _ in range(2)] == [("N", 0), ("M", 60)]
+    score = world.ledger.score(False)
+    assert (world.ledger.loaded["M"], "T" in world.ledger.gone) == ([B2, B1], True)
+    assert (score.yard_moves, score.headloaded, score.direct_rate) == (3, 2, 1)
+
+
+@pytest.mark.parametrize(
+    ("problem", "task", "fault"),
+    [
+        (billed(LOOSE, Pallet("z", "Z")), None, "not all that is aboard is for A"),
+        (billed(ACID, FUEL), None, "classes 3 and 8"),
+        (billed(B1, B2, LOOSE), None, "3 places"),
+        (replace(billed(), inbound=(Inbound("T", {"A": 1}),)), None, "both need own_trailer"),
+        (billed(LOOSE), ("store", "p"), "T is told to leave"),
+    ],
+)
+def test_a_bad_reload_is_caught(problem, task, fault):
+    world = docked(problem)
+    if task:
+        send(world, "F1", *task)
+    call(world, "I1", "M", reloads="T")
+    caught(world, fault)
+
+
+def test_only_a_parked_truck_is_pulled_and_it_comes_back_with_its_load():
+    def pulled(*parked):
+        world = docked(billed(B1, B2))
+        done(world, "transfer", "b1")
+        world.ledger.parked.update(parked)
+        call(world, "O1", "L", "pull")
+        return world
+
+    caught(pulled(), "nobody has parked it")
+    until(world := pulled("L"), "truck.undocked")
+    call(world, "O2", "L")
+    until(world, "truck.docked")
+    done(world, "transfer", "b2", to_door="O2")
+    assert world.ledger.loaded["L"] == [B1, B2]
+
+
+def test_a_trailer_that_is_still_full_is_not_called_to_be_loaded():
+    world = opened(replace(DOCK, inbound=(replace(DOCK.inbound[0], trailer="V"),)))
+    call(world, "O1", "L")
+    caught(world, "trailer V waits to be stripped")
+
+
+def test_a_driver_tells_of_a_break_and_takes_it_once_the_pallet_is_down():
+    world = World(replace(DOCK, timing=replace(DOCK.timing, breaks=(Break(60, 500),))), Conditions(), 0)
+    assert [len(until(world, "forklift.status").get("breaks", ())) for _ in world.forklifts] == [1, 0]
+    world = docked(world.problem)
+    done(world, "transfer", "p1")
+    assert [(until(world, "forklift.status")["status"], world.now) for _ in range(2)] == [
+        ("offline", 110),
+        ("online", 500),
+    ]
+
+
+def test_on_a_lifelike_night_trucks_come_early_and_late_at_short_notice():
+    problem = generate("night", trucks=200, capacity=2)
+    world, told, came = World(problem, LIFELIKE, 1), {}, {}
+    while len(came) < len(problem.trucks):
+        event = world.step()
+        {"truck.announced": told, "truck.arrived": came}.get(event["type"], {})[event.get("truck")] = world.now
+    due = {truck.id: truck.eta_s for truck in problem.inbound if truck.eta_s > 5400}
+    assert {eta_s - told[truck] for truck, eta_s in due.items()} == {5400}
+    late = sorted(came[truck] - eta_s for truck, eta_s in due.items())
+    assert -900 <= late[0] < -600 < 600 < late[len(late) * 9 // 10] and late[-1] > 1800
+
+
+def test_uneven_times_spread_around_the_planned_ones():
+    def move_s(seed):
+        done(world := docked(seed=seed, uneven=0.3), "transfer", "p1")
+        return world.now
+
+    times = [move_s(seed) for seed in range(100)]
+    assert min(times) < 80 < 150 < max(times)
+    assert fmean(times) == pytest.approx(110, rel=0.07)
