@@ -127,12 +127,16 @@ def _layout(config: TerminalConfig) -> Body:
         },
         "floor_capacity": config.floor_capacity,
         "stowage": config.stowage,
+        "weight_unit": config.weight_unit,
+        "amounts": config.amounts,
+        "usual_tractors": config.timing.tractors,
     }
 
 
 def _copy(engine: Engine) -> tuple[Body, dict[str, Mapping[str, object]], Forecast]:
     """Shares nothing that changes with the engine. Events wait for this."""
     terminal, shift, plan = engine.terminal, engine.terminal.shift, engine.forecast
+    stocked = (+terminal.in_lanes).items()
     held = Counter((one.destination, one.holder if one.where == "inbound" else None) for one in terminal.held())
     parts = {
         "now": round(shift.now),
@@ -142,7 +146,12 @@ def _copy(engine: Engine) -> tuple[Body, dict[str, Mapping[str, object]], Foreca
         "plan": {"direct": plan.direct, "planned": plan.planned, "total": plan.total, "end": plan.end},
         "blocked": [door.id for door in terminal.doors.values() if door.blocked],
         "floor": [(pile.id, pile.units) for pile in terminal.floor.values()],
-        "in_lanes": [(lane, units) for lane, units in terminal.in_lanes.items() if units],
+        "in_lanes": [(lane, round(terminal.places_in(lane), 2) if lane else units) for lane, units in stocked],
+        "tractors": terminal.tractors,
+        "tractor_drivers": [
+            (one.id, one.status, one.move and terminal.moves[one.move].door)
+            for one in terminal.tractor_drivers.values()
+        ],
         "held": [(*lot, units) for lot, units in held.items()],
     }
     records: dict[str, Mapping[str, object]] = {
@@ -163,7 +172,8 @@ def truck_body(truck: Truck) -> Body:
 
 def _forklift(forklift: Forklift) -> Body:
     refused = [(*route.split("\t"), until) for route, until in forklift.refused.items()]
-    return {"id": forklift.id, "status": forklift.status, "task": forklift.task, "at": forklift.at, "refused": refused}
+    hours = {name: value for name in ("breaks", "until") if (value := getattr(forklift, name))}
+    return {name: getattr(forklift, name) for name in ("id", "status", "task", "at")} | hours | {"refused": refused}
 
 
 def _task(task: Task) -> Body:

@@ -8,7 +8,7 @@ from dockd.adapters.http.board import Body, truck_body
 from dockd.adapters.http.pacing import slices
 from dockd.adapters.reports.trace import place_of
 from dockd.daemon.service.leadership import Service
-from dockd.daemon.terminal import loads
+from dockd.daemon.terminal import bills, loads
 from dockd.daemon.terminal.handlers import shortages, undo
 from dockd.daemon.terminal.state import Done, Pallet, Terminal, Truck
 
@@ -19,12 +19,14 @@ MOST_MOVES = 5
 def pallet_body(terminal: Terminal, pallet: Pallet) -> Body:
     body = {name: value for name, value in vars(pallet).items() if value}
     body |= _names(terminal, inbound=pallet.inbound, holder=pallet.holder)
+    body["skids"] = pallet.skid and terminal.skids_in(pallet)
+    body["waiting"] = pallet.where != "outbound" and terminal.is_here(pallet)
     return body | {"label": pallet.label, "place": place_of(pallet, terminal.visit(pallet.holder))}
 
 
 def _names(terminal: Terminal, **trucks: str | None) -> Body:
     """The board knows nothing of trucks that have gone."""
-    return {f"{part}_name": truck.trailer or id_ for part, id_ in trucks.items() if (truck := terminal.visit(id_))}
+    return {f"{part}_name": truck.name for part, id_ in trucks.items() if (truck := terminal.visit(id_))}
 
 
 def of_pallet(terminal: Terminal, id_: str) -> Body | None:
@@ -34,13 +36,31 @@ def of_pallet(terminal: Terminal, id_: str) -> Body | None:
     return pallet_body(terminal, pallet) | {"moves": _moves(terminal, [done] if done else [])}
 
 
+def of_bill(terminal: Terminal, number: str) -> Body | None:
+    firsts = {pallet.destination: pallet for pallet in terminal.shipment(number)}
+    return {"parts": [_bill(terminal, terminal.bill_of(pallet)) for pallet in firsts.values()]} if firsts else None
+
+
+def _bill(terminal: Terminal, pallets: Sequence[Pallet]) -> Body:
+    split = bills.split_of(pallets, terminal.visit, terminal.config.load_rules)
+    return _pallets(terminal, pallets) | {
+        "destination": pallets[0].destination,
+        "units": len(pallets),
+        "places": round(sum(pallet.space or 1 for pallet in pallets), 2),
+        "weight_kg": sum(pallet.weight_kg for pallet in pallets),
+        "may_split": any(pallet.may_split for pallet in pallets),
+        "split": split and bills.WHY[split.why],
+    }
+
+
 def of_truck(terminal: Terminal, id_: str) -> Body | None:
     """Here or gone."""
     if (truck := terminal.visit(id_)) is None:
         return None
     body: Body = {"truck": truck_body(truck), "undo": undo.undoing(terminal, truck)}
     if truck.direction == "outbound":
-        lines = loads.load_list(terminal, truck).lines
+        load = loads.load_list(terminal, truck)
+        lines, body["splits"] = load.lines, [(split.shipment, bills.WHY[split.why]) for split in load.splits]
         return body | {"lines": [vars(line) for line in lines[:MOST_LISTED]], "more": len(lines[MOST_LISTED:])}
     return body | _pallets(terminal, terminal.aboard(truck)) | {"short": [*shortages.short_on(terminal, truck).items()]}
 
@@ -92,7 +112,7 @@ async def exceptions(service: Service) -> Body | None:
     groups, pallets, trucks = known
     groups["over"] = [one async for some in slices(pallets, 4000) for one in some if one.unlisted == "over"]
     counts = [
-        {"inbound": truck.id, "inbound_name": truck.trailer or truck.id, "destination": destination, "units": units}
+        {"inbound": truck.id, "inbound_name": truck.name, "destination": destination, "units": units}
         async for some in slices(trucks, 4000)
         for truck in some
         if truck.short

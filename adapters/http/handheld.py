@@ -1,76 +1,32 @@
 """What the handhelds show."""
 
-import time
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
+from dockd.adapters.http.cabs import Body, Cabs
 from dockd.daemon.planning.engine import Engine
-from dockd.daemon.service.leadership import Service
 from dockd.daemon.terminal.handlers.scans import at_work_on
 from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
 
-Body = dict[str, Any]
-
-STAMP_EVERY_S = 2
-_BOOTED = time.time() - time.monotonic()
-
-
-class Crew(NamedTuple):
-    at: float
-    """A page gets views from its stream and with its receipts, and goes by the latest."""
-    common: Body
-    own: dict[str, Body]
-    """By forklift."""
+_PALLET_FIELDS = (
+    *("id", "label", "shipment", "skid", "destination", "ship_to", "weight_kg", "classes", "note"),
+    *("held", "unlisted", "listed_on", "staged", "inbound"),
+)
 
 
-class Driver:
-    """One handheld's stream: the whole view once, and then the parts that have changed."""
-
-    def __init__(self, forklift: str | None) -> None:
-        self._forklift = forklift or ""
-        self._seen: Body = {}
-        self._news: Body = {}
-
-    def news(self, crew: Crew) -> Body:
-        before, self._seen = self._seen, crew.common | {"own": crew.own.get(self._forklift)}
-        changed = {name: part for name, part in self._seen.items() if name not in before or before[name] != part}
-        if changed or crew.at >= self._news["at"] + STAMP_EVERY_S:
-            self._news = changed | {"at": crew.at}
-        return self._news
-
-
-async def look(service: Service) -> Crew | None:
-    return await service.read(_crew)
-
-
-async def look_at(service: Service, forklift: str) -> Body | None:
-    def one(engine: Engine) -> Body:
-        return {"at": _now(), "forklift": forklift, "own": _own(engine, [forklift]).get(forklift)}
-
-    return await service.read(one)
-
-
-def _now() -> float:
-    return _BOOTED + time.monotonic()
-
-
-def _crew(engine: Engine) -> Crew:
+def _common(engine: Engine) -> Body:
     terminal, config = engine.terminal, engine.config
     served = {destination for truck in terminal.trucks.values() for destination in truck.serves}
-    common = {
-        "terminal": config.terminal,
-        "paused": terminal.shift.paused,
-        "forklifts": [
-            {"forklift": one.id, "status": one.status, "device": one.device} for one in terminal.forklifts.values()
-        ],
+    docked = [truck for truck in terminal.at_doors() if truck.at_door]
+    return {
+        "now": terminal.now // 60 * 60,
+        "weight_unit": config.weight_unit,
         "doors": list(terminal.doors),
         "lanes": [lane.id for lane in config.lanes],
-        "unloading": [
-            _trailer(truck) for truck in terminal.at_doors() if truck.at_door and truck.direction == "inbound"
-        ],
+        "hold_lanes": [lane.id for lane in config.lanes if lane.holds],
+        "unloading": [_trailer(truck) for truck in docked if truck.direction == "inbound"],
+        "loading": [_trailer(truck) for truck in docked if truck.direction == "outbound" and truck.status == "docked"],
         "destinations": sorted({*served, *terminal.floor, *config.routes}),
     }
-    return Crew(_now(), common, _own(engine, terminal.forklifts))
 
 
 def _own(engine: Engine, names: Iterable[str]) -> dict[str, Body]:
@@ -90,19 +46,20 @@ def _forklift(terminal: Terminal, forklift: Forklift, order: Body) -> Body:
         "taken_back": [],
         "device": forklift.device,
         "strips": forklift.strips,
-        "carrying": _pallet(terminal.on_forks(forklift.id)),
+        "breaks": forklift.breaks,
+        "until": forklift.until,
+        "carrying": _pallet(terminal, terminal.on_forks(forklift.id)),
         "trailer": truck and _trailer(truck) | {"freight": dict(truck.freight)},
         "last": _last(terminal, forklift.last_done),
     }
 
 
 def _task(terminal: Terminal, task: Task) -> Body:
-    inbound, outbound = terminal.visit(task.inbound), terminal.visit(task.outbound)
     return {
-        "inbound_trailer": inbound and inbound.trailer,
-        "outbound_trailer": outbound and outbound.trailer,
+        "inbound_name": task.inbound and terminal.name_of(task.inbound),
+        "outbound_name": task.outbound and terminal.name_of(task.outbound),
         "picked": task.picked_at is not None,
-        "facts": _pallet(terminal.pallets.get(task.pallet or "")),
+        "facts": _pallet(terminal, terminal.pallets.get(task.pallet or "")),
     }
 
 
@@ -114,13 +71,18 @@ def _in_doubt(terminal: Terminal, task: Task) -> bool:
     return pallet is not None and pallet.where != "forks" and task.owed > 0
 
 
-def _pallet(pallet: Pallet | None) -> Body | None:
-    names = "id", "label", "destination", "ship_to", "weight_kg", "note", "held", "unlisted", "listed_on", "staged"
-    return None if pallet is None else {name: getattr(pallet, name) for name in (*names, "inbound")}
+def _pallet(terminal: Terminal, pallet: Pallet | None) -> Body | None:
+    if pallet is None:
+        return None
+    return {name: getattr(pallet, name) for name in _PALLET_FIELDS} | {
+        "skids": pallet.skid and terminal.skids_in(pallet),
+        "inbound_name": pallet.inbound and terminal.name_of(pallet.inbound),
+        "listed_on_name": pallet.listed_on and terminal.name_of(pallet.listed_on),
+    }
 
 
 def _trailer(truck: Truck) -> Body:
-    return {"door": truck.door, "truck": truck.id, "trailer": truck.trailer}
+    return {"door": truck.door, "truck": truck.id, "name": truck.name}
 
 
 def _last(terminal: Terminal, task: str | None) -> Body | None:
@@ -128,4 +90,8 @@ def _last(terminal: Terminal, task: str | None) -> Body | None:
         return None
     pallet = terminal.pallets.get(done.pallet or "")
     moved = {"units": done.units, "destination": done.destination, "label": pallet and pallet.label}
-    return {"task": done.id, **moved, "truck": done.outbound, "lane": done.to_lane}
+    place = {"truck": done.outbound and terminal.name_of(done.outbound), "lane": done.to_lane}
+    return {"task": done.id, **moved, "skid": pallet and pallet.skid, **place}
+
+
+FORKLIFTS = Cabs("handheld", "forklift", lambda terminal: terminal.forklifts.values(), _common, _own)

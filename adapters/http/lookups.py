@@ -11,6 +11,7 @@ from aiohttp import web
 from dockd.adapters.endpoints import Endpoint
 from dockd.adapters.http import details
 from dockd.adapters.http.board import Body
+from dockd.adapters.http.closing import if_closed
 from dockd.adapters.http.guard import logged_in, refusal
 from dockd.adapters.http.pallet_history import history
 from dockd.adapters.http.search import search
@@ -25,6 +26,7 @@ LONGEST_TEXT = 512
 _DETAILS: dict[str, Callable[[Terminal, str], Body | None]] = {
     "truck": details.of_truck,
     "pallet": details.of_pallet,
+    "bill": details.of_bill,
     "release": details.of_release,
     "forklift": details.of_forklift,
     "lane": details.of_lane,
@@ -45,6 +47,7 @@ class Lookups:
         return [
             web.get("/api/board/search", self._search),
             web.get("/api/board/exceptions", self._exceptions),
+            web.get("/api/board/closing", self._closing),
             web.get("/api/board/history", self._history),
             web.get(f"/api/board/{{kind:{'|'.join(_DETAILS)}}}", self._detail),
             web.get("/load-list", self._load_sheet),
@@ -60,6 +63,10 @@ class Lookups:
     async def _exceptions(self, request: web.Request) -> web.Response:
         logged_in(request)
         return _json(self._if_leading(await details.exceptions(self._service)))
+
+    async def _closing(self, request: web.Request) -> web.Response:
+        logged_in(request)
+        return _json(self._if_leading(await self._service.read(if_closed)))
 
     async def _detail(self, request: web.Request) -> web.Response:
         id_, kind = _asked(request, "id"), request.match_info["kind"]
@@ -79,9 +86,10 @@ class Lookups:
 
     async def _load_csv(self, request: web.Request) -> web.Response:
         load = await self._load(request)
-        name = quote("load-list-" + re.sub(r"[^\w-]", "_", load.truck.id) + ".csv")
+        name = quote("load-list-" + re.sub(r"[^\w-]", "_", load.truck.name) + ".csv")
         headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
-        return web.Response(text=load_lists_csv([load]), content_type="text/csv", headers=headers)
+        text = load_lists_csv([load], by_bill=request.query.get("by") == "bill")
+        return web.Response(text=text, content_type="text/csv", headers=headers)
 
     async def _load(self, request: web.Request) -> LoadList:
         id_ = _asked(request, "truck")

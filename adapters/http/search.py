@@ -1,4 +1,4 @@
-"""The board's search: trucks, trailers, pallets, destinations and places, here or gone."""
+"""The board's search: trucks, trailers, bills, pallets, destinations and places, here or gone."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -7,8 +7,8 @@ from dockd.adapters.http.board import Body, truck_body
 from dockd.adapters.http.details import pallet_body
 from dockd.adapters.http.pacing import slices
 from dockd.daemon.service.leadership import Service
-from dockd.daemon.terminal.labels import pallet_meant, place_meant
-from dockd.daemon.terminal.state import UNLABELLED, Pallet, Terminal, Truck
+from dockd.daemon.terminal.labels import freight_meant, place_meant
+from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 
 MOST_FOUND = 8
 """Of each kind."""
@@ -21,8 +21,8 @@ Hit = tuple[int, Any]
 
 class _Known(NamedTuple):
     trucks: list[Truck]
-    pallets: list[str]
-    scanned: Pallet | None
+    pallets: list[Pallet]
+    scanned: Pallet | list[Pallet] | None
     forklifts: list[str]
     floor: list[str]
 
@@ -42,7 +42,7 @@ async def search(service: Service, text: str) -> Body | None:
         "door": _among((door.id for door in config.doors), wanted, sign),
         "lane": _among((lane.id for lane in config.lanes), wanted, sign),
         "forklift": _among(known.forklifts, wanted),
-        "pallet": await _among_pallets(known, wanted),
+        **await _among_freight(known, wanted),
     }
     best = [(rank, kind, one) for kind in hits for rank, one in sorted(hits[kind], key=_rank_of)[:MOST_FOUND]]
     best.sort(key=_rank_of)
@@ -53,8 +53,8 @@ async def search(service: Service, text: str) -> Body | None:
 
 def _known(terminal: Terminal, text: str) -> _Known:
     trucks = [*terminal.trucks.values(), *reversed(terminal.visits.values())]
-    scanned = pallet_meant(terminal, text)
-    return _Known(trucks, list(terminal.pallets), scanned, list(terminal.forklifts), list(terminal.floor))
+    scanned = freight_meant(terminal, text)
+    return _Known(trucks, list(terminal.pallets.values()), scanned, list(terminal.forklifts), list(terminal.floor))
 
 
 def _rank(name: str, wanted: str) -> int:
@@ -86,14 +86,24 @@ async def _among_trucks(trucks: Sequence[Truck], wanted: str) -> tuple[list[Hit]
     return hits, destinations
 
 
-async def _among_pallets(known: _Known, wanted: str) -> list[Hit]:
-    scanned = known.scanned and known.scanned.id
-    hits: list[Hit] = [(0, scanned)] if scanned else []
-    async for some in slices(known.pallets if len(wanted) >= SHORTEST_PART else (), 500):
-        for id_ in [id_ for id_ in some if wanted in id_.casefold() and id_ != scanned]:
-            if wanted in (label := id_.partition(UNLABELLED)[0].casefold()):
-                hits.append((_rank(label, wanted), id_))
-    return hits
+async def _among_freight(known: _Known, wanted: str) -> dict[str, list[Hit]]:
+    """A skid has no label of its own, so it is found by its bill."""
+    scanned = known.scanned
+    bills = {str(scanned[0].shipment): 0} if isinstance(scanned, list) else {}
+    pallets = {scanned.id: 0} if isinstance(scanned, Pallet) else {}
+    async for some in slices(known.pallets if len(wanted) >= SHORTEST_PART else (), 400):
+        for pallet in some:
+            if pallet.shipment and wanted in (number := pallet.shipment.casefold()):
+                bills.setdefault(pallet.shipment, _rank(number, wanted))
+            if (
+                wanted in pallet.id.casefold()
+                and not pallet.skid
+                and wanted in (label := (pallet.label or "").casefold())
+            ):
+                pallets.setdefault(pallet.id, _rank(label, wanted))
+    return {
+        kind: [(rank, id_) for id_, rank in ranks.items()] for kind, ranks in (("bill", bills), ("pallet", pallets))
+    }
 
 
 def _body(terminal: Terminal, kind: str, one: Any) -> Body | None:
@@ -101,4 +111,8 @@ def _body(terminal: Terminal, kind: str, one: Any) -> Body | None:
         return {"kind": kind} | truck_body(one)
     if kind == "pallet":
         return {"kind": kind} | pallet_body(terminal, pallet) if (pallet := terminal.pallets.get(one)) else None
+    if kind == "bill":
+        bill = terminal.shipment(one)
+        goes_to = sorted({pallet.destination for pallet in bill})
+        return {"kind": kind, "id": one, "units": len(bill), "goes_to": goes_to} if bill else None
     return {"kind": kind, "id": one}

@@ -38,6 +38,7 @@ COMMANDS = {
     "YES": "Yes",
     "NO": "No, or back",
     "EMPTY": "Trailer is empty",
+    "FULL": "Trailer is full",
     "MISSING": "Pallet is not there",
     "HOLD-DAMAGED": "Hold: damaged",
     "HOLD-LEAKING": "Hold: leaking",

@@ -84,7 +84,7 @@ async def visit(browser):
     async with AsyncExitStack() as stack:
 
         async def open_page(dock, path, script=None, size=None):
-            usual = (360, 640) if path.startswith("/handheld") else (1280, 900)
+            usual = (360, 640) if path.startswith(("/handheld", "/yard")) else (1280, 900)
             size = dict(zip(("width", "height"), size or usual, strict=True))
             context = await stack.enter_async_context(await browser.new_context(viewport=size, timezone_id="UTC"))
             context.set_default_timeout(PATIENCE_S * 1000)

@@ -62,7 +62,8 @@ class Dock:
 
 async def fill(page, **values):
     for label, value in values.items():
-        await page.get_by_role("dialog").get_by_label(label.replace("_", " ")).last.fill(str(value))
+        fields = page.get_by_role("dialog").get_by_label(label.replace("_", " "))
+        await fields.and_(page.locator("input:not([type=checkbox]), textarea")).last.fill(str(value))
 
 
 async def choose(page, *labels):
@@ -93,6 +94,12 @@ async def scan(page, text, end="Enter"):
     """As a scanner does: keys, to whatever has the focus."""
     await page.keyboard.type(text)
     await page.keyboard.press(end)
+
+
+async def sent(page, text):
+    """Scan, and wait for dockd's answer."""
+    async with page.expect_response("**/api/events*"):
+        await scan(page, text)
 
 
 async def stop_time(page):

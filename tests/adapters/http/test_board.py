@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 from playwright.async_api import expect
 
-from tests.adapters.http.dock import DOORS, MARKUP, choose, fill, middle, posted, press, stop_time
+from tests.adapters.http.dock import DOORS, MARKUP, choose, fill, find, middle, posted, press, stop_time
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -35,11 +35,62 @@ async def test_a_terminal_with_no_sensors_runs_from_the_two_pages(open_dock, vis
     await expect(board.locator("#rate b")).to_have_text("67%")
     await expect(board.locator("#alerts")).to_contain_text("2 units for YOW have no truck")
 
-    await press(board, "Close shift")
-    await choose(board, "Close shift")
+    await press(board, "Last loads…")
+    await choose(board, "Send last loads")
     await press(board.get_by_label("Door O1"), "Confirm departed")
     await expect(board.locator(".door .state")).to_have_text(["Free", "Free"])
     assert await dock.state(lambda terminal: (terminal.visits["L1"].load, len(terminal.trucks))) == (4, 0)
+
+
+async def test_last_loads_are_shown_before_they_are_sent_and_can_be_kept(open_dock, visit):
+    dock = await open_dock(doors=[*DOORS, {"id": "O2", "role": "outbound"}])
+    await dock.dock_a_pair()
+    await dock.tell("truck.arrived", truck="L2", trailer="4802", destination="YOW", capacity=26)
+    await dock.tell("truck.docked", truck="L2", door="O2")
+    for truck, destination in ("L1", "YYZ"), ("L2", "YOW"):
+        await dock.tell("freight.corrected", truck=truck, destination=destination, quantity=7)
+    page = await visit(dock, "/")
+    states, dialog = page.locator(".door .state"), page.get_by_role("dialog")
+    await press(page, "Last loads…")
+    await expect(dialog).to_contain_text("1 trailer would be told to leave now")
+    await expect(dialog.locator("td")).to_have_text(["4802", "O2", "YOW", "7 of 26"])
+    assert await dock.state(lambda terminal: (terminal.shift.closed, terminal.trucks["L2"].status)) == (False, "docked")
+    await choose(page, "Send last loads")
+    await expect(states).to_have_text(["Unloading", "Loading", "To leave"])
+    await press(page, "More is coming")
+    await expect(states).to_have_text(["Unloading", "Loading", "Loading"])
+
+
+async def test_a_driver_or_a_supervisor_gives_breaks_and_a_time_to_go_home(open_dock, visit):
+    dock = await open_dock(clock="events")
+    await dock.tell("forklift.status", forklift="F1", status="online", time=EVENING)
+    handheld, board = await visit(dock, "/handheld?forklift=F1"), await visit(dock, "/")
+
+    def hours(terminal):
+        forklift = terminal.forklifts["F1"]
+        breaks = [((start - EVENING) / 60, (end - EVENING) / 60) for start, end in forklift.breaks or ()]
+        return breaks, forklift.until and (forklift.until - EVENING) / 60, forklift.status
+
+    await dock.until(lambda terminal: terminal.forklifts["F1"].device)
+    await expect(handheld.get_by_role("heading")).to_have_text("No task yet")
+    for label in "More", "My hours":
+        await press(handheld, label)
+    await handheld.get_by_label("Break 1 from").fill("23:45")
+    await press(handheld, "Save")
+    await expect(handheld.get_by_label("Break 1 to")).to_be_focused()
+    await handheld.get_by_label("Break 1 to").fill("00:15")
+    await handheld.get_by_label("Going home at").fill("06:00")
+    await press(handheld, "Save")
+    await expect(handheld.get_by_role("status")).to_have_text("Your hours are saved.")
+    assert await dock.state(hours) == ([(105, 135)], 480, "online")
+
+    await dock.tell("forklift.status", forklift="F1", status="offline")
+    await expect(board.locator("#forklifts")).to_contain_text("Off work")
+    await expect(await find(board, "F1")).to_contain_text("Breaks23:45 to 00:15Goes home06:00")
+    await press(board, "Hours")
+    await fill(board, Break_2_from="03:00", Break_2_to="03:10", Going_home_at="")
+    await choose(board, "Save")
+    assert await dock.state(hours) == ([(105, 135), (300, 310)], None, "offline")
 
 
 async def test_a_supervisor_steers_trucks_in_the_yard(open_dock, visit):

@@ -34,10 +34,10 @@ async def test_a_scan_anywhere_on_the_board_gives_the_pallets_place_and_history(
     await expect(page.get_by_label("Door I1")).to_be_visible()
     await page.keyboard.type(f"]C100{SSCC}\n")
     dialog = page.get_by_role("dialog")
-    await expect(dialog.locator("p b")).to_have_text("Loaded on truck L/1, which is at door O1. ")
+    await expect(dialog.locator("p b")).to_have_text("Loaded on truck 4800, which is at door O1. ")
     await expect(dialog.locator(".facts")).to_contain_text(f"Came on5301Loaded on4800Weight410 kgNote{MARKUP}")
     steps = dialog.locator("section", has_text="History").locator("td:last-child")
-    await expect(steps).to_contain_text(["On inbound truck T1", "On forklift F1", "moved by forklift F1"])
+    await expect(steps).to_contain_text(["On inbound truck 5301", "On forklift F1", "moved by forklift F1"])
 
 
 async def test_search_finds_what_is_here_and_what_has_gone(open_dock):
@@ -113,7 +113,7 @@ async def test_a_load_list_has_its_seal_in_print_and_as_csv_after_the_truck_has_
         await dialog.get_by_role("link", name="CSV").click()
     download = await saving.value
     [row] = csv.DictReader((await download.path()).read_text("utf-8-sig").splitlines())
-    assert (download.suggested_filename, row["truck"], row["seal"]) == ("load-list-L_1.csv", "L/1", "A-881")
+    assert (download.suggested_filename, row["truck"], row["seal"]) == ("load-list-4800.csv", "L/1", "A-881")
     assert row["pallet"].endswith(SSCC)
 
     sheet = await visit(dock, "/" + await dialog.get_by_role("link", name="Print").get_attribute("href"))
@@ -157,7 +157,7 @@ async def test_a_supervisor_holds_and_releases_freight_and_sees_what_is_over_and
 
     await press(page, "Over, short, held")
     await expect(dialog.locator("h3")).to_have_text(["Held · 4", "Short · 1", "Over · 1"])
-    await expect(dialog.locator("tr", has_text="PRO-3")).to_contain_text("short: not found on truck T1")
+    await expect(dialog.locator("tr", has_text="PRO-3")).to_contain_text("short: not found on truck 5301")
     await expect(dialog.locator("tr", has_text="STRAY")).to_contain_text("on forklift F1")
     await press(dialog.locator("tr", has_text="3 unitsYOWwet"), "Release")
     await fill(page, Units=1)

@@ -106,7 +106,7 @@ async def test_a_hub_is_worked_by_keyboard(open_dock, visit):
     page = await visit(dock, "/", size=SCREEN)
     keys, focused = page.keyboard, page.locator(":focus")
     await expect(page.locator("#waiting .confirm:enabled")).to_have_count(2)
-    await page.get_by_role("link", name="Handheld").focus()
+    await page.get_by_role("link", name="Yard").focus()
     for key in "Tab", "Tab", "ArrowRight", "ArrowRight":
         await keys.press(key)
     await expect(focused).to_have_accessible_name("Door I3, Free")

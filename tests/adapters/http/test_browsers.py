@@ -54,7 +54,7 @@ async def test_only_the_pages_own_site_gets_a_websocket(dock):
 
 
 async def test_an_old_browser_gets_a_sentence(dock, visit):
-    for path in "/", "/handheld":
+    for path in "/", "/handheld", "/yard":
         page = await visit(dock, "/healthz", "delete window.TextDecoderStream")
         await page.route(re.compile(r"/(board|handheld|yard)\.js"), lambda route: route.abort())  # it cannot read them
         await page.goto(dock.url + path)

@@ -41,7 +41,7 @@ async def test_a_driver_logs_in_signs_on_and_hears_a_task_that_fits_the_screen(o
 
     await dock.dock_a_pair(inbound=MARKUP, destination=MARKUP, trailer="5301")
     await expect(page.locator(".large")).to_have_text(["I1", "O1", "4", MARKUP])
-    await expect(page.locator(".from")).to_contain_text(f"{MARKUP} · 5301")
+    await expect(page.locator(".from")).to_have_text("From door5301I1")
     assert await page.evaluate("[buzzes.length, tones > 0, document.images.length]") == [1, True, 0]
     for label in "Done", "Short", "Can't do it", "Break":
         box = await page.get_by_role("button", name=label).bounding_box()
@@ -117,7 +117,9 @@ async def test_taps_are_kept_while_wifi_is_away_and_sent_in_order(dock, visit):
 
 
 async def test_a_link_that_only_falls_silent_counts_as_lost(dock, visit):
-    page = await visit(dock, "/handheld", "window.fetch = (_, {signal}) => new Promise((_, no) => signal.onabort = no)")
+    silence = """window.WebSocket = class { close() {} };
+      window.fetch = (_, {signal}) => new Promise((_, no) => signal.aborted ? no() : signal.onabort = no)"""
+    page = await visit(dock, "/handheld", silence)
     await expect(page.get_by_role("heading")).to_have_text("Connecting…")
     await page.clock.fast_forward(13_000)
     await expect(page.get_by_role("alert")).to_contain_text("No connection")

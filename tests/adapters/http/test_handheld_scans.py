@@ -299,7 +299,7 @@ async def test_the_page_knows_every_barcode_on_the_card(dock, visit):
     outcomes = await page.evaluate(
         """async (texts) => {
           const { meaning } = await import("./static/handheld/scan-meaning.js");
-          return texts.map((text) => JSON.stringify(meaning({ text }, { view: { destinations: [] } })));
+          return texts.map((text) => JSON.stringify(meaning({ text }, { view: { destinations: [], loading: [] } })));
         }""",
         [COMMAND + word for word in (*COMMANDS, "TO-YYZ", "FLY")],
     )

@@ -10,7 +10,7 @@ from playwright.async_api import expect
 from dockd.adapters.files.problem_file import parse_problem
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
-from tests.adapters.http.dock import scan
+from tests.adapters.http.dock import scan, sent
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
@@ -55,7 +55,7 @@ class Crew:
         page = self.pages[task.forklift if task else fields["forklift"]]
         if type_ == "forklift.status":
             await expect(page.get_by_role("heading")).to_have_text("Ready?")
-            await self.sent(page, "DOCKD-YES")
+            await sent(page, "DOCKD-YES")
         elif type_ == "pallet.scanned":
             await self.pick_up(page, fields["pallet"])
         elif type_ == "task.completed":
@@ -64,34 +64,30 @@ class Crew:
             await expect(page.locator("section")).to_have_attribute("data-key", f"task {task.id}")
             await scan(page, "DOCKD-EMPTY")
             await expect(page.get_by_role("heading")).to_have_text(f"Is the trailer at {task.from_door} empty?")
-            await self.sent(page, "DOCKD-YES")
-
-    async def sent(self, page, text):
-        async with page.expect_response("**/api/events*"):
-            await scan(page, text)
+            await sent(page, "DOCKD-YES")
 
     async def pick_up(self, page, label):
-        await self.sent(page, label)
+        await sent(page, label)
         if label == OVER:
             await expect(page.get_by_role("heading")).to_have_text("Where does it go?")
-            await self.sent(page, f"DOCKD-TO-{self.ledger.pallets[label].destination}")
+            await sent(page, f"DOCKD-TO-{self.ledger.pallets[label].destination}")
             await expect(page.get_by_role("alert")).to_contain_text("recorded as over")
         if label == DAMAGED:
             await expect(page.locator(".pallet b")).to_have_text(label)
-            await self.sent(page, "DOCKD-HOLD-DAMAGED")
+            await sent(page, "DOCKD-HOLD-DAMAGED")
             await expect(page.locator(".note")).to_have_text("Held: damaged")
 
     async def finish(self, page, task):
         await expect(page.locator(".pallet b")).to_have_text(task.pallet)
         if task.picked_at is None:
-            await self.sent(page, task.pallet)
+            await sent(page, task.pallet)
         place = await page.locator(".to .large").inner_text()
         if place in self.ledger.doors and not self.misloaded:
             self.misloaded = task.pallet
-            await self.sent(page, "O1" if place == "O2" else "O2")
+            await sent(page, "O1" if place == "O2" else "O2")
             await expect(page.get_by_role("heading")).to_have_text("Wrong door")
             await expect(page.locator(".large")).to_have_text(place)
-        await self.sent(page, place)
+        await sent(page, place)
         await expect(page.get_by_role("status")).to_have_text(f"Done at {place}.")
         self.put_down.setdefault(self.ledger.truck_at.get(place, "floor"), []).append(task.pallet)
 

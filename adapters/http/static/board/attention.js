@@ -4,13 +4,13 @@ import { drawSteadily, offer, opener, remark, sender } from "./controls.js";
 import { details } from "./details.js";
 import { $, draw, h } from "../common/dom.js";
 import { board, doorsInOrder } from "./terminal.js";
-import { awaited, doorState, name, nameOf } from "./trucks.js";
+import { awaited, doorState, nameOf, standing } from "./trucks.js";
 import { sentence, span, until, when } from "../common/words.js";
 
 const MOST_ALERTS = 150;
 const GRAVE = [
   ...["left_uncalled", "clock_stepped", "no_forklifts", "floor_full", "no_plan", "work_stalled", "freight_refused"],
-  ...["forklift_stuck", "cut_off_missed", "cut_off_at_risk"],
+  ...["forklift_stuck", "cut_off_missed", "cut_off_at_risk", "no_tractors", "trailer_missing", "lane_clash"],
 ];
 /** What a click opens. Any other kind goes by what has its subject's name. */
 const ABOUT = {
@@ -23,6 +23,14 @@ const ABOUT = {
   forklift_silent: "forklift",
   forklift_stuck: "forklift",
   left_uncalled: "truck",
+  shipment_split: "bill",
+  shipment_oversize: "bill",
+  shipment_waiting: "bill",
+  freight_unfit: "freight",
+  lane_clash: "lane",
+  tractor_silent: "tractors",
+  no_tractors: "tractors",
+  yard_behind: "tractors",
   clock_stepped: null,
   timing_off: null,
   floor_full: null,
@@ -35,17 +43,18 @@ export function drawWaiting() {
     .filter(awaited)
     .map((door) => ({ door, truck: board.truck(door.truck) }))
     .sort((a, b) => (a.truck.since ?? 0) - (b.truck.since ?? 0));
-  const rows = calls.map(({ door, truck: { id, trailer, since } }) => {
+  const rows = calls.map(({ door, truck: { id, since } }) => {
     const waited = span(board.now - (since ?? board.now));
-    const facts = { door: door.door, id, trailer, state: doorState(door), waited, offered: offer(...awaited(door)) };
+    const offered = offer(...awaited(door));
+    const facts = { door: door.door, id, who: standing(door), state: doorState(door), waited, offered };
     return [`${door.action} ${door.door} ${id}`, facts, waitingRow];
   });
   draw($("waiting-count"), rows.length > 0 && h("span.tag.warn", rows.length));
   drawSteadily($("waiting-rows"), rows.length ? rows : [remark("Nothing is waiting.")]);
 }
 
-function waitingRow({ door, id, trailer, state: [state, , sign], waited, offered }) {
-  const parts = [h("b.clip.at", door), h("span.clip", name({ id, trailer })), h("small.muted", waited)];
+function waitingRow({ door, id, who, state: [state, , sign], waited, offered }) {
+  const parts = [h("b.clip.at", door), h("span.clip", who), h("small.muted", waited)];
   return h(
     "li.call",
     opener("row", details.truck, id, h("span.line", h("span.sign", { title: state }, sign), parts)),

@@ -1,10 +1,10 @@
 // The dock board: its link to dockd, its header, and which panels are drawn.
 
 import { drawAlerts, drawWaiting } from "./attention.js";
+import { billDetail, freightDetail } from "./bills.js";
 import { checkIn } from "./check-in.js";
 import { controls, offer, opener, sender, startControls } from "./controls.js";
 import { details } from "./details.js";
-import { confirm } from "./dialog.js";
 import { $, betweenClicks, draw, h } from "../common/dom.js";
 import { drawCards } from "./doors.js";
 import { destinationDetail, exceptions, palletDetail } from "./freight.js";
@@ -16,6 +16,7 @@ import { drawMap } from "./map.js";
 import { drawFigures, drawFloor, drawForklifts, drawYard } from "./panels.js";
 import { doorDetail, forkliftDetail, laneDetail } from "./places.js";
 import { takeSearches } from "./search.js";
+import { lastLoads, tractors } from "./shift.js";
 import { board, merge } from "./terminal.js";
 import { drawTimeline } from "./timeline.js";
 import { truckDetail } from "./truck-detail.js";
@@ -33,7 +34,10 @@ Object.assign(details, {
   door: doorDetail,
   lane: laneDetail,
   forklift: forkliftDetail,
+  bill: billDetail,
+  freight: freightDetail,
   exceptions,
+  tractors,
 });
 
 const redraw = betweenClicks(() => keepingFocus(render));
@@ -47,11 +51,6 @@ new ResizeObserver(() => document.documentElement.style.setProperty("--header", 
   $("top"),
 );
 
-function closeShift() {
-  const text = "No more inbound trucks are coming, so the last loads may leave short. A new inbound truck reopens it.";
-  confirm("Close the shift?", text, "Close shift", { type: "shift.closed" });
-}
-
 function drawHeader() {
   draw(
     $("name"),
@@ -59,7 +58,7 @@ function drawHeader() {
     h("h1", board.terminal),
     h("time", board.now ? [h("b", timeOfDay(board.now)), h("span.muted", day(board.now))] : "No time given yet"),
     board.paused && h("span.tag.warn", "Paused"),
-    board.closed && h("span.tag", "Shift closed"),
+    board.closed && h("span.tag", "Last loads"),
   );
   const pause = board.paused ? ["Resume", "dispatch.resumed"] : ["Pause", "dispatch.paused"];
   draw(
@@ -70,10 +69,13 @@ function drawHeader() {
       opener("plain", importFiles, null, "Import"),
       opener("plain", undoList, null, "Undo…"),
       sender("pause", offer(pause[0], { type: pause[1] })),
-      !board.closed && opener("plain", closeShift, null, "Close shift"),
+      board.closed
+        ? sender("plain", offer("More is coming", { type: "shift.reopened" }))
+        : opener("plain", lastLoads, null, "Last loads…"),
     ],
     h("a", { href: "report", target: "_blank" }, "Report"),
     h("a", { href: "handheld" }, "Handheld"),
+    h("a", { href: "yard" }, "Yard"),
     link.login.required && h("button.quiet", { onclick: logOut }, "Log out"),
   );
 }

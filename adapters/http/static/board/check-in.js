@@ -2,13 +2,17 @@
 
 import { field, form, hint, open, refuse, send } from "./dialog.js";
 import { h } from "../common/dom.js";
+import { AMOUNT, datalist, destinations, ID, tick, UNITS } from "./fields.js";
+import { manifestFields, typedAmounts, typedManifest } from "./manifest-fields.js";
 import { board } from "./terminal.js";
 import { atDoor, cargo, name, serves, whereabouts } from "./trucks.js";
-import { byName, day, nextAt, timeOfDay, until } from "../common/words.js";
+import { day, fromKg, nextAt, timeOfDay, toKg, until } from "../common/words.js";
 
-export const ID = { maxlength: 128, pattern: ".*\\S.*" };
-export const UNITS = { type: "number", min: 0, step: 1 };
-const CLEARABLE = ["trailer", "eta", "depart_by", "min_load", "max_weight_kg", "stowage"];
+const CLEARABLE = ["trailer", "eta", "depart_by", "min_load", "max_weight_kg", "stowage", "limits", "own_trailer"];
+const OWN = {
+  inbound: "Our own trailer: it may be loaded again where it stands",
+  outbound: "Any of our own trailers will do",
+};
 const WHICH_TRUCK = "A new id, or an expected truck";
 const STOWAGES = {
   open: "Open: any pallet can be reached",
@@ -16,24 +20,13 @@ const STOWAGES = {
   listed: "From the tail, in a listed order",
 };
 
-const datalist = (id, values) =>
-  h(
-    "datalist",
-    { id },
-    [...new Set(values)].sort(byName).map((value) => h("option", { value })),
-  );
-
-/** The destinations in use, offered as one is typed: a slip would make a new destination with no truck. */
-export function destinations() {
-  const names = [...board.trucks.values()].flatMap((truck) => [...serves(truck), ...Object.keys(truck.freight)]);
-  return datalist("destinations", [...names, ...board.floor.keys()]);
-}
-
 export function checkIn({ direction, id }) {
   const known = board.truck(id);
   const truck = known ?? {};
   const note = hint(known ? whereabouts(known) : WHICH_TRUCK);
   const expected = [...board.trucks.values()].filter((one) => one.status === "expected" && one.direction === direction);
+  const begun = truck.direction && (atDoor(truck) || truck.unloaded);
+  const manifest = direction === "inbound" && !begun && manifestFields(truck);
   const body = form(
     known ? "Save" : "Check in",
     (data) => {
@@ -57,18 +50,22 @@ export function checkIn({ direction, id }) {
       "div.fields",
       direction === "outbound" ? outboundFields(truck) : stowageField(truck),
       (!known || known.status === "expected") && timeField("Due at", "eta", truck.eta, "Empty if it is here"),
+      manifest && manifest.choice,
     ),
-    direction === "inbound" && !(truck.direction && (atDoor(truck) || truck.unloaded)) && freightFields(truck),
+    manifest && manifest.fields,
+    tick(OWN[direction], "own_trailer", truck.own_trailer),
     destinations(),
     datalist(
       "expected",
       expected.flatMap((one) => [one.id, one.trailer ?? one.id]),
     ),
   );
-  const mind = () => {
+  const mind = (input) => {
     const meant = !known && truckMeant(body.elements.truck.value.trim(), direction);
     if (!known) note.textContent = meant ? `${name(meant)}: ${whereabouts(meant)}. ${cargo(meant)}` : WHICH_TRUCK;
-    mindRows(body, !meant?.direction && !known?.direction);
+    const isNew = !meant?.direction && !known?.direction;
+    mindStops(body, isNew);
+    if (manifest) manifest.mind(isNew, input?.target);
   };
   body.addEventListener("input", mind);
   mind();
@@ -108,16 +105,17 @@ function arrival(direction, data) {
  */
 function changes(truck, data) {
   const event = { type: "truck.announced", truck: truck.id };
-  const sorted = (freight) => Object.entries(freight ?? {}).sort((a, b) => (a[0] < b[0] ? -1 : 1));
+  const sorted = (table) => Object.entries(table ?? {}).sort((a, b) => (a[0] < b[0] ? -1 : 1));
+  const asShown = (name, value) => {
+    if (name === "eta" || name === "depart_by") return [data.get(name), truck[name] ? timeOfDay(truck[name]) : ""];
+    if (name === "max_weight_kg") return [data.get(name), String(shownWeight(truck) ?? "")];
+    if (name === "own_trailer") return [Boolean(value), Boolean(truck[name])];
+    return name === "freight" || name === "limits" ? [sorted(value), sorted(truck[name])] : [value, truck[name]];
+  };
+  const asked = (name) => ["own_trailer", "limits"].includes(name) || data.has(name === "freight" ? "lot" : name);
   for (const [name, value] of Object.entries(typedDetails(data))) {
-    const isTime = name === "eta" || name === "depart_by";
-    const [now, was] = isTime
-      ? [data.get(name) || undefined, truck[name] && timeOfDay(truck[name])]
-      : name === "freight"
-        ? [sorted(value), sorted(truck.freight)]
-        : [value, truck[name]];
-    if (!data.has(name === "freight" ? "lot" : name) && value === undefined) continue;
-    if (JSON.stringify(now) === JSON.stringify(was)) continue;
+    const [now, was] = asShown(name, value);
+    if ((!asked(name) && value === undefined) || JSON.stringify(now) === JSON.stringify(was)) continue;
     if (value !== undefined) event[name] = value;
     else if (CLEARABLE.includes(name)) event.clear = [...(event.clear ?? []), name];
     else if (name === "freight") event.freight = {};
@@ -135,22 +133,27 @@ function typedDetails(data) {
     eta: time("eta"),
     depart_by: time("depart_by"),
     stowage: text("stowage"),
-    freight: freight(data),
-    pallets: text("pallets") && pallets(text("pallets")),
+    own_trailer: data.has("own_trailer") || undefined,
+    ...typedManifest(data),
     destination: named.length === 1 ? named[0] : undefined,
     stops: named.length > 1 ? named : undefined,
     capacity: number("capacity"),
     min_load: number("min_load"),
-    max_weight_kg: number("max_weight_kg"),
+    max_weight_kg: text("max_weight_kg") && toKg(number("max_weight_kg"), board.weight_unit),
+    limits: typedAmounts(text, "limit"),
   };
 }
 
+const shownWeight = (truck) => truck.max_weight_kg && fromKg(truck.max_weight_kg, board.weight_unit);
+
 function outboundFields(truck) {
-  const weight = { type: "number", min: 1, step: "any", name: "max_weight_kg", value: truck.max_weight_kg };
+  const weight = { ...AMOUNT, min: 1, name: "max_weight_kg", value: shownWeight(truck) };
+  const limit = (name) => field(`Limit of ${name}`, { ...AMOUNT, name: `limit ${name}`, value: truck.limits?.[name] });
   return [
-    field("Capacity", { ...UNITS, min: 1, name: "capacity", value: truck.capacity }),
+    field("Capacity", { ...UNITS, min: 1, name: "capacity", value: truck.capacity }, hint("In places")),
     field("Least load", { ...UNITS, name: "min_load", value: truck.min_load }, hint("Empty: it leaves full")),
-    field("Weight limit (kg)", weight, hint("Optional")),
+    field(`Weight limit (${board.weight_unit})`, weight, hint("Optional")),
+    board.amounts.map(limit),
     timeField("Cut-off", "depart_by", truck.depart_by, "Optional"),
   ];
 }
@@ -180,72 +183,11 @@ const stops = (given) =>
     hint("Give any further stops in order of delivery. The last is loaded first."),
   );
 
-const lotRow = ([destination, units] = []) =>
-  h(
-    "div.fields",
-    h("input", { ...ID, name: "lot", value: destination, list: "destinations", "aria-label": "Destination" }),
-    h("input", { ...UNITS, name: "units", value: units, "aria-label": "Units" }),
-  );
-
-function freightFields(truck) {
-  const lines = h("textarea", { name: "pallets", rows: 5, placeholder: "PRO-4471, YYZ, 410" });
-  return [
-    h(
-      "div.lots",
-      { id: "counts" },
-      h("div.fields", h("span", "Destination"), h("span", "Units")),
-      h("div.lots.rows", Object.entries(truck.freight ?? {}).map(lotRow), lotRow()),
-      truck.direction && hint("New counts take the place of any list of pallets."),
-    ),
-    !truck.direction && h("label", { id: "list" }, "Pallets from the tail, one a line: label, where to, kg", lines),
-  ];
-}
-
-/** Keeps an empty row after the last, and requires what a truck cannot do without. */
-function mindRows(body, isNew) {
-  const { capacity, stowage, pallets } = body.elements;
+/** Keeps an empty stop after the last, and requires what an outbound truck cannot do without. */
+function mindStops(body, isNew) {
   const stopRows = body.querySelector(".stops");
-  if (stopRows) {
-    const inputs = [...stopRows.querySelectorAll("input")];
-    if (inputs.at(-1).value) stopRows.append(stopRow("", inputs.length));
-    inputs[0].required = capacity.required = isNew || body.elements.truck.readOnly;
-  }
-  const rows = body.querySelector(".rows");
-  if (!rows) return;
-  const listed = Boolean(pallets) && stowage.value === "listed";
-  if (pallets) {
-    Object.assign(pallets, { disabled: !listed, required: listed && isNew });
-    pallets.parentNode.hidden = !listed;
-  }
-  rows.parentNode.hidden = listed;
-  if (rows.lastChild.firstChild.value) rows.append(lotRow());
-  const begun = [...rows.querySelectorAll("input")].some((input) => input.value);
-  for (const row of rows.children) {
-    const inputs = [...row.children];
-    const required = inputs.some((input) => input.value) || (isNew && !begun && row === rows.firstChild);
-    for (const input of inputs) Object.assign(input, { required, disabled: listed });
-  }
-}
-
-function freight(data) {
-  const totals = new Map();
-  const units = data.getAll("units");
-  data.getAll("lot").forEach((lot, row) => {
-    const destination = lot.trim();
-    if (destination) totals.set(destination, (totals.get(destination) ?? 0) + Number(units[row]));
-  });
-  return totals.size ? Object.fromEntries(totals) : undefined;
-}
-
-/** As typed, or as pasted from a spreadsheet. */
-function pallets(text) {
-  return text.split("\n").flatMap((line, place) => {
-    if (!line.trim()) return [];
-    const separator = ["\t", ";"].find((mark) => line.includes(mark)) ?? ",";
-    const [id, destination, weight, ...rest] = line.split(separator).map((cell) => cell.trim());
-    if (!id || !destination || rest.some(Boolean) || (weight && !/^\d+(\.\d+)?$/.test(weight))) {
-      throw new Error(`Line ${place + 1} needs a label and a destination, and may have a weight such as 410.5.`);
-    }
-    return { id, destination, weight_kg: weight ? Number(weight) : undefined };
-  });
+  if (!stopRows) return;
+  const inputs = [...stopRows.querySelectorAll("input")];
+  if (inputs.at(-1).value) stopRows.append(stopRow("", inputs.length));
+  inputs[0].required = body.elements.capacity.required = isNew || body.elements.truck.readOnly;
 }

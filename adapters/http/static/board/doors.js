@@ -5,7 +5,7 @@ import { $, draw, h } from "../common/dom.js";
 import { doorDetail } from "./places.js";
 import { board } from "./terminal.js";
 import { truckDetail } from "./truck-detail.js";
-import { awaited, cargo, doorState, marks, name, nameOf, progress, tags } from "./trucks.js";
+import { awaited, cargo, doorState, headload, marks, nameOf, progress, standing, tags } from "./trucks.js";
 import { sentence, when } from "../common/words.js";
 
 export function drawCards() {
@@ -19,23 +19,26 @@ export function drawCards() {
 function card(door) {
   const truck = board.truck(door.truck);
   const [state, tone] = doorState(door);
+  const following = [...board.trucks.values()].find((one) => one.door === door.door && one.status === "called");
+  const next = following && following !== truck ? [following.id, ...door.next] : door.next;
   return h(
     "article.door",
     { "data-key": door.door, class: `${door.action} ${tone}`, "aria-label": `Door ${door.door}` },
     opener("head", doorDetail, door.door, h("b", door.door), h("span.state", state)),
-    truck ? occupant(truck) : h("div.occupant"),
+    truck ? occupant(door, truck) : h("div.occupant"),
     h("div.step", truck && step(door, truck)),
-    h("p.next.clip", h("span.muted", "Next "), door.next.map(nameOf).join(", ") || h("span.muted", "–")),
+    h("p.next.clip", h("span.muted", "Next "), next.map(nameOf).join(", ") || h("span.muted", "–")),
   );
 }
 
-function occupant(truck) {
+function occupant(door, truck) {
+  const marked = [...marks(truck), ...(headload(door) ? [[`headload ${headload(door)}`]] : [])];
   return opener(
     "occupant",
     truckDetail,
     truck.id,
-    h("span.line", h("b.clip.who", name(truck)), tags(marks(truck).slice(0, 1))),
-    h("span.line", h("span.clip.muted", cargo(truck)), tags(marks(truck).slice(1))),
+    h("span.line", h("b.clip.who", standing(door)), tags(marked.slice(0, 1))),
+    h("span.line", h("span.clip.muted", cargo(truck)), tags(marked.slice(1))),
   );
 }
 

@@ -1,10 +1,11 @@
 // What a supervisor can do to freight: count it, hold it, and send it to another destination.
 
-import { destinations, ID, UNITS } from "./check-in.js";
 import { field, form, hint, open, send } from "./dialog.js";
 import { h } from "../common/dom.js";
+import { datalist, destinations, ID, tick, UNITS } from "./fields.js";
 import { board } from "./terminal.js";
 import { nameOf, serves } from "./trucks.js";
+import { palletName } from "../common/words.js";
 
 const REASONS = ["damaged", "waiting for papers", "customs", "refused"];
 
@@ -13,11 +14,7 @@ const destinationField = (label, name, value, more) =>
 
 const reasonField = () => [
   field("Reason", { name: "reason", list: "reasons", maxlength: 200, pattern: ID.pattern, required: true }),
-  h(
-    "datalist",
-    { id: "reasons" },
-    REASONS.map((value) => h("option", { value })),
-  ),
+  datalist("reasons", REASONS),
 ];
 
 /** By destination: what is aboard a truck, or on the floor. */
@@ -61,13 +58,26 @@ export function correct({ id, destination }) {
   );
 }
 
-export function holdPallet(label) {
-  const submitted = (data) => send({ type: "freight.held", pallet: data.get("pallet"), reason: data.get("reason") });
+export function holdPallet({ pallet: label, skid } = {}) {
+  const submitted = (data) =>
+    send({ type: "freight.held", pallet: data.get("pallet"), skid, reason: data.get("reason") });
   const which = { name: "pallet", value: label, maxlength: 512, required: true, readonly: Boolean(label) };
   open(
-    "Hold a pallet",
+    label ? `Hold ${palletName({ label, skid })}` : "Hold a pallet or bill",
     h("p.muted", "It goes to a lane, and on no truck until it is released."),
-    form("Hold", submitted, h("div.fields", field("Label", which), reasonField())),
+    form("Hold", submitted, h("div.fields", field("Label or bill", which), reasonField())),
+  );
+}
+
+/** Some or all of the `most` skids that are neither loaded nor held. */
+export function holdBill(which, most) {
+  const submitted = (data) =>
+    send({ type: "freight.held", ...which, quantity: Number(data.get("units")), reason: data.get("reason") });
+  const units = { ...UNITS, min: 1, max: most, name: "units", value: most, required: true };
+  open(
+    `Hold bill ${which.pallet}`,
+    h("p.muted", "Held skids go on no truck until they are released. The rest of the bill does not wait for them."),
+    form("Hold", submitted, h("div.fields", reasonField(), field("Skids", units))),
   );
 }
 
@@ -99,21 +109,23 @@ export function holdCount({ truck, lane, destination }) {
   );
 }
 
-/** Some or all of the unlabelled units that `which` names. */
+/** Some or all of the skids or unlabelled units that `which` names. */
 export function liftHold(which) {
   const submitted = (data) => send({ type: "freight.unheld", ...which, quantity: Number(data.get("units")) });
   const units = { ...UNITS, min: 1, max: which.quantity, name: "units", value: which.quantity, required: true };
-  open(`Release freight for ${which.destination}`, form("Release", submitted, field("Units", units)));
+  const what = which.pallet ? `bill ${which.pallet}` : `freight for ${which.destination}`;
+  open(`Release ${what}`, form("Release", submitted, field("Units", units)));
 }
 
-/** One pallet, one truck's freight, or all that is recorded for a destination. */
-export function redirect({ destination, truck, pallet }) {
+/** One pallet or bill, one truck's freight, or all that is recorded for a destination. */
+export function redirect({ destination, truck, pallet, skid }) {
   const everywhere = !truck && !pallet;
   const submitted = (data) =>
     send({
       type: "freight.redirected",
       truck,
       pallet,
+      skid,
       destination: data.get("from"),
       to: data.get("to"),
       outbound: data.has("outbound"),
@@ -121,7 +133,9 @@ export function redirect({ destination, truck, pallet }) {
   const from = destination ?? onlyOne(board.truck(truck));
   const served = everywhere && [...board.trucks.values()].some((one) => serves(one).includes(destination));
   open(
-    everywhere ? `Move the freight for ${destination}` : `Change a destination of ${pallet ?? nameOf(truck)}`,
+    everywhere
+      ? `Move the freight for ${destination}`
+      : `Change a destination of ${pallet ? palletName({ label: pallet, skid }) : nameOf(truck)}`,
     everywhere && h("p.muted", "All of it that is not loaded yet, on the floor and on inbound trucks."),
     form(
       "Move",
@@ -131,12 +145,7 @@ export function redirect({ destination, truck, pallet }) {
         destinationField("Recorded for", "from", from, { readonly: Boolean(destination) }),
         destinationField("Should go to", "to"),
       ),
-      served &&
-        h(
-          "label.tick",
-          h("input", { type: "checkbox", name: "outbound" }),
-          "Its outbound trucks too, with their loads",
-        ),
+      served && tick("Its outbound trucks too, with their loads", "outbound"),
       destinations(),
     ),
   );

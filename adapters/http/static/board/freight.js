@@ -4,67 +4,81 @@ import { detailLink } from "./details.js";
 import { button, confirm, lookedUp, open, send } from "./dialog.js";
 import { h } from "../common/dom.js";
 import { correct, holdCount, holdPallet, liftHold, redirect } from "./freight-forms.js";
-import { facts, kilos, section, table } from "./tables.js";
+import { facts, inUnit, section, table } from "./tables.js";
 import { board } from "./terminal.js";
 import { name, progress, serves, whereabouts } from "./trucks.js";
 import { movesDone } from "./undo.js";
-import { count, sentence, span, sum, when } from "../common/words.js";
+import { count, palletName, sentence, span, sum, when } from "../common/words.js";
 
 const NEARNESS = ["docked", "releasing", "called", "yard", "expected"];
 const cameOn = (pallet) => detailLink("truck", pallet.inbound, pallet.inbound_name);
-const palletLink = ({ id, label }) => detailLink("pallet", id, label ?? "no label");
+
+/** A skid's label is its bill's number, and leads to the bill. */
+export const palletLink = ({ id, label, skid, skids }) =>
+  skid
+    ? [detailLink("bill", label), " ", detailLink("pallet", id, `skid ${skid} of ${skids}`)]
+    : detailLink("pallet", id, label ?? "no label");
+export const billLink = ({ shipment, skid }) => !skid && detailLink("bill", shipment);
+
+export function history(label) {
+  const row = (step) => [when(step.time, board.now), sentence(step.text)];
+  const show = ({ steps }) => (steps.length ? table(null, steps.map(row)) : h("p", "The log has nothing on it."));
+  return section("History", lookedUp("history", label, show));
+}
+
+/** What the id of a pallet record says: its label, and a skid's number. */
+export function idParts(id) {
+  const [, label, skid] = id.match(/^([^\t]*)(?:\t#(\d+))?/);
+  return { label, skid: label && skid ? Number(skid) : undefined };
+}
 
 export function palletDetail(id) {
-  const label = id.split("\t")[0];
-  const history = ({ steps }) =>
-    steps.length
-      ? table(
-          null,
-          steps.map((step) => [when(step.time, board.now), sentence(step.text)]),
-        )
-      : h("p", "The log has nothing on it.");
-  open(
-    label ? `Pallet ${label}` : "An unlabelled pallet",
-    lookedUp("pallet", id, aboutPallet),
-    label && section("History", lookedUp("history", label, history)),
-  );
+  const { label, skid } = idParts(id);
+  const title = skid ? sentence(palletName({ label, skid })) : label ? `Pallet ${label}` : "An unlabelled pallet";
+  open(title, lookedUp("pallet", id, aboutPallet), label && !skid && history(label));
 }
 
 function aboutPallet(pallet) {
-  const { label, where, held } = pallet;
-  const here = ["forks", "floor"].includes(where) || (where === "inbound" && board.truck(pallet.holder));
-  const missing = { type: "pallet.missing", pallet: label };
+  const { label, skid, where, held, waiting } = pallet;
+  const which = { pallet: label, skid };
+  const missing = { type: "pallet.missing", ...which };
   const asksMissing = () =>
-    confirm(`Pallet ${label} is missing?`, "It is short until it is scanned.", "It is missing", missing);
+    confirm(`Is ${palletName(pallet)} missing?`, "It is short until it is scanned.", "It is missing", missing);
   return [
     h("p", h("b", `${sentence(pallet.place)}. `), held && h("span.tag.warn", `held: ${held}`)),
     facts(
       ["For", detailLink("destination", pallet.destination)],
+      ["Bill", detailLink("bill", pallet.shipment)],
       ["Ship to", pallet.ship_to],
       ["Came on", cameOn(pallet)],
       ["Loaded on", where === "outbound" && detailLink("truck", pallet.holder, pallet.holder_name)],
-      ["Weight", kilos(pallet.weight_kg)],
+      ["Weight", inUnit(pallet.weight_kg)],
+      ["Places", pallet.space !== 1 && pallet.space],
+      ...Object.entries(pallet.amounts ?? {}),
+      ["Classes", pallet.classes?.join(", ")],
       ["Note", pallet.note],
+      ["Headload", pallet.headload && "it stayed aboard the trailer that brought it"],
       ["Over", pallet.unlisted === "over" && "no manifest lists it"],
     ),
     board.supervising &&
-      here &&
+      waiting &&
       h(
         "div.choices",
-        held ? heldActions([pallet]) : label && button("Hold", () => holdPallet(label)),
-        label && button("Change its destination", () => redirect({ pallet: label, destination: pallet.destination })),
+        held ? heldActions([pallet]) : label && button("Hold", () => holdPallet(which)),
+        label && button("Change its destination", () => redirect({ ...which, destination: pallet.destination })),
         label && where !== "forks" && button("It is missing", asksMissing),
       ),
     movesDone("Its last move", pallet.moves),
   ];
 }
 
-/** For one labelled pallet, or for unlabelled ones that are alike and in one place. */
+/** For one labelled pallet, or for skids or unlabelled ones that are alike and in one place. */
 function heldActions(pallets) {
-  const [{ label, destination, held: reason, where, holder, inbound }] = pallets;
+  const [{ label, skid, destination, held: reason, where, holder, inbound }] = pallets;
   const place = { truck: inbound, lane: where === "floor" ? holder : undefined };
-  const which = label ? { pallet: label } : { destination, reason, ...place, quantity: pallets.length };
-  const what = label ? `pallet ${label}` : `${count(pallets.length, "unit")} for ${destination}`;
+  const several = { pallet: label ?? undefined, destination, reason, ...place, quantity: pallets.length };
+  const which = label && pallets.length === 1 ? { pallet: label, skid } : several;
+  const what = label ? lotName(pallets) : `${count(pallets.length, "unit")} for ${destination}`;
   const text = "It has left the dock on no truck: it was scrapped, or collected.";
   return [
     button("Release", () => (pallets.length > 1 ? liftHold(which) : send({ type: "freight.unheld", ...which }))),
@@ -74,16 +88,21 @@ function heldActions(pallets) {
   ];
 }
 
+const lotName = (pallets) =>
+  pallets.length > 1 ? `${pallets.length} skids of bill ${pallets[0].label}` : palletName(pallets[0]);
+
 export function palletTable({ pallets, more }, withPlace = true) {
   const row = (pallet) => [
     palletLink(pallet),
+    billLink(pallet),
     pallet.destination,
     withPlace && pallet.place,
-    kilos(pallet.weight_kg),
+    inUnit(pallet.weight_kg),
+    pallet.classes?.join(", "),
     pallet.note,
     pallet.held && h("span.tag.warn", `held: ${pallet.held}`),
   ];
-  return table(["Pallet", "For", "Where", "Weight", "Note", ""], pallets.map(row), more);
+  return table(["Pallet", "Bill", "For", "Where", "Weight", "Classes", "Note", ""], pallets.map(row), more);
 }
 
 export const countedTable = (counted) =>
@@ -124,15 +143,15 @@ export function destinationDetail(destination) {
 
 export function exceptions() {
   const show = ({ held, short, short_counts: counts, over, written_off: writtenOff }) => {
-    const plain = (pallet) => [palletLink(pallet), pallet.destination, cameOn(pallet), pallet.place];
-    const counted = (lot) => [count(lot.units, "unit"), lot.destination, cameOn(lot), "short"];
+    const plain = (pallet) => [palletLink(pallet), billLink(pallet), pallet.destination, cameOn(pallet), pallet.place];
+    const counted = (lot) => [count(lot.units, "unit"), null, lot.destination, cameOn(lot), "short"];
     const part = (title, heads, rows, units, more) =>
       section(`${title} · ${units + more}`, rows.length ? table(heads, rows, more) : h("p.muted", "None."));
     const listed = (title, { pallets, more }, others = []) => {
       const units = pallets.length + sum(others.map((other) => other.units));
       return part(
         title,
-        ["Pallet", "For", "Came on", "Where"],
+        ["Pallet", "Bill", "For", "Came on", "Where"],
         [...pallets.map(plain), ...others.map(counted)],
         units,
         more,
@@ -141,7 +160,7 @@ export function exceptions() {
     return [
       part(
         "Held",
-        ["Pallet", "For", "Why", "Where", ""],
+        ["Pallet", "Bill", "For", "Why", "Where", ""],
         alike(held.pallets).map(heldRow),
         held.pallets.length,
         held.more,
@@ -156,7 +175,7 @@ export function exceptions() {
     board.supervising &&
       h(
         "div.choices",
-        button("Hold a pallet", () => holdPallet()),
+        button("Hold a pallet or bill", () => holdPallet()),
         button("Hold a count", () => holdCount({})),
       ),
     h("div.wide", lookedUp("exceptions", null, show)),
@@ -167,7 +186,9 @@ function alike(pallets) {
   const groups = new Map();
   for (const pallet of pallets) {
     const key = JSON.stringify(
-      pallet.label ? pallet.id : [pallet.destination, pallet.held, pallet.place, pallet.inbound],
+      pallet.label && !pallet.skid
+        ? pallet.id
+        : [pallet.label, pallet.destination, pallet.held, pallet.place, pallet.inbound],
     );
     groups.set(key, [...(groups.get(key) ?? []), pallet]);
   }
@@ -176,6 +197,7 @@ function alike(pallets) {
 
 function heldRow(pallets) {
   const [first] = pallets;
-  const what = first.label ? palletLink(first) : count(pallets.length, "unit");
-  return [what, first.destination, first.held, first.place, board.supervising && heldActions(pallets)];
+  const several = first.label ? detailLink("bill", first.label, lotName(pallets)) : count(pallets.length, "unit");
+  const what = first.label && pallets.length === 1 ? palletLink(first) : several;
+  return [what, billLink(first), first.destination, first.held, first.place, board.supervising && heldActions(pallets)];
 }

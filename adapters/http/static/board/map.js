@@ -4,8 +4,8 @@ import { opener } from "./controls.js";
 import { $, draw, drawEach, h } from "../common/dom.js";
 import { floorPlan } from "./floor-plan.js";
 import { doing, doorDetail, forkliftDetail, laneDetail } from "./places.js";
-import { board } from "./terminal.js";
-import { doorState, lots, name, progress, serves, timeLeft } from "./trucks.js";
+import { board, inLane } from "./terminal.js";
+import { doorState, headload, lots, progress, serves, standing, timeLeft } from "./trucks.js";
 import { byName, count } from "../common/words.js";
 
 const LETTER_PX = 8;
@@ -17,10 +17,13 @@ const LEGEND = [
   "Doors: ↓ unloading",
   "↑ loading",
   "○ called",
+  "↻ reload",
+  "H headload",
   "✓ to leave",
+  "P to pull",
   "✕ blocked",
-  "! has an alert",
-  "1h20 to its cut-off",
+  "! alert",
+  "1h20 to cut-off",
 ];
 let plan = null;
 
@@ -55,7 +58,7 @@ function layOut() {
   draw(
     $("signs"),
     LEGEND.map((text) => h("span", text)),
-    h("span.apart", "Forklifts, where they are headed:"),
+    h("span.apart", "Forklifts:"),
     [lift("busy", "busy"), lift("idle", "waiting"), lift("offline", "off work"), lift("silent", "not answering")],
   );
 }
@@ -71,16 +74,17 @@ function doorFacts({ id, column }, troubled) {
     action: door.action,
     state: doorState(door),
     alert: troubled.has(door.truck) || troubled.has(id),
-    who: truck && name(truck),
+    who: truck && standing(door),
     goes: goes.slice(0, 4).join(", "),
-    work: truck && progress(truck),
+    work: truck && (door.reloads ? [headload(door), truck.capacity] : progress(truck)),
+    headloaded: Boolean(headload(door) || truck?.headload_units),
     left: truck && timeLeft(truck),
     risk: board.atRisk(door.truck),
   };
 }
 
-function doorTile({ id, area, action, state: [state, tone, sign], alert, who, goes, work, left, risk }) {
-  const load = [who, goes && `for ${goes}`, work?.join(" of "), left && `cut-off ${left}`];
+function doorTile({ id, area, action, state: [state, tone, sign], alert, who, goes, work, headloaded, left, risk }) {
+  const load = [who, goes && `for ${goes}`, work?.join(" of "), headloaded && "headload", left && `cut-off ${left}`];
   const title = [`Door ${id}`, state, ...load, risk ? "at risk" : alert && "alert"].filter(Boolean).join(", ");
   const share = work?.[1] ? Math.round((100 * work[0]) / work[1]) : 0;
   return opener(
@@ -88,7 +92,11 @@ function doorTile({ id, area, action, state: [state, tone, sign], alert, who, go
     doorDetail,
     id,
     { class: `${action} ${risk ? "bad risk" : tone}`, style: `grid-area: ${area}`, title, "aria-label": title },
-    h("span.line", h("span.clip.at", plan.doorName(id)), h("span.sign", sign, alert && h("span.alarm", "!"))),
+    h(
+      "span.line",
+      h("span.clip.at", plan.doorName(id)),
+      h("span.sign", sign, headloaded && h("span", "H"), alert && h("span.alarm", "!")),
+    ),
     who && [
       h("b.clip.who", who),
       h("span.clip.goes", goes),
@@ -100,26 +108,28 @@ function doorTile({ id, area, action, state: [state, tone, sign], alert, who, go
 
 function laneRow(lane) {
   const capacity = lane.id === null ? board.floor_capacity : lane.capacity;
-  return [lane.id ?? "\t", { ...lane, capacity, units: board.in_lanes.get(lane.id) ?? 0 }, laneTile];
+  return [lane.id ?? "\t", { ...lane, capacity, units: inLane(lane.id) }, laneTile];
 }
 
 /** Freight that was set down outside any lane, on a dock that has them. */
 export function drawLoose(parent) {
-  const units = board.layout.lanes.length > 0 && board.in_lanes.get(null);
+  const units = board.layout.lanes.length > 0 && inLane(null);
   draw(parent, units > 0 && opener("link", laneDetail, null, `${count(units, "unit")} in no lane`));
 }
 
-export function laneTile({ id, column, row, width, units, capacity }) {
+export function laneTile({ id, column, row, width, units, capacity, holds }) {
   const limited = capacity !== undefined && capacity !== null;
   const full = limited && units >= capacity;
-  const title = `${id === null ? "Floor" : `Lane ${id}`}, ${count(units, "unit")}${limited ? ` of ${capacity}` : ""}`;
+  const taken = count(units, id === null ? "unit" : "place");
+  const which = id === null ? "Floor" : `Lane ${id}${holds ? ", for held freight" : ""}`;
+  const title = `${which}, ${taken}${limited ? ` of ${capacity}` : ""}`;
   const style = width && `grid-area: ${row + 1} / ${column + 1} / auto / span ${width}`;
   return opener(
     "lane",
     laneDetail,
     id,
     { class: full ? "warn" : units > 0 && "stocked", style, title, "aria-label": title },
-    h("span.clip", id ?? "Floor"),
+    h("span.clip", id ?? "Floor", holds && " hold"),
     h("b.clip", full ? `${units} full` : limited ? `${units}/${capacity}` : units || "–"),
   );
 }

@@ -6,9 +6,10 @@ import { correct } from "./freight-forms.js";
 import { destinationDetail, exceptions } from "./freight.js";
 import { drawLoose, laneTile } from "./map.js";
 import { doing, forkliftDetail, route } from "./places.js";
-import { board } from "./terminal.js";
+import { tractors } from "./shift.js";
+import { board, inLane } from "./terminal.js";
 import { truckDetail } from "./truck-detail.js";
-import { aboard, cargo, marks, name, nameOf, tags } from "./trucks.js";
+import { aboard, cargo, marks, name, nameOf, progress, tags } from "./trucks.js";
 import { byName, count, percent, span, sum, until, when } from "../common/words.js";
 
 const TRUCKS_AT_FIRST = 40;
@@ -19,6 +20,10 @@ export function drawFigures() {
   const figure = (id, label, value, note) => h("div", { id }, h("h2", label), h("b", value), h("p.muted", note));
   const outlook = percent(done.direct + plan.direct, done.unloaded + plan.planned);
   const crew = [...board.forklifts.values()].filter((forklift) => forklift.status === "online");
+  const moving = [...board.trucks.values()].filter(
+    (truck) => truck.status === "called" && !board.doors.get(truck.door).reloads,
+  );
+  const fleet = board.tractors === null ? "no limit set" : `busy, of ${board.tractors}`;
   const held = sum(board.held.map((lot) => lot.at(-1)));
   const room = board.floor_capacity === null ? "no limit set" : `of ${count(board.floor_capacity, "unit")}`;
   draw(
@@ -37,7 +42,8 @@ export function drawFigures() {
     ),
     figure("left", "To unload", plan.total, `${count(done.unloaded, "unit")} done`),
     figure("stored", "On the floor", sum([...board.floor.values()]), room),
-    figure("crew", "Forklifts busy", crew.filter((forklift) => forklift.task).length, `of ${crew.length} at work`),
+    figure("crew", "Forklifts", crew.filter((forklift) => forklift.task).length, `busy, of ${crew.length}`),
+    figure("tractors", "Tractors", moving.length, opener("link", tractors, null, fleet)),
     figure("held", "Held", held, opener("link", exceptions, null, "Over, short, held")),
   );
 }
@@ -72,7 +78,8 @@ function yardFacts(truck) {
   const { now } = board;
   const { id, trailer, direction } = truck;
   const stay = board.stay(id);
-  const size = direction === "inbound" ? count(aboard(truck), "unit") : `takes ${truck.capacity}`;
+  const room = truck.load ? progress(truck).join(" of ") : `takes ${truck.capacity}`;
+  const size = direction === "inbound" ? count(aboard(truck), "unit") : room;
   const status =
     truck.status === "yard" ? span(now - (truck.arrived_at ?? now)) : truck.eta && `due ${when(truck.eta, now)}`;
   const turn = stay && stay.call !== null && `${stay.door} at ${when(stay.call, now)}`;
@@ -111,7 +118,7 @@ export function drawFloor() {
   const lanes = board.hub ? [] : board.layout.lanes;
   drawEach(
     $("floor-lanes"),
-    lanes.map(({ id, capacity }) => [id, { id, capacity, units: board.in_lanes.get(id) ?? 0 }, laneTile]),
+    lanes.map(({ id, capacity, holds }) => [id, { id, capacity, holds, units: inLane(id) }, laneTile]),
   );
 }
 

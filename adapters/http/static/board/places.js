@@ -1,16 +1,17 @@
 // The details of a door, a lane and a forklift.
 
 import { opener } from "./controls.js";
-import { button, lookedUp, open, send } from "./dialog.js";
+import { button, form, lookedUp, open, send } from "./dialog.js";
 import { h } from "../common/dom.js";
 import { holdCount } from "./freight-forms.js";
-import { countedTable, palletDetail, palletTable } from "./freight.js";
+import { countedTable, idParts, palletDetail, palletTable } from "./freight.js";
+import { hoursAreWhole, hoursEvent, hoursFields } from "../common/hours.js";
 import { facts, section, table } from "./tables.js";
-import { board } from "./terminal.js";
+import { board, inLane } from "./terminal.js";
 import { truckDetail } from "./truck-detail.js";
-import { awaited, cargo, doorState, marks, name, progress, tags } from "./trucks.js";
+import { awaited, cargo, doorState, headload, marks, name, progress, standing, tags } from "./trucks.js";
 import { movesDone } from "./undo.js";
-import { count, when } from "../common/words.js";
+import { count, palletName, when } from "../common/words.js";
 
 const NEXT_TRUCKS = 6;
 
@@ -45,6 +46,7 @@ export function doorDetail(id) {
       when(stay.call, board.now),
       opener("link", truckDetail, stay.truck, name(board.truck(stay.truck))),
     ]);
+  const loaded = truck && progress(truck).join(" of ");
   const [label, confirmation] = awaited(door) ?? [];
   open(
     `Door ${id}`,
@@ -53,11 +55,13 @@ export function doorDetail(id) {
         "row.boxed",
         truckDetail,
         truck.id,
-        h("span.line", h("b.clip", name(truck)), tags(marks(truck)), h("span", `${progress(truck).join(" of ")} ›`)),
+        h("span.line", h("b.clip", standing(door)), tags(marks(truck)), h("span", `${loaded} ›`)),
         h("small.muted", cargo(truck)),
       ),
     facts(
       ["State", doorState(door)[0]],
+      ["Reload", door.reloads && `${standing(door)} stays here, and is loaded again`],
+      ["Headload", headload(door) > 0 && `${count(headload(door), "unit")} in the nose, not to be unloaded`],
       ["Takes", `${role === "flex" ? "inbound and outbound" : role} trucks`],
       ["Only for", destinations?.join(", ")],
       ["Forklifts", crew.length > 0 && crew.map(({ id }) => [opener("link", forkliftDetail, id, id), " "])],
@@ -76,7 +80,8 @@ export function doorDetail(id) {
 
 /** Null is the floor outside any lane. */
 export function laneDetail(id) {
-  const capacity = board.layout.lanes.find((lane) => lane.id === id)?.capacity;
+  const { capacity, holds } = board.layout.lanes.find((lane) => lane.id === id) ?? {};
+  const taken = count(inLane(id), id === null ? "unit" : "place") + (capacity === undefined ? "" : ` of ${capacity}`);
   const show = (detail) => [
     detail.pallets.length > 0 && section("Pallets", palletTable(detail, false)),
     detail.counted.length > 0 && section("Counted units", countedTable(detail.counted)),
@@ -89,9 +94,18 @@ export function laneDetail(id) {
   ];
   open(
     id === null ? "The floor" : `Lane ${id}`,
-    h("p", `It has ${count(board.in_lanes.get(id) ?? 0, "unit")}${capacity === undefined ? "" : ` of ${capacity}`}.`),
+    h("p", holds && "It is for held freight. ", `Its freight comes to ${taken}.`),
     lookedUp("lane", id, show),
   );
+}
+
+const time = (at) => when(at, board.now);
+
+function hours(forklift) {
+  const submitted = (data) => hoursAreWhole(body) && send(hoursEvent(forklift.id, data, board.now));
+  const body = form("Save", submitted, h("div.fields", hoursFields(forklift, board.now)));
+  body.noValidate = true; // what is required depends on what is typed
+  open(`Hours of ${forklift.id}`, h("p.muted", "The plan counts on these. The driver still presses Break."), body);
 }
 
 export function forkliftDetail(id) {
@@ -99,14 +113,18 @@ export function forkliftDetail(id) {
   if (!forklift) return;
   const { status } = forklift;
   const task = board.tasks.get(forklift.task);
-  const label = task?.pallet?.split("\t")[0];
+  const pallet = idParts(task?.pallet ?? "");
+  const link = pallet.label && opener("link", palletDetail, task.pallet, palletName(pallet));
+  const breaks = forklift.breaks?.filter(([, to]) => to > board.now).map((span) => span.map(time).join(" to "));
   const sets = (label, status) => button(label, () => send({ type: "forklift.status", forklift: id, status }));
   open(
     `Forklift ${id}`,
     facts(
       ["Now", doing(forklift)],
-      ["Pallet", label && [opener("link", palletDetail, task.pallet, label), task.picked_at && ", on its forks"]],
+      ["Pallet", link && [link, task.picked_at && ", on its forks"]],
       ["Last at", forklift.at],
+      ["Breaks", breaks?.join(", ")],
+      ["Goes home", forklift.until && time(forklift.until)],
     ),
     board.supervising &&
       h(
@@ -114,6 +132,7 @@ export function forkliftDetail(id) {
         task?.destination && button("Its task is done", () => send({ type: "task.completed", task: task.id })),
         status !== "online" && sets("Put to work", "online"),
         status !== "offline" && sets("Take off work", "offline"),
+        board.now > 0 && button("Hours", () => hours(forklift)),
       ),
     lookedUp("forklift", id, ({ moves }) => movesDone("Its last moves", moves)),
   );

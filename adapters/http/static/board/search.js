@@ -4,7 +4,7 @@ import { details } from "./details.js";
 import { $, draw, h } from "../common/dom.js";
 import { get } from "../common/link.js";
 import { cargo, name, whereabouts } from "./trucks.js";
-import { sentence } from "../common/words.js";
+import { count, sentence } from "../common/words.js";
 
 const TYPING_MS = 150;
 
@@ -85,6 +85,7 @@ function result(one) {
     note && h("small.clip.muted", note),
   ];
   if (one.kind === "truck") return line(h("b", name(one)), `${whereabouts(one)}. ${cargo(one)}`);
+  if (one.kind === "bill") return line(h("b", one.id), `${count(one.units, "skid")} for ${one.goes_to.join(", ")}`);
   if (one.kind !== "pallet") return line(h("b", one.id));
   return line(h("b", one.label), `${sentence(one.place)}. For ${one.destination}${one.held ? ". Held" : ""}`);
 }

@@ -1,6 +1,8 @@
 // What the detail dialogs are made of.
 
 import { h } from "../common/dom.js";
+import { board } from "./terminal.js";
+import { weight } from "../common/words.js";
 
 export const section = (title, ...body) => h("section.part", h("h3", title), body);
 
@@ -23,4 +25,4 @@ export const facts = (...pairs) =>
     pairs.filter((pair) => pair && pair[1]).map(([name, value]) => [h("dt", name), h("dd", value)]),
   );
 
-export const kilos = (weight) => (weight ? `${Math.round(weight).toLocaleString("en-GB")} kg` : null);
+export const inUnit = (kg) => weight(kg, board.weight_unit);

@@ -29,5 +29,8 @@ export function merge(_view, { whole, gone, ...news }) {
   return board;
 }
 
+/** The places that are taken in a lane. With null, the units on the floor outside any. */
+export const inLane = (id) => board.in_lanes.get(id) ?? 0;
+
 /** In the order of the terminal file. */
 export const doorsInOrder = () => board.layout.doors.map(({ id }) => board.doors.get(id));

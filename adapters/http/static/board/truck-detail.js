@@ -1,16 +1,18 @@
 // One truck, here or gone: where it is, what it carries, and what a supervisor can do to it.
 
-import { checkIn, ID } from "./check-in.js";
+import { checkIn } from "./check-in.js";
 import { detailLink } from "./details.js";
 import { backOr, button, confirm, field, form, hint, lookedUp, open, retitle, send } from "./dialog.js";
 import { h } from "../common/dom.js";
+import { ID } from "./fields.js";
 import { correct, holdCount, redirect } from "./freight-forms.js";
-import { palletTable } from "./freight.js";
-import { facts, kilos, section, table } from "./tables.js";
+import { billLink, palletTable } from "./freight.js";
+import { facts, inUnit, section, table } from "./tables.js";
 import { board } from "./terminal.js";
 import { aboard, atDoor, cargo, hasGone, marks, name, progress, tags, whereabouts } from "./trucks.js";
 import { count, sum, when } from "../common/words.js";
 
+const PULL = "It waits there with its load once its open tasks are done, and is called again when it has work.";
 const STOWAGE = { open: "any pallet can be reached", listed: "from the tail, as listed", unknown: "from the tail" };
 
 /** One that is here shows at once from the board, so that it can be acted on while dockd is away. */
@@ -27,18 +29,15 @@ export function truckDetail(id) {
 function about(truck, undo) {
   const stay = !hasGone(truck) && board.stay(truck.id);
   const stowage = truck.direction === "inbound" && (truck.stowage ?? board.stowage);
-  const limit = truck.max_weight_kg && ` of ${kilos(truck.max_weight_kg)}`;
+  const limit = truck.max_weight_kg && ` of ${inUnit(truck.max_weight_kg)}`;
   return [
-    h(
-      "p",
-      `${whereabouts(truck)}. `,
-      `${cargo(truck)} (${load(truck)}). `,
-      !hasGone(truck) && tags(marks(truck)),
-    ),
+    h("p", `${whereabouts(truck)}. `, `${cargo(truck)} (${load(truck)}). `, !hasGone(truck) && tags(marks(truck))),
     facts(
       stay?.call && !truck.door && ["Planned", `${stay.door} at ${when(stay.call, board.now)}`],
       stay?.end && ["Should leave", when(stay.end, board.now)],
-      ["Weight", (truck.load_kg || limit) && [kilos(truck.load_kg) ?? "0 kg", limit]],
+      ["Weight", (truck.load_kg || limit) && [inUnit(truck.load_kg) ?? `0 ${board.weight_unit}`, limit]],
+      ...Object.entries(truck.limits ?? {}).map(([name, most]) => [`Limit of ${name}`, most]),
+      ["Headload", truck.headload_units && count(truck.headload_units, "unit")],
       ["Unloads", stowage !== "open" && STOWAGE[stowage]],
       ["Seal", truck.seal],
       ["Visit", name(truck) !== truck.id && truck.id],
@@ -47,7 +46,10 @@ function about(truck, undo) {
   ];
 }
 
-const load = (truck) => (truck.direction === "inbound" ? count(aboard(truck), "unit") : progress(truck).join(" of "));
+function load(truck) {
+  if (truck.direction === "inbound") return count(aboard(truck), "unit");
+  return progress(truck).join(" of ") + (truck.extra_places ? ` places, ${count(truck.load, "unit")}` : "");
+}
 
 function actions(truck) {
   const { id, direction } = truck;
@@ -56,13 +58,15 @@ function actions(truck) {
     button(label, () => confirm(`${label}: ${name(truck)}?`, text, label, { type, truck: id }));
   const describes = (label, direction) => button(label, () => checkIn({ direction, id }));
   const [docked, inbound] = [atDoor(truck), direction === "inbound"];
+  const loading = truck.status === "docked" && direction === "outbound";
   const laden = inbound && aboard(truck) > 0;
   return h(
     "div.choices",
     truck.status === "expected" && does("It has arrived", "truck.arrived", {}, "primary"),
     truck.status === "yard" && truck.retry_at && does("Call it again", "truck.arrived", {}, "primary"),
     !direction && [describes("Check in as inbound", "inbound"), describes("Check in as outbound", "outbound")],
-    truck.held ? does("Lift the hold", "truck.unheld") : does("Hold", "truck.held"),
+    truck.lost && does("It is found", "truck.missing", { missing: false }, "primary"),
+    !truck.lost && (truck.held ? does("Lift the hold", "truck.unheld") : does("Hold", "truck.held")),
     !docked && does(truck.urgent ? "Not urgent" : "Urgent", "truck.expedited", { urgent: !truck.urgent }),
     truck.pin && does("Unpin", "truck.unpinned"),
     direction && describes("Change details", direction),
@@ -70,6 +74,10 @@ function actions(truck) {
     laden && button("Hold freight", () => holdCount({ truck: id })),
     (laden || truck.load > 0) && button("Change a destination", () => redirect({ truck: id })),
     laden && docked && asks("It is empty", "truck.emptied", `The ${load(truck)} still listed will be short.`),
+    loading && !truck.filled && asks("Trailer is full", "truck.filled", "It takes nothing more, and is told to leave."),
+    truck.filled && does("It is not full", "truck.filled", { filled: false }),
+    loading && !truck.parked && asks("Pull to the yard", "truck.parked", PULL),
+    truck.parked && does("Keep it at its door", "truck.parked", { parked: false }),
     truck.status === "docked" && button("Release now", () => release(truck)),
     docked && asks("It has left", "truck.departed", `It has ${load(truck)} aboard. Its open tasks are taken back.`),
     docked && does("Undo docking", "truck.undocked"),
@@ -128,8 +136,9 @@ function release(truck) {
   );
 }
 
-function freight({ truck, lines, pallets, more, short }) {
-  if (lines) return loadList(truck, lines, more);
+function freight(detail) {
+  const { truck, pallets, more, short } = detail;
+  if (detail.lines) return loadList(detail);
   const found = () => send({ type: "shortage.undone", truck: truck.id });
   return [
     pallets.length > 0 && section("Pallets aboard", palletTable({ pallets, more }, false)),
@@ -142,24 +151,33 @@ function freight({ truck, lines, pallets, more, short }) {
   ];
 }
 
-function loadList(truck, lines, more) {
+function loadList({ truck, lines, more, splits }) {
   const query = new URLSearchParams({ truck: truck.id });
-  const row = ({ place, units, pallet, destination, weight_kg, note }) => [
-    units > 1 ? `${place}–${place + units - 1}` : place,
-    pallet ? detailLink("pallet", pallet) : `${count(units, "unit")}, no label`,
-    destination,
-    kilos(weight_kg),
-    note,
+  const which = ({ units, pallet, skid, skids }) =>
+    skid
+      ? [detailLink("bill", pallet), ` skid ${skid} of ${skids}`]
+      : (detailLink("pallet", pallet) ?? `${count(units, "unit")}, no label`);
+  const row = (line) => [
+    line.units > 1 ? `${line.place}–${line.place + line.units - 1}` : line.place,
+    which(line),
+    billLink(line),
+    line.destination,
+    inUnit(line.weight_kg),
+    line.classes.join(", "),
+    line.note,
+    line.headload && h("span.tag", "headload"),
   ];
+  const heads = ["Place", "Pallet", "Bill", "Stop", "Weight", "Classes", "Note", ""];
   return section(
     "Load list, from the nose",
-    lines.length
-      ? table(["Place", "Pallet", "Stop", "Weight", "Note"], lines.map(row), more)
-      : h("p", "Nothing is loaded."),
+    splits.map(([bill, why]) => h("p", h("span.tag.warn", "split"), "Bill ", detailLink("bill", bill), `: ${why}.`)),
+    lines.length ? table(heads, lines.map(row), more) : h("p", "Nothing is loaded."),
     h(
       "div.links",
       h("a", { href: `load-list?${query}`, target: "_blank" }, "Print"),
       h("a", { href: `load-list.csv?${query}`, download: true }, "CSV"),
+      lines.some((line) => line.shipment) &&
+        h("a", { href: `load-list.csv?${query}&by=bill`, download: true }, "By bill"),
       board.supervising && button(truck.seal ? "Change the seal" : "Add a seal", () => seal(truck)),
     ),
   );

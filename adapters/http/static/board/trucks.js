@@ -20,20 +20,20 @@ export function cargo(truck) {
   return parts.join(", ") || "Empty";
 }
 
-/** The units that are done, and all of them. */
+/** An inbound truck's units that are done, or an outbound one's places that are taken, and all of them. */
 export function progress(truck) {
   if (truck.direction === "inbound") return [truck.unloaded ?? 0, (truck.unloaded ?? 0) + aboard(truck)];
-  return [truck.load ?? 0, truck.capacity ?? 0];
+  return [Number(((truck.load ?? 0) + (truck.extra_places ?? 0)).toFixed(2)), truck.capacity ?? 0];
 }
 
 export function whereabouts(truck) {
   const at = truck.since ? ` at ${when(truck.since, board.now)}` : "";
   return {
     expected: truck.eta ? `Expected at ${when(truck.eta, board.now)}` : "Expected",
-    yard: "In the yard",
+    yard: truck.lost ? "Not found in the yard" : "In the yard",
     called: `Called to ${truck.door}`,
     docked: `At ${truck.door}`,
-    releasing: `Told to leave ${truck.door}`,
+    releasing: truck.parked ? `To be pulled from ${truck.door}` : `Told to leave ${truck.door}`,
     departed: `Left${truck.left_door ? ` ${truck.door}` : ""}${at}`,
     cancelled: `Cancelled${at}`,
   }[truck.status];
@@ -58,7 +58,12 @@ export function marks(truck) {
   return [
     truck.depart_by && [`${risk ? "! " : ""}by ${when(truck.depart_by, board.now)}`, risk && "bad"],
     truck.urgent && ["urgent", "warn"],
-    truck.held && ["held", "warn"],
+    truck.held && (truck.lost ? ["not found", "bad"] : ["held", "warn"]),
+    truck.filled && ["full", "warn"],
+    truck.parked && truck.status === "docked" && ["to be pulled", "warn"],
+    truck.status === "yard" && truck.load > 0 && ["part load"],
+    truck.headload_units && ["headload"],
+    truck.own_trailer && !truck.door && ["own"],
     truck.pin && [`pinned to ${truck.pin}`],
     truck.dismissed && truck.status === "docked" && ["released", "warn"],
   ].filter(Boolean);
@@ -71,7 +76,8 @@ export function doorState(door) {
   const direction = board.truck(door.truck)?.direction;
   const work = { inbound: ["Unloading", "inbound", "↓"], outbound: ["Loading", "outbound", "↑"] }[direction];
   return {
-    dock: ["Called", "warn", "○"],
+    dock: door.reloads ? ["Reload", "warn", "↻"] : ["Called", "warn", "○"],
+    pull: ["To pull", "warn", "P"],
     work: work ?? ["Docked", "", "?"],
     release: ["To leave", "warn", "✓"],
     idle: ["Free", "", ""],
@@ -79,8 +85,15 @@ export function doorState(door) {
   }[door.action];
 }
 
+/** While a reload is called, the door's truck is the outbound one, and its trailer the one that stands there. */
+export const standing = (door) => (door.reloads ? nameOf(door.reloads) : nameOf(door.truck));
+
+/** The units that stay aboard in a reload that is called. */
+export const headload = (door) => (board.truck(door.reloads) ? aboard(board.truck(door.reloads)) : 0);
+
 /** The confirmation that a door is waiting for, as [label, event]. */
-export function awaited({ action, door, truck }) {
-  if (action === "dock") return ["Confirm docked", { type: "truck.docked", truck, door }];
+export function awaited({ action, door, truck, reloads }) {
+  if (action === "dock") return [reloads ? "Confirm reload" : "Confirm docked", { type: "truck.docked", truck, door }];
+  if (action === "pull") return ["Confirm pulled", { type: "truck.undocked", truck }];
   return action === "release" ? ["Confirm departed", { type: "truck.departed", truck }] : null;
 }

@@ -34,7 +34,7 @@ export function undoList() {
 
 export function movesDone(title, moves) {
   const row = (move) => {
-    const label = move.pallet?.split("\t")[0];
+    const label = move.pallet?.split("\t")[0]; // for a skid, its bill
     const ends = `${move.inbound_name ?? move.from_lane ?? "floor"} → ${move.outbound_name ?? move.to_lane ?? "floor"}`;
     const text = [h("b", move.forklift), ` ${label || count(move.units, "unit")} for ${move.destination}, ${ends}`];
     const why = move.obstacle && h("small.why", move.undone ? "Undone" : `Cannot be undone: ${move.obstacle}`);

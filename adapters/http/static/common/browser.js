@@ -4,7 +4,8 @@ if (!(Object.hasOwn && Array.prototype.at && window.TextDecoderStream && window.
   document.addEventListener("DOMContentLoaded", function () {
     var sentence = document.createElement("p");
     sentence.className = "login";
-    sentence.textContent = "This browser is too old for dockd, which needs Chrome 93, Firefox 105, Safari 15.4 or later.";
+    sentence.textContent =
+      "This browser is too old for dockd, which needs Chrome 93, Firefox 105, Safari 15.4 or later.";
     document.documentElement.replaceChild(document.createElement("body"), document.body);
     document.body.appendChild(sentence);
   });

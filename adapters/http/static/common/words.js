@@ -8,6 +8,19 @@ export const percent = (part, whole) => (whole ? `${Math.round((100 * part) / wh
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
+/** A skid's label is its bill's number. */
+export const palletName = ({ label, skid, destination }) =>
+  skid ? `skid ${skid} of bill ${label}` : (label ?? `the pallet for ${destination}`);
+export const classNames = (classes) => classes?.map((name) => (/^\d/.test(name) ? `Class ${name}` : name)).join(", ");
+
+const KG_IN = { kg: 1, lb: 0.45359237 };
+
+/** Messages are in kilograms. What was typed is not rounded, so a load that meets its limit exactly still does. */
+export const toKg = (amount, unit) => amount * KG_IN[unit];
+/** For a form's field: what was typed, without the dust of the way there and back. */
+export const fromKg = (kg, unit) => Number((kg / KG_IN[unit]).toFixed(4));
+export const weight = (kg, unit) => (kg ? `${Math.round(fromKg(kg, unit)).toLocaleString("en-GB")} ${unit}` : null);
+
 export function timeOfDay(time) {
   const date = new Date(time * 1000);
   return `${two(date.getHours())}:${two(date.getMinutes())}`;

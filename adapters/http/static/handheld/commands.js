@@ -1,20 +1,16 @@
 // What a driver can do. A button and its barcode on the driver's card run the same command.
 //
-// Each takes the situation, {forklift, device, view, own, task, question}, and gives an outcome: any of the `events` to
-// send, a `question` to put, and a `notice` to show. Outcomes are plain data, so a question can outlast a reload.
+// Each takes the situation, {forklift, device, view, own, task, question}, and gives an outcome (see outcomes.js).
 
-import { count, sum } from "../common/words.js";
-
-export const send = (...events) => ({ events });
-export const ask = (kind, details) => ({ question: { kind, ...details } });
-export const tell = (text, tone = "warn") => ({ notice: { text, tone } });
+import { elsewhere } from "../common/cab.js";
+import { ask, askToUndo, send, tell } from "../common/outcomes.js";
+import { count, palletName, sum } from "../common/words.js";
 
 export const placeName = (door, lane) => (door ? `door ${door}` : lane ? `lane ${lane}` : "the floor");
 export const goal = (task) => placeName(task.to_door, task.to_lane);
-export const palletName = ({ label, destination }) => label ?? `the pallet for ${destination}`;
-export const truckName = (truck, trailer) => (trailer ? `${truck} · ${trailer}` : truck);
 export const palletOf = ({ own, task }) => own?.carrying ?? task?.facts;
 
+const named = ({ label, skid }) => ({ pallet: label, skid: skid ?? undefined });
 const status = ({ forklift, device }, status) => ({ type: "forklift.status", forklift, device, status });
 
 export const start = (now) => send(status(now, "online"));
@@ -44,20 +40,32 @@ export function hold(now, reason, quantity = 1) {
   const pallet = palletOf(now);
   if (!pallet && !task?.destination) return tell("Scan the pallet first, and then hold it.");
   if (!reason) return ask("hold", { task: task?.id, units: 1 });
-  const which = pallet?.label ? { pallet: pallet.label } : { destination: (pallet ?? task).destination, quantity };
+  const which = pallet?.label ? named(pallet) : { destination: (pallet ?? task).destination, quantity };
   return send({ type: "freight.held", forklift, reason, ...which });
 }
 
 export function empty({ own }) {
   if (!own?.trailer) return tell("Scan the sign of the trailer's door first.");
-  const { door, truck, trailer, freight } = own.trailer;
+  const { door, truck, name, freight } = own.trailer;
   const left = sum(Object.values(freight));
   if (!left) return tell(`Nothing more is expected from door ${door}.`, "good");
   return ask("confirm", {
     title: `Is the trailer at ${door} empty?`,
-    text: `${truckName(truck, trailer)} should have ${count(left, "more unit")}, which will be recorded as short.`,
+    text: `${name} should have ${count(left, "more unit")}, which will be recorded as short.`,
     label: "It is empty",
     event: { type: "truck.emptied", truck },
+  });
+}
+
+/** The trailer at the door that was named, or else the one that this driver is loading. */
+export function full({ view, task, question }, door = question?.kind === "full" ? null : task?.to_door) {
+  const trailer = view.loading.find((one) => one.door === door);
+  if (!trailer) return ask("full");
+  return ask("confirm", {
+    title: `Is the trailer at ${door} full?`,
+    text: `${trailer.name} takes nothing more, and is told to leave.`,
+    label: "It is full",
+    event: { type: "truck.filled", truck: trailer.truck },
   });
 }
 
@@ -65,10 +73,10 @@ export function missing({ task }) {
   if (!task?.pallet || task.picked) return tell("You were not sent for a pallet by its label.");
   return ask("confirm", {
     task: task.id,
-    title: `Is ${task.pallet} missing?`,
+    title: `Is ${palletName(task.facts)} missing?`,
     text: "It will be recorded as short until somebody scans it.",
     label: "It is missing",
-    event: { type: "pallet.missing", pallet: task.pallet },
+    event: { type: "pallet.missing", ...named(task.facts) },
   });
 }
 
@@ -76,12 +84,8 @@ export function undo({ own }) {
   if (!own?.last) return tell("You have no task to undo. A supervisor can undo earlier ones.");
   const { task, units, destination, label, truck, lane } = own.last;
   const where = truck ? `on truck ${truck}` : lane ? `in lane ${lane}` : "on the floor";
-  return ask("confirm", {
-    title: "Undo your last task?",
-    text: `${label ?? count(units, "unit")} for ${destination} will no longer count as ${where}.`,
-    label: "Undo it",
-    event: { type: "task.undone", task },
-  });
+  const what = `${label ? palletName(own.last) : count(units, "unit")} for ${destination}`;
+  return askToUndo("task", `${what} will no longer count as ${where}.`, { type: "task.undone", task });
 }
 
 /** With no door, the driver goes wherever dockd says again. */
@@ -91,19 +95,22 @@ export function strip(now, door) {
 }
 
 /** For the label that was asked about, or else for unlabelled freight. */
-export const goesTo = (now, destination) => scanPallet(now, { pallet: now.question?.pallet, destination });
-
-export const elsewhere = ({ own, device }) => Boolean(own?.device) && own.device !== device;
+export const goesTo = (now, destination) =>
+  scanPallet(now, { pallet: now.question?.pallet, as_scanned: now.question?.as_scanned, destination });
 
 export function yes(now) {
   const { question, task, own } = now;
   if (elsewhere(now)) return takeOver(now);
   if (question?.event) return send(question.event);
   if (question?.kind === "destination") return tell("Scan or tap its destination.");
+  if (question?.kind === "near") return tell("Tap the one that it is.");
   if (question) return { question: null };
   if (task?.takenBack) return complete(now);
   return own?.status === "online" ? tell("There is no question to answer.") : start(now);
 }
 
-export const no = (now) =>
-  !now.question && now.task?.takenBack ? refuse(now, "It was taken back first") : { question: null };
+export function no(now) {
+  const { question, task } = now;
+  if (question?.kind === "near") return scanPallet(now, { pallet: question.pallet, as_scanned: true });
+  return !question && task?.takenBack ? refuse(now, "It was taken back first") : { question: null };
+}

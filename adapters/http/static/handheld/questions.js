@@ -1,15 +1,17 @@
 // The screens that a question puts on top of the work, by its kind. Each takes the situation and `act`.
 
+import { back, key, large, menu, message, other, page, tile } from "../common/cab-screens.js";
 import * as commands from "./commands.js";
-import { ask, palletOf, truckName } from "./commands.js";
+import { palletOf } from "./commands.js";
 import { h } from "../common/dom.js";
+import { hoursAreWhole, hoursEvent, hoursFields } from "../common/hours.js";
+import { ask, send } from "../common/outcomes.js";
 import { destinations } from "./scan-meaning.js";
-import { key, large, message, other, page, tile } from "./screens.js";
-import { byName, sentence } from "../common/words.js";
+import { byName, palletName, sentence } from "../common/words.js";
+
+export { confirm } from "../common/cab-screens.js";
 
 const HOLDS = ["damaged", "leaking", "no papers", "wrong label"];
-
-const back = (act, label = "Back") => key("wide", label, () => act({ question: null }));
 
 function stepper(question, act, least, most) {
   const step = (sign, label, by) => {
@@ -17,11 +19,6 @@ function stepper(question, act, least, most) {
     return h("button", { "aria-label": label, onclick: () => act({ question: { ...question, units } }) }, sign);
   };
   return h("div.stepper", step("−", "One fewer", -1), h("output", question.units), step("+", "One more", 1));
-}
-
-export function confirm(now, act) {
-  const { title, text, label } = now.question;
-  return message(`confirm ${title}`, title, text, [key("go.wide", label, () => act(commands.yes(now))), back(act)]);
 }
 
 export function wrong({ task, question }, act) {
@@ -44,6 +41,21 @@ export function found(now, act) {
     gone && key("wide", "New freight, same label", () => act(ask("destination", { pallet }))),
     back(act),
   ]);
+}
+
+/** A scan that nearly matches. dockd never guesses between two. */
+export function near(now, act) {
+  const { pallet, candidates } = now.question;
+  const take = (label) => () => act(commands.scanPallet(now, { pallet: label }));
+  const no = (label) => key("wide", label, () => act(commands.no(now)));
+  const text = `You scanned ${pallet}, which no manifest lists.`;
+  if (candidates.length === 1) {
+    const keys = [key("go.wide", "Yes", take(candidates[0])), no("No"), back(act)];
+    return message(`near ${pallet}`, `Is it ${candidates[0]}?`, text, keys);
+  }
+  const choices = candidates.map((label) => key("plain", label, take(label)));
+  const body = [h("h1", "Which is it?"), h("p.muted", text), h("div.choices.labels", choices)];
+  return page(`near ${pallet}`, body, [no("None of these"), back(act)]);
 }
 
 export function destination(now, act) {
@@ -71,7 +83,7 @@ export function hold(now, act) {
   const choose = (reason) => act(commands.hold(now, reason, question.units));
   const body = [
     h("h1", pallet ? "Why hold it?" : "Hold how many?"),
-    pallet?.label && h("p", h("b", pallet.label)),
+    pallet?.label && h("p", h("b", palletName(pallet))),
     !pallet && task && stepper(question, act, 1, task.quantity),
     h(
       "div.choices",
@@ -82,18 +94,30 @@ export function hold(now, act) {
   return page("hold", body, back(act));
 }
 
+function doorChoice(title, trailers, none, choose) {
+  const doors = [...trailers].sort((a, b) => byName(a.door, b.door));
+  const tiles = doors.map(({ door, name }) => tile(door, name, () => choose(door)));
+  return [h("h1", title), h("p.muted", doors.length ? "Tap it, or scan its sign." : none), h("div.tiles", tiles)];
+}
+
 export function strip(now, act) {
-  const doors = [...now.view.unloading].sort((a, b) => byName(a.door, b.door));
-  const choose = (door) => () => act(commands.strip(now, door));
-  const body = [
-    h("h1", "Strip which door?"),
-    h("p.muted", doors.length ? "Tap it, or scan its sign." : "No inbound trailer is at a door."),
-    h(
-      "div.tiles",
-      doors.map(({ door, truck, trailer }) => tile(door, truckName(truck, trailer), choose(door))),
-    ),
-  ];
-  return page("strip", body, [now.own?.strips && key("wide", "Any door", choose()), back(act)]);
+  const choose = (door) => act(commands.strip(now, door));
+  const body = doorChoice("Strip which door?", now.view.unloading, "No inbound trailer is at a door.", choose);
+  return page("strip", body, [now.own?.strips && key("wide", "Any door", () => choose()), back(act)]);
+}
+
+export function full(now, act) {
+  const choose = (door) => act(commands.full(now, door));
+  return page("full", doorChoice("Which is full?", now.view.loading, "No trailer is loading.", choose), back(act));
+}
+
+export function hours({ forklift, device, view, own }, act) {
+  const form = h("form.hours", hoursFields(own, view.now));
+  const save = () => {
+    const typed = document.querySelector("form.hours");
+    if (hoursAreWhole(typed)) act(send({ ...hoursEvent(forklift, new FormData(typed), view.now), device }));
+  };
+  return page("hours", [h("h1", "My hours"), form], [key("go.wide", "Save", save), back(act)]);
 }
 
 export function short(now, act) {
@@ -116,10 +140,11 @@ export function cannot(now, act) {
     task.picked ? ["I put it back", commands.complete(now, { quantity: 0 })] : refusal("Freight is not there"),
     refusal("Cannot reach it"),
     task.facts && !task.facts.held ? [damaged, commands.hold(now, "damaged")] : refusal(damaged),
+    task.to_door ? ["Trailer is full", commands.full(now)] : null,
     refusal("No room for it"),
     refusal("Something else"),
   ];
-  const keys = choices.map(([label, outcome]) => key("plain", label, () => act(outcome)));
+  const keys = choices.filter(Boolean).map(([label, outcome]) => key("plain", label, () => act(outcome)));
   return page(`cannot ${task.id}`, [h("h1", "Why not?"), h("div.choices", keys)], back(act));
 }
 
@@ -129,11 +154,15 @@ export function more(now, act) {
     ["No label", true, () => ask("destination")],
     ["Hold freight", palletOf(now) || task?.destination, commands.hold],
     ["Trailer is empty", own?.trailer, commands.empty],
+    ["Trailer is full", now.view.loading.length > 0, commands.full],
     ["Pallet is not there", task?.pallet && !task.picked, commands.missing],
     ["Strip a door", true, () => ask("strip")],
     ["Undo my last task", own?.last, commands.undo],
+    ["My hours", own && now.view.now > 0, () => ask("hours")],
     ["Break", own?.status === "online", commands.rest],
   ];
-  const keys = choices.map(([label, offered, command]) => offered && key("plain", label, () => act(command(now))));
-  return page("more", h("div.choices", keys.filter(Boolean)), back(act));
+  return menu(
+    choices.map(([label, offered, command]) => [label, offered, () => command(now)]),
+    act,
+  );
 }

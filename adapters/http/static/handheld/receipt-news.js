@@ -1,22 +1,29 @@
-// What a driver is told once an event has its receipt, as an outcome (see commands.js).
+// What a driver is told once an event has its receipt, as an outcome (see outcomes.js).
 
-import { ask, goal, palletName, tell } from "./commands.js";
-import { count, sentence } from "../common/words.js";
+import { goal } from "./commands.js";
+import { ask, notTaken, tell } from "../common/outcomes.js";
+import { count, palletName, sentence } from "../common/words.js";
 
 /** `before` and `after` are the forklift as the page had it when the event was sent, and as it is now. */
 export function news(event, receipt, before, after) {
-  if (receipt.status === "rejected") return refused(event, receipt.reason);
+  if (receipt.status === "rejected") return refused(event, receipt);
   switch (event.type) {
     case "pallet.scanned":
       return scanned(before, after);
     case "task.completed":
       return event.place ? putDown(event.place, before?.task) : {};
     case "freight.held":
-      return tell(`Held as ${event.reason}: ${event.pallet ?? count(event.quantity, "unit")}.`, "good");
+      return tell(`Held as ${event.reason}: ${event.pallet ? named(event) : count(event.quantity, "unit")}.`, "good");
     case "truck.emptied":
-      return tell(`${event.truck} is reported empty.`, "good");
+      return tell(`${before?.trailer?.name ?? "The trailer"} is reported empty.`, "good");
+    case "truck.filled":
+      return tell("The trailer is reported full.", "good");
+    case "truck.docked":
+      return tell(`Door ${event.door} is ready to load.`, "good");
+    case "forklift.status":
+      return event.breaks ? tell("Your hours are saved.", "good") : {};
     case "pallet.missing":
-      return tell(`${event.pallet} is recorded as short.`, "good");
+      return tell(`${event.skid ? sentence(named(event)) : event.pallet} is recorded as short.`, "good");
     case "task.undone":
       return tell(after?.carrying ? "Undone." : "Undone. The freight counts as back where it came from.", "good");
     case "forklift.stationed":
@@ -26,22 +33,30 @@ export function news(event, receipt, before, after) {
   }
 }
 
+const named = ({ pallet, skid }) => palletName({ label: pallet, skid });
+
 const stationed = (door, task) =>
   `You strip door ${door}${task && task.from_door !== door ? ", after this task" : ""}.`;
 
-function refused(event, reason) {
+function refused(event, { code, facts, reason }) {
   const { id: _, ...fields } = event;
-  const scan = event.type === "pallet.scanned";
-  if (scan && reason.startsWith("destination:")) {
-    return ask("destination", { pallet: event.pallet, mistyped: reason.includes("check digit") });
+  const { type, pallet, as_scanned } = event;
+  if (code === "other_device" && type === "forklift.status") return {}; // the screen says so
+  switch (type === "pallet.scanned" && code) {
+    case "needs_destination":
+      return ask("destination", { pallet, as_scanned, mistyped: facts.mistyped });
+    case "near_match": {
+      const [first, second] = facts.candidates;
+      return ask("near", { pallet, ...facts, event: !second && { ...fields, pallet: first } });
+    }
+    case "already_loaded":
+    case "already_left": {
+      const gone = code === "already_left";
+      return ask("found", { pallet, text: `${sentence(facts.text)}.`, gone, event: { ...fields, found: true } });
+    }
+    default:
+      return notTaken(reason);
   }
-  if (scan && reason.endsWith("report it as found")) {
-    const text = `${sentence(reason.slice(0, reason.lastIndexOf(";")))}.`;
-    const gone = reason.includes("has already left");
-    return ask("found", { pallet: event.pallet, text, gone, event: { ...fields, found: true } });
-  }
-  if (reason.startsWith("device:") && event.type === "forklift.status") return {}; // the screen says so
-  return tell(`Not taken: ${reason.replace(/^(pallet|place|door|device|quantity|reason): /, "")}`, "bad");
 }
 
 function scanned(before, after) {
@@ -53,13 +68,14 @@ function scanned(before, after) {
   }
   const sentTo = before?.task?.inbound;
   const fromAnother = !had && sentTo && !has.staged && has.inbound && has.inbound !== sentTo;
+  const unlisted = has.skid ? "one more than its bill lists" : "on no manifest";
   const lines = [
     had && `${sentence(palletName(had))} was not delivered, so it counts as put back.`,
-    has.unlisted === "over" && !has.staged && "It is on no manifest, and is recorded as over.",
+    has.unlisted === "over" && !has.staged && `It is ${unlisted}, and is recorded as over.`,
     has.listed_on &&
       !has.staged &&
-      `It was listed on truck ${has.listed_on}, and is recorded as found on ${has.inbound}.`,
-    fromAnother && `It is listed on truck ${has.inbound}, not ${sentTo}.`,
+      `It was listed on truck ${has.listed_on_name}, and is recorded as found on ${has.inbound_name}.`,
+    fromAnother && `It is listed on truck ${has.inbound_name}, not ${before.task.inbound_name}.`,
   ].filter(Boolean);
   return lines.length ? tell(lines.join(" ")) : {};
 }

@@ -2,7 +2,8 @@
 // this itself, so that a wrong door is red at once, even inside a trailer with no Wi-Fi.
 
 import * as commands from "./commands.js";
-import { ask, goal, placeName, send, tell } from "./commands.js";
+import { goal, placeName } from "./commands.js";
+import { ask, askToReload, send, tell } from "../common/outcomes.js";
 
 const COMMAND = /^DOCKD-(?:(HOLD|TO)-(.+)|(.*))$/is;
 const WORDS = new Map([
@@ -11,6 +12,7 @@ const WORDS = new Map([
   ["DONE", commands.complete],
   ["HOLD", commands.hold],
   ["EMPTY", commands.empty],
+  ["FULL", commands.full],
   ["MISSING", commands.missing],
   ["UNDO", commands.undo],
   ["BREAK", commands.rest],
@@ -73,8 +75,11 @@ function atPlace(place, now) {
   const isDoor = view.doors.includes(place);
   const name = isDoor ? placeName(place) : placeName(null, place);
   const unloading = view.unloading.some(({ door }) => door === place);
+  if (now.question?.kind === "full") return commands.full(now, place);
   if (!task || task.op === "unload") {
+    const reload = view.reloads.find(({ door }) => door === place);
     if (own?.carrying) return tell(`dockd has no place for this pallet yet, so it was not put at ${name}.`, "bad");
+    if (reload) return askToReload(reload);
     return unloading ? commands.strip(now, place) : tell(`That is the sign of ${name}. Scan a pallet first.`);
   }
   const unscanned = task.pallet && !task.picked && !task.takenBack;
