@@ -1,10 +1,12 @@
 """Whether a call to a door can be obeyed, and keeps the rules of the yard."""
 
 from collections.abc import Iterator, Mapping
+from math import inf
 from typing import NamedTuple
 
 from dockd.adapters.simulator.ledger import Ledger
 from dockd.adapters.simulator.promises import Promises
+from dockd.solvers.check.step_rules import SLACK_S
 
 
 class Call(NamedTuple):
@@ -79,7 +81,28 @@ def _leaving(ledger: Ledger, promises: Promises, call: Call, door: str, now: flo
     elif truck in ledger.aboard:
         if ledger.aboard[truck].total():
             yield " with freight aboard"
-    elif bill := ledger.bill_awaited_by(truck, now):
-        yield f" with only a part of shipment {bill[0]}"
-    elif not ledger.may_leave(truck, now, promises.bills_under_way(), standstill=promises.are_none):
-        yield " short"
+    elif fault := fault_in_departure(ledger, promises, truck, now):
+        yield f" {fault}"
+
+
+def fault_in_departure(ledger: Ledger, promises: Promises, truck: str, now: float) -> str | None:
+    """Why an outbound truck may not leave with the load that it has."""
+    loading, cut_off = ledger.loading, ledger.outbound[truck].depart_by_s
+    late_s = -inf if cut_off is None else now - cut_off + SLACK_S
+    for shipment, _ in loading.owed[truck] if late_s < ledger.problem.shipment_wait_s else ():
+        return f"with only a part of shipment {shipment}"
+    if late_s >= 0 or truck in ledger.filled or not ledger.is_short(truck):
+        return None
+    if ledger.waits_to_be_stripped(ledger.trailers[truck]) or ledger.in_doubt.intersection(loading.open_stops[truck]):
+        return None
+    # If nothing else can go on, a truck that turns freight away makes way for the next.
+    turned_away = (lot for lot in loading.lots_for(truck) if not loading.fits(truck, lot))
+    if (
+        promises.are_none
+        and (ledger.inbound_left or ledger.carried)
+        and any(map(loading.some_truck_takes, turned_away))
+    ):
+        return None
+    riding = promises.bills_under_way()
+    waiting = (lot for lot in ledger.fitting(truck) if loading.whole_bill(lot[0]) not in riding)
+    return "short" if any(map(ledger.is_at_hand, waiting)) else None

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -11,7 +11,7 @@ from dockd.adapters.simulator.stowage import Stow, Task, is_for, is_numbered, un
 from dockd.solvers.amounts import PARTS, SPACE, amounts_of, limits_of
 from dockd.solvers.check.loading import Bill, Loading, bill_of
 from dockd.solvers.errors import BrokenRule
-from dockd.solvers.problem import Door, Outbound, Pallet, Problem
+from dockd.solvers.problem import Door, Pallet, Problem
 
 GRACE_S = 300
 """A pallet that is loaded no later than this after its cut-off is not missed."""
@@ -89,7 +89,7 @@ class Ledger:
         self.loaded: dict[str, list[Pallet]] = {truck.id: [] for truck in problem.outbound}
         """In order of loading."""
         self.loading = Loading(problem)
-        self._in_doubt: set[str] = set()
+        self.in_doubt: set[str] = set()
         """Destinations with a bill that dockd may or may not keep whole."""
         self.unshipped = Counter(problem.floor)
         for freight in self.aboard.values():
@@ -248,7 +248,7 @@ class Ledger:
     def doubt(self, bill: Bill) -> None:
         """It has an excuse to be split."""
         self.loading.give_up(bill)
-        self._in_doubt.add(bill[1])
+        self.in_doubt.add(bill[1])
 
     def doubt_scattered_bills(self, truck: str) -> None:
         """While this truck is unknown, dockd may take a part of one of its bills for the whole."""
@@ -271,36 +271,15 @@ class Ledger:
                 if waits and all(rules.refusal(one, rules.cargo(lot)) for one in takers):
                     self.doubt(bill)
 
-    def bill_awaited_by(self, truck: str, now: float) -> Bill | None:
-        waited = _is_due(self.outbound[truck], now - self.problem.shipment_wait_s)
-        return None if waited else next(iter(self.loading.owed[truck]), None)
-
-    def may_leave(self, truck: str, now: float, under_way: Collection[Bill] = (), *, standstill: bool = False) -> bool:
-        """For an outbound truck. `under_way` are the bills that ride other trucks by an open task."""
-        if _is_due(self.outbound[truck], now) or truck in self.filled or not self._is_short(truck):
-            return True
-        loading = self.loading
-        if self.waits_to_be_stripped(self.trailers[truck]) or self._in_doubt.intersection(loading.open_stops[truck]):
-            return True
-        # A truck that turns freight away makes way for the next, if nothing else can go on.
-        jammed = standstill and (self.inbound_left or self.carried)
-        if jammed and any(
-            not loading.fits(truck, lot) and loading.some_truck_takes(lot) for lot in loading.lots_for(truck)
-        ):
-            return True
-        return not any(
-            self._is_at_hand(lot) for lot in self._fitting(truck) if loading.whole_bill(lot[0]) not in under_way
-        )
-
-    def _fitting(self, truck: str) -> Iterator[Sequence[Pallet]]:
+    def fitting(self, truck: str) -> Iterator[Sequence[Pallet]]:
         return (lot for lot in self.loading.lots_for(truck) if self.loading.fits(truck, lot))
 
-    def _is_at_hand(self, lot: Sequence[Pallet]) -> bool:
+    def is_at_hand(self, lot: Sequence[Pallet]) -> bool:
         if lot[0].id:
             return all(self._source[pallet.id] in self.arrived for pallet in lot)
         return self.loading.counted[lot[0].destination] > self._on_road[lot[0].destination]
 
-    def _is_short(self, truck: str) -> bool:
+    def is_short(self, truck: str) -> bool:
         """It lacks its least load, and not because it is as good as full."""
         loading = self.loading
         return not loading.has_least_load(truck) and not loading.is_as_good_as_full(truck, loading.lots_for(truck))
@@ -328,7 +307,7 @@ class Ledger:
         """A cut-off is missed by leaving late, or without the least load while there is freight for the truck."""
         spec = self.outbound.get(truck)
         loading = spec and spec.depart_by_s is not None and truck not in self.gone and truck not in self.filled
-        if loading and self._is_short(truck) and any(self._fitting(truck)):
+        if loading and self.is_short(truck) and any(self.fitting(truck)):
             self.missed.add(truck)
 
     def score(self, finished: bool) -> Score:
@@ -354,7 +333,3 @@ class Ledger:
             yard_moves=self.yard_moves,
             headloaded=self.headloaded,
         )
-
-
-def _is_due(truck: Outbound, now: float) -> bool:
-    return truck.depart_by_s is not None and now >= truck.depart_by_s - 1e-3

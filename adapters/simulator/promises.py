@@ -52,10 +52,10 @@ class Promises:
     def are_none(self) -> bool:
         return not self._bound
 
-    def bills_under_way(self) -> dict[Bill, str]:
-        """Those that stay whole, with the truck that an open task takes a pallet of theirs to."""
-        loads = ((task["outbound"], pallet) for task, pallet in self._bound.values() if pallet.shipment)
-        return {bill: truck for truck, pallet in loads if truck and (bill := self._ledger.loading.whole_bill(pallet))}
+    def bills_under_way(self) -> set[Bill]:
+        """Those that stay whole, and have a pallet on its way to a truck."""
+        loads = (pallet for task, pallet in self._bound.values() if task["outbound"])
+        return {bill for pallet in loads if (bill := self._ledger.loading.whole_bill(pallet))}
 
     def is_worked(self, truck: str) -> bool:
         return self._totals["crew", truck] > 0

@@ -2,6 +2,8 @@
 
 from math import inf
 
+from dockd.adapters.simulator.call_rules import fault_in_departure
+from dockd.adapters.simulator.promises import Promises
 from dockd.adapters.simulator.stowage import unlabelled
 from dockd.solvers.amounts import PARTS
 
@@ -101,4 +103,4 @@ def _is_done(world, truck):
     ledger = world.ledger
     all_known = ledger.aboard.keys() <= ledger.arrived.keys()
     full = ledger.loading.places(truck) == ledger.outbound[truck].capacity
-    return full or (all_known and not ledger.bill_awaited_by(truck, world.now) and ledger.may_leave(truck, world.now))
+    return full or (all_known and not fault_in_departure(ledger, Promises(ledger), truck, world.now))

@@ -135,3 +135,4 @@ def test_the_examples_load():
     assert load_problem(EXAMPLES / "problem.json").clock is None
     assert load_problem(EXAMPLES / "night.json").has_time_rules
     assert load_problem(EXAMPLES / "physical.json").is_physical
+    assert load_problem(EXAMPLES / "bills.json").total == 12
