@@ -2,57 +2,59 @@
 
 import asyncio
 import json
-import pickle
-import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
-from datetime import UTC, datetime
 from functools import partial
+from typing import Any, TypeVar
 
-import structlog
 from aiohttp import web
 
 from dockd.adapters.http import import_reader
+from dockd.adapters.http.child import Crashed, TookTooLong, in_own_process
 from dockd.adapters.http.guard import logged_in, refusal
-from dockd.adapters.http.import_reader import ImportPreview
-from dockd.adapters.importing.announce import Outcome, announce
-from dockd.adapters.importing.line import Line, Message
-from dockd.adapters.importing.memory import Memory
-from dockd.daemon.planning.engine import Engine
+from dockd.adapters.http.import_reader import ImportPreview, refusal_view, view
+from dockd.adapters.importing.findings import Refused
+from dockd.adapters.importing.live.announce import Announcement
+from dockd.adapters.importing.live.line import Line, Message
+from dockd.adapters.importing.live.memory import Memory
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.terminal.access import SUPERVISOR
-from dockd.solvers.errors import DockdError
+from dockd.solvers.errors import BadInput, DockdError
 
+Result = TypeVar("Result")
 MAX_FILE_BYTES = 8 * 2**20
 """The page has this limit too."""
 READING_S, BUSY_S = 120, 10
 SOURCE = "import"
-"""As `dockd import` has it, so that each knows what the other has sent as a repeat."""
-
-log = structlog.get_logger()
 
 
 class Imports:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._reading, self._sending = asyncio.Lock(), asyncio.Lock()
-        self._memory = Memory(service.config.terminal, SOURCE, datetime.now(UTC))
 
     def routes(self) -> list[web.RouteDef]:
         return [web.post("/api/import/preview", self._preview), web.post("/api/import", self._send)]
 
     async def _preview(self, request: web.Request) -> web.Response:
-        return web.json_response((await self._read(request)).view)
+        reading, memory = await self._read(request)
+        announcement = await _with_terminal(partial(_announcement, reading, memory))
+        notes = [*reading.understood.notes, *announcement.notes]
+        return web.json_response(view(reading.understood) | {"notes": notes, "changes": announcement.changes})
 
     async def _send(self, request: web.Request) -> web.Response:
-        reading = await self._read(request)
-        outcome = await asyncio.shield(self._announce(reading))  # closing the page must not stop it halfway
-        if isinstance(outcome, str):
-            raise refusal(web.HTTPServiceUnavailable, f"{outcome}; send it again, and nothing will count twice")
-        return web.json_response({"result": str(outcome), "refusals": outcome.refusals, "notes": outcome.notes})
+        reading, memory = await self._read(request)
 
-    async def _read(self, request: web.Request) -> ImportPreview:
+        async def send() -> dict[str, Any]:
+            async with self._sending:
+                announcement = await _with_terminal(partial(_announcement, reading, memory))
+                outcome = await _with_terminal(announcement.send)
+            return {"result": str(outcome), "refusals": outcome.refusals, "notes": announcement.notes + outcome.notes}
+
+        return web.json_response(await asyncio.shield(send()))  # closing the page must not stop it halfway
+
+    async def _read(self, request: web.Request) -> tuple[ImportPreview, Memory]:
         if logged_in(request) != "supervisor":
             raise refusal(web.HTTPForbidden, "only a supervisor may do this")
         try:
@@ -60,22 +62,23 @@ class Imports:
         except web.HTTPRequestEntityTooLarge:
             limit = f"the board takes up to {MAX_FILE_BYTES // 2**20} MB of files; use dockd import for more"
             raise refusal(web.HTTPUnprocessableEntity, limit) from None
-        async with self._reading:
-            answer = await _in_own_process(pickle.dumps((body, self._service.config)))
-        if isinstance(answer, str):
-            raise refusal(web.HTTPUnprocessableEntity, answer)
-        return answer
-
-    async def _announce(self, reading: ImportPreview) -> Outcome | str:
-        """The outcome, or why there is none."""
-        async with self._sending:
-            if (due := await self._service.read(_due)) is None:
-                return f"dockd is not ready: {self._service.fault or 'starting'}"
-            line = Line(partial(self._submit, asyncio.get_running_loop()), lambda: due, self._memory)
-            try:
-                return await asyncio.to_thread(announce, reading.understood, line, reading.now, reading.resend)
-            except DockdError as error:
-                return str(error)
+        config, line = self._service.config, Line(partial(self._submit, asyncio.get_running_loop()))
+        if not self._service.leading:
+            raise refusal(web.HTTPServiceUnavailable, f"dockd is not ready: {self._service.fault or 'starting'}")
+        memory = await _with_terminal(partial(Memory, line, config.terminal, SOURCE))
+        known = [*memory.layouts.values()], dict(memory.carriers)
+        try:
+            async with self._reading:
+                answer = await in_own_process("import", import_reader.read, body, config, *known, patience_s=READING_S)
+        except TookTooLong:
+            answer = {"reason": f"the files were not read within {READING_S} s; use dockd import"}
+        except Crashed:
+            raise refusal(web.HTTPInternalServerError, "dockd failed on these files, and has logged why") from None
+        except BadInput as error:
+            answer = {"reason": str(error)}
+        if not isinstance(answer, ImportPreview):
+            raise _unprocessable(answer)
+        return answer, memory
 
     def _submit(self, loop: asyncio.AbstractEventLoop, events: Sequence[Message]) -> list[Message]:
         """From the importing thread. One at a time, so that the dock's own events go in between."""
@@ -99,28 +102,19 @@ class Imports:
         return receipts
 
 
-def _due(engine: Engine) -> dict[str, datetime | None]:
-    return {
-        truck.id: datetime.fromtimestamp(truck.eta, UTC) if truck.eta and truck.status == "expected" else None
-        for truck in engine.terminal.trucks.values()
-    }
+def _announcement(reading: ImportPreview, memory: Memory) -> Announcement:
+    return Announcement(reading.understood, memory, reading.now, reading.answers, reading.resend)
 
 
-async def _in_own_process(question: bytes) -> ImportPreview | str:
-    program = f"import os; os.nice(10); from {import_reader.__name__} import main; main()"
-    pipe = asyncio.subprocess.PIPE
-    child = await asyncio.create_subprocess_exec(
-        sys.executable, "-P", "-c", program, stdin=pipe, stdout=pipe, stderr=pipe
-    )
+async def _with_terminal(work: Callable[[], Result]) -> Result:
+    """In a thread, from which it sends events and waits for their receipts."""
     try:
-        answer, errors = await asyncio.wait_for(child.communicate(question), READING_S)
-    except TimeoutError:
-        return f"the files were not read within {READING_S} s; use dockd import"
-    finally:
-        if child.returncode is None:
-            child.kill()
-    if child.returncode:
-        log.error("import.failed", status=child.returncode, why=errors.decode(errors="replace")[-2000:])
-        raise refusal(web.HTTPInternalServerError, "dockd failed on these files, and has logged why")
-    reading: ImportPreview | str = await asyncio.to_thread(pickle.loads, answer)
-    return reading
+        return await asyncio.to_thread(work)
+    except Refused as refused:
+        raise _unprocessable(refusal_view(refused)) from None
+    except DockdError as error:
+        raise refusal(web.HTTPServiceUnavailable, f"{error}; try again, and nothing will count twice") from None
+
+
+def _unprocessable(body: dict[str, Any]) -> web.HTTPError:
+    return web.HTTPUnprocessableEntity(text=json.dumps(body), content_type="application/json")

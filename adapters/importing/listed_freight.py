@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from dockd.daemon.terminal.fields import MAX_ID_LENGTH
 
+FULLEST_TRAILER = 70
+"""Pallets in a double-decked trailer."""
 _IN_THOUSANDS = re.compile(r"\d{3}([,.'])\d{3}(?:\1\d{3}){4}")
 _SSCC = re.compile(r"(?:\]C1)?(?:\(00\)|00)?(\d{18})")
 
@@ -56,11 +58,12 @@ def has_check_digit(digits: str) -> bool:
 
 def freight_fields(truck: str, lots: Sequence[Lot], by_pallet: bool | None = None) -> dict[str, Any]:
     """`pallets` and `shipments`, or else counts as `freight`. Pallets with no label and no bill are numbered."""
-    if not (any(lot.label for lot in lots) if by_pallet is None else by_pallet):
+    if not (any(lot.is_listed for lot in lots) if by_pallet is None else by_pallet):
         freight: Counter[str] = Counter()
         for lot in lots:
             freight[lot.destination] += lot.units
         return {"freight": dict(freight)}
+    lots = _with_lines_joined(lots)
     placed = [lot.depth is not None for lot in lots if lot.units]
     pallets: list[dict[str, Any]] = []
     bills: dict[tuple[str, str], list[Lot]] = {}
@@ -82,6 +85,27 @@ def freight_fields(truck: str, lots: Sequence[Lot], by_pallet: bool | None = Non
     return fields | ({"stowage": "listed" if is_in_order else "unknown"} if any(placed) else {})
 
 
+def _with_lines_joined(lots: Sequence[Lot]) -> Sequence[Lot]:
+    """A further line of a labelled pallet has no units, and adds to what the first says."""
+    if not (further := [lot for lot in lots if lot.label and not lot.units]):
+        return lots
+    lines = {str(lot.label).lstrip("0"): [lot] for lot in lots if lot.label and lot.units}
+    for lot in further:
+        lines.get(str(lot.label).lstrip("0"), []).append(lot)
+    kept = (lot for lot in lots if lot.units or not lot.label)
+    return [_joined(lines[lot.label.lstrip("0")]) if lot.label else lot for lot in kept]
+
+
+def _joined(lines: Sequence[Lot]) -> Lot:
+    """The first, with the weight, notes and classes of all."""
+    weights = [lot.weight_kg * max(lot.units, 1) for lot in lines if lot.weight_kg is not None]
+    return lines[0]._replace(
+        weight_kg=sum(weights) if weights else None,
+        note="; ".join(dict.fromkeys(lot.note for lot in lines if lot.note))[:500] or None,
+        classes=tuple(dict.fromkeys(name for lot in lines for name in lot.classes))[:20],
+    )
+
+
 def _details(lot: Lot) -> dict[str, Any]:
     details: dict[str, Any] = {"destination": lot.destination}
     if lot.weight_kg is not None:
@@ -98,14 +122,7 @@ def _details(lot: Lot) -> dict[str, Any]:
 
 
 def _shipment(bill: str, lines: Sequence[Lot]) -> dict[str, Any]:
-    """A line with no pallets of its own adds its weight, classes and note."""
-    weights = [lot.weight_kg * max(lot.units, 1) for lot in lines if lot.weight_kg is not None]
-    whole = Lot(
-        lines[0].destination,
-        weight_kg=sum(weights) if weights else None,
-        note="; ".join(dict.fromkeys(lot.note for lot in lines if lot.note))[:500] or None,
-        classes=tuple(dict.fromkeys(name for lot in lines for name in lot.classes)),
-    )
+    whole = _joined(lines)._replace(space=None)
     units, space = sum(lot.units for lot in lines), sum(lot.units * (lot.space or 1) for lot in lines)
     details = {"id": bill, "destination": whole.destination, "pallets": units} | _details(whole)
     return details | ({"space": rounded(space)} if space != units else {})

@@ -1,31 +1,31 @@
 """Reads an import's files, of whatever kind, as one fleet of trucks."""
 
-import re
-from collections.abc import Iterable, Sequence
+import gc
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from dockd.adapters.files.text import decode, read_bytes
+from dockd.adapters.files.text import read_bytes
 from dockd.adapters.files.times import format_time
-from dockd.adapters.importing.findings import Findings
-from dockd.adapters.importing.manifest.cells import Room, Sheet, TooLarge, too_large
-from dockd.adapters.importing.manifest.columns import Choices
-from dockd.adapters.importing.manifest.delimited import read_csv
+from dockd.adapters.importing.file_kinds import Files
+from dockd.adapters.importing.findings import ColumnAccount, Findings
+from dockd.adapters.importing.listed_freight import pieces_of
+from dockd.adapters.importing.manifest.cells import Room, too_large
+from dockd.adapters.importing.manifest.choices import Choices, Layout
 from dockd.adapters.importing.manifest.listings import Listing, Manifest, Names, Routes
 from dockd.adapters.importing.manifest.reader import check_size_at_a_glance, read_manifest
 from dockd.adapters.importing.manifest.schedule import Calendar
-from dockd.adapters.importing.manifest.sheets import workbook_sheets
 from dockd.adapters.importing.manifest.trucks import Fleet, list_trucks
-from dockd.adapters.importing.notices import desadv, x12
 from dockd.adapters.importing.notices.notice import ShipmentNotice, as_id
-from dockd.adapters.importing.notices.trailers import by_trailer, completed, eta_of, lots_of
+from dockd.adapters.importing.notices.trailers import by_trailer, completed, eta_of, lots_of, with_carriers_apart
+from dockd.solvers.check.loads import LoadRules
 from dockd.solvers.errors import BadInput
+from dockd.solvers.problem import Pallet
 
 MAX_BYTES = 32 * 2**20
-MAX_NOTICE_BYTES = 4 * 2**20
 
 
 class InputFile(NamedTuple):
@@ -50,6 +50,13 @@ class Options:
     own_trailers: bool = False
     """Every trailer is the terminal's own, unless a column says otherwise."""
     weight_unit: str = "kg"
+    """Of a weight that names none."""
+    rules: LoadRules | None = None
+    answers: Sequence[str] = ()
+    layouts: Sequence[Layout] = ()
+    """Of two with the same headers, the later holds."""
+    carriers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """As earlier imports have named the trailers of notices: by number, and then by carrier."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +65,10 @@ class Understood:
     notices: list[ShipmentNotice]
     """All that were read, those that cancel included."""
     notes: list[str]
-    weight_unit: str = "kg"
+    weight_unit: str
+    columns: list[ColumnAccount]
+    layouts: list[Layout]
+    carriers: dict[str, dict[str, str]]
 
 
 def read_sources(paths: Iterable[Path]) -> list[InputFile]:
@@ -75,16 +85,32 @@ def read_sources(paths: Iterable[Path]) -> list[InputFile]:
 
 
 def understand(sources: Sequence[InputFile], options: Options, now: datetime) -> Understood:
-    """Raises BadInput with every error that was found."""
-    findings, choices = Findings(), Choices(options.columns)
+    """Raises Refused with every error and question that was found, or BadInput."""
+    was_on = gc.isenabled()
+    gc.disable()  # it would go over all the rows again and again, and find nothing
+    try:
+        return _understand(sources, options, now)
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _understand(sources: Sequence[InputFile], options: Options, now: datetime) -> Understood:
+    findings, choices = Findings(options.answers), Choices(options.columns, options.layouts)
     names = Names(options.routes, findings)
     truck, ship_to = (
         None if given is None else as_id(given, "name", flag)
         for flag, given in (("--truck", options.truck), ("--ship-to", options.ship_to))
     )
-    files = _Files(options, findings, Room(partial(check_size_at_a_glance, choices)))
+    files = Files(
+        options.encoding,
+        options.sheets,
+        options.calendar.zone,
+        findings,
+        Room(partial(check_size_at_a_glance, choices)),
+    )
     for source in sources:
-        files.read(source)
+        files.read(*source)
     files.check_sheets()
     notices = []
     for notice in files.notices:
@@ -92,7 +118,11 @@ def understand(sources: Sequence[InputFile], options: Options, now: datetime) ->
             notices.append(completed(notice, truck, ship_to, names, findings))
     if (truck or ship_to) and not files.notices:
         findings.note("--truck and --ship-to are for shipment notices, and are not used")
-    manifest = read_manifest(files.sheets, choices, options.calendar, names, now, findings, bool(files.notices))
+    manifest = read_manifest(
+        files.sheets, choices, options.calendar, names, now, findings, bool(files.notices), options.weight_unit
+    )
+    named = [name for listed in manifest.inbound for name in (listed.name, listed.trailer) if name] if notices else []
+    notices, carriers = with_carriers_apart(notices, options.carriers, named)
     trailers = by_trailer(notices, findings, options.is_live)
     on_trucks = _put_on_trucks(trailers, manifest, findings)
     # A terminal remembers its visits, so made trucks need new ids each day.
@@ -111,16 +141,27 @@ def understand(sources: Sequence[InputFile], options: Options, now: datetime) ->
         listed.details.setdefault("own_trailer", True)
     fleet.start = start
     if not fleet.trucks and not notices:
-        named = ", ".join(source.name for source in sources)
-        raise BadInput("\n  ".join([f"{named}: no truck or shipment notice is listed", *findings.notes]))
-    return Understood(fleet, notices, findings.notes, options.weight_unit)
+        given = ", ".join(source.name for source in sources)
+        raise BadInput("\n  ".join([f"{given}: no truck or shipment notice is listed", *findings.notes]))
+    if options.rules is not None:
+        _note_clashes(fleet, options.rules, findings)
+    return Understood(fleet, notices, findings.notes, options.weight_unit, findings.columns, manifest.layouts, carriers)
+
+
+def _note_clashes(fleet: Fleet, rules: LoadRules, findings: Findings) -> None:
+    for piece in (piece for truck in fleet.inbound for piece in pieces_of(truck.details) if "classes" in piece):
+        if rules.clash(rules.cargo([Pallet(piece["id"], piece["destination"], classes=tuple(piece["classes"]))])):
+            findings.note(
+                f"{piece['id']} has the classes {', '.join(piece['classes'])}, which the terminal keeps apart, so no "
+                "truck will take it; list each class's pallets by themselves"
+            )
 
 
 def _put_on_trucks(
     trailers: dict[str, list[ShipmentNotice]], manifest: Manifest, findings: Findings
 ) -> dict[str, list[ShipmentNotice]]:
     """Each trailer's notices go to the truck that a spreadsheet lists with that trailer, or else make a truck."""
-    known = {fact.value: t for t in manifest.inbound for fact in t.facts.values() if fact.name == "trailer"}
+    known = {name: truck for truck in manifest.inbound if (name := truck.trailer)} if trailers else {}
     known |= {truck.name: truck for truck in manifest.inbound}
     labels = {lot.label: truck for truck in manifest.inbound for lot in truck.lots if lot.label} if trailers else {}
     on_trucks = {}
@@ -131,68 +172,8 @@ def _put_on_trucks(
         truck = known[trailer]
         if truck.lots:
             findings.error(f"{notices[0].place}: the freight of {trailer!r} is also at {truck.place}; import only one")
-        truck.lots = lots_of(notices)
+        truck.lots = lots_of(notices, findings)
         for label in [lot.label for lot in truck.lots if lot.label in labels]:
             findings.error(f"{notices[0].place}: the label {label} is also on truck {labels[label].name!r}")
         on_trucks[truck.name] = notices
     return on_trucks
-
-
-class _Files:
-    """Tells each file's kind from its content."""
-
-    def __init__(self, options: Options, findings: Findings, room: Room) -> None:
-        self.options, self.findings, self.room = options, findings, room
-        self.sheets: list[Sheet] = []
-        self.notices: list[ShipmentNotice] = []
-        self.titles: list[str] = []
-        self.wanted = {title.strip().casefold(): title for title in options.sheets}
-        self.notice_bytes = 0
-
-    def read(self, source: InputFile) -> None:
-        try:
-            self._read(*source)
-        except TooLarge:
-            raise
-        except BadInput:
-            with self.findings:
-                raise
-
-    def _read(self, name: str, data: bytes) -> None:
-        if (sheets := workbook_sheets(data, name, self.is_wanted, self.room, self.findings)) is not None:
-            self.sheets += sheets
-            return
-        encoding = self.options.encoding or _declared_encoding(data)
-        text = decode(data, name, encoding, "name its code page with --encoding, or save it as UTF-8")
-        if not text or text.isspace():
-            self.findings.note(f"{name}: the file is empty")
-            return
-        start = text[:1000].lstrip()
-        if not x12.BEGINNING.match(start) and not desadv.BEGINNING.match(start):
-            self.sheets.append(read_csv(text, name, self.room))
-            self.titles.append(self.sheets[-1].title)
-            return
-        self.notice_bytes += len(data)
-        if self.notice_bytes > MAX_NOTICE_BYTES:
-            raise too_large(name, f"{MAX_NOTICE_BYTES // 2**20} MB of shipment notices")
-        read = x12.read_x12 if x12.BEGINNING.match(start) else desadv.read_desadv
-        self.notices += read(text.lstrip(), name, self.options.calendar.zone, self.findings)
-
-    def is_wanted(self, title: str) -> bool:
-        self.titles.append(title)
-        return not self.wanted or title.strip().casefold() in self.wanted
-
-    def check_sheets(self) -> None:
-        for missing in sorted(self.wanted.keys() - {title.strip().casefold() for title in self.titles}):
-            self.findings.error(f"--sheet {self.wanted[missing]}: the sheets are {', '.join(map(repr, self.titles))}")
-
-
-def _declared_encoding(data: bytes) -> str | None:
-    """EDIFACT names its code page, though many senders write UTF-8 whatever they name."""
-    if not (found := re.search(rb"UNB.UNO([CDEF])", data[:100])):
-        return None
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return {b"C": "latin-1", b"D": "iso8859-2", b"E": "iso8859-5", b"F": "iso8859-7"}[found[1]]
-    return None

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from itertools import repeat
 
 from dockd.solvers.errors import BadInput
@@ -44,6 +46,24 @@ class Sheet:
     """Row number and column of the cells that repeat a merged cell above them."""
     widths: dict[tuple[int, int], int] = field(default_factory=dict)
     """How many columns a merged cell covers, where that is more than one."""
+    hidden: set[int] = field(default_factory=set)
+    struck: set[int] = field(default_factory=set)
+    """The rows with a cell that is struck out."""
+
+    def merge(self, ranges: Iterable[tuple[int, int, int, int]], room: "Room") -> None:
+        """Repeat each merged cell down its rows. A range is its left, top, right and bottom, counted from 1."""
+        numbers = [number for number, _ in self.lines]
+        for left, top, right, bottom in ranges:
+            first, column = bisect_left(numbers, top), left - 1
+            if numbers[first : first + 1] != [top] or not (head := self.lines[first][1][column:left]):
+                continue
+            if right > left:
+                self.widths[top, column] = right - column
+            for number, row in self.lines[first + 1 : bisect_right(numbers, bottom)]:
+                room.take(self.name, span=max(1, left - len(row)))
+                row.extend([None] * (left - len(row)))
+                row[column] = head[0]
+                self.from_above.add((number, column))
 
     @property
     def rows(self) -> Iterator[list[Cell]]:
@@ -104,3 +124,17 @@ def is_blank(cell: Cell) -> bool:
 
 def is_numeral(cell: Cell) -> bool:
     return bool(_NUMERAL.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, int | float | Uncalculated)
+
+
+def words(header: Cell) -> list[str]:
+    """Without case, accents or punctuation."""
+    return list(_words(str(header)))
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " ", text)
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    if not letters.isascii():
+        letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.findall(r"[^\W_]+", letters)

@@ -3,8 +3,7 @@
 import re
 from typing import NamedTuple
 
-from dockd.adapters.importing.manifest.cells import Cell
-from dockd.adapters.importing.manifest.columns import words
+from dockd.adapters.importing.manifest.cells import Cell, words
 from dockd.adapters.importing.manifest.rows import FLAGS, Row, SheetTable
 
 MAX_NOTE = 500

@@ -3,8 +3,9 @@
 import re
 from itertools import zip_longest
 
-from dockd.adapters.importing.manifest.cells import Cell, Line, Sheet, is_numeral
-from dockd.adapters.importing.manifest.columns import KEYS, Headers, words
+from dockd.adapters.importing.manifest.cells import Cell, Line, Sheet, is_numeral, words
+from dockd.adapters.importing.manifest.choices import Headers
+from dockd.adapters.importing.manifest.columns import KEYS
 
 _UNIT = re.compile(r"\(.*\)|\[.*\]|kg|lbs?|t|m3|pcs|cases|cartons|pallets|plts?|units|min|hh:mm", re.IGNORECASE)
 

@@ -3,12 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 
-from dockd.adapters.importing.manifest.cells import is_numeral
-from dockd.adapters.importing.manifest.columns import CHOSEN, CONTENTS, FALLBACK, unit_s, words
+from dockd.adapters.importing.findings import Unanswered
+from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, words
+from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.sides import OF_OUTBOUND
+from dockd.adapters.importing.manifest.status import Statuses
 from dockd.adapters.importing.manifest.totals import total_rows, without_total_columns
+from dockd.adapters.importing.manifest.units import unit_s
 from dockd.solvers.errors import BadInput
 
 _REMARK = re.compile(r"#.*|[-=_*\s]+|.*\S\s+\S.*", re.DOTALL)
@@ -22,21 +25,23 @@ def matrix_columns(table: SheetTable) -> list[int]:
     columns = table.columns.keys()
     if {"truck", "destination"} <= columns or table.side == "outbound" or columns & {"pallet", "stops"}:
         return []
-    counts = [index for index in table.unknown if any(is_numeral(row.raw(index)) for row in table.rows)]
+    counts = [index for index in table.unknown if _is_of_counts(table, index)]
     if timed := [index for index in counts if unit_s(table.header[index]) and len(words(table.header[index])[-1]) > 1]:
         if counts == timed and "quantity" not in columns:
-            raise BadInput(
-                f"{table.place(timed[0])}: these look like times; say which with --column "
-                f"'eta={table.header[timed[0]]}', or with depart_by= or ignore="
-            )
+            table.ask(timed[0], "these look like times; which are they?", "eta", "depart_by", "ignore")
+            raise Unanswered
         counts = [index for index in counts if index not in timed]
     if "quantity" in columns and ("truck" not in columns or len(counts) < 2):
         return []
-    if len(counts) == 1 and (texts := [index for index in table.unknown if index not in counts and table.has(index)]):
-        raise BadInput(
-            f"{table.place(texts[0])}: the table could be a list or a matrix of one column; say what this column and "
-            f"{table.header[counts[0]]!r} hold, with --column FIELD=HEADER"
-        )
+    texts = [index for index in table.unknown if index not in counts and table.has(index)]
+    mixed = [index for index in texts if any(_is_a_count(row.raw(index)) for row in table.rows)]
+    repeats = bool(counts) and "truck" in columns and not _names_each_once(table)
+    for index in counts if repeats else ():
+        texts += [index] * (not all(is_blank(row.raw(index)) or is_numeral(row.raw(index)) for row in table.rows))
+    if counts and texts and (mixed or repeats or len(counts) == 1):
+        key = "destination" if "truck" in columns else "truck"
+        table.ask([*mixed, *texts][0], "the table could be a list or a matrix; what is this?", key, "ignore")
+        raise Unanswered
     if not counts:
         return []
     short = [name for name in columns if name in _ALSO_PLACES and re.fullmatch("[A-Z]{2,4}", table.heading(name))]
@@ -44,50 +49,52 @@ def matrix_columns(table: SheetTable) -> list[int]:
     return without_total_columns(table, counts)
 
 
-def check_list(table: SheetTable) -> None:
-    """Refuse a list that could be read only by guessing what its columns are."""
+def check_list(table: SheetTable, has_company: bool) -> None:
+    """A list names its trucks and their destinations. With `has_company`, another table or a notice may list the
+    freight, and this one only the trucks' arrivals or the destinations' cut-offs."""
     columns = table.columns
     if "total" in columns and "quantity" not in columns:
         columns["quantity"], table.ranks["quantity"] = columns["total"], FALLBACK
-    has_freight = bool(columns.keys() & {"quantity", "pallet"})
-    others = ", ".join(repr(table.header[index]) for index in table.unknown[:10])
-    for needed in ("truck",) if "stops" in columns else ("truck", "destination"):
-        if has_freight and needed not in columns and (table.unknown or needed == "truck" or "pallet" in columns):
-            if needed == "destination" and columns.keys() & {"eta", "eta_date"} and "pallet" not in columns:
-                continue  # a list of arrivals that also gives each truck's total
-            raise BadInput(
-                f"{table.sheet.name}: row {table.number}: no column is the {needed}; "
-                f"name it with --column {needed}=HEADER" + (f" (not understood: {others})" if others else "")
-            )
-    if not {"truck", "destination"} <= columns.keys() or table.side == "outbound":
-        return
-    if "pallet" in columns and table.ranks.get("quantity", FALLBACK) == FALLBACK:
-        if table.ranks["pallet"] != CHOSEN:
-            _check_pallet_column(table, columns["pallet"])
-    elif not columns.keys() & {"quantity", "pallet", "capacity"}:
-        for index in table.unknown:
-            if any(is_numeral(row.raw(index)) for row in table.rows):
-                header = table.header[index]
-                raise BadInput(
-                    f"{table.place(index)}: this could be the number of pallets; give --column 'quantity={header}', "
-                    f"or --column 'ignore={header}' if each row is one pallet"
-                )
-        if cases := [header for header in table.header if CONTENTS.search(" ".join(words(header)))]:
-            table.note(f"{cases[0]!r} does not count pallets, so each row is taken as one pallet")
+    has_freight = bool(columns.keys() & {"quantity", "pallet", "bill"})
+    if "truck" not in columns and (
+        has_freight or "stops" in columns or not columns.keys() & {*OF_OUTBOUND, "depart_date"}
+    ):
+        _ask_for(table, "truck", is_sure=has_freight)
+    if "truck" in columns and not columns.keys() & {"destination", "stops"} and table.side != "outbound":
+        is_of_arrivals = has_company and _names_each_once(table)
+        is_of_arrivals &= not has_freight or bool(columns.keys() & {"eta", "eta_date"}) or not table.unknown
+        if "pallet" in columns or (table.unknown and not is_of_arrivals):
+            _ask_for(table, "destination", is_sure="pallet" in columns)
+    cases = [header for header in table.header if CONTENTS.search(" ".join(words(header)))]
+    if cases and {"truck", "destination"} <= columns.keys() and not columns.keys() & {"quantity", "pallet", "capacity"}:
+        table.note(f"{cases[0]!r} does not count pallets, so each row is taken as one pallet")
 
 
-def _check_pallet_column(table: SheetTable, index: int) -> None:
-    """Small numbers under a bare "Pallet" are counts, unless they number the rows."""
-    cells = [str(cell) for row in table.rows if (cell := row.raw(index)) is not None]
-    is_bare = words(table.header[index]) in (["pallet"], ["palette"], ["skid"], ["hu"]) and "#" not in str(
-        table.header[index]
-    )
-    if is_bare and cells and all(re.fullmatch(r"[1-9]\d?", cell) for cell in cells):
-        numbers = [0, *map(int, cells)]
-        if any(number not in (1, before + 1) for before, number in pairwise(numbers)):
-            raise BadInput(
-                f"{table.place(index)}: these could be counts or pallet numbers; head the column Pallets or Pallet ID"
-            )
+def _ask_for(table: SheetTable, needed: str, is_sure: bool) -> None:
+    place = f"{table.sheet.name}: row {table.number}"
+    text = f"{place}: no column is the {needed}; name it with --column {needed}=HEADER"
+    if spare := [index for index in sorted(table.unused, key=lambda at: at not in table.unknown) if table.has(index)]:
+        if is_sure or spare[0] in table.unknown:
+            table.findings.put(place, text, [table.reply(table.named([at]), **{needed: [at]}) for at in spare[:10]])
+            raise Unanswered
+    elif is_sure:
+        raise BadInput(text)
+
+
+def _names_each_once(table: SheetTable) -> bool:
+    """But for a few, as a trailer may come twice."""
+    named = [row.raw("truck") for row in table.rows if len(row.cells) - row.cells.count(None) > 1]
+    return len({*named} - {None}) >= 0.8 * len(named)
+
+
+def _is_a_count(cell: Cell) -> bool:
+    """Not a date or an id, which may be all digits too."""
+    return is_numeral(cell) and not (isinstance(cell, str | int) and len(str(cell)) > 7)
+
+
+def _is_of_counts(table: SheetTable, index: int) -> bool:
+    numerals = [_is_a_count(cell) for row in table.rows if not is_blank(cell := row.raw(index))]
+    return any(numerals) and 2 * sum(numerals) >= len(numerals)
 
 
 def data_rows(table: SheetTable, counts: list[int]) -> Iterator[tuple[Row, str | None]]:
@@ -97,13 +104,15 @@ def data_rows(table: SheetTable, counts: list[int]) -> Iterator[tuple[Row, str |
     trucks = Counter(row.raw("truck") for row in data if row.raw("truck") is not None)
     has_repeats = any(count > 1 for count in trucks.values())
     is_list = {"truck", "destination"} <= table.columns.keys()
-    names: set[str] = set()
+    names: set[Cell] = set()
+    statuses = Statuses(table)
     above: Row | None = None
     for row, below in zip(table.rows, [*table.rows[1:], None], strict=False):
+        named, destination = row.raw("truck"), row.raw("destination")
         heads_group = (
             is_list
-            and row.raw("truck") is not None
-            and row.raw("destination") is None
+            and named is not None
+            and destination is None
             and below is not None
             and below.raw("truck") is None
             and below.raw("destination") is not None
@@ -116,8 +125,11 @@ def data_rows(table: SheetTable, counts: list[int]) -> Iterator[tuple[Row, str |
         if not heads_group and _is_remark(row, filled, names):
             continue
         with table.findings:
-            if row.raw("truck") is not None:
+            if named is not None:
                 above = row
+            if statuses.matter and (why := statuses.why_not(row, above)):
+                row.leave_out(f"{why}, and is left out")
+                continue
             _check_width(row, filled)
             if row.cell("truck") is None and "truck" in table.columns:
                 # Only a list that names each truck once, at the head of its rows, may leave it out below.
@@ -125,15 +137,16 @@ def data_rows(table: SheetTable, counts: list[int]) -> Iterator[tuple[Row, str |
                     raise row.fault("truck", "the truck is missing")
                 table.note("rows with no truck are taken as the truck's above")
             truck = None if above is None else above.id("truck")
-            names.update(str(name).casefold() for name in (truck, row.raw("destination")) if name)
+            names.add(truck)
+            names.add(destination)
             if not (heads_group and len(filled) == 1):
                 yield row, truck
 
 
-def _is_remark(row: Row, filled: list[int], names: set[str]) -> bool:
+def _is_remark(row: Row, filled: list[int], names: set[Cell]) -> bool:
     """A ruled line, or text on its own, such as "Printed on Monday"."""
     text = row.cells[filled[0]]
-    if not isinstance(text, str) or text.casefold() in names:
+    if not isinstance(text, str) or (len(filled) > 1 and text[0] not in "#-=_*+") or text in names:
         return False
     is_rule = text[0] in "-=_*+" and all(_RULE.fullmatch(str(row.cells[index])) for index in filled)
     if is_rule or (len(filled) == 1 and _REMARK.fullmatch(text)) or text.startswith("# "):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -9,12 +10,15 @@ from typing import Any, NamedTuple
 from dockd.adapters.files.times import format_time
 from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.listed_freight import Lot
-from dockd.adapters.importing.manifest.columns import CHOSEN, words
+from dockd.adapters.importing.manifest.cells import words
+from dockd.adapters.importing.manifest.choices import Layout
+from dockd.adapters.importing.manifest.columns import CHOSEN
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.schedule import ScheduleEntry
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Side
 
+_NONSENSE = re.compile(r"[\ufffd\ue000-\uf8ff\u2500-\u259f]|[a-z][¤¦§¨©¬¯±³¶¸¹¼½¾×÷†‡‰ƒ][a-z]")  # noqa: RUF001
 Routes = Mapping[str, Sequence[str]]
 
 
@@ -55,6 +59,10 @@ class Listing:
     is_faulty: bool = False
     """One of its rows has an error, so what it lacks is no news."""
 
+    @property
+    def trailer(self) -> str | None:
+        return next((fact.value for fact in self.facts.values() if fact.name == "trailer"), None)
+
     def fields(self, findings: Findings) -> dict[str, Any]:
         """As a problem file and an event name them. Rows may repeat a fact, and may not contradict it."""
         first: dict[str, tuple[Any, Fact]] = {}
@@ -79,6 +87,7 @@ class Manifest:
     inbound: list[Listing]
     outbound: list[Listing]
     destinations: dict[str, Listing]
+    layouts: list[Layout]
 
 
 class Names:
@@ -90,30 +99,47 @@ class Names:
         self._travels_with = {name: name for name in routes} | {n: to for to, names in routes.items() for n in names}
         self._routed: dict[str, set[str]] = {}
         for name, destination in self._travels_with.items():
-            self._routed.setdefault(_gist(name), set()).add(destination)
+            self._routed.setdefault(gist(name), set()).add(destination)
 
     def check(self, kind: str, name: str, place: str) -> None:
-        first, where = self._spelt.setdefault((kind, _gist(name)), (name, place))
+        first, where = self._spelt.setdefault((kind, gist(name)), (name, place))
         if first != name:
             other = ", or list both under [routes] in the terminal file" if kind == "destination" else ""
             raise BadInput(f"{place}: the {kind} {name!r} is spelt {first!r} at {where}; spell them alike{other}")
 
     def is_routed(self, ship_to: str) -> bool:
-        return _gist(ship_to) in self._routed
+        return gist(ship_to) in self._routed
 
     def destination(self, ship_to: str, place: str) -> str:
         """The one that this ship-to travels with."""
+        ship_to = ship_to if ship_to.isascii() or ship_to in self._travels_with else self._legible(ship_to, place)
         if ship_to in self._travels_with:
             return self._travels_with[ship_to]
-        if len(alike := self._routed.get(_gist(ship_to), set())) == 1:
+        if len(alike := self._routed.get(gist(ship_to), set())) == 1:
             (destination,) = alike
             self._findings.note(f"{place}: {ship_to!r} is taken as {destination!r}, as routes spell it another way")
             return destination
         self.check("destination", ship_to, place)
         return ship_to
 
+    def _legible(self, name: str, place: str) -> str:
+        """A file that was once opened in the wrong encoding, and saved, has nonsense for its accents."""
+        choices, mended = {}, name
+        with suppress(UnicodeError):
+            mended = b"".join(letter.encode("latin-1" if letter < "\u0100" else "cp1252") for letter in name).decode()
+            choices["mend"] = f"Read such names as {mended!r}"
+        if not choices and not _NONSENSE.search(name):
+            return name
+        text = (
+            f"{place}: {name!r} looks like text in the wrong encoding; name the right one with --encoding, or "
+            "export it again"
+        )
+        return (
+            mended if self._findings.ask("names", text, choices | {"keep": "Keep them as they are"}) == "mend" else name
+        )
 
-def _gist(name: str) -> str:
+
+def gist(name: str) -> str:
     """Without case, accents, leading zeros or gaps, but 1-12 and 11-2 stay apart."""
     spaced = " ".join(words(name.casefold()))
     gist = re.sub(r"(?<!\d) | (?!\d)", "", re.sub(r"(?<!\d)0+(?=\d)", "", spaced))

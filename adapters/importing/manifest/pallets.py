@@ -7,10 +7,11 @@ from collections import defaultdict
 from dockd.adapters.importing.findings import some
 from dockd.adapters.importing.listed_freight import Lot, has_check_digit, is_sscc, plain_label
 from dockd.adapters.importing.manifest import goods
-from dockd.adapters.importing.manifest.cells import Cell
-from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK, words
+from dockd.adapters.importing.manifest.cells import Cell, words
+from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 
+_ITEM = frozenset({"item", "sku", "article", "artikel", "product", "material", "gtin"})
 _PLACES = dict.fromkeys(("tail", "rear", "back", "door", "arriere", "hinten"), -1000.0)
 _PLACES |= dict.fromkeys(("middle", "mid", "centre", "center", "milieu", "mitte"), 0.0)
 _PLACES |= dict.fromkeys(("nose", "front", "avant", "vorne", "vorn"), 1000.0)
@@ -23,14 +24,14 @@ class Labels:
     def __init__(self) -> None:
         self._seen: dict[str, tuple[str, Row, Lot]] = {}
 
-    def is_new(self, lot: Lot, truck: str, row: Row, has_contents: bool) -> bool:
+    def first_row(self, lot: Lot, truck: str, row: Row, has_contents: bool) -> Row:
         """A list of what is on the pallets repeats their labels. Any other repeat is an error."""
         label = str(lot.label)
         owner, first, known = self._seen.setdefault(
             label.lstrip("0") if label.isdecimal() else label, (truck, row, lot)
         )
         if first is row:
-            return True
+            return row
         where = f"row {first.number}" + (
             "" if first.table.sheet is row.table.sheet else f" of {first.table.sheet.name}"
         )
@@ -40,11 +41,11 @@ class Labels:
                 f"pallet {label} is on truck {truck!r} here, and on {owner!r} in {where}; if the column does not "
                 f"hold labels, give --column 'ignore={row.table.heading('pallet')}'",
             )
-        agrees = all(new in (None, (), False, old) for new, old in zip(lot, known, strict=True))
+        agrees = lot.destination == known.destination and lot.depth in (None, known.depth)
         if not (agrees and (has_contents or row.is_from_above("pallet"))):
             raise row.fault("pallet", f"pallet {label} of truck {truck!r} is also in {where}")
         row.leave_out(f"pallet {label} is also in {where}, and is counted once")
-        return False
+        return first
 
 
 class PalletReader:
@@ -59,6 +60,7 @@ class PalletReader:
             self._has_contents = any(row.raw("pallet") and str(row.raw("quantity")) != "1" for row in table.rows)
         self._is_counted = "quantity" in columns and not self._has_contents
         self._has_contents |= any(CONTENTS.search(" ".join(words(header))) for header in table.header)
+        self._has_contents |= any(_ITEM.intersection(words(header)) for header in table.header)
         self._is_numbered = "pallet" in columns and _numbers_each_truck(table)
         self._is_whole = ("pallet" in columns and not self._is_numbered) or self._place is not None or weighs
         self._is_whole |= bool(columns.keys() & {"bill", *goods.FIELDS})
@@ -67,6 +69,7 @@ class PalletReader:
         self._is_of_each = "weight" in columns and bool({"per", "each", "pallet"} & {*words(table.heading("weight"))})
         self._is_of_ssccs = "pallet" in columns and bool({"sscc", "nve"} & {*words(table.heading("pallet"))})
         self._bad_digits = 0
+        self._differing: dict[str, bool] = {}
 
     def tell(self) -> None:
         """Note what was assumed of the rows that were read."""
@@ -96,7 +99,7 @@ class PalletReader:
 
     def lot(self, row: Row, truck: str, destination: str) -> Lot | None:
         """None for a row that adds no pallet."""
-        bill = row.id("bill")
+        bill = row.id("bill") if self._is_whole else None
         if bill is not None and self._is_counted and not row.count("quantity") and row.cell("pallet") is None:
             return self._without_skids(row, (truck, destination, bill))
         units = self._units(row)
@@ -117,7 +120,33 @@ class PalletReader:
         with findings:
             depth = self._depth(row)
         lot = Lot(destination, units, label, weight_kg, note, depth, bill, space, classes, (), is_dangerous)
-        return lot if label is None or self._labels.is_new(lot, truck, row, self._has_contents) else None
+        if label is None or (first := self._labels.first_row(lot, truck, row, self._has_contents)) is row:
+            return lot
+        return lot._replace(units=0, weight_kg=weight_kg if self._weighs_each_line(row, first) else None)
+
+    def _weighs_each_line(self, row: Row, first: Row) -> bool:
+        """Whether the rows of one pallet have their own weights, and do not repeat the whole pallet's."""
+        table = self._table
+        if row.cell("weight") is None or row.is_from_above("weight") or first.table is not table:
+            return False
+        if first.cell("weight") is None or self._lines_differ("weight"):
+            table.note("the weights on the rows of one pallet are added up")
+            return True
+        counts = [name for name in ("pieces", "quantity") if name in table.columns]
+        if self._is_of_each or any(map(self._lines_differ, counts)):
+            table.note("a weight that the rows of one pallet repeat is taken as the whole pallet's")
+            return False
+        text = f"{row.place('weight')}: the rows of one pallet have the same weight; whose is it?"
+        choices = {"lines": "Each row's own: add them up", "pallet": "The whole pallet's"}
+        return table.findings.ask("weights", text, choices) == "lines"
+
+    def _lines_differ(self, name: str) -> bool:
+        if name not in self._differing:
+            pairs = {
+                (row.raw("pallet"), row.raw(name)) for row in self._table.rows if row.raw("pallet") and row.raw(name)
+            }
+            self._differing[name] = len(pairs) > len({label for label, _ in pairs})
+        return self._differing[name]
 
     def _without_skids(self, row: Row, key: tuple[str, str, str]) -> Lot | None:
         """A further line of a bill, such as that of its dangerous goods, or a bill of loose pieces."""
@@ -172,7 +201,7 @@ class PalletReader:
             raise row.fault(
                 "quantity", f"one SSCC cannot be {units} pallets; if these are cases, give --column 'ignore={heading}'"
             )
-        self._labels.is_new(Lot("", units, label), truck, row, has_contents=False)
+        self._labels.first_row(Lot("", units, label), truck, row, has_contents=False)
         self._table.note("a label on a row of several pallets names none of them, and is not kept")
         return None
 

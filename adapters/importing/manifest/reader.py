@@ -6,26 +6,32 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import takewhile
+from pathlib import PurePath
 
 from dockd.adapters.files.problem_file import MAX_TRUCKS
-from dockd.adapters.importing.findings import Findings, some
+from dockd.adapters.importing.findings import Findings, Unanswered, some
 from dockd.adapters.importing.listed_freight import Lot, rounded
-from dockd.adapters.importing.manifest.cells import Cell, Column, Sheet, too_large
-from dockd.adapters.importing.manifest.columns import Choices, unit_s, words
+from dockd.adapters.importing.manifest.accounts import accounts, layout_of, likely_table
+from dockd.adapters.importing.manifest.cells import Cell, Column, Sheet, is_numeral, too_large, words
+from dockd.adapters.importing.manifest.choices import Choices, scope_of
+from dockd.adapters.importing.manifest.doubts import ask_about_unused, recognise, settle_units
 from dockd.adapters.importing.manifest.layout import check_list, data_rows, matrix_columns
 from dockd.adapters.importing.manifest.listings import Fact, Listing, Manifest, Names
 from dockd.adapters.importing.manifest.pallets import Labels, PalletReader
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
-from dockd.adapters.importing.manifest.schedule import Calendar, ScheduleEntry, read_entry, settle
+from dockd.adapters.importing.manifest.schedule import Calendar, settle
 from dockd.adapters.importing.manifest.sides import OF_OUTBOUND, row_side, settle_sides
 from dockd.adapters.importing.manifest.tables import find_tables
+from dockd.adapters.importing.manifest.times import DATES, TimeReader
 from dockd.daemon.terminal.fields import MAX_DESTINATIONS, to_id
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Side
 
 _OF_ANY_TRUCK = ("eta", "trailer", "door", "urgent", "stowage", "own_trailer")
-_DATES = {"eta": "eta_date", "depart_by": "depart_date"}
-_DATE_LINE = re.compile(r"(?i)(?:(?:shift )?date|night of|(?:schicht)?datum) ?:? ?(\d+[-./]\d+[-./]\d+)(?: 00:00:00)?")
+_NOWHERE = Listing("", "")
+_DATE_LINE = re.compile(
+    r"(?i)(?:(?:shift )?date|night of|(?:schicht)?datum|fecha) ?:? ?(\d+[-./]\d+[-./]\d+)(?: 00:00:00)?"
+)
 _BETWEEN_STOPS = re.compile(r"\s*(?:-*>|→|[;|,\n]|\s/\s|\s-\s|\bthen\b)\s*")
 
 
@@ -37,48 +43,62 @@ def read_manifest(
     now: datetime,
     findings: Findings,
     has_notices: bool = False,
+    weight_unit: str = "kg",
 ) -> Manifest:
     tables = _tables(sheets, choices, findings)
-    gathered = _Gathered(names, findings, weighs=any("max_weight" in table.columns for table in tables))
+    settle_units(tables, weight_unit)
+    times = TimeReader(calendar.zone, now, findings)
+    gathered = _Gathered(names, findings, times, weighs=any("max_weight" in table.columns for table in tables))
     for table in tables:
         with findings:
-            gathered.read(table)
+            gathered.read(table, has_notices or len(tables) > 1)
+        findings.columns += accounts(table, str(calendar.zone or f"{now.astimezone():%Z}"))
     trucks = gathered.with_sides()
-    if tables and not trucks and not findings.errors and not (gathered.destinations and has_notices):
+    if tables and not trucks and not findings.faults and not (gathered.destinations and has_notices):
         findings.error(f"{', '.join(sheet.name for sheet in sheets)}: no truck is listed below the header")
     start = None
-    if calendar.start is None and any(entry.spelt.clock and not entry.spelt.days for entry in gathered.times):
+    if calendar.start is None and any(entry.spelt.clock and not entry.spelt.days for entry in times.entries):
         calendar = replace(calendar, start=_date_in_title(tables, findings))
     with findings:
-        start = settle(gathered.times, calendar, now, findings)
+        start = settle(times.entries, calendar, now, findings)
     return Manifest(
         start,
         [truck for truck in trucks if truck.side != "outbound"],
         [truck for truck in trucks if truck.side == "outbound"],
         gathered.destinations,
+        [layout_of(table, findings.answers) for table in tables],
     )
 
 
 def _tables(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[SheetTable]:
-    found = [find_tables(sheet, choices.headers(sheet), findings) for sheet in sheets]
+    for name, layout in [(sheet.name, layout) for sheet in sheets for layout in choices.layouts_in(sheet)]:
+        findings.answers = Findings(layout.answers).answers | findings.answers
+        findings.note(f"{name}: read as was chosen before for this layout: {some(layout.columns + layout.answers)}")
+    found = [find_tables(sheet, choices.headers(sheet), findings, scope_of(sheet, sheets)) for sheet in sheets]
     tables = [table for some_tables in found for table in some_tables]
     trucks: set[Cell] = set()
     for table in tables:
         _check_size(table, ((row.raw("truck"), row.raw("destination")) for row in table.rows), trucks)
-    if findings.errors:
-        return tables
     bare = [sheet for sheet, some_tables in zip(sheets, found, strict=True) if not some_tables]
-    tops = [(sheet, cells) for sheet in bare for _, cells in sheet.lines[:5]]
+    tops = [(sheet, cells) for sheet in bare for _, cells in sheet.lines[:50]]
     with findings:
         choices.check_used([*((table.sheet, table.header) for table in tables), *tops])
-    if sheets and not tables:
+    if sheets and not tables and not findings.faults:
         findings.error(
             f"{', '.join(sheet.name for sheet in sheets)}: no row names the columns, as Truck, Destination and "
             "Pallets would; add one, or map yours as in --column truck=HEADER"
         )
-    for sheet in bare:
-        if sheet.lines:
-            findings.note(f"{sheet.name}: left out, as no row names columns of trucks or freight")
+    for sheet in [sheet for sheet in bare if sheet.lines]:
+        likely = likely_table(sheet, choices.headers(sheet), findings, scope_of(sheet, sheets))
+        if len(likely.header) > 1 and likely.rows:
+            findings.columns += accounts(likely, "")
+        text = f"{sheet.name}: no row names columns of trucks or freight"
+        if tables and sheet.name == sheet.file and any(is_numeral(cell) for row in likely.rows for cell in row.cells):
+            advice = f"{text}; name them, as in --column truck=HEADER. Or is the file not meant?"
+            findings.ask(PurePath(sheet.file).name, advice, {"skip": "Leave it out"})
+        findings.note(f"{text}, so it is left out")
+    for table in tables:
+        recognise(table)
     settle_sides(tables)
     return tables
 
@@ -119,46 +139,49 @@ def _date_in_title(tables: Sequence[SheetTable], findings: Findings) -> str | No
 
 
 class _Gathered:
-    def __init__(self, names: Names, findings: Findings, weighs: bool) -> None:
-        self.names, self.findings, self.weighs = names, findings, weighs
+    def __init__(self, names: Names, findings: Findings, times: TimeReader, weighs: bool) -> None:
+        self.names, self.findings, self.times, self.weighs = names, findings, times, weighs
         self.trucks: dict[tuple[Side | None, str], Listing] = {}
         self.destinations: dict[str, Listing] = {}
         self.ship_tos: dict[str, Listing] = {}
-        self.times: list[ScheduleEntry] = []
+        self.visits: dict[tuple[SheetTable, Side | None, str], tuple[dict[object, str], str]] = {}
+        """For each name: its visits' names by their time, and that of the last row."""
         self.labels = Labels()
 
-    def read(self, table: SheetTable) -> None:
-        if counts := matrix_columns(table):
-            self.matrix(table, counts)
-        else:
-            check_list(table)
-            counts = [table.columns["quantity"]] if "quantity" in table.columns else []
-            pallets = PalletReader(table, self.labels, self.weighs)
-            for row, name in data_rows(table, counts):
-                errors = self.findings.errors
-                with self.findings:
-                    self.list_row(row, name, pallets)
-                if name is not None and self.findings.errors > errors:
-                    for side in "inbound", "outbound":
-                        self.trucks.get((side, name), Listing(name, "")).is_faulty = True
-            if table.side != "outbound" and "destination" in table.columns:
-                pallets.tell()
-        stray = [index for index in sorted({*table.unknown} - {*counts}) if table.has(index)]
-        if stray:
-            table.note(f"columns not read: {some([repr(table.header[index]) for index in stray], 20)}; see --column")
+    def read(self, table: SheetTable, has_company: bool) -> None:
+        table.matrix = matrix_columns(table)
+        if not table.matrix:
+            check_list(table, has_company)
+        ask_about_unused(table, self.weighs)
+        if table.matrix:
+            self.matrix(table, table.matrix)
+            return
+        counts = table.several.get("quantity") or [
+            table.columns[name] for name in ("quantity",) if name in table.columns
+        ]
+        pallets, findings = PalletReader(table, self.labels, self.weighs), self.findings
+        for row, name in data_rows(table, counts):
+            faults = findings.faults
+            with findings:
+                self.list_row(row, name, pallets)
+            if name is not None and findings.faults > faults:
+                for side in "inbound", "outbound":
+                    self.trucks.get((side, name), Listing(name, "")).is_faulty = True
+        if table.side != "outbound" and "destination" in table.columns:
+            pallets.tell()
 
     def matrix(self, table: SheetTable, counts: list[int]) -> None:
         heads = Row(table, table.number, table.header)
         kind = "destinations" if "truck" in table.columns else "trucks"
         table.note(f"read as a matrix, with these columns as {kind}: {some([str(heads.id(i)) for i in counts], 100)}")
         for row, name in data_rows(table, counts):
-            units, errors = dict.fromkeys(counts, 0), self.findings.errors
+            units, errors = dict.fromkeys(counts, 0), self.findings.faults
             for index in counts:
                 with self.findings:
                     units[index] = _matrix_count(row, index)
             with self.findings:
                 self.matrix_row(row, name, heads, units)
-                for column in ("total", "quantity") if self.findings.errors == errors else ():
+                for column in ("total", "quantity") if self.findings.faults == errors else ():
                     if (total := row.count(column)) not in (None, sum(units.values())):
                         raise row.fault(
                             column,
@@ -168,7 +191,7 @@ class _Gathered:
 
     def matrix_row(self, row: Row, name: str | None, heads: Row, units: dict[int, int]) -> None:
         if name is not None:
-            truck = self.truck(name, row, "truck", "inbound")
+            truck = self.visit(name, row, "inbound")
             self.note(truck, row, _OF_ANY_TRUCK)
             for index in filter(units.get, units):
                 self.load(truck, Lot(self.destination(heads, index).name, units[index]), row, index)
@@ -184,7 +207,7 @@ class _Gathered:
             self.note(self.destination(row, "destination"), row, OF_OUTBOUND)
             return
         side = row_side(row)
-        truck = self.truck(name, row, "truck", side)
+        truck = self.visit(name, row, side)
         self.note(truck, row, _OF_ANY_TRUCK)
         if side == "outbound":
             self.note(truck, row, OF_OUTBOUND)
@@ -200,11 +223,11 @@ class _Gathered:
             self.note(truck, row, OF_OUTBOUND)
 
     def freight_row(self, row: Row, truck: Listing, pallets: PalletReader) -> None:
-        if all(row.cell(name) is None for name in ("destination", "pallet")) and not row.count("quantity"):
+        if row.cell("destination") is None and row.cell("pallet") is None and not row.count("quantity"):
             if row.cell("weight") is not None:
                 row.leave_out("it has a weight and no destination, and is left out")
             return
-        destination = Listing("", "")
+        destination = _NOWHERE
         with self.findings:  # the rest of the row may have errors of its own
             destination = self.destination(row, "destination")
         self.load(truck, pallets.lot(row, truck.name, destination.name), row, "quantity")
@@ -212,7 +235,7 @@ class _Gathered:
             outbound = self.truck(name, row, "outbound", "outbound")
             self.note(outbound, row, OF_OUTBOUND)
             self.send(outbound, row)
-        else:
+        elif destination is not _NOWHERE:
             self.note(destination, row, ("depart_by",))
 
     def send(self, truck: Listing, row: Row) -> None:
@@ -252,6 +275,27 @@ class _Gathered:
             self.trucks[side, name] = Listing(name, row.place(column), side, by_trailer)
             self.names.check("outbound truck" if side == "outbound" else "truck", name, row.place(column))
         return self.trucks[side, name]
+
+    def visit(self, name: str, row: Row, side: Side | None) -> Listing:
+        """A name that has several times is a trailer that comes more than once, if a person says so."""
+        field = "depart_by" if side == "outbound" and "depart_by" in row.table.columns else "eta"
+        if side is None or field not in row.table.columns:
+            return self.truck(name, row, "truck", side)
+        visits, visit = self.visits.get((row.table, side, name)) or ({}, name)
+        if (when := self.times.key(row, field)) is not None:
+            if visits and when not in visits:
+                text = (
+                    f"{row.place(field)}: {name!r} has another time here than above; correct it, or tell its "
+                    "visits apart in a Truck column. Or does it come twice?"
+                )
+                if self.findings.ask("twice", text, {"visits": "Each time is a visit of its own"}) is None:
+                    raise Unanswered
+            visit = visits.setdefault(when, f"{name[:120]}-{len(visits) + 1}" if visits else name)
+            self.visits[row.table, side, name] = visits, visit
+        truck = self.truck(visit, row, "truck", side)
+        if visit != name and "trailer" not in row.table.columns:
+            truck.facts.setdefault("trailer", Fact("trailer", name, row, "truck"))
+        return truck
 
     def with_sides(self) -> list[Listing]:
         """What a list of arrivals says of a truck goes to the truck of that name, whichever its side."""
@@ -295,11 +339,11 @@ class _Gathered:
     def note(self, listing: Listing, row: Row, names: Sequence[str]) -> None:
         columns = row.table.columns
         for name in names:
-            if name not in columns and _DATES.get(name) not in columns:
+            if name not in columns and DATES.get(name) not in columns:
                 continue
             listing.has_column.add(name)
-            dates = (row.raw(_DATES[name]), row.raw("date"), row.raw("eta_date")) if name in _DATES else ()
-            if (written := (name, row.table, row.raw(name), dates)) not in listing.facts:
+            written = name, row.table, self.times.written(row, name) if name in DATES else row.raw(name)
+            if written not in listing.facts:
                 with self.findings:
                     if (value := self.detail(row, name)) is not None:
                         listing.facts[written] = Fact(name, value, row, name)
@@ -307,7 +351,7 @@ class _Gathered:
     def detail(self, row: Row, name: str) -> object:
         match name:
             case "eta" | "depart_by":
-                return self.time(row, name)
+                return self.times.read(row, name)
             case "capacity" | "min_load":
                 return row.count(name, least=int(name == "capacity"))
             case "max_weight":
@@ -322,27 +366,6 @@ class _Gathered:
                 return word
         return row.id(name)
 
-    def time(self, row: Row, name: str) -> ScheduleEntry | None:
-        own_date = _DATES[name]
-        column = name if name in row.table.columns else own_date
-        if (cell := row.cell(column)) is None or str(cell).lower().replace(".", "") in ("tbd", "tba", "unknown"):
-            return None
-        entry = read_entry(row.place(column), cell, unit_s(row.table.heading(column)))
-        if column == own_date and entry.spelt.clock is None:
-            return None
-        entry.is_cut_off = name == "depart_by"
-        dates = [date for date in (own_date, "date", "eta_date") if row.cell(date) is not None]
-        if dates and entry.spelt.days is None and entry.spelt.unit_s is None:
-            day = read_entry(row.place(dates[0]), row.cell(dates[0]))
-            if day.spelt.days is None:
-                raise day.fault("is not a date")
-            if entry.spelt.clock is not None:
-                entry.place, entry.text = day.place, f"{day.text} {entry.text}"
-            entry.spelt, entry.day_apart = replace(entry.spelt, days=day.spelt.days), dates[0] != own_date
-            entry.of_shift = bool({"shift", "night", "schichtdatum"} & {*words(row.table.heading(dates[0]))})
-        self.times.append(entry)
-        return entry
-
 
 def _matrix_count(row: Row, index: int) -> int:
     if row.raw(index) is None:
@@ -351,5 +374,7 @@ def _matrix_count(row: Row, index: int) -> int:
         raise row.fault(index, "one merged count covers several trucks or destinations; give each its own")
     try:
         return row.count(index) or 0
+    except Unanswered:
+        raise
     except BadInput as error:
         raise BadInput(f"{error} (the table is read as a matrix of counts; see --column)") from None

@@ -3,10 +3,21 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import chain
 
-from dockd.adapters.importing.findings import Findings
-from dockd.adapters.importing.manifest.cells import Cell, Sheet, Uncalculated, column_letter, is_blank
-from dockd.adapters.importing.manifest.columns import KG, words
+from dockd.adapters.importing.findings import Findings, Reply, Unanswered, some
+from dockd.adapters.importing.manifest.cells import (
+    Cell,
+    Sheet,
+    Uncalculated,
+    column_letter,
+    is_blank,
+    is_numeral,
+    words,
+)
+from dockd.adapters.importing.manifest.choices import name_for
+from dockd.adapters.importing.manifest.columns import FALLBACK, meaning_of
+from dockd.adapters.importing.manifest.units import KG, WEIGHT_UNITS
 from dockd.daemon.terminal.fields import to_id, to_whole
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import MAX_UNITS, Side
@@ -18,8 +29,9 @@ FLAGS |= dict.fromkeys(("no", "n", "false", "0", "non", "nein", "nee", "faux", "
 FLAGS |= dict.fromkeys(("nonstackable", "notstackable", "donotstack", "nostack"), False)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|##+)")
 _CUT_SHORT = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
-_WEIGHT = re.compile(r"(\d[\d.,]*?)(kgs?|lbs?|t)?")
+_WEIGHT = re.compile(r"(\d[\d.,]*?)([a-z]*)\.?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?")
+_THOUSANDTHS = re.compile(r"\d{1,3}[.,]000")
 _SPREADSHEET_DIGITS = 15
 _HEAVIEST_KG = {"weight": 5000, "max_weight": 100_000}
 """More than any pallet, and any trailer's load."""
@@ -46,10 +58,43 @@ class SheetTable:
     by_trailer: bool = False
     """Its trucks are named by their trailers, which come again."""
     rows: list["Row"] = field(default_factory=list)
+    matrix: list[int] = field(default_factory=list)
+    """The columns of a matrix's counts."""
+    chosen: dict[int, str] = field(default_factory=dict)
+    """The fields that people have named, each with any unit."""
+    units: dict[int, str] = field(default_factory=dict)
+    """Of the columns of weights and times."""
+    scope: str = ""
+    """What a choice begins with, to be for this sheet alone."""
+
+    @property
+    def unused(self) -> list[int]:
+        """The columns that are not read, though nobody has said so."""
+        used = {*self.columns.values(), *self.matrix, *self.chosen, *chain(*self.several.values())}
+        return [index for index in range(len(self.header)) if index not in used]
+
+    def take(self, name: str, index: int) -> None:
+        """The column's cells show it to be this field."""
+        self.columns.setdefault(name, index)
+        self.ranks.setdefault(name, FALLBACK)
+        self.several.setdefault(name, []).append(index)
+        self.unknown = [other for other in self.unknown if other != index]
+
+    def beside(self, name: str, of: str) -> int | None:
+        """The column that gives another's unit, zone or half of the day. Of several, the next to its right."""
+        found = sorted(self.several.get(name, ()))
+        return next((index for index in found if index > self.columns.get(of, 0)), found[-1]) if found else None
 
     def has(self, column: int) -> bool:
         """Whether anything is written below this header."""
         return any(not is_blank(row.raw(column)) for row in self.rows)
+
+    def has_thousandths(self, column: int) -> bool:
+        """Every count has three decimals, as SAP prints them. One such among plain counts could be a thousand."""
+        numbers = [str(cell) for row in self.rows[:20] if is_numeral(cell := row.raw(column))]
+        return all(map(_THOUSANDTHS.fullmatch, numbers)) and (
+            len(numbers) > 1 or self.ranks.get("quantity") != FALLBACK
+        )
 
     def place(self, column: int, row: int | None = None) -> str:
         header = self.header[column] if column < len(self.header) else None
@@ -59,9 +104,20 @@ class SheetTable:
     def heading(self, name: str) -> str:
         return str(self.header[self.columns[name]])
 
-    def kg_in(self, name: str) -> float:
-        """The unit of weight that this column's header names."""
-        return next((KG[word] for word in words(self.heading(name)) if word in KG), 1.0)
+    def named(self, indices: list[int]) -> str:
+        return some([repr(name_for(self.header, index)) for index in indices])
+
+    def flag(self, name: str, index: int) -> str:
+        """The value of `--column` that makes a column this field."""
+        return f"{self.scope}{name}={name_for(self.header, index)}"
+
+    def reply(self, label: str, **fields: list[int]) -> Reply:
+        return Reply(label, "column", [self.flag(name, index) for name, indices in fields.items() for index in indices])
+
+    def ask(self, index: int, text: str, *fields: str) -> None:
+        """Which of these fields a column is."""
+        replies = [self.reply(meaning_of(name), **{name: [index]}) for name in fields]
+        self.findings.put(self.place(index), f"{self.place(index)}: {text}", replies)
 
     def note(self, text: str) -> None:
         self.findings.note(f"{self.sheet.name}: {text}")
@@ -95,13 +151,21 @@ class Row:
         return (self.number, self.index(column)) in self.table.sheet.from_above
 
     def cell(self, column: str | int) -> Cell:
-        if (cell := self.raw(column)) is None or type(cell) is int:
-            return cell
+        index = self.table.columns.get(column) if isinstance(column, str) else column
+        if index is None or index >= len(self.cells):
+            return None
+        if isinstance(cell := self.cells[index], str):
+            if cell[0] == "#" and _ERROR.fullmatch(cell):
+                raise self.fault(column, f"the spreadsheet shows the error {cell}")
+            return None if len(cell) < 5 and is_blank(cell) else cell
         if isinstance(cell, Uncalculated):
-            raise self.fault(column, f"{cell.formula} has no saved result; open the file in a spreadsheet and save it")
-        if isinstance(cell, str) and cell[0] == "#" and _ERROR.fullmatch(cell):
-            raise self.fault(column, f"the spreadsheet shows the error {cell}")
-        return None if is_blank(cell) else cell
+            text = (
+                f"{self.place(column)}: {cell.formula} has no saved result; open the file in a spreadsheet and save it"
+            )
+            if self.table.findings.ask("formulas", text, {"zero": "Take every such formula as 0"}) is None:
+                raise Unanswered
+            return 0
+        return cell
 
     def id(self, column: str | int) -> str | None:
         if (cell := self.cell(column)) is None:
@@ -126,6 +190,9 @@ class Row:
         return self.fault(column, f"{cause}export again{other}")
 
     def count(self, column: str | int, least: int = 0) -> int | None:
+        if column == "quantity" and len(parts := self.table.several.get("quantity", ())) > 1:
+            counts = [count for index in parts if (count := self.count(index)) is not None]
+            return sum(counts) if counts else None
         if (cell := self.cell(column)) is None:
             return None
         if isinstance(cell, str) and len(cell) < 6 and cell.isdecimal() and int(cell) >= least:
@@ -137,7 +204,9 @@ class Row:
                 "",
                 unicodedata.normalize("NFKC", cell),
             )
-            if re.fullmatch(r"\d(\.\d+)?E\+0\d", number):
+            if _THOUSANDTHS.fullmatch(number) and self.table.has_thousandths(self.index(column) or 0):
+                number = number[:-4]
+            elif re.fullmatch(r"\d(\.\d+)?E\+0\d", number):
                 number = float(number)
             elif re.fullmatch(r"\d{1,3}([ \u202f'\u2019]\d{3})+", number):
                 number = re.sub(r"\D", "", number)
@@ -165,18 +234,22 @@ class Row:
         return flag
 
     def kg(self, column: str, pallets: int = 1) -> float | None:
-        """A weight in the unit that the cell or the header names, or else in kilograms."""
+        """A weight that is written in the unit of its cell, its row or its column."""
         if (cell := self.cell(column)) is None:
             return None
-        unit = self.table.kg_in(column)
+        unit = KG[self.table.units.get(self.table.columns[column], "kg")]
+        if (at := self.table.beside("weight_unit", column)) is not None and (named := self.cell(at)) is not None:
+            if (known := WEIGHT_UNITS.get("".join(words(named)))) is None:
+                raise self.fault(at, f"{str(named)[:40]!r} must be a unit of weight, such as kg or lb")
+            unit = KG[known]
         if (type(cell) is int and 0 <= cell < 10_000) or (isinstance(cell, str) and len(cell) < 5 and cell.isdecimal()):
             return int(cell) * unit
-        text = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", str(cell)).lower())
+        text = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", str(cell)[:60]).lower())
         if isinstance(cell, float) or re.fullmatch(r"\d(\.\d+)?e[+-]\d\d", text):
             text = format(float(text), "f")
-        if not (found := _WEIGHT.fullmatch(text)):
+        if not (found := _WEIGHT.fullmatch(text)) or found[2] not in ("", *WEIGHT_UNITS):
             raise self.fault(column, f"{str(cell)[:40]!r} must be a weight, such as 450 or 990 lb")
-        unit = KG[found[2]] if found[2] else unit
+        unit = KG[WEIGHT_UNITS[found[2]]] if found[2] else unit
         digits = found[1]
         if isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
             whole = re.sub(r"\D", "", digits)

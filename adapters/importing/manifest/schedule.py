@@ -43,6 +43,9 @@ class ScheduleEntry:
     """Its day comes from another column, which may give the day that the shift began."""
     of_shift: bool = False
     """That column says so."""
+    column: str = ""
+    zone: tzinfo | None = None
+    """That of its column or row, where that names one."""
     moment: datetime | None = None
 
     def fault(self, cause: str) -> BadInput:
@@ -140,7 +143,7 @@ def _day(entry: ScheduleEntry, order: DateOrder) -> date:
 
 
 def _at(entry: ScheduleEntry, day: date, clock: time, zone: tzinfo | None) -> datetime:
-    local = datetime.combine(day, clock, clock.tzinfo or zone)
+    local = datetime.combine(day, clock, clock.tzinfo or entry.zone or zone)
     try:
         to_time(local.replace(tzinfo=UTC))
     except ValueError as error:
@@ -161,7 +164,7 @@ def _stated_start(stated: ScheduleEntry, order: DateOrder, zone: tzinfo | None, 
 
 def _next(entry: ScheduleEntry, clock: time, since: datetime, zone: tzinfo | None) -> datetime:
     """The first time at or after `since` that the clock shows this."""
-    local = since.astimezone(clock.tzinfo or zone)
+    local = since.astimezone(clock.tzinfo or entry.zone or zone)
     return _at(entry, local.date() + _DAY * (clock.replace(tzinfo=None) < local.time()), clock, zone)
 
 
@@ -190,7 +193,9 @@ def _assumed_start(
         if max(lulls) < _LULL:
             raise first.fault("is one of arrivals all round the clock; say when the day begins, as in --start 06:00")
         begins = times[lulls.index(max(lulls))]
-    return _at(first, day, begins, calendar.zone)
+    return _at(
+        next((e for e in clocks if e.spelt.clock == begins), replace(first, zone=None)), day, begins, calendar.zone
+    )
 
 
 def _place_clocks(clocks: Sequence[ScheduleEntry], start: datetime, zone: tzinfo | None) -> None:

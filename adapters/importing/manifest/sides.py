@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from dockd.adapters.importing.manifest.cells import Cell
-from dockd.adapters.importing.manifest.columns import words
+from dockd.adapters.importing.manifest.cells import Cell, words
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.solvers.problem import Side
 
@@ -14,14 +13,18 @@ def _by_word(inbound: str, outbound: str) -> dict[str, Side]:
 
 
 _PLAIN = _by_word(
-    "inbound inbounds arrivals incoming arrivees arrivages entrants entrees ankunfte eingang eingange wareneingang",
-    "outbound outbounds departures outgoing departs sortants sorties abfahrten ausgang ausgange warenausgang",
+    "inbound inbounds arrivals incoming arrivees arrivages entrants entrees ankunfte eingang eingange wareneingang "
+    "llegadas entradas aankomsten inkomend",
+    "outbound outbounds departures outgoing departs sortants sorties abfahrten ausgang ausgange warenausgang "
+    "salidas vertrekken uitgaand",
 )
 _LOOSE = _by_word(
     "in ib inb arrival unload unloading receiving receipts received receive reception receptions entree entrant "
-    "arrivee arrivage dechargement ankunft anlieferung anlieferungen entladung eingehend empfang",
+    "arrivee arrivage dechargement ankunft anlieferung anlieferungen entladung eingehend empfang entrada "
+    "llegada descarga lossen",
     "out ob outb departure load loading shipping ship dispatch despatch dispatches expedition expeditions sortie "
-    "sortant depart chargement chargements abfahrt versand verladung beladung auslieferung ausgehend",
+    "sortant depart chargement chargements abfahrt versand verladung beladung auslieferung ausgehend salida "
+    "carga uit laden",
 )
 """A supplier's "Shipping" is this terminal's inbound freight, so these count only beside other tables."""
 _IN_CELLS = _PLAIN | _LOOSE | _by_word("i", "o")
@@ -105,6 +108,8 @@ def row_side(row: Row) -> Side | None:
         return "outbound"
     if row.cell("destination") is None:
         return "outbound" if any(row.cell(i) for i in row.table.several.get("stops", ())) else row.table.side
+    if any(row.cell(index) is not None for index in row.table.several.get("quantity", ())):
+        return "inbound"
     if row.cell("quantity") is not None or row.cell("pallet") is not None or row.cell("outbound") is not None:
         return "inbound"
     signs = ("capacity", "max_weight") if row.table.side else (*OF_OUTBOUND, "stops")

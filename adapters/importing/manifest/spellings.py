@@ -7,8 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from dockd.adapters.importing.manifest.cells import Cell
-from dockd.adapters.importing.manifest.columns import words
+from dockd.adapters.importing.manifest.cells import Cell, words
 
 DateOrder = Literal["dmy", "mdy"]
 Days = dict[DateOrder, date]
@@ -18,16 +17,26 @@ _SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
 _SERIALS = range(32_874, 109_575)  # a spreadsheet's day numbers for 1990 to 2199
 _OFFSET = r"z|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d)?|utc|gmt"
 _CLOCK = re.compile(
-    r"(?:^|(?<=[\st,_]))(?P<hour>\d\d?)(?:(?:\s?h\s?|[:.])(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
-    rf"|\s?h|(?=\s?[ap]\.?m))\s*(?:(?P<half>[ap])\.?\s?m\.?|uhr|hrs|h)?\s*(?P<zone>{_OFFSET})?$"
+    r"(?:^|(?<=[\st,_]))(?P<hour>\d\d?)(?:(?:\s?[hu]\s?|[:.])(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
+    rf"|\s?h|(?=\s?[ap]\.?m))\s*(?:(?P<half>[ap])\.?\s?m\.?|uhr|uur|hrs|h)?\s*(?P<zone>{_OFFSET})?$"
 )
 _WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\b(at|of)\b|(?<=\d)(st|nd|rd|th)\b")
 _MONTHS = (
     "january february march april may june july august september october november december",
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
     "januar februar marz april mai juni juli august september oktober november dezember",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "januari februari maart april mei juni juli augustus september oktober november december",
     "janner feber mrz",
+    "- - mrt",
 )
+_SHORT_FORMS = (
+    (re.compile(r"(?<![\d:])(12(:00)? ?)?midnight\b"), "24:00"),
+    (re.compile(r"(?<![\d:])(12(:00)? ?)?(noon|midday)\b"), "12:00"),
+    (re.compile(r"(?<=\d) ?([ap])\.?(?=$| ?-| to )"), r"\1m"),
+    (re.compile(r"(?<![\d:./])(1[0-2]|0?[1-9])([0-5]\d)(?= ?[ap]\.? ?m\b)"), r"\1:\2"),
+)
+_LONGEST = 120
 _UNTIL = re.compile(r"\s*(?:[-\u2013\u2014~]|\b(?:to|until|bis|à|and|et)\b)\s*")
 _OFFSETS_WEST = {time(hour) for hour in range(3, 11)} | {time(2, 30), time(3, 30)}
 """Those that a manifest may carry. 18:00-05:00 could be a time in Toronto or a window; 18:00-19:00 is a window."""
@@ -76,7 +85,10 @@ def read_time(cell: Cell, unit_s: int | None = None) -> Spelt:
             return Spelt(clock=cell)
         case timedelta():
             return Spelt(clock=(_SERIAL_ZERO + cell).time())
-    text = " ".join(str(cell).lower().lstrip("'").split())
+    if len(text := " ".join(str(cell).lower().lstrip("'").split())) > _LONGEST:
+        raise ValueError(_HELP)
+    for short, full in _SHORT_FORMS if text[-1:].isalpha() or text.endswith(".") else ():
+        text = short.sub(full, text)
     if re.fullmatch(r"[+-]?\d{1,14}([.,]\d+)?", text):
         return _number(float(text.replace(",", ".")), unit_s or (60 if text[0] in "+-" else None))
     if minutes := re.fullmatch(r"([+-]?\d{1,6}) ?(m|mins?|minutes?)", text):
@@ -161,7 +173,7 @@ def _clock(found: re.Match[str]) -> time:
 
 def _days(text: str) -> Days:
     parts = re.findall(r"\d+|[^\W\d]+", " ".join(words(_WEEKDAY.sub(" ", text))))
-    parts = [part for part in parts if part not in ("le", "a", "er", "den", "um")]
+    parts = [part for part in parts if part not in ("le", "a", "er", "den", "um", "de", "las", "om")]
     if len(parts) == 4 and parts[0].isalpha():  # a weekday in another language
         del parts[0]
     numbers = [part for part in parts if part.isdecimal()]

@@ -5,22 +5,43 @@ from itertools import pairwise
 
 from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.manifest import goods
-from dockd.adapters.importing.manifest.cells import Cell, Line, Sheet, column_letter, is_blank, is_numeral
-from dockd.adapters.importing.manifest.columns import CHOSEN, FALLBACK, KEYS, Headers, stop_number, words
+from dockd.adapters.importing.manifest.cells import Cell, Line, Sheet, column_letter, is_blank, is_numeral, words
+from dockd.adapters.importing.manifest.choices import Headers
+from dockd.adapters.importing.manifest.columns import CHOSEN, FALLBACK, KEYS, USUAL, stop_number
 from dockd.adapters.importing.manifest.header_rows import joined_header
 from dockd.adapters.importing.manifest.pallets import is_place
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.sides import only_a_side, plain_side, side_in
-from dockd.solvers.errors import BadInput
 
 _TITLE_ROWS = 50
-_FIRST_WILL_DO = ("weight", "max_weight", "unit", "position", "stop", "pieces", "bill")
-_SEVERAL = ("note", "stops", "total", "classes")
-_WEAK = frozenset({"ignore", "note", "unit", "stop", "position", "pieces", "bill", "own_trailer", *goods.FIELDS})
+_DITTOS: frozenset[Cell] = frozenset(
+    (
+        '"',
+        '""',
+        "''",
+        '-"-',
+        "\u201c",
+        "\u201d",
+        "\u201e",
+        "\u3003",
+        "do.",
+        "ditto",
+        "Ditto",
+        "dito",
+        "dto.",
+        "idem",
+        "Idem",
+    )
+)
+_FIRST_WILL_DO = ("weight", "max_weight", "unit", "position", "stop", "pieces", "bill", "status")
+_SEVERAL = ("note", "stops", "total", "classes", "weight_unit", "am_pm", "time_zone")
+_WEAK = frozenset(
+    {"ignore", "note", "unit", "stop", "position", "pieces", "bill", "own_trailer", "status", *goods.FIELDS}
+)
 """Their headers are everyday words, which a row of data may hold too."""
 
 
-def find_tables(sheet: Sheet, headers: Headers, findings: Findings) -> list[SheetTable]:
+def find_tables(sheet: Sheet, headers: Headers, findings: Findings, scope: str = "") -> list[SheetTable]:
     """Every header row starts a table, so inbound and outbound lists may share a sheet."""
     rows, keyed = _with_headers_joined(sheet, headers, findings)
     starts = [at for at in keyed if _is_header(rows[at][1], headers)]
@@ -48,12 +69,19 @@ def find_tables(sheet: Sheet, headers: Headers, findings: Findings) -> list[Shee
             tables.append(SheetTable(sheet, findings, tables[-1].number, tables[-1].header, text))
         else:
             tables[-1].rows.append(Row(tables[-1], number, cells))
-    settled = []
-    for table in [table for table in tables if table.rows] or tables:
-        with findings:
-            _settle(table, headers)
-            settled.append(table)
-    return settled
+    tables = [table for table in tables if table.rows] or tables
+    for table in tables:
+        table.scope = scope
+        _repeat_dittos(table)
+        _settle(table, headers)
+    return tables
+
+
+def _repeat_dittos(table: SheetTable) -> None:
+    for above, row in pairwise(table.rows):
+        if not _DITTOS.isdisjoint(row.cells):
+            row.cells = [above.raw(index) if cell in _DITTOS else cell for index, cell in enumerate(row.cells)]
+            table.note("a ditto mark is taken as the cell above it")
 
 
 def _with_headers_joined(sheet: Sheet, headers: Headers, findings: Findings) -> tuple[list[Line], list[int]]:
@@ -113,21 +141,23 @@ def _settle(table: SheetTable, headers: Headers) -> None:
     """Give each field its surest column."""
     claims: dict[str, list[tuple[int, int]]] = {}
     for index, cell in enumerate(table.header):
-        if (found := headers.meaning(cell)) is None:
+        found = headers.meaning(cell)
+        if chosen := headers.chosen(cell, index):
+            found, table.chosen[index] = (chosen[0], CHOSEN), "@".join(filter(None, chosen))
+            table.units |= {index: chosen[1]} if chosen[1] else {}
+        if found is None:
             table.unknown += [] if cell is None else [index]
-        elif found[0] != "ignore" and _fits(table, index, *found):
+        elif found[0] != "ignore" and (chosen or _fits(table, index, *found)):
             claims.setdefault(found[0], []).append((found[1], index))
         elif found[0] == "position":  # POS may be a destination
             table.unknown.append(index)
     for name, claimants in claims.items():
         (rank, index), *others = sorted(claimants)
-        if name in _SEVERAL:
-            table.several[name] = [index for _, index in claimants]
-        elif others and others[0][0] == rank and name not in _FIRST_WILL_DO:
-            raise BadInput(
-                f"{table.place(others[0][1])}: this column and column {column_letter(index)} ({table.header[index]}) "
-                f"could both be the {name}; rename one, or choose with --column {name}=HEADER"
-            )
+        equals = [index, *(other for its_rank, other in others if its_rank == rank)]
+        if name in _SEVERAL or (name == "quantity" and rank == CHOSEN):
+            table.several[name] = equals if name == "quantity" else [index for _, index in claimants]
+        elif equals[1:] and name not in _FIRST_WILL_DO:
+            _ask_which(table, name, equals)
         elif others and name == "quantity":
             table.note(f"pallets are counted in {table.header[index]!r}, and not in {table.header[others[0][1]]!r}")
         table.columns[name], table.ranks[name] = index, rank
@@ -147,12 +177,27 @@ def _settle(table: SheetTable, headers: Headers) -> None:
         )
 
 
+def _ask_which(table: SheetTable, name: str, equals: list[int]) -> None:
+    first, second, *_ = equals
+    replies = [
+        table.reply(f"Take {table.named([index])}", **{name: [index], "ignore": [i for i in equals if i != index]})
+        for index in equals[:5]
+    ]
+    replies += [table.reply("Add them up", quantity=equals)] * (name == "quantity")
+    both = f"this column and column {column_letter(first)} ({table.header[first]}) could both be the {name}"
+    table.findings.put(table.place(second), f"{table.place(second)}: {both}; which is it?", replies)
+
+
 def _settle_bills(table: SheetTable) -> None:
     columns, rows = table.columns, table.rows
     if table.ranks.get("bill") == FALLBACK and not columns.keys() & {"pallet", *goods.FIELDS}:
         pairs = {(row.raw("truck"), row.raw("bill")) for row in rows if row.raw("bill") is not None}
         if len(pairs) == len({truck for truck, _ in pairs}):  # a "Shipment" that is the truck's whole load
             del columns["bill"]
+    could_count = table.ranks.get("pallet") == FALLBACK and "bill" in columns and "quantity" not in columns
+    if could_count and all(len(str(row.raw("pallet") or "")) < 3 for row in rows):  # a bill's "H/U"
+        columns["quantity"], table.ranks["quantity"] = columns.pop("pallet"), USUAL
+        del table.ranks["pallet"]
     if table.ranks.get("capacity") == FALLBACK and "space" not in columns and "outbound" not in columns:
         with_room = [row for row in rows if row.raw("capacity") is not None]
         if with_room and all(row.raw("bill") or row.raw("pallet") for row in with_room):  # the spots that it takes
@@ -164,12 +209,12 @@ def _fits(table: SheetTable, index: int, name: str, rank: int) -> bool:
     cells = (cell for row in table.rows if not is_blank(cell := row.raw(index)))
     if name == "direction" and rank == FALLBACK:  # a "Type" of trailer or of goods
         return any(map(side_in, cells))
-    if name == "position" and rank != CHOSEN:  # on a map, or in a warehouse
+    if name == "position":  # on a map, or in a warehouse
         return any(map(is_place, cells))
     if name == "pallet" and rank == FALLBACK:  # a "Label" such as Fragile
         return any(letter.isdigit() for cell in cells for letter in str(cell))
     if name == "classes" and rank == FALLBACK:  # not a freight class, such as 70
         return any(goods.hazard_classes(cell) or words(cell) == ["food"] for cell in cells)
-    if name == "stops" and rank != CHOSEN and not stop_number(table.header[index]):  # how many there are
+    if name == "stops" and not stop_number(table.header[index]):  # how many there are
         return not all(str(cell).isdecimal() and len(str(cell)) == 1 for cell in cells)
     return True

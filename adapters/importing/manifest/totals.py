@@ -8,8 +8,8 @@ from enum import IntEnum
 from functools import lru_cache
 from itertools import groupby
 
-from dockd.adapters.importing.manifest.cells import Cell, is_blank
-from dockd.adapters.importing.manifest.columns import FALLBACK, words
+from dockd.adapters.importing.manifest.cells import Cell, Uncalculated, is_blank, words
+from dockd.adapters.importing.manifest.columns import FALLBACK
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.solvers.errors import BadInput
 
@@ -68,7 +68,7 @@ def _plain(cell: Cell) -> str:
 
 def _amount(row: Row, index: int) -> float:
     """What cannot be read counts as nothing here, and is reported when the row is."""
-    if row.raw(index) is not None and not row.is_from_above(index):
+    if not isinstance(row.raw(index), Uncalculated | None) and not row.is_from_above(index):
         with suppress(BadInput):
             return (row.kg("weight") if index == row.index("weight") else row.count(index)) or 0
     return 0

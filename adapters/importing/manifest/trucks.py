@@ -9,7 +9,14 @@ from typing import Any
 
 from dockd.adapters.files.problem_file import MAX_TRUCKS
 from dockd.adapters.importing.findings import Findings, some
-from dockd.adapters.importing.listed_freight import Lot, freight_fields, pieces_of, relabelled, units_of
+from dockd.adapters.importing.listed_freight import (
+    FULLEST_TRAILER,
+    Lot,
+    freight_fields,
+    pieces_of,
+    relabelled,
+    units_of,
+)
 from dockd.adapters.importing.manifest.cells import MAX_ROWS, too_large
 from dockd.adapters.importing.manifest.columns import FALLBACK
 from dockd.adapters.importing.manifest.listings import Listing, Manifest
@@ -19,8 +26,6 @@ from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import MAX_UNITS, Side
 
 MAX_STOPS = 100
-FULLEST_TRAILER = 70
-"""Pallets in a double-decked trailer."""
 _CLEARABLE = {"inbound": {"eta", "trailer", "urgent", "door"}}
 _CLEARABLE["outbound"] = _CLEARABLE["inbound"] | {"depart_by", "min_load", "max_weight"}
 Details = dict[str, Any]
@@ -90,7 +95,7 @@ def list_trucks(manifest: Manifest, capacity: int | None, findings: Findings, ta
         with findings:
             fleet.outbound += _outbound(listing, manifest, rules, default, findings)
     _list_inbound(fleet, manifest, findings)
-    if not fleet.trucks and manifest.inbound and not findings.errors:
+    if not fleet.trucks and manifest.inbound and not findings.faults:
         findings.error(
             f"{manifest.inbound[0].place}: no truck has any freight; give the file that lists it too, or name the "
             "columns that hold it, as in --column destination=HEADER --column quantity=HEADER"

@@ -1,6 +1,7 @@
 """The EDIFACT DESADV despatch advice. Each CPS begins a level of packing, and each PAC in it some like packages."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
@@ -12,39 +13,62 @@ from pydifact.tokenizer import Tokenizer
 
 from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.listed_freight import Lot
+from dockd.adapters.importing.manifest.goods import hazard_classes
 from dockd.adapters.importing.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.importing.notices.notice import (
+    MAX_UNITS,
     Purpose,
     Segment,
     ShipmentNotice,
     as_id,
+    carton_labels,
+    gross_kg,
     handling_units,
+    label_range,
     moment,
+    on_pallets,
     weight_kg,
     whole,
 )
 from dockd.solvers.errors import BadInput
 
 BEGINNING = re.compile(r"UNA[^\w\s]{2}[.,]|UN[BH]\+")
-_ENVELOPES = Envelopes({"UNB": "UNZ", "UNG": "UNE", "UNH": "UNT"}, sender=2)
-_PURPOSES: dict[str, Purpose] = {"1": "cancellation", "3": "cancellation", "2": "addition"}
-_PURPOSES |= {"4": "replacement", "5": "replacement"}
+_ENVELOPES = Envelopes({"UNB": "UNZ", "UNG": "UNE", "UNH": "UNT"}, sender=2, test=(11, "1"))
+_PURPOSES: dict[str, Purpose] = {"1": "cancellation", "3": "deletion", "2": "addition"}
+_PURPOSES |= {"4": "change", "5": "replacement"}
 _PALLET = re.compile(r"20[0-6]|21[0-2]|09|P[XBDE]|PAL.*|PLT|8A|A[FGH]")
 """Package types that are pallets, in GS1's codes and the UN's."""
+_CARTON = re.compile(r"C[TSQ]|CTN|CAR.*|B[XGO]|BOX|PK|PA|PU|TY|SA|SW|4G")
+_LABELS = ("BJ", "AW", "ML")
+_WEIGHTS = {"AAB": "gross", "G": "gross", "AAD": "gross", "T": "tare"} | dict.fromkeys(
+    ("AAA", "AAC", "AAL", "N"), "net"
+)
+_OF_EACH = ("AAA", "AAB")
+"""The other weights are those of all the packages that the PAC counts."""
 _DELIVERY = ("132", "17", "2", "191", "64")
 _OUTER = "3"
 _DEEPEST = 20
+_LONGEST_RANGE = 200
 
 
 @dataclass(eq=False)
 class _Package:
     count: int
-    is_pallet: bool
+    kind: str
     labels: list[str] = field(default_factory=list)
-    kg: float | None = None
+    weights: dict[str, float | None] = field(default_factory=dict)
+    """Of each."""
     within: str = ""
     """The label of the package around it, where a reference gives that."""
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_pallet(self) -> bool:
+        return bool(_PALLET.fullmatch(self.kind))
+
+    @property
+    def is_carton(self) -> bool:
+        return bool(_CARTON.fullmatch(self.kind))
 
 
 @dataclass(eq=False)
@@ -55,6 +79,9 @@ class _Level:
     packages: list[_Package] = field(default_factory=list)
     children: list["_Level"] = field(default_factory=list)
     ship_tos: set[str] = field(default_factory=set)
+    of_goods: list[_Package] = field(default_factory=list)
+    """Those that follow a LIN: as a rule, what its goods are packed in on the pallet."""
+    classes: list[str] = field(default_factory=list)
 
     def downwards(self) -> Iterator["_Level"]:
         yield self
@@ -122,22 +149,41 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
         refers_to=next(iter(earlier), None),
         written=next((_moment(dtm, zone, place)[0] for dtm in heading("DTM", "137")), None),
         trailer=as_id(trailers[0], "trailer", place) if trailers else None,
+        is_whole=False,
     )
-    if purpose == "cancellation":
-        return notice
+    units = (
+        [] if purpose == "cancellation" else [*_outermost(_levels(segments[body:], place, findings), place, findings)]
+    )
+    if purpose == "cancellation" or (purpose == "deletion" and not units and not any(s.tag == "LIN" for s in segments)):
+        return replace(notice, purpose="cancellation")
     dates = [_moment(dtm, zone, place) for dtm in heading("DTM", *_DELIVERY)]
     delivery, is_timed = min(dates, key=lambda date: not date[1], default=(None, False))
     final = next(filter(None, map(_party, heading("NAD", "UC"))), "")
     default = final or next(filter(None, map(_party, heading("NAD", "DP", "ST", "CN") + heading("LOC", "7"))), "")
     lots: list[Lot] = []
-    has_final = True
-    for level, package in _outermost(_levels(segments[body:], place, findings), place, findings):
+    loose: list[Lot] = []
+    has_final, on_level = True, Counter(level for level, _ in units)
+    for level, package in units:
         own = _ship_to(level, place, findings)
         has_final &= bool(own or final)
-        destination = as_id(own or default, "ship-to", place) if own or default else ""
-        units = handling_units(destination, package.count, package.labels, package.kg, place)
-        lots += [unit._replace(note="; ".join(package.notes)[:500] or None) for unit in units]
-    if not lots:
+        # A change need not repeat its pallets' stores, and the place of delivery must not take their place.
+        name = own or (final if purpose == "change" and package.labels else default)
+        destination, inner = as_id(name, "ship-to", place) if name else "", list(level.downwards())
+        packed = (other for within in inner for other in (*within.packages, *within.of_goods) if other is not package)
+        is_alone = on_level[level] == 1 and max(package.count, len(package.labels)) == 1
+        cartons = (
+            carton_labels(x for other in packed for x in other.labels if x not in package.labels) if is_alone else ()
+        )
+        classes = tuple(dict.fromkeys(name for within in inner for name in within.classes))
+        listed = handling_units(destination, package.count, package.labels, gross_kg(package.weights), place)
+        note = "; ".join(package.notes)[:500] or None
+        (loose if package.is_carton else lots).extend(
+            u._replace(note=note, cartons=cartons, classes=classes) for u in listed
+        )
+        if len(lots) + len(loose) > MAX_UNITS:
+            raise BadInput(f"{place}: over {MAX_UNITS:,} handling units cannot be on one trailer")
+    lots += on_pallets(loose, place, findings)
+    if not lots and purpose != "change":
         raise BadInput(
             f"{place}: it lists no handling units: there is no PAC segment with a count of pallets or packages; "
             "ask the sender for these, or list the pallets in a spreadsheet"
@@ -178,10 +224,21 @@ def _levels(segments: list[Segment], place: str, findings: Findings) -> _Level:
                     raise BadInput(f"{place}: its levels are nested more than {_DEEPEST} deep")
             case "LIN":
                 package, in_line = None, True
-            case "PAC" if not in_line:
-                count = whole(segment.at(1), "PAC's count", place) if segment.at(1) else 1
-                package = _Package(count, bool(_PALLET.fullmatch(segment.at(3).upper())))
-                level.packages.append(package)
+            case "PAC":
+                count = (
+                    whole(segment.at(1), "PAC's count", place)
+                    if segment.at(1) and not (in_line and "." in segment.at(1))
+                    else 1
+                )
+                package = _Package(count, segment.at(3).upper())
+                if package.is_pallet and not by_id:  # with no CPS, each pallet begins a level
+                    level, in_line = _Level(), False
+                    top.adopt(level)
+                (level.of_goods if in_line else level.packages).append(package)
+            case "PCI" if package is None:
+                level.of_goods.append(package := _Package(1, "CT"))
+            case "DGS":
+                level.classes += hazard_classes(segment.at(2)) + hazard_classes(segment.at(2, 2))
             case "NAD" | "LOC" if segment.at(1) in ("UC", "DP", "7") and _party(segment):
                 level.ship_tos.add(_party(segment))
             case _ if package is not None:
@@ -191,12 +248,18 @@ def _levels(segments: list[Segment], place: str, findings: Findings) -> _Level:
 
 def _describe(package: _Package, segment: Segment, place: str, findings: Findings) -> None:
     match segment.tag:
-        case "GIN" if segment.at(1) in ("BJ", "AW", "ML"):
-            marks = [mark.strip() for element in segment.elements[1:] for mark in element if mark.strip()]
-            package.labels += marks
-        case "MEA" if segment.at(2) in ("AAB", "G", "AAD", "T") and segment.at(3, 2) and package.kg is None:
+        case "GIN" if segment.at(1) in _LABELS:
+            for at in range(2, len(segment.elements) + 1):
+                room = min(package.count, _LONGEST_RANGE) - len(package.labels)
+                package.labels += label_range(segment.at(at), segment.at(at, 2), room)
+        case "GIR":
+            marks = [
+                at for at in range(2, len(segment.elements) + 1) if segment.at(at, 2) in _LABELS and segment.at(at)
+            ]
+            package.labels += [segment.at(at) for at in marks[:1]]  # one GIR is about one package
+        case "MEA" if (kind := _WEIGHTS.get(segment.at(2))) and segment.at(3, 2):
             kg = weight_kg(segment.at(3, 2), segment.at(3), place, findings)
-            package.kg = kg if kg is None or segment.at(2) == "AAB" else kg / max(package.count, 1)
+            package.weights.setdefault(kind, kg and kg / (1 if segment.at(2) in _OF_EACH else max(package.count, 1)))
         case "RFF" if segment.at(1) == "ACI":
             package.within = segment.at(1, 2)
         case "HAN" if segment.at(1, 4):
@@ -223,6 +286,14 @@ def _outermost(top: _Level, place: str, findings: Findings) -> Iterator[tuple[_L
 def _units(level: _Level) -> Iterator[tuple[_Level, _Package]]:
     packages = level.packages
     own = [p for p in packages if p.is_pallet] or [p for p in packages if p.labels] or packages
+    # Where the pallets have no level of their own, they follow their goods.
+    if (after := [p for p in level.of_goods if p.is_pallet]) and level.depth <= 1:
+        known = {label for p in own if p.is_pallet for label in p.labels}
+        labelled = [p for p in after if not known.issuperset(p.labels)]
+        if known:
+            own = own + labelled
+        elif sum(p.count for p in labelled) >= sum(p.count for p in own if p.is_pallet):
+            own = [*{tuple(p.labels) or id(p): p for p in labelled or after}.values()]
     if own and not _only_sums_up(level, own):
         yield from ((level, package) for package in own)
     else:
@@ -234,6 +305,8 @@ def _only_sums_up(level: _Level, own: list[_Package]) -> bool:
     """The first level usually counts the whole shipment's packages, which the levels below it then list."""
     inner = [package for child in level.children for _, package in _units(child)] if level.depth <= 1 else []
     if not inner or any(package.labels for package in own):
+        return False
+    if all(p.is_pallet for p in own) and all(p.is_carton for p in inner):
         return False
     is_as_many = sum(package.count for package in inner) == sum(package.count for package in own)
     return is_as_many or any(p.is_pallet for p in inner) or not any(p.is_pallet for p in own)

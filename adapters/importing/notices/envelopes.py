@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dockd.adapters.importing.findings import Findings
-from dockd.adapters.importing.notices.notice import Segment
+from dockd.adapters.importing.notices.notice import Segment, is_meant
 from dockd.solvers.errors import BadInput
+
+_CONTROLS = {code: 0xE000 + code for code in (*range(1, 9), 11, 12, *range(14, 32), 0x85)}
 
 
 class Envelopes(NamedTuple):
@@ -16,6 +18,15 @@ class Envelopes(NamedTuple):
     """By the tag that opens an interchange, a group and a message, in that order."""
     sender: int
     """The element of the interchange's first segment that names the sender."""
+    test: tuple[int, str]
+    """The element that marks a test, and the mark."""
+
+
+def with_plain_separators(text: str) -> str:
+    """Control characters, which Python takes for spaces and line ends, become signs that no text has."""
+    text = text.lstrip().translate(_CONTROLS) if text.lstrip()[:2] in ("IS", "GS", "ST", "UN") else text.lstrip()
+    element, component, end = (chr(_CONTROLS[code]) for code in (0x1D, 0x1F, 0x1C))
+    return f"UNA{component}{element}.? {end}{text}" if text.startswith(f"UNB{element}") else text  # syntax level B
 
 
 class EdiMessage(NamedTuple):
@@ -34,7 +45,7 @@ def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findin
     interchange, _, header = standard.closers
     opened: list[_Open] = []
     body: list[Segment] = []
-    sender, number = "", 0
+    sender, number, is_test = "", 0, False
     for segment in segments:
         if segment.tag in standard.closers:
             if body or any(envelope.tag == segment.tag for envelope in opened):
@@ -42,7 +53,8 @@ def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findin
             if opened:
                 opened[-1].held += 1
             opened.append(_Open(segment.tag))
-            sender = segment.at(standard.sender) if segment.tag == interchange else sender
+            if segment.tag == interchange:
+                sender, is_test = segment.at(standard.sender), segment.at(standard.test[0]).upper() == standard.test[1]
             number += segment.tag == header
         if opened and opened[-1].tag == header:
             body.append(segment)
@@ -58,7 +70,9 @@ def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findin
                     f"{place}: wrong {'segment' if body else 'message'} count: {segment.tag} says "
                     f"{stated[:12] or 'nothing'}, and there are {count}; check with the sender that nothing was lost"
                 )
-            if body:
+            if body and is_test and not is_meant(name, findings):
+                findings.note(f"{place}: left out, as it is a test")
+            elif body:
                 yield EdiMessage(place, sender, body)
             body = []
         elif not body and segment.tag not in (*standard.closers, "TA1"):

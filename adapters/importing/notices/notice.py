@@ -1,22 +1,27 @@
 """One shipment notice, whatever its standard, and what several of them come to."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, tzinfo
 from typing import Literal, NamedTuple
 
 from dockd.adapters.importing.findings import Findings
-from dockd.adapters.importing.listed_freight import Lot, plain_label
+from dockd.adapters.importing.listed_freight import FULLEST_TRAILER, Lot, has_check_digit, is_sscc, plain_label
 from dockd.daemon.terminal.fields import to_id, to_time
 from dockd.solvers.errors import BadInput
 
 MAX_UNITS = 10_000
 """Handling units in one notice."""
+_FEW_CARTONS = 15
 NEXT_VISIT = timedelta(hours=20)
 """Deliveries of one trailer that are this far apart are different visits."""
 KG = {"KG": 1.0, "KGM": 1.0, "LB": 0.45359237, "LBR": 0.45359237, "GR": 0.001, "GRM": 0.001, "TNE": 1000.0}
-Purpose = Literal["original", "addition", "replacement", "cancellation"]
+KG |= {"MP": 1000.0, "TN": 907.18474, "STN": 907.18474, "K": 1.0, "L": 0.45359237}
+Purpose = Literal["original", "addition", "replacement", "change", "deletion", "cancellation"]
+"""A change lists the units that are other than before, and a deletion those that go."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,10 @@ class ShipmentNotice:
     """A destination is "" where the notice names none."""
     has_final_ship_to: bool = True
     """Otherwise some lots have only the place of delivery, which may be this terminal."""
+    carrier: str | None = None
+    """The prefix to its trailer's number."""
+    is_whole: bool | None = None
+    """Of a change: whether it lists every unit. None where its standard is used both ways."""
 
     @property
     def name(self) -> str:
@@ -66,24 +75,136 @@ def in_order(notices: Iterable[ShipmentNotice]) -> list[ShipmentNotice]:
     """Oldest first. Of two that were written at once, the one that corrects is the later; then the later one read."""
     listed = list(notices)
     is_dated = all(notice.written for notice in listed)
-    ranks = {"original": 0, "addition": 1, "replacement": 1, "cancellation": 2}
+    ranks = {"original": 0, "addition": 1, "replacement": 1, "change": 2, "deletion": 2, "cancellation": 3}
     return sorted(listed, key=lambda n: (n.written.timestamp() if is_dated and n.written else 0, ranks[n.purpose]))
 
 
 def standing(notices: Iterable[ShipmentNotice], findings: Findings) -> list[ShipmentNotice]:
-    """Those that no later one replaces or cancels. A replacement that names no trailer keeps the earlier one's."""
+    """What holds once later notices have changed, replaced or cancelled earlier ones. A change or deletion whose
+    notice is not among them stands as it is."""
     by_name: dict[str, list[ShipmentNotice]] = {}
+    changed: dict[str, str] = {}
     for notice in in_order(notices):
-        for name in {notice.name, notice.refers_to or notice.name}:
+        if (target := notice.refers_to or notice.name) in changed:  # it names a change, and means what that changed
+            notice = replace(notice, refers_to=changed[target])
+        for name in sorted({notice.name, notice.refers_to or notice.name}):
             for earlier in [other for other in by_name.get(name, ()) if notice.supersedes(other)]:
                 by_name[name].remove(earlier)
                 notice = replace(notice, trailer=notice.trailer or earlier.trailer)
                 verb = "cancels" if notice.purpose == "cancellation" else "replaces"
+                if notice.purpose in ("change", "deletion"):
+                    changed[notice.name], verb = earlier.name, "changes"
+                    notice = _amended(earlier, notice, findings)
                 if earlier.place != notice.place or earlier.written != notice.written:
                     findings.note(f"{notice.place}: {verb} {earlier.place}")
         if notice.purpose != "cancellation":
             by_name.setdefault(notice.name, []).append(notice)
     return [notice for listed in by_name.values() for notice in listed]
+
+
+def _amended(old: ShipmentNotice, new: ShipmentNotice, findings: Findings) -> ShipmentNotice:
+    """Labelled units are matched by their label, and the others by their destination."""
+    listed = {lot.label: lot for lot in new.lots if lot.label}
+    counted = [lot for lot in new.lots if not lot.label]
+    if new.purpose == "deletion":
+        lots = _without(old, new, findings)
+    else:
+        places = {lot.destination for lot in counted}
+        kept = [lot for lot in old.lots if (lot.label not in listed if lot.label else lot.destination not in places)]
+        is_whole = new.is_whole
+        if kept and new.lots and (is_whole is None or (counted and any(lot.label for lot in kept))):
+            text = (
+                f"{new.place}: it changes {old.place}, and does not list {sum(lot.units for lot in kept)} of its "
+                "pallets"
+            )
+            choices = {"partial": "They are still coming", "whole": "They are not coming"}
+            is_whole = findings.ask(f"change:{new.name}", f"{text}; are they coming?", choices) == "whole"
+        merged = [_merged(lot, listed.pop(lot.label)) if lot.label in listed else lot for lot in old.lots]
+        lots = [
+            lot for lot, was in zip(merged, old.lots, strict=True) if lot is not was or (lot in kept and not is_whole)
+        ]
+        lots += [
+            lot._replace(destination=lot.destination or old.lots[0].destination) for lot in (*listed.values(), *counted)
+        ]
+    timing = new if new.delivery else old
+    return replace(
+        old,
+        place=new.place,
+        written=new.written,
+        trailer=new.trailer,
+        purpose=old.purpose if lots else "cancellation",
+        delivery=timing.delivery,
+        is_timed=timing.is_timed,
+        lots=tuple(lots),
+    )
+
+
+def _merged(old: Lot, new: Lot) -> Lot:
+    return old._replace(**{name: value for name, value in new._asdict().items() if value not in (None, "", ())})
+
+
+def _without(old: ShipmentNotice, new: ShipmentNotice, findings: Findings) -> list[Lot]:
+    labels = {lot.label for lot in new.lots if lot.label}
+    left = [lot for lot in old.lots if lot.label not in labels]
+    going: Counter[str] = Counter()
+    for lot in new.lots:
+        going[lot.destination or old.lots[0].destination] += 0 if lot.label else lot.units
+    if going.total() >= sum(lot.units for lot in left):
+        return []
+    for at, lot in enumerate(left):
+        taken = 0 if lot.label else min(lot.units, going[lot.destination])
+        left[at], going[lot.destination] = lot._replace(units=lot.units - taken), going[lot.destination] - taken
+    if going.total():
+        findings.error(f"{new.place}: it deletes {going.total()} pallets without saying which; ask for a new notice")
+    if unknown := labels - {lot.label for lot in old.lots}:
+        findings.note(f"{new.place}: {len(unknown)} of the labels that it deletes are not in {old.place}")
+    return [lot for lot in left if lot.units]
+
+
+def is_meant(place: str, findings: Findings) -> bool:
+    """Of an interchange that is marked as a test."""
+    text = f"{place}: the sender has marked it as a test; is it real freight?"
+    return findings.ask("test", text, {"skip": "Leave it out", "import": "Import it"}) != "skip"
+
+
+def on_pallets(packs: list[Lot], place: str, findings: Findings) -> list[Lot]:
+    """Cartons that are on no pallet. A few are moved one by one; more must be on pallets that the notice omits."""
+    count = sum(lot.units for lot in packs)
+    if count > (FULLEST_TRAILER if any(lot.label for lot in packs) else _FEW_CARTONS):
+        text = f"{place}: it lists {count} cartons and no pallet under them; how are they moved?"
+        choices = {"one": "On one pallet for each store", "each": "Each by itself, as a pallet would be"}
+        if findings.ask("cartons", text, choices) != "each":
+            by_store: dict[str, list[Lot]] = {}
+            for lot in packs:
+                by_store.setdefault(lot.destination, []).append(lot)
+            weights = {name: sum((lot.weight_kg or 0) * lot.units for lot in lots) for name, lots in by_store.items()}
+            return [Lot(name, 1, None, kg or None) for name, kg in weights.items()]
+    elif packs:
+        findings.note(f"{place}: packs that are on no pallet are each taken as one")
+    return packs
+
+
+def label_range(first: str, last: str, most: int) -> list[str]:
+    """From one label to another. Two that are no range, or a longer one than `most`, are just the two."""
+    ends = [plain_label(label) for label in (first, last)]
+    has_digit = all(is_sscc(label) and has_check_digit(label) for label in ends)
+    start, end = (re.fullmatch(r"(.*?)(\d{1,17})", label[:-1] if has_digit else label[:200]) for label in ends)
+    if not (start and end and start[1] == end[1] and 0 < int(end[2]) - int(start[2]) < min(most, MAX_UNITS)):
+        return [*dict.fromkeys(filter(None, (first, last)))]
+    labels = [f"{start[1]}{number:0{len(start[2])}}" for number in range(int(start[2]), int(end[2]) + 1)]
+    return (
+        [next(x for d in range(10) if has_check_digit(x := f"{label}{d}")) for label in labels] if has_digit else labels
+    )
+
+
+def gross_kg(weights: Mapping[str, float | None]) -> float | None:
+    """From what is stated as `gross`, `net` and `tare`. A tare alone says nothing of the load."""
+    net = weights.get("net")
+    return weights.get("gross") or (net and net + (weights.get("tare") or 0))
+
+
+def carton_labels(labels: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(label for label in map(plain_label, labels) if is_sscc(label)))
 
 
 def handling_units(destination: str, count: int, labels: Sequence[str], kg: float | None, place: str) -> list[Lot]:

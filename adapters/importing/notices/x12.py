@@ -4,33 +4,42 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from itertools import chain
 from zoneinfo import ZoneInfo
 
 from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.listed_freight import Lot, is_sscc, plain_label
+from dockd.adapters.importing.manifest.goods import hazard_classes
 from dockd.adapters.importing.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.importing.notices.notice import (
+    MAX_UNITS,
     Purpose,
     Segment,
     ShipmentNotice,
     as_id,
+    carton_labels,
+    gross_kg,
     handling_units,
+    label_range,
     moment,
+    on_pallets,
     weight_kg,
     whole,
 )
 from dockd.solvers.errors import BadInput
 
 BEGINNING = re.compile(r"ISA([^\w\s]|\t)(?:\d\d|\s*\1)|GS([^\w\s])[A-Z]{2}\2|ST([^\w\s])\d{3}\3")
-_ENVELOPES = Envelopes({"ISA": "IEA", "GS": "GE", "ST": "SE"}, sender=6)
-_PURPOSES: dict[str, Purpose] = {"01": "cancellation", "03": "cancellation", "02": "addition"}
-_PURPOSES |= {"04": "replacement", "05": "replacement"}
+_ENVELOPES = Envelopes({"ISA": "IEA", "GS": "GE", "ST": "SE"}, sender=6, test=(15, "T"))
+_PURPOSES: dict[str, Purpose] = {"01": "cancellation", "03": "deletion", "02": "addition"}
+_PURPOSES |= {"04": "change", "05": "replacement"}
 _NESTING = "SEOTPI"
 _FINAL = ("Z7", "MA", "BY")
 """Mark-for, final destination and buyer: the store. ST, the ship-to, may be this terminal."""
 _DELIVERY = ("017", "371", "067", "002", "056")
 _US_ZONES = {"E": (-5, "New_York"), "C": (-6, "Chicago"), "M": (-7, "Denver"), "P": (-8, "Los_Angeles")}
 _DEEPEST = 20
+_LONGEST_RANGE = 200
+_WEIGHTS = {"G": "gross", "WT": "gross", "N": "net", "T": "tare"}
 
 
 @dataclass(eq=False)
@@ -116,13 +125,15 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
         _PURPOSES.get(bsn.at(1), "original"),
         written=moment(bsn.at(3), bsn.at(4), zone, place) if bsn.at(3) else None,
         trailer=as_id(trailers[0], "trailer", place) if trailers else None,
+        carrier=next((td3.at(2)[:20] for level in outer for td3 in level.all("TD3") if td3.at(3)), None) or None,
     )
-    if notice.purpose == "cancellation":
-        return notice
+    is_bare = not any(_outermost(head))
+    if notice.purpose == "cancellation" or (notice.purpose == "deletion" and is_bare):
+        return replace(notice, purpose="cancellation")
     dates = [dtm for code in _DELIVERY for level in outer for dtm in level.all("DTM", code) if dtm.at(2)]
     if dtm := min(dates, key=lambda dtm: not dtm.at(3), default=None):
         notice = replace(notice, delivery=_delivery(dtm, zone, place, findings), is_timed=bool(dtm.at(3)))
-    return _with_units(notice, head, findings)
+    return notice if notice.purpose == "change" and is_bare else _with_units(notice, head, findings)
 
 
 def _levels(message: EdiMessage) -> _Level:
@@ -168,7 +179,8 @@ def _outermost(level: _Level) -> Iterator[_Level]:
 
 def _labels(level: _Level) -> list[str]:
     """A product's bar code (UC, UP) is no label: every like case has it."""
-    marks = [(man.at(at), man.at(at + 1)) for man in level.all("MAN") for at in (1, 4) if man.at(at + 1)]
+    ranges = [(man.at(at), man.at(at + 1), man.at(at + 2)) for man in level.all("MAN")[:1000] for at in (1, 4)]
+    marks = [(code, mark) for code, first, last in ranges for mark in label_range(first, last, _LONGEST_RANGE)]
     ssccs = [mark for code, mark in marks if code in ("GM", "AA", "SI")]
     serials = [ref.at(2) for ref in level.all("REF", "LS", "LV") if ref.at(2)]
     others = [mark for code, mark in marks if code not in ("UC", "UP") and level.kind != "I"]
@@ -191,8 +203,6 @@ def _with_units(notice: ShipmentNotice, head: _Level, findings: Findings) -> Shi
             units = sure
         else:
             findings.note(f"{place}: {len(units) - len(sure)} loose packs are each taken as a pallet")
-    elif any(unit.kind == "P" for unit in units):
-        findings.note(f"{place}: packs that are on no pallet (HL T) are each taken as one")
     lots: list[Lot] = []
     has_final = True
     for unit in units:
@@ -202,9 +212,23 @@ def _with_units(notice: ShipmentNotice, head: _Level, findings: Findings) -> Shi
         if unit.kind == "I":
             count = sum(whole(cld.at(1), "CLD's count", place) for cld in unit.all("CLD")) or len(labels)
         else:
-            count = 1
-        kg = _weight(unit, place, findings) if count == 1 else None
-        lots += handling_units(destination, count, labels[:count], kg, place)
+            first = next((man for man in unit.all("MAN") if man.at(3)), Segment("", ()))
+            is_range = len(label_range(first.at(2), first.at(3), _LONGEST_RANGE)) > 2 or (
+                first.tag and first.at(1) == "GM"
+            )
+            count = max(1, len(labels)) if is_range else 1
+        kg = _weight(unit, place, findings) if count == 1 or unit.kind != "I" else None
+        inner = carton_labels(label for level in unit.downwards() if level is not unit for label in _labels(level))
+        hazards = [td4.at(3) for level in unit.downwards() for td4 in level.all("TD4") if td4.at(2) in ("D", "I")]
+        classes = tuple(dict.fromkeys(chain(*map(hazard_classes, hazards))))
+        lots += [
+            lot._replace(cartons=inner if count == 1 else (), classes=classes)
+            for lot in handling_units(destination, count, labels[:count], kg, place)
+        ]
+        if len(lots) > MAX_UNITS:
+            raise BadInput(f"{place}: over {MAX_UNITS:,} handling units cannot be on one trailer")
+    if all(unit.kind == "P" for unit in units):
+        lots = on_pallets(lots, place, findings)
     total = sum(lot.units for lot in lots)
     pallets = [td1.at(2) for level in head.children for td1 in level.all("TD1") if td1.at(1)[:3] in ("PLT", "PAT")]
     if len(pallets) == 1 and pallets[0].lstrip("0") not in ("", str(total)):
@@ -227,8 +251,11 @@ def _ship_to(unit: _Level, place: str, findings: Findings) -> tuple[str, bool]:
 
 
 def _weight(unit: _Level, place: str, findings: Findings) -> float | None:
-    stated = [(mea.at(3), re.split(r"\W", mea.at(4))[0]) for mea in unit.all("MEA") if mea.at(2) in ("G", "WT")]
-    stated += [(td1.at(7), td1.at(8)) for td1 in unit.all("TD1")]
-    stated += [(pal.at(11), pal.at(12)) for pal in unit.all("PAL")]
-    stated += [(po4.at(6), po4.at(7)) for po4 in unit.all("PO4") if unit.kind != "I"]
-    return next((weight_kg(amount, code, place, findings) for amount, code in stated if amount), None)
+    """A MEA says which weight it is in its second element, or else it is gross."""
+    measures = [mea for mea in unit.all("MEA") if mea.at(2) in _WEIGHTS or (mea.at(1) == "WT" and not mea.at(2))]
+    stated = [(mea.at(2), mea.at(3), re.split(r"\W", mea.at(4))[0]) for mea in measures]
+    stated += [(td1.at(6), td1.at(7), td1.at(8)) for td1 in unit.all("TD1")]
+    stated += [("G", pal.at(11), pal.at(12)) for pal in unit.all("PAL")]
+    stated += [("G", po4.at(6), po4.at(7)) for po4 in unit.all("PO4") if unit.kind != "I"]
+    first = {_WEIGHTS.get(kind, "gross"): (amount, code) for kind, amount, code in reversed(stated) if amount}
+    return gross_kg({kind: weight_kg(amount, code, place, findings) for kind, (amount, code) in first.items()})

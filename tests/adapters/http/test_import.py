@@ -4,24 +4,29 @@ import asyncio
 import base64
 import hashlib
 import json
-import shutil
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.async_api import expect
 
-from dockd.solvers.errors import DockdError
+from dockd.solvers.errors import BadInput, DockdError
 from tests.adapters.files.conftest import dockd, own_folder, save, xlsx  # noqa: F401
 from tests.adapters.http.dock import MARKUP, PASSWORDS, press
 from tests.adapters.importing.shipments import SSCCS, desadv, x12
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
-A, B, C, _ = SSCCS
+A, B, C, D = SSCCS
 DROP = """([name, text]) => {
   const dataTransfer = new DataTransfer();
   dataTransfer.items.add(new File([text], name));
   document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
 }"""
+
+
+def digest(content):
+    """As earlier releases made it."""
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:24]
 
 
 async def trucks(dock, field="freight"):
@@ -48,9 +53,9 @@ async def test_errors_are_listed_and_an_option_mends_them(dock, visit):
     book = xlsx(S=[["Trailer", "Dest", "Pallets", "ETA"], [5301, "YUL", 2, "22:00"]])
     await dialog.get_by_label("Manifests").set_input_files({"name": "m.xlsx", "mimeType": "text/x", "buffer": book})
     await expect(dialog).to_contain_text("'22:00' has no date")
-    await dialog.get_by_label("Shift start").fill("2027-01-04 18:00")
+    await dialog.get_by_label("Shift start").fill("2097-01-04 18:00")
     await press(dialog, "Read again")
-    await expect(dialog).to_contain_text("2027-01-04 22:00 UTC")
+    await expect(dialog).to_contain_text("2097-01-04 22:00 UTC")
     await dialog.get_by_label("Outbound capacity").fill("26")
     await expect(dialog.get_by_role("button", name="Send to the terminal")).to_be_hidden()
     await press(dialog, "Read again")
@@ -77,11 +82,18 @@ async def test_only_a_supervisor_on_the_boards_own_site_may_import(open_dock):
 
 
 @pytest.fixture
-def send(dock, servers):
+def command(dock, servers):
     async def run(content, *options):
         where = "--terminal", dock.service.config.terminal, "--mqtt", servers["mqtt"], "--timezone=UTC", "--timeout=60"
-        result = await asyncio.to_thread(dockd, "import", save(content), *where, *options)
-        return result.stdout.splitlines()[-1]
+        return (await asyncio.to_thread(dockd, "import", save(content), *where, *options)).stdout
+
+    return run
+
+
+@pytest.fixture
+def send(command):
+    async def run(content, *options):
+        return (await command(content, "--answer=past=keep", *options)).splitlines()[-1]
 
     return run
 
@@ -101,7 +113,7 @@ async def test_a_trailer_comes_again_the_next_night(dock, send, tmp_path):
     for id_ in "1-0104", "1-0104-out":
         await dock.tell("truck.cancelled", truck=id_)
     assert "2 announced" in await send(night(5))
-    shutil.rmtree(tmp_path / "state")  # as from another computer
+    assert not (tmp_path / "state").exists()  # so it is the same from any computer
     assert "1 announced, 1 unchanged" in await send(night(5, 9))
     assert "2 announced" in await send(night(6))
     assert "2 announced" in await send(night(6, 3, at="06:00"))
@@ -127,9 +139,6 @@ async def test_the_two_sides_imported_apart_may_share_a_number(dock, send):
 
 
 async def test_visits_that_dockd_0_1_made_under_bare_numbers_are_updated(dock, send):
-    def digest(content):
-        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:24]
-
     for trailer in "51", "52", "53":
         event = {"type": "truck.announced", "truck": trailer, "direction": "inbound"}
         event |= {"eta": "2027-01-04T22:00:00Z", "freight": {"YUL": 6}}
@@ -177,3 +186,106 @@ async def test_notices_that_come_one_by_one_add_up_replace_and_cancel(dock, send
     assert await trucks(dock) == {"5301-0105": {"YUL": 1}, "77-0104": {"YYZ": 1}}
     with pytest.raises(DockdError, match="the notice that it cancels was not imported"):
         await send(notice({}, "S9", purpose="01"))
+
+
+async def test_a_clerk_mends_a_column_and_tomorrows_file_needs_nothing(dock, visit, command):
+    board = await visit(dock, "/")
+    await expect(board.get_by_role("button", name="Import")).to_be_visible()
+    header = "Wagen,Dest,Qty,Ladung,Status\n"
+    await board.evaluate(DROP, ["night.csv", header + "T1,YUL,48,2,Booked\nT2,YYZ,60,3,On hold"])
+    dialog = board.get_by_role("dialog")
+    await expect(dialog).to_contain_text("no column is the truck")
+    await dialog.get_by_label("Wagen").select_option(label="Truck")
+    await expect(dialog).to_contain_text("are the rows that say 'On hold' meant?")
+    await expect(dialog.get_by_role("button", name="Send to the terminal")).to_be_hidden()
+    await press(dialog, "Leave them out")
+    await expect(dialog.get_by_role("row", name="Qty")).to_contain_text("48, 60")
+    await expect(dialog.get_by_label("Qty")).to_have_value("quantity")
+    await dialog.get_by_label("Ladung").select_option(label="Number of pallets")
+    await expect(dialog.get_by_label("Qty")).to_have_value("ignore")
+    await dialog.get_by_label("These trailers are our own").check()
+    await expect(dialog).to_contain_text("Own trailers")
+    async with board.expect_download() as saved:
+        await press(dialog, "Save these choices for dockd import --layout")
+    await press(dialog, "Send to the terminal")
+    await expect(dialog).to_contain_text("1 announced")
+    assert (await trucks(dock), await trucks(dock, "own_trailer")) == ({"T1": {"YUL": 2}}, {"T1": True})
+
+    tomorrow = header + "T3,YUL,50,4,Booked\nT4,YUL,50,5,On hold"
+    assert "Added:             T3: inbound; pallets YUL 4\n" in await command(tomorrow)
+    at_a_desk = dockd("import", save(tomorrow), "--dry-run", "--layout", await (await saved.value).path())
+    assert "Pallets:           4\n" in at_a_desk.stdout
+
+
+async def test_changes_are_shown_and_a_correction_stands_until_the_file_says_something_new(dock, visit, command):
+    manifest = "Truck,Dest,Pallets,ETA\nT1,YUL,6,2097-01-04 22:00\nT2,YUL,4,2097-01-04 23:00"
+    await command(manifest)
+    await dock.tell("freight.corrected", truck="T1", destination="YUL", quantity=5)
+    later = manifest.replace("22:00", "22:30").rpartition("\n")[0]
+    shown = await command(later, "--dry-run")
+    assert "T1: arrival from 2097-01-04 22:00 to 2097-01-04 22:30\n" in shown
+    assert "T1: pallets YUL 5, as corrected at the terminal; the file still has YUL 6\n" in shown
+    assert "No longer listed:  T2" in shown
+    assert "1 announced" in await command(later)
+    assert await trucks(dock) == {"T1": {"YUL": 5}, "T2": {"YUL": 4}}
+
+    board = await visit(dock, "/")
+    await expect(board.get_by_role("button", name="Import")).to_be_visible()
+    await board.evaluate(DROP, ["night.csv", later.replace(",6,", ",7,")])
+    changes = board.get_by_role("region", name="Changes")
+    await expect(changes).to_contain_text("OverridesT1pallets from YUL 5 to YUL 7, which undoes a correction")
+    assert (await trucks(dock))["T1"] == {"YUL": 5}
+
+
+async def test_a_correction_under_yesterdays_date_is_a_question(dock, command):
+    def schedule(cut_off):
+        return f"Trailer,Dest,Capacity,Cut-off\n53202,YUL,26,{cut_off:%Y-%m-%d %H:%M}"
+
+    cut_off = datetime.now(UTC).replace(second=0, microsecond=0) + timedelta(hours=3)
+    await command(schedule(cut_off))
+    slip = schedule(cut_off + timedelta(minutes=30, days=-1))
+    with pytest.raises(BadInput, match=r"(?s)'53202', .* is 2[01] hours in the past.*--answer past=next-day"):
+        await command(slip)
+    assert "cut-off from" in await command(slip, "--answer=past=next-day")
+    assert [*(await trucks(dock, "depart_by")).values()] == [cut_off.timestamp() + 1800]
+
+
+async def test_a_time_that_has_passed_since_it_was_imported_is_no_question(command):
+    manifest = "Truck,Dest,Pallets,ETA\nT1,YUL,6,2020-01-04 22:00"
+    await command(manifest, "--answer=past=keep")
+    assert "1 announced" in await command(manifest.replace(",6,", ",7,"))
+
+
+async def test_the_memory_that_an_earlier_release_kept_in_a_file_is_taken_over(dock, send, tmp_path):
+    event = {"type": "truck.announced", "truck": "T1", "direction": "inbound", "freight": {"YUL": 6}}
+    await dock.tell("truck.announced", truck="T1", freight={"YUL": 5})
+    await dock.tell("truck.announced", truck="night-5301", pallets=[{"id": A, "destination": "YUL"}])
+    notice = {"place": "a.edi", "sender": "ACME", "id": "S1", "trailer": "5301", "lots": [["YUL", 1, A, 9, None, None]]}
+    now = datetime.now(UTC).isoformat()
+    visit = {"id": "night-5301", "imported": now, "shift": None, "due": None, "trailer": "5301", "notices": [notice]}
+    old = tmp_path / "state" / "dockd" / f"import-{digest([dock.service.config.terminal, 'import'])}.json"
+    old.parent.mkdir(parents=True)
+    save(json.dumps({"truck.announced T1": [digest(event), "import-1"]}), old)
+    save(json.dumps({"since": now, "by_name": {"inbound 5301": [visit]}}), old.with_suffix(".visits.json"))
+    assert "0 announced, 1 unchanged" in await send("Truck,Dest,Pallets\nT1,YUL,6")
+    assert not old.exists()
+    await send(x12({B: "YYZ"}, "S2"))
+    assert await trucks(dock) == {"T1": {"YUL": 5}, "night-5301": {"YUL": 1, "YYZ": 1}}
+
+
+async def test_changes_deletions_and_carriers_hold_from_one_import_to_the_next(dock, send):
+    await send(desadv({A: "YUL", B: "YUL", C: "YUL"}))
+    await send(desadv({B: "YYZ"}, purpose="04", written="1300"))
+    await send(desadv({C: "YUL"}, purpose="03", written="1400", trailer=""))
+    assert await trucks(dock) == {"5301-0104": {"YUL": 1, "YYZ": 1}}
+    await send(x12({C: "YOW"}, "S2", trailer="77"))
+    await send(x12({D: "YOW"}, "S3", trailer="77").replace("ABCD", "WXYZ"))
+    assert (await trucks(dock)).keys() == {"5301-0104", "77-0104", "WXYZ77-0104"}
+
+
+async def test_bills_and_a_memory_of_many_pages_reach_the_terminal(dock, send):
+    rows = "".join(f"{trailer},YUL,9{trailer},2,1000\n" for trailer in range(350))
+    assert "350 announced" in await send("Trailer,Dest,PRO,Skids,Weight (lb)\n" + rows)
+    assert "0 announced, 350 unchanged" in await send("Trailer,Dest,PRO,Skids,Weight (lb)\n" + rows)
+    skids = await dock.state(lambda terminal: terminal.shipment("97"))
+    assert [skid.weight_kg for skid in skids] == pytest.approx([226.8, 226.8], abs=0.01)

@@ -17,7 +17,7 @@ def x12(pallets, id_="S1", purpose="00", trailer="5301", written="1200", due="20
 
 
 def desadv(pallets, id_="S1", purpose="00", trailer="5301", written="1200", due="20270104*2200"):
-    function = {"00": 9, "01": 1, "05": 5}[purpose]
+    function = {"00": 9, "01": 1, "03": 3, "04": 4, "05": 5}[purpose]
     body = ["UNH+1+DESADV:D:96A:UN:EAN005", f"BGM+351+{id_}+{function}", f"DTM+137:20270104{written}:203"]
     body += [f"DTM+17:{due.replace('*', '')}:203", "NAD+DP+DC1::92", *[f"EQD+TE+{trailer}"] * bool(trailer)]
     body += ["CPS+1", *[f"PAC+{len(pallets)}++201"] * bool(pallets)]

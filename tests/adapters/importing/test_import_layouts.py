@@ -68,7 +68,7 @@ def test_an_ordinary_file_gives_the_clean_result(content):
         ("T1,YUL,2\nT2,YUL,1", "no row names the columns"),
         (HEAD, "no truck is listed"),
         ("", "no truck or shipment notice is listed\n  m.csv: the file is empty"),
-        (b"\xd0\xcf\x11\xe0", "an .xls or password-protected workbook"),
+        (b"\xd0\xcf\x11\xe0", "not an xls workbook that can be read (it may have a password)"),
         (b"PK\x03\x04 cut short", "not an xlsx workbook"),
     ],
 )
@@ -90,8 +90,8 @@ def test_other_headers_can_be_mapped():
 
 
 def test_what_is_left_out_or_does_not_add_up_is_noted():
-    notes = run_import(save("Truck,Dest,Qty,Due\nT1,YUL,2,18:00\nT9,,,\nSee you soon\nTotal,,5,")).stderr
-    for note in "not read: 'Due'", "'T9' has no freight", "'See you soon' is taken as a remark", "the total is 5":
+    notes = run_import(save("Truck,Dest,Qty,Goods\nT1,YUL,2,Soap\nT9,,,\nSee you soon\nTotal,,5,")).stderr
+    for note in "Not used", "'T9' has no freight", "'See you soon' is taken as a remark", "the total is 5":
         assert note in notes
 
 

@@ -1,11 +1,7 @@
 """Importing into a real daemon."""
 
-from datetime import UTC, datetime
-
 import pytest
 
-from dockd.adapters.importing.line import Line
-from dockd.adapters.importing.memory import Memory
 from dockd.adapters.mqtt.client import read_retained, send_events
 from dockd.solvers.errors import BadInput, DockdError
 from tests.adapters.files.conftest import dockd, save
@@ -54,26 +50,6 @@ def test_importing_again_changes_only_what_the_manifest_changes(daemon):
     expect_units(6)
 
     assert "2 announced" in announce("Truck,Dest,Qty,Pinned door\nT3,YYZ,2,I1\n", "--capacity=26")
-
-
-def test_an_import_understands_each_answer_about_a_truck(daemon):
-    """It tells them apart by their wording."""
-
-    def send(events):
-        return send_events(daemon.mqtt_url, "yul", "import", events, 30)
-
-    sides = {"inbound": {"freight": {"YUL": 1}}, "outbound": {"destination": "YUL", "capacity": 1}}
-    fates = {"arrived": "current", "departed": "gone", "cancelled": "gone"}
-    line = Line(send, dict, Memory("yul", "import", datetime.now(UTC)))
-    for side, details in sides.items():
-        for fate, standing in fates.items():
-            truck = f"O'Hare {side} {fate}" if side == "inbound" else fate  # an apostrophe changes the quotes
-            events = [{"type": "truck.announced", **details}, {"type": f"truck.{fate}"}]
-            receipts = send([{"id": f"{truck} {event['type']}", "truck": truck, **event} for event in events])
-            assert [receipt["status"] for receipt in receipts] == ["accepted"] * 2
-            assert line.standing(truck, side) == standing
-        assert line.standing("never seen", side) == "unknown"
-    assert line.standing("arrived", "inbound") == "unknown"
 
 
 def test_a_terminal_is_never_sent_a_guessed_day():

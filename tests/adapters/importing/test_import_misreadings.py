@@ -194,7 +194,7 @@ def test_all_errors_come_in_one_run():
         run_import(first, second, save(b"\xd0\xcf\x11\xe0", "c.xls"))
     *errors, last = str(caught.value).split("\n  ")
     places = ["a.csv: row 2, column C", "a.csv: row 2, column D", "a.csv: row 3, column B", "a.csv: row 4, column D"]
-    places += ["b.csv: row 2, column A", "b.csv: row 3, column A", "c.xls: an .xls or pass"]
+    places += ["b.csv: row 2, column A", "b.csv: row 3, column A", "c.xls: not an xls work"]
     assert sorted(error[:22] for error in errors) == places
     assert last == "7 errors; nothing was imported."
 
@@ -202,6 +202,11 @@ def test_all_errors_come_in_one_run():
 def test_an_import_ends_with_what_it_understood_and_a_dry_run_shows_only_that(tmp_path):
     manifest = save("Truck,Dest,Pallets,ETA\nT1,YUL,2,2027-01-04 22:00\nT2,YYZ,30,2027-01-05 01:00")
     shown = (
+        "Columns of m.csv:\n"
+        "  A  Truck    T1, T2                              Truck\n"
+        "  B  Dest     YUL, YYZ                            Destination\n"
+        "  C  Pallets  2, 30                               Number of pallets\n"
+        "  D  ETA      2027-01-04 22:00, 2027-01-05 01:00  Arrival time, in UTC\n"
         "Inbound trucks:    2 (T1, T2)\n"
         "Outbound trucks:   3 (YUL-1, YYZ-1, YYZ-2)\n"
         "Pallets:           32\n"

@@ -4,6 +4,7 @@ import textwrap
 
 import pytest
 
+from dockd.adapters.importing.listed_freight import has_check_digit
 from dockd.solvers.errors import BadInput
 from tests.adapters.files.conftest import freight, imported, notes, run_import, save
 from tests.adapters.importing.shipments import SSCCS, desadv, x12
@@ -135,3 +136,114 @@ def test_other_ways_of_packing(content, load):
 
 def test_the_code_page_that_edifact_declares():
     assert freight(imported(desadv({A: "Rivières"}).encode("latin-1"))) == {"5301": {"Rivières": 1}}
+
+
+def loads(problem):
+    return {pallet.pop("id"): pallet for truck in problem["inbound"] for pallet in truck["pallets"]}
+
+
+@either
+def test_a_deletion_takes_only_the_pallets_that_it_lists(notice):
+    assert labels(together(notice(TWO), notice({A: "0042"}, purpose="03", written="1300"))) == {"5301": [B]}
+    other = notice({C: "0042"}, "S2", trailer="77")
+    for listed in TWO, {}:
+        assert labels(together(notice(TWO), notice(listed, purpose="03", written="1300"), other)) == {"77": [C]}
+
+
+def test_a_change_leaves_the_pallets_that_it_does_not_list():
+    change = desadv({B: "0099", C: "0042"}, "S2", "04", written="1300").replace("NAD+DP", "RFF+AAK:S1'NAD+DP")
+    next_one = desadv({}, "S3", "04", "", "1400", "20270104*2330").replace("NAD+DP", "RFF+ACW:S2'NAD+DP")
+    problem = together(next_one, change, desadv(TWO))
+    assert {label: pallet["destination"] for label, pallet in loads(problem).items()} == {
+        A: "0042",
+        B: "0099",
+        C: "0042",
+    }
+    assert problem["inbound"][0]["eta"] == "2027-01-04T23:30:00Z"
+    with pytest.raises(BadInput, match=r"(?s)corrects a notice that was not imported.*change:S2=whole"):
+        imported(change)
+
+
+def test_a_change_in_x12_may_be_the_whole_notice_again():
+    both = x12(TWO) + x12({B: "0042"}, purpose="04", written="1300")
+    with pytest.raises(BadInput, match="does not list 1 of its pallets"):
+        imported(both)
+    assert labels(imported(both, "--answer=change:S1=partial")) == {"5301": [A, B]}
+    assert labels(imported(both, "--answer=change:S1=whole")) == {"5301": [B]}
+
+
+def sscc(serial):
+    return next(label for digit in range(10) if has_check_digit(label := f"00614141{serial:09}{digit}"))
+
+
+@pytest.mark.parametrize(
+    ("content", "listed"),
+    [
+        (DESADV.format("CPS+1'PAC+3++PX'PCI+17'GIN+ML+K098:K100"), ["K098", "K099", "K100"]),
+        (DESADV.format(f"CPS+1'PAC+3++201'PCI+33E'GIN+BJ+{sscc(9)}:{sscc(11)}"), [*map(sscc, (9, 10, 11))]),
+        (DESADV.format("CPS+1'PAC+2++PX'PCI+17'GIN+ML+100:900"), ["100", "900"]),
+        (X12.format(f"HL*2*1*T~MAN*GM*00{sscc(9)}*00{sscc(11)}"), [*map(sscc, (9, 10, 11))]),
+        (DESADV.format("CPS+1++1'PAC+2++PAL'PCI+17'GIR+3+B7:BX+71:ML'GIR+3+72:ML"), ["71", "72"]),
+        (DESADV.format(f"PAC+1++201'PCI+33E'GIN+BJ+{A}'LIN+1'PAC+1++201'PCI+33E'GIN+BJ+{B}'LIN+2"), [A, B]),
+        (DESADV.format(f"CPS+1'LIN+1'PAC+1++09'PCI+33E'GIN+BJ+{A}'LIN+2'PAC+1++09'PCI+33E'GIN+BJ+{B}"), [A, B]),
+        (DESADV.format(f"CPS+1'PAC+1++201'GIN+BJ+{A}'CPS+2+1'PAC+9++CT'CPS+3'PAC+1++201'GIN+BJ+{B}"), [A, B]),
+        (DESADV.format(f"CPS+1'PAC+1++201'GIN+BJ+{A}'LIN+1'PAC+1++201'GIN+BJ+{A}"), [A]),
+        (X12.format(f"HL*2*1*O~HL*3*2*T~MAN*GM*{A}~HL*4*1*O~HL*5*4*T~MAN*GM*{A}"), [A]),
+    ],
+)
+def test_other_ways_of_labelling(content, listed):
+    assert labels(imported(content)) == {"5301": listed}
+
+
+@pytest.mark.parametrize(
+    ("content", "details"),
+    [
+        (DESADV.format("CPS+1'PAC+1++201'MEA+PD+T+KGM:25'MEA+PD+AAB+KGM:825'GIN+ML+1"), {"weight_kg": 825}),
+        (DESADV.format("CPS+1'PAC+1++201'MEA+PD+AAA+KGM:800'MEA+PD+T+KGM:25'GIN+ML+1"), {"weight_kg": 825}),
+        (DESADV.format("CPS+1'PAC+1++201'MEA+PD+T+KGM:25'GIN+ML+1"), {}),
+        (X12.format("HL*2*1*T~MEA*PD*T*25*KG~MEA*PD*N*800*KG~MAN*L*1"), {"weight_kg": 825}),
+        (DESADV.format(f"CPS+1'PAC+1++201'GIN+ML+1'CPS+2+1'PAC+2++CT'GIN+BJ+{A}+{B}"), {"cartons": [A, B]}),
+        (X12.format(f"HL*2*1*T~MAN*L*1~HL*3*2*P~MAN*GM*00{A}"), {"cartons": [A]}),
+        (DESADV.format("CPS+1'PAC+1++201'GIN+ML+1'LIN+1'DGS+ADR+5.1+1942"), {"classes": ["5.1"]}),
+        (X12.format("HL*2*1*T~MAN*L*1~HL*3*2*I~TD4*HM*D*3"), {"classes": ["3"]}),
+    ],
+)
+def test_what_a_notice_says_of_a_pallet(content, details):
+    assert {name: value for name, value in loads(imported(content))["1"].items() if name != "destination"} == details
+
+
+@either
+def test_a_pallet_under_two_orders_is_one_pallet(notice):
+    assert labels(together(notice(TWO), notice({B: "0057", C: "0057"}, "S2"))) == {"5301": [A, B, C]}
+    for_two = notice(TWO) + notice({B: "0042"}, "S2")
+    with pytest.raises(BadInput, match="is listed for two stores"):
+        imported(for_two)
+    assert freight(imported(for_two, f"--answer={B}=0042")) == {"5301": {"0042": 2}}
+
+
+def test_cartons_are_no_pallets():
+    content = DESADV.format("CPS+1'PAC+40++CT")
+    with pytest.raises(BadInput, match="40 cartons and no pallet under them"):
+        imported(content)
+    assert freight(imported(content, "--answer=cartons=one")) == {"5301": {"42": 1}}
+    assert freight(imported(content, "--answer=cartons=each")) == {"5301": {"42": 40}}
+
+
+def test_a_carriers_prefix_tells_trailers_apart():
+    first, second = x12({A: "0042"}), x12({B: "0042"}, "S2").replace("ABCD", "WXYZ")
+    assert labels(together(first, second)) == {"ABCD5301": [A], "WXYZ5301": [B]}
+    assert labels(together(first, "Truck,Trailer,ETA\nT1,ABCD 5301,2027-01-04 23:00")) == {"T1": [A]}
+
+
+@pytest.mark.parametrize("test", [x12(TWO).replace("*P*>", "*T*>"), desadv(TWO).replace(":1200+1", ":1200+1++++++1")])
+def test_a_test_interchange_is_a_question(test):
+    with pytest.raises(BadInput, match="marked it as a test"):
+        imported(test)
+    assert labels(imported(test, "--answer=test=import")) == {"5301": [A, B]}
+    assert labels(imported(test, save(x12({C: "1"}, "S2"), "real.edi"), "--answer=test=skip")) == {"5301": [C]}
+
+
+def test_control_characters_as_separators():
+    assert imported(x12(TWO).translate(str.maketrans("*~>", "\x1d\x1c\x1f"))) == imported(x12(TWO))
+    level_b = desadv(TWO).partition("\n")[2].translate(str.maketrans("+':", "\x1d\x1c\x1f"))
+    assert imported(level_b) == imported(desadv(TWO))

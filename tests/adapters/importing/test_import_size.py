@@ -83,8 +83,8 @@ def test_a_workbook_is_refused_for_its_trucks_before_it_is_read(row, count, limi
 
 
 def test_a_later_table_is_not_counted_by_the_first_ones_columns(monkeypatch):
-    monkeypatch.setattr("dockd.adapters.importing.manifest.workbook._SLOW_BYTES", 0)
-    monkeypatch.setattr("dockd.adapters.importing.manifest.workbook._TOP_BYTES", 1)
+    monkeypatch.setattr("dockd.adapters.importing.sheets.xlsx._SLOW_BYTES", 0)
+    monkeypatch.setattr("dockd.adapters.importing.sheets.xlsx._TOP_BYTES", 1)
     monkeypatch.setattr("dockd.adapters.importing.manifest.reader.MAX_DESTINATIONS", 2)
     rows = rows_of([("Dest", "Truck"), *(("D1", f"T{number}") for number in range(2, 6))])
     assert len(imported(with_rows(rows))["inbound"]) == 5

@@ -98,7 +98,7 @@ def test_a_doubtful_time_gets_row_column_and_cause(times, cause):
 
 
 def test_a_truck_has_one_arrival():
-    with pytest.raises(BadInput, match=r"row 3, column D \(ETA\): 'T1' has eta .*T19:00.* at m.csv: row 2"):
+    with pytest.raises(BadInput, match=r"row 3, column D \(ETA\): 'T1' has another time here than above"):
         imported("Truck,Dest,Qty,ETA\nT1,YUL,1,18:00\nT1,YYZ,1,19:00\n", START)
 
 
@@ -154,5 +154,5 @@ def test_cut_offs_under_a_shifts_date():
 
 def test_a_wordy_header_is_a_time_and_never_a_destination():
     assert etas(["42.5"], START, header="Truck arrival time (min)") == ["14T18:42"]
-    with pytest.raises(BadInput, match="these look like times; say which with --column 'eta=Gate in"):
+    with pytest.raises(BadInput, match=r"(?s)these look like times.*--column 'eta=Gate in"):
         imported("Truck,Gate in (min)\n1,45")

@@ -1,6 +1,7 @@
 // Importing on the board: files are dropped or chosen, dockd says what it understood, and only then is it sent.
 
 import { button, field, open } from "./dialog.js";
+import { columns, list, questions, understood } from "./import-preview.js";
 import { $, draw, h } from "../common/dom.js";
 import { post } from "../common/link.js";
 
@@ -39,6 +40,8 @@ export function takeDroppedFiles(mayImport) {
 function begin(dropped) {
   let files = [...(dropped ?? [])];
   let turn = 0;
+  // What the person has picked and answered, as the options of `dockd import`. Of two on one thing, the later holds.
+  let said = { column: [], answer: [] };
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   const picker = field("Manifests or shipment notices", { type: "file", multiple: true });
   if (dropped) picker.querySelector("input").files = dropped;
@@ -70,28 +73,54 @@ function begin(dropped) {
   });
   picker.addEventListener("change", (change) => {
     files = [...change.target.files];
-    read();
+    forget();
   });
+
+  function forget() {
+    said = { column: [], answer: [] };
+    read();
+  }
+
+  async function reply(option, values) {
+    const focused = document.activeElement?.getAttribute("aria-label");
+    said[option] = option === "encoding" ? values[0] : [...said[option], ...values];
+    await read();
+    [...result.querySelectorAll("select")].find((select) => select.getAttribute("aria-label") === focused)?.focus();
+  }
 
   async function read() {
     const mine = ++turn;
     if (!files.length) return show(h("p.muted", "Choose files, or drop them anywhere on the board."));
     show(h("p.muted", "Reading…"));
     try {
-      const request = { ...chosen(options), own_trailers: own.checked, files: await encoded(files) };
+      const typed = chosen(options);
+      const column = [...(typed.column ?? []), ...said.column];
+      const request = { ...typed, ...said, column, own_trailers: own.checked, files: await encoded(files) };
       const view = await ask("api/import/preview", request);
-      if (mine === turn) show(understood(files, view), choices(request));
+      if (mine === turn) show(understood(files, view, reply), choices(request));
     } catch (error) {
-      if (mine !== turn) return;
-      more.open = error.message.includes("--");
-      show(h("p", "Nothing was imported."), list("ul.errors", error.message.split(/\n\s*/)));
+      if (mine === turn) refused(error);
     }
   }
+
+  function refused({ message, view }) {
+    const errors = view?.errors ?? message.split(/\n\s*/);
+    more.open = errors.some((text) => /--(?!column)/.test(text));
+    show(
+      h("p", view?.questions?.length ? "Nothing is imported until this is answered." : "Nothing was imported."),
+      questions(view?.questions ?? [], reply),
+      list("ul.errors", errors),
+      view?.columns && columns(view, reply),
+      again(),
+    );
+  }
+
+  const again = () => Object.values(said).flat().length > 0 && button("Take back my choices", forget);
 
   function choices(request) {
     const cancel = button("Cancel", () => $("dialog").close());
     const confirm = button("Send to the terminal", () => send(request), "primary");
-    return h("div.choices", cancel, confirm);
+    return [again(), h("div.choices", cancel, confirm)];
   }
 
   async function send(request) {
@@ -102,7 +131,9 @@ function begin(dropped) {
       const done = button("Done", () => $("dialog").close(), "primary");
       if (mine === turn) show(h("p", h("b", result)), list("ul.errors", refusals), list("ul.notes", notes), done);
     } catch (error) {
-      if (mine === turn) show(list("ul.errors", [error.message]), choices(request));
+      if (mine !== turn) return;
+      if (error.view?.questions) refused(error);
+      else show(list("ul.errors", [error.message]), choices(request));
     }
   }
 
@@ -132,38 +163,6 @@ function encoded(files) {
 async function ask(address, request) {
   const response = await post(address, request).catch(() => null);
   const answer = await response?.json().catch(() => null);
-  if (!response?.ok || !answer) throw new Error(answer?.reason ?? "No answer from dockd. It is safe to try again.");
-  return answer;
-}
-
-const list = (selector, lines) =>
-  lines.length > 0 &&
-  h(
-    selector,
-    lines.map((line) => h("li", line)),
-  );
-
-function understood(files, { summary, notes, trucks }) {
-  const row = (tag, cells) =>
-    h(
-      "tr",
-      cells.map((cell) => h(tag, cell)),
-    );
-  return [
-    h("p", `From ${files.map((file) => file.name).join(", ")}. Nothing has been sent yet.`),
-    h(
-      "dl",
-      summary.map(([heading, text]) => [h("dt", heading), h("dd", text)]),
-    ),
-    list("ul.notes", notes),
-    h(
-      "div.each-truck",
-      { tabindex: 0, role: "region", "aria-label": "Each truck" },
-      h(
-        "table",
-        row("th", ["Truck", "Side", "Pallets or stops", "Times"]),
-        trucks.map((truck) => row("td", truck)),
-      ),
-    ),
-  ];
+  if (response?.ok && answer) return answer;
+  throw Object.assign(new Error(answer?.reason ?? "No answer from dockd. It is safe to try again."), { view: answer });
 }

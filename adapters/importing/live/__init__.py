@@ -1,0 +1,1 @@
+"""Importing into a running terminal."""

@@ -1,0 +1,54 @@
+"""The units of weights and of times, and where a header names one."""
+
+import re
+
+from dockd.adapters.importing.manifest.cells import Cell, words
+
+WEIGHTS, TIMES = ("weight", "max_weight"), ("eta", "depart_by")
+"""The fields that have a unit."""
+KG = {"kg": 1.0, "lb": 0.45359237, "t": 1000.0, "short_ton": 907.18474, "g": 0.001}
+SECONDS = {"min": 60, "mins": 60, "minute": 60, "minutes": 60, "h": 3600, "hours": 3600, "s": 1, "seconds": 1}
+_SPELT = {
+    "kg": "kg kgs kgm kilo kilos kilogram kilograms kilogramm kilogramos",
+    "lb": "lb lbs lbr pound pounds libras",
+    "t": "t tonne tonnes tonnen tne toneladas mt to ton tons",
+    "g": "g gr grm gram grams",
+}
+WEIGHT_UNITS = {word: unit for unit, spellings in _SPELT.items() for word in spellings.split()}
+ALSO_WORDS = frozenset({"to", "mt", "g", "gr"})
+"""These are units only where a weight is meant."""
+_ZONE_OF = {
+    "America/New_York": "ET EST EDT EASTERN",
+    "America/Chicago": "CT CST CDT CENTRAL",
+    "America/Denver": "MT MST MDT MOUNTAIN",
+    "America/Los_Angeles": "PT PST PDT PACIFIC",
+    "Europe/Berlin": "CET CEST MEZ MESZ",
+    "Europe/London": "BST",
+}
+ZONE_LETTERS = {letters: zone for zone, listed in _ZONE_OF.items() for letters in listed.split()}
+"""The likeliest zone for letters that mean other zones in other countries."""
+_ZONE = re.compile(
+    r"(?i:\b(?:utc|gmt|zulu)\b(?: ?[+-]\d\d?(?::?\d\d)?)?)|(?<=\()Z(?=\))|[+-]\d\d:\d\d"
+    r"|\b(?:Africa|America|Asia|Australia|Europe|Pacific)/[\w/]+"
+    rf"|(?<!^)\b(?:{'|'.join(f'{word}|{word.title()}' if len(word) > 4 else word for word in ZONE_LETTERS)})\b"
+)
+
+
+def weight_unit(header: Cell) -> str | None:
+    named = words(header)
+    if "short" in named or "us" in named:
+        return "short_ton" if {"ton", "tons"} & {*named} else None
+    sure = [word for word in named if word in WEIGHT_UNITS and word not in ALSO_WORDS]
+    return next((WEIGHT_UNITS[word] for word in (*sure, *named[1:][-1:]) if word in WEIGHT_UNITS), None)
+
+
+def unit_s(header: Cell) -> int | None:
+    """The seconds in the unit that a header names, as "ETA (min)" does."""
+    named = words(header)[1:]
+    return None if "hh" in named else next((SECONDS[word] for word in named if word in SECONDS), None)
+
+
+def zone_in(text: str) -> str | None:
+    """As "ETA (UTC)" or "Arrival CST" names one."""
+    found = _ZONE.search(re.sub(r"(?i)_(?=utc|gmt)|(?<=[a-z])(?=utc$)", " ", text))
+    return found[0].replace("ulu", "").replace("ULU", "") if found else None

@@ -1,0 +1,166 @@
+"""Every column is accounted for, and doubt is a question whose answer is a flag."""
+
+import os
+import pty
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from dockd.adapters.importing.findings import Refused
+from dockd.adapters.importing.listed_freight import units_of
+from dockd.solvers.errors import BadInput
+from tests.adapters.files.conftest import imported, notes, run_import, save
+
+DAY = "Date: 2027-01-14\n"
+
+
+def facts(problem):
+    """The times, limits and weights, and the number of pallets."""
+    trucks = problem["inbound"] + problem["outbound"]
+    pallets = [pallet for truck in trucks for pallet in truck.get("pallets", ())]
+    found = {name: [truck[name][8:16] for truck in trucks if name in truck] for name in ("eta", "depart_by")}
+    found["limit"] = [truck["max_weight_kg"] for truck in trucks if "max_weight_kg" in truck]
+    found["kg"] = [pallet["weight_kg"] for pallet in pallets if "weight_kg" in pallet]
+    found["labels"], found["trucks"] = (
+        [pallet["id"] for pallet in pallets],
+        [truck["id"] for truck in problem["inbound"]],
+    )
+    return found | {"units": sum(units_of(truck).total() for truck in problem["inbound"])}
+
+
+PLAIN = [
+    ("Trailer,PRO,Dest,H/U,Pcs\n1,901,YUL,3,96\n1,902,YUL,1,12", "units", 4),
+    ("Truck,Dest,LPN,Masse lbs\nT1,YUL,a,1000", "kg", [453.59]),
+    ("Truck,Dest,LPN,Ladung\nT1,YUL,a,450 kg", "kg", [450]),
+    *((f"Truck;Dest;LPN;Weight ({unit})\nT1;YUL;a;0,85", "kg", [850]) for unit in ("tons", "MT", "tonne", "to")),
+    ("Truck,Dest,LPN,Weight (g)\nT1,YUL,a,450000", "kg", [450]),
+    *((f"Truck,Dest,LPN,Weight,{h}\nT1,YUL,a,1000,LB\nT1,YUL,b,640,KG", "kg", [453.59, 640]) for h in ("UOM", "Maß")),
+    ("Truck,Dest,LPN,Item,Weight\nT1,YUL,a,Tea,300\nT1,YUL,a,Jam,50\nT1,YUL,b,Tea,9", "kg", [350, 9]),
+    ("Truck,Dest,LPN,Cases,Weight\nT1,YUL,a,10,350\nT1,YUL,a,12,350", "kg", [350]),
+    ("Truck,Dest,Marke\nT1,YUL,006141411234567890", "labels", ["006141411234567890"]),
+    (DAY + "Truck,Dest,Qty,Time,\nT1,YUL,1,9:30,PM\nT2,YUL,1,130,AM", "eta", ["14T21:30", "15T01:30"]),
+    (
+        DAY + "Truck,Dest,Qty,Appt\n1,A,1,9:30p\n2,A,1,1015pm\n3,A,1,midnight",
+        "eta",
+        ["14T21:30", "14T22:15", "15T00:00"],
+    ),
+    (DAY + "Truck,Dest,Qty,ETA,Cut-off\nT1,YUL,1,6:30 PM,23:30", "depart_by", ["14T23:30"]),
+    ("Truck,Dest,Qty,ETA,TZ\nT1,YUL,1,2027-01-14 22:00,America/Toronto", "eta", ["14T22:00"]),
+    ("Truck,Dest,Qty,State\nT1,YUL,2,Booked\nT2,YUL,4,CANCELED\n,YYZ,8,", "units", 2),
+    ("Truck,Dest,Qty,Cancelled?\nT1,YUL,2,no\nT2,YUL,4,yes", "units", 2),
+    ('Truck,Dest,Qty\nT1,YUL,2\n"""",YYZ,4\nditto,〃,1', "trucks", ["T1"]),
+    ("Camión;Destino;Tarimas;Cantidad;Hora de llegada\nC1;León;12;480;14 de enero de 2027 22:00", "units", 12),
+    ("Ritnr;Bestemming;Aantal pallets;Aankomst\nR1;Breda;9;14 mrt 2027 22u00", "eta", ["14T22:00"]),
+    ("Truck;Dest;Pallets\nT1;YUL;12,000\nT1;YYZ;6,000", "units", 18),
+    ("Truck,Dest,Pallets,Temp,Miles,Created,Invoice\nT1,YUL,2,4,310,2027-01-14 09:00,550012", "units", 2),
+    ("Truck,Dest,LPN,Height (cm),Customer,Zip\nT1,YUL,a,180,1042,3011", "kg", []),
+    ("Truck,Dest,Pallets,Chilled pallets,Dry pallets\nT1,YUL,5,2,3", "units", 5),
+]
+
+
+@pytest.mark.parametrize(("content", "name", "value"), PLAIN)
+def test_what_leaves_no_doubt_is_read_with_no_question(content, name, value):
+    assert facts(imported(content))[name] == value
+
+
+LIMITED = "\n\nOutbound truck,Dest,Capacity,Max lbs\nL1,YUL,9,4000"
+DOUBTFUL = [
+    ("Truck,Dest,H/U\nT1,YUL,3\nT1,YYZ,1", "Number of pallets", "units", 4),
+    ("Truck,Store,Ambient,Chilled,Frozen\nT1,42,4,2,\nT1,57,,3,1", "Add up", "units", 10),
+    ("Truck,Dest,Pallets,Half pallets\nT1,YUL,4,2", "Add up", "units", 6),
+    ("Truck,Dest,Pallets,Skids\nT1,YUL,4,2", "Take 'Skids'", "units", 2),
+    ("Truck,Dest,Qty,Lavat\nT1,YUL,480,12", "'Lavat' counts", "units", 12),
+    ("Truck,Dest,Amount\nT1,YUL,12", "'Amount' counts", "units", 12),
+    ("Trailer,Dest,PRO,Pcs\n1,YUL,901,3", "'Pcs' counts", "units", 3),
+    ("Truck,Dest,LPN,Paino\nT1,YUL,a,450", "in kg", "kg", [450]),
+    ("Truck,Dest,LPN,Weight (cwt)\nT1,YUL,a,1000", "in lb", "kg", [453.59]),
+    ("Truck,Dest,LPN,Weight\nT1,YUL,a,0.85", "metric tons", "kg", [850]),
+    ("Truck,Dest,LPN,Weight\nT1,YUL,a,1000" + LIMITED, "in lb", "kg", [453.59]),
+    ("Truck,Dest,LPN,Weight (tons)\nT1,YUL,a,1" + LIMITED, "short tons", "kg", [907.18]),
+    ("Truck,Dest,Qty\nT1,YUL,1\n\nOutbound truck,Dest,Capacity,Limit\nL1,YUL,9,9000", "in kg", "limit", [9000]),
+    ("Truck,Dest,LPN,Cases,Weight\nT1,YUL,a,40,350\nT1,YUL,a,40,350", "add them up", "kg", [700]),
+    ("Truck,Dest,Tag\nT1,YUL,TG10001\nT1,YUL,TG10002", "Pallet label", "labels", ["TG10001", "TG10002"]),
+    (DAY + "Truck,Dest,Qty,Due\nT1,YUL,2,18:00", "Arrival time", "eta", ["14T18:00"]),
+    ("Truck,Dest,Qty,Day,ETA\nT1,YUL,2,2027-01-19,18:00", "Date", "eta", ["19T18:00"]),
+    (DAY + "Truck,Dest,Qty,ETA,Cut-off\nT1,YUL,1,6:30 PM,11:30", "11:30 PM", "depart_by", ["14T23:30"]),
+    ("Truck,Dest,Qty,Status\nT1,YUL,2,A\nT2,YUL,4,Open", "Leave them out", "units", 4),
+    ("Truck,Dest,Qty,Notes\nT1,YUL,2,\nT2,YUL,4,Cancelled by shipper", "Leave them out", "units", 2),
+    (DAY + "Trailer,Dest,Qty,ETA\n53,A,2,19:00\n53,B,1,\n53,A,4,01:00", "a visit of its own", "trucks", ["53", "53-2"]),
+    ("Truck,Dest,Qty\nT1,MontrÃ©al,2\nT1,Montréal,1", "'Montréal'", "units", 3),
+    ("Truck,Dest,Qty\nT1,Plzeň,2\nT1,Třebíč,1".encode("cp1250"), "Třebíč", "units", 3),
+]
+
+
+@pytest.mark.parametrize(("content", "reply", "name", "value"), DOUBTFUL)
+def test_a_doubt_stops_the_import_and_the_flags_that_it_prints_answer_it(content, reply, name, value):
+    with pytest.raises(Refused) as refused:
+        imported(content)
+    assert (refused.value.errors, len(refused.value.questions)) == ([], 1)
+    flags = re.search(rf"(?m)^ +(--.*)   \(.*{reply}.*\)$", str(refused.value))[1]
+    assert facts(imported(content, *shlex.split(flags)))[name] == value
+
+
+def test_a_zone_in_the_header():
+    def eta(header, *options):
+        content = f"Truck,Dest,Qty,{header}\nT1,YUL,1,2027-01-15 03:00"
+        return imported(content, "--timezone=America/Chicago", *options)["inbound"][0]["eta"][11:]
+
+    assert eta("ETA (UTC)") == eta("eta_utc") == eta("Arrival GMT") == eta("ETA", "--column=eta@UTC=ETA") == "03:00:00Z"
+    assert eta("ETA (CST)") == eta("ETA (UTC)", "--column=eta@local=ETA (UTC)") == "03:00:00-06:00"
+    assert eta("ETA (ET)", "--answer=zone:ET=America/New_York") == "03:00:00-05:00"
+    with pytest.raises(Refused, match="the times are in ET, which is not the import's time zone"):
+        eta("ETA (ET)")
+
+
+def test_a_weight_with_no_unit_is_in_the_terminals():
+    config = save('terminal = "t"\nweight_unit = "lb"\ndoors = [{id = "D", role = "flex"}]', "t.toml")
+    content = "Truck,Dest,LPN,Weight\nT1,YUL,a,1000"
+    assert facts(imported(content, "--config", config))["kg"] == [453.59]
+    assert re.search("(?s)Weight, in lb.*1 weighing 1,000 lb", notes(content, "--config", config))
+
+
+def test_every_column_is_shown_and_one_with_no_header_of_its_own_goes_by_its_letter():
+    shown = notes("Truck,Dest,Qty,Qty,,Driver\nT1,YUL,2,3,x,Kim", "--column=quantity=column D")
+    assert re.findall(r"(?m)^  ([A-F]) .*  (\S.*)$", shown) == [
+        *[("A", "Truck"), ("B", "Destination"), ("C", "Not used")],
+        *[("D", "Number of pallets"), ("E", "Not used"), ("F", "Not used")],
+    ]
+
+
+def test_the_columns_are_shown_though_no_header_is_known():
+    with pytest.raises(Refused) as refused:
+        imported("Lista\nAuto,Kohde,Lavat\nT1,Oulu,2")
+    assert [(column.header, column.samples) for column in refused.value.columns][1] == ("Kohde", ["Oulu"])
+
+
+def test_a_file_that_is_not_understood_is_not_passed_over():
+    with pytest.raises(Refused, match=r"other\.csv=skip"):
+        imported("Truck,Dest,Qty\nT1,YUL,2", save("Auto,Kohde,Lavat\nT2,Oulu,2", "other.csv"))
+
+
+def test_choices_are_saved_for_files_of_the_same_layout():
+    said = "--column=truck=Auto", "--column=destination=Kohde", "--column=pallet=Tunnus", "--column=weight@lb=Paino"
+    imported("Auto,Kohde,Tunnus,Paino\nT1,Oulu,a,1", *said, "--save-layout=l.json")
+    tomorrow = "Tiistai\nAUTO;Kohde;Tunnus;Paino\nT2;Oulu;b;1000"
+    assert facts(imported(tomorrow, "--layout=l.json"))["kg"] == [453.59]
+    assert facts(imported(tomorrow, "--layout=l.json", "--column=weight@kg=Paino"))["kg"] == [1000]
+    with pytest.raises(BadInput, match="no row names the columns"):
+        imported("Auto,Kohde,Paino\nT2,Oulu,1", "--layout=l.json")
+    with pytest.raises(BadInput, match="not a file of column choices"):
+        run_import("m.csv", "--layout=m.csv")
+
+
+def test_a_person_at_the_keyboard_is_asked_and_a_script_gets_status_2():
+    command = [sys.executable, "-m", "dockd", "import", save("Truck,Dest,Dry,Cold\nT1,YUL,4,2"), "--dry-run"]
+    assert subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True).returncode == 2
+    keyboard, terminal = pty.openpty()
+    try:
+        os.write(keyboard, b"1\n")
+        shown = subprocess.run(command, stdin=terminal, stderr=terminal, stdout=subprocess.PIPE, check=True).stdout
+    finally:
+        os.close(keyboard)
+        os.close(terminal)
+    assert b"Pallets:           6\n" in shown

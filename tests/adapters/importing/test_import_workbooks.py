@@ -1,0 +1,59 @@
+"""Each kind of workbook is read as the clerk sees it."""
+
+import io
+import zipfile
+
+import pytest
+
+from dockd.solvers.errors import BadInput
+from tests.adapters.files.conftest import freight, imported, xlsx
+from tests.adapters.importing.workbooks import KINDS, zipped
+
+each_kind = pytest.mark.parametrize("kind", KINDS)
+
+
+@each_kind
+def test_formats_and_merged_cells_count(kind):
+    trucks = imported(kind(), "--answer=hidden=skip", "--answer=struck=skip")["inbound"]
+    pallets = {label: {"id": label, "destination": "0042", "weight_kg": 453.59} for label in "amn"}
+    assert trucks == [
+        {"id": truck, "pallets": [pallets[label] for label in labels], "eta": "2027-01-14T18:00:00Z"}
+        for truck, labels in (("T1", "a"), ("T4", "mn"))
+    ]
+
+
+@each_kind
+def test_hidden_and_struck_rows_are_questions(kind):
+    with pytest.raises(BadInput, match=r"(?s)row 3: hidden.*hidden=skip.*row 4: struck out.*2 questions"):
+        imported(kind())
+    assert [*freight(imported(kind(), "--answer=hidden=read", "--answer=struck=skip"))] == ["T1", "T2", "T4"]
+
+
+def test_formulas_that_a_program_saved_as_zero_are_not_taken_for_zero():
+    def with_results(*results):
+        with zipfile.ZipFile(io.BytesIO(xlsx(S=[["Truck", "A", "B", "C"], ["T1", 2, "=1+1", "=2+2"]]))) as archive:
+            parts = {name: archive.read(name) for name in archive.namelist()}
+        for result in results:
+            xml = parts["xl/worksheets/sheet2.xml"].replace(b"<v></v>", b"<v />").replace(b"<v/>", b"<v />")
+            parts["xl/worksheets/sheet2.xml"] = xml.replace(b"<v />", b"<v>%d</v>" % result, 1)
+        return zipped(parts)
+
+    with pytest.raises(BadInput, match=r"=1\+1 has no saved result; open the file in a spreadsheet and save it"):
+        imported(with_results(0, 0))
+    assert freight(imported(with_results(0, 0), "--answer=formulas=zero")) == {"T1": {"A": 2}}
+    assert freight(imported(with_results(0, 4))) == {"T1": {"A": 2, "C": 4}}
+
+
+def test_excel_2003_xml_and_a_web_archive():
+    cells = (
+        "<Row><Cell><Data>{}</Data></Cell><Cell ss:Index='3'><Data>{}</Data></Cell><Cell><Data>{}</Data></Cell></Row>"
+    )
+    rows = cells.format("Truck", "Dest", "Pallets") + cells.format("T1", "Québec", 2)
+    xml = f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="S"><Table>{rows}</Table></Worksheet></Workbook>'
+    page = "<table><tr><th>Truck<th>Dest<th>Pallets<tr><td>T1<td>Qu=E9bec<td>2</table>"
+    head = (
+        "MIME-Version: 1.0\nContent-Type: text/html; charset=windows-1252\nContent-Transfer-Encoding: quoted-printable"
+    )
+    assert freight(imported(xml)) == freight(imported(f"{head}\n\n{page}")) == {"T1": {"Québec": 2}}
+    with pytest.raises(BadInput, match="a web page or XML that is cut short"):
+        imported(xml[:-40])
