@@ -103,6 +103,8 @@ class Metrics:
         for forklift in terminal.forklifts.values():
             crew[forklift.status if forklift.status != "online" else "working" if forklift.task else "idle"] += 1
         yield self._family("forklifts", "Forklifts known.", crew, "state")
+        if terminal.tractors is not None:
+            yield self._family("tractors", "Yard moves that can be under way at once.", terminal.tractors)
         yield self._family("doors_blocked", "Doors out of use.", sum(door.blocked for door in terminal.doors.values()))
         yield self._family("paused", "1 while dispatch is paused.", shift.paused)
         alerts = Tally(alert["kind"] for alert in plan["alerts"])

@@ -264,3 +264,12 @@ def test_a_task_names_the_bill_and_the_skid():
         yard.finish()
     with pytest.raises(Rejected, match="no manifest lists bill 'C'"):
         yard.send("shipment.split", shipment="C")
+
+
+def test_a_number_whose_freight_for_one_place_has_gone_is_still_the_bill():
+    dock = with_bill(1)
+    dock.truck("T2", "I2", shipments=[bill("B", 1, "C")])
+    dock.move("F1", "T1", "L1", skid(1))
+    for truck in "T1", "L1":
+        dock.send("truck.departed", truck=truck)
+    assert (dock.scan("B", destination="A"), dock.scan("B", "F2")) == (skid(3), skid(2))

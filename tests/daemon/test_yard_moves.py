@@ -259,7 +259,7 @@ def test_a_trailer_that_was_docked_to_load_and_is_still_full_is_stripped_first()
     dock = Bare()
     dock.truck("out", "O1", destination="A", capacity=5, trailer="53")
     dock.send("truck.announced", truck="in", freight={"B": 2}, trailer="53")
-    dock.send("truck.arrived", truck="53")
+    dock.send("truck.arrived", truck="53", direction="inbound")
     assert status(dock, "in") == ["yard"]
     dock.send("truck.docked", truck="in", door="O1")
     assert status(dock, "in", "out") == ["docked", "yard"]

@@ -131,7 +131,8 @@ def _skid_meant(
 
 def _is_current(terminal: Terminal, bill: list[Pallet]) -> bool:
     """Otherwise its number may be on new freight that no manifest lists."""
-    return any(terminal.is_here(pallet) or pallet.inbound in terminal.trucks for pallet in bill)
+    pallets = terminal.shipment(str(bill[0].shipment))
+    return any(terminal.is_here(pallet) or pallet.inbound in terminal.trucks for pallet in pallets)
 
 
 def _brought_by(terminal: Terminal, bill: list[Pallet]) -> list[Truck]:

@@ -21,8 +21,6 @@ def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:
     visits = [] if event.truck in terminal.trucks else terminal.by_trailer[event.truck]
     if isinstance(event, events.TruckDetails) and (direction := direction_in(event)):
         visits = [truck for truck in visits if truck.direction == direction]
-    if isinstance(event, events.TruckArrived) and any(truck.direction == "inbound" for truck in visits):
-        visits = [truck for truck in visits if truck.direction == "inbound"]  # it cannot go out before it has come in
     if isinstance(event, events.TruckSealed | events.TruckFilled):
         visits = [truck for truck in visits if truck.direction == "outbound"]
     if isinstance(event, events.TruckDeparted | events.TruckSealed) and event.truck in terminal.visits:

@@ -65,6 +65,8 @@ def obstacle(terminal: Terminal, move: YardMove) -> str | None:
         return f"work has begun on {new.name}"
     if door is None or ((there := terminal.trucks.get(door.truck or "")) and there.at_door and there is not new):
         return f"door {move.door} is in use again"
+    if door.blocked and new:
+        return f"door {move.door} is blocked"
     if move.take and (old is None or old.at_door or old.status == "cancelled" or old.reloaded_as):
         return f"{terminal.name_of(move.take)} has moved since"
     return undo.why_not_back(terminal, old) if old and old.gone else None
