@@ -7,7 +7,6 @@ import uuid
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
-from datetime import datetime
 from typing import Any
 
 import paho.mqtt.client as paho
@@ -15,7 +14,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from dockd.adapters.endpoints import mqtt_endpoint
 from dockd.adapters.mqtt import topics
-from dockd.daemon.terminal.fields import to_id, to_time
+from dockd.daemon.terminal.fields import to_id
 from dockd.solvers.errors import BadInput, DockdError
 
 RESEND_S = 1.0
@@ -62,18 +61,6 @@ def read_retained(mqtt_url: str, terminal: str, timeout_s: float) -> dict[str, d
     if "status" not in found:
         raise NoAnswer(f"the broker at {connection.endpoint} knows no terminal {terminal!r}; has `dockd run` started?")
     return found
-
-
-def read_forecast(mqtt_url: str, terminal: str, timeout_s: float) -> dict[str, datetime | None]:
-    """The trucks in the plan or at a door, each with when it is to be called; None once it has been. A user who may
-    not read these topics finds none."""
-    try:
-        found = read_retained(mqtt_url, terminal, timeout_s)
-    except NoAnswer:
-        return {}
-    calls = {truck["truck"]: truck["call"] for truck in found.get("plan", {}).get("trucks", ())}
-    calls |= {door["truck"]: None for topic, door in found.items() if topic.startswith("doors/") and door.get("truck")}
-    return {truck: call and to_time(call) for truck, call in calls.items()}
 
 
 def _send(connection: "_Connection", outbox: str, event: dict[str, Any], timeout_s: float) -> dict[str, Any] | None:
