@@ -2,7 +2,7 @@ import pytest
 
 from dockd.daemon.terminal.access import Grant
 from dockd.daemon.terminal.handlers.shortages import short_on
-from tests.daemon.bare import listed
+from tests.daemon.bare import Bare, listed
 from tests.daemon.test_scans import dock_with
 
 DRIVER = Grant("handheld", "F1")
@@ -145,3 +145,16 @@ def test_a_hold_ends_the_refusals_of_that_freight_and_no_others():
         dock.send("task.rejected", task=dock.give(forklift, "T1", target, pallet), reason="damaged")
     dock.send("freight.held", pallet="p1", reason="damaged")
     assert [list(forklift.refused) for forklift in dock.terminal.forklifts.values()] == [[], ["T1\t\tB"]]
+
+
+def test_a_hold_turns_a_pallet_on_its_way_to_the_lane_for_holds_while_that_has_room():
+    dock = Bare(lanes=[{"id": "S1", "x": 0, "y": 0}, {"id": "H", "x": 5, "y": 0, "holds": True, "capacity": 1}])
+    dock.truck("T1", "I1", pallets=listed("p1:A", "p2:A"))
+    for lane, type_ in ("S1", "freight.held"), ("H", "freight.unheld"), ("S1", "freight.held"):
+        dock.give("F1", "T1", lane, "p1")
+        dock.send(type_, pallet="p1", reason="leaking")
+        assert dock.task() is None
+    dock.move("F1", "T1", "H", "p1")
+    task = dock.give("F1", "T1", "S1", "p2")
+    dock.send("freight.held", pallet="p2", reason="leaking")
+    assert dock.task() == task

@@ -32,12 +32,14 @@ def hold(terminal: Terminal, event: events.FreightHeld) -> None:
         _note(terminal, "pallet.held", pallet, reason)
         _end_refusals(terminal, pallet)
     tasks.withdraw_impossible(terminal, last=event.forklift)
+    _keep_to_lanes(terminal, pallets)
 
 
 def unhold(terminal: Terminal, event: events.FreightUnheld) -> None:
-    for pallet in _held(terminal, event):
+    for pallet in (pallets := _held(terminal, event)):
         terminal.pallets.edit(pallet.id, held=None)
         _note(terminal, "pallet.unheld", pallet, pallet.held)
+    _keep_to_lanes(terminal, pallets)
 
 
 def write_off(terminal: Terminal, event: events.FreightWrittenOff) -> None:
@@ -47,6 +49,18 @@ def write_off(terminal: Terminal, event: events.FreightWrittenOff) -> None:
             whereabouts.set_down(terminal, str(pallet.holder))  # it was unloaded, and counts as that
         whereabouts.strike_off(terminal, terminal.pallets[pallet.id], "written_off")
     tasks.withdraw_impossible(terminal)
+
+
+def _keep_to_lanes(terminal: Terminal, pallets: list[Pallet]) -> None:
+    """Held freight goes to a lane for holds while one has room, and no other freight does."""
+    lanes, ids = {lane.id: lane.capacity for lane in terminal.config.lanes if lane.holds}, {one.id for one in pallets}
+    for task in [task for task in terminal.tasks.values() if task.op == "store" and task.pallet in ids]:
+        pallet = terminal.pallets[str(task.pallet)]
+        room = any(most is None or terminal.places_in(id_) + (pallet.space or 1) <= most for id_, most in lanes.items())
+        if pallet.held and room and task.to_lane not in lanes:
+            tasks.withdraw(terminal, task, "its pallet is held")
+        elif not pallet.held and task.to_lane in lanes:
+            tasks.withdraw(terminal, task, "its pallet is no longer held")
 
 
 def _end_refusals(terminal: Terminal, pallet: Pallet) -> None:
