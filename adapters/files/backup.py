@@ -19,6 +19,9 @@ from dockd.solvers.errors import BadInput
 KIND = "dockd backup"
 OUTLINED = "shift:", "starts:"
 """The records whose last values are repeated after the entries, so that a report can find its shift."""
+TAIL_LINES = 30_000
+"""Enough for the latest shift of a large terminal, whose report then need not unpack the file again."""
+_ENTRY = re.compile(rb'{"revision": ?(\d+)')
 
 
 async def write_backup(path: Path, terminal: str, snapshot: StoredState, entries: AsyncIterator[Entry]) -> int:
@@ -61,21 +64,23 @@ def read_backup(path: Path) -> tuple[str, StoredState, Iterator[Entry]]:
     documents = _documents(path)
     head = next(documents)
     if path.is_file():  # or the damage would be used before the checksum is reached
-        _last_sound_line(path)
+        _sound_tail(path, 0)
     return *_opened(path, head), _entries(path, documents)
 
 
-def read_ends(path: Path) -> tuple[str, StoredState, dict[str, Any] | None]:
-    """A file's terminal, snapshot and outline, if it has one. Its entries are checked, and not parsed."""
-    head, last = next(_documents(path)), json.loads(_last_sound_line(path))
-    return *_opened(path, head), last.get("outline")
+class SoundBackup:
+    """A file that has been checked whole, with none of its entries parsed."""
 
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.terminal, self.snapshot = _opened(path, next(_documents(path)))
+        self._tail = _sound_tail(path, TAIL_LINES)
+        self.outline: dict[str, Any] | None = json.loads(self._tail[-1]).get("outline") if self._tail else None
 
-def entries_after(path: Path, revision: int) -> Iterator[Entry]:
-    """Of a backup that has been read whole, and so is known to be sound. The earlier lines are not parsed again."""
-    for line in _lines(path):
-        if (found := re.match(rb'{"revision": ?(\d+)', line)) and int(found[1]) > revision:
-            yield Entry(**json.loads(line))
+    def lines_after(self, revision: int) -> Iterator[bytes]:
+        """Each is an entry."""
+        in_tail = self._tail and 0 < _revision_in(self._tail[0]) <= revision
+        return (line for line in (self._tail if in_tail else _lines(self._path)) if _revision_in(line) > revision)
 
 
 def is_backup(path: Path) -> bool:
@@ -93,15 +98,21 @@ def _opened(path: Path, head: dict[str, Any]) -> tuple[str, StoredState]:
         raise BadInput(f"{path}: line 1: the backup is damaged: {error} is missing") from None
 
 
-def _last_sound_line(path: Path) -> bytes:
-    """The one before the checksum."""
-    checksum, last = hashlib.sha256(), b"{}"
+def _revision_in(line: bytes) -> int:
+    """0 unless the line is an entry."""
+    return int(found[1]) if (found := _ENTRY.match(line)) else 0
+
+
+def _sound_tail(path: Path, lines: int) -> deque[bytes]:
+    """The last before the checksum."""
+    checksum, last = hashlib.sha256(), deque[bytes](maxlen=lines)
     for line in _lines(path):
         if line.startswith(b'{"sha256"') and checksum.hexdigest().encode() in line:
             return last
-        checksum.update(last := line)
+        checksum.update(line)
+        last.append(line)
     deque(_documents(path), 0)  # raises, and says where
-    return b"{}"
+    return last
 
 
 def _entries(path: Path, documents: Iterator[dict[str, Any]]) -> Iterator[Entry]:

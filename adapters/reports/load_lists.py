@@ -8,10 +8,11 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import Any, NamedTuple
 
-from dockd.adapters.reports.printable import KG_IN, local_time, page, weight
+from dockd.adapters.reports.printable import local_time, page, weight
 from dockd.adapters.reports.replica import Replica
 from dockd.adapters.reports.work_list import as_label, as_text
 from dockd.daemon.terminal.bills import WHY
+from dockd.daemon.terminal.config import KG_IN
 from dockd.daemon.terminal.loads import LoadLine, LoadList, load_list
 from dockd.daemon.terminal.state import Truck
 

@@ -3,9 +3,8 @@
 from datetime import UTC, datetime
 from html import escape
 
+from dockd.daemon.terminal.config import KG_IN
 from dockd.solvers.problem import SKID
-
-KG_IN = {"kg": 1.0, "lb": 0.45359237}
 
 
 def page(title: str, style: str, body: str) -> str:

@@ -4,11 +4,21 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic_core import from_json
+
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.state import Terminal
 from dockd.daemon.terminal.tables import Table
 
 _ANY_DOCK = TerminalConfig.model_validate({"terminal": "t", "doors": [{"id": "d", "role": "flex"}]})
+
+
+def parsed(text: str | bytes) -> Any:
+    """Most of a report's time goes on JSON. This reader is the faster, but refuses half a surrogate pair."""
+    try:
+        return from_json(text)
+    except ValueError:
+        return json.loads(text)
 
 
 def config_in(settings: str | None) -> TerminalConfig | None:
@@ -35,6 +45,6 @@ class Replica:
         for key in self.stale:
             name, _, id_ = key.partition(":")
             if (table := tables.get(name)) is not None and ((text := self._records.get(key)) or id_ in table):
-                table.restore(id_, table.kind(**json.loads(text)) if text else None)
+                table.restore(id_, table.kind(**parsed(text)) if text else None)
         self.stale.clear()
         return one

@@ -30,6 +30,7 @@ def table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> "Table":
 
 
 _SCORE_ROWS: Mapping[str, tuple[str, Callable[[float], str]]] = {
+    "Missed pallets": ("missed_pallets", "{:,.0f}".format),
     "Direct rate": ("direct_rate", "{:.1%}".format),
     "Moves": ("moves", "{:,.0f}".format),
     "Forklift hours": ("labour_s", lambda seconds: f"{seconds / 3600:,.1f}"),
@@ -41,6 +42,9 @@ _SCORE_ROWS: Mapping[str, tuple[str, Callable[[float], str]]] = {
     "Floor peak": ("floor_peak", "{:,.0f}".format),
     "Left behind": ("left_behind", "{:,.0f}".format),
     "Trailers used": ("trailers", "{:,.0f}".format),
+    "Yard moves": ("yard_moves", "{:,.0f}".format),
+    "Headloaded pallets": ("headloaded", "{:,.0f}".format),
+    "Split shipments": ("split_shipments", "{:.3g}".format),
     "Pallets dug out": ("dug", "{:,.0f}".format),
     "Metres": ("metres", "{:,.0f}".format),
     "Shifts that ended": ("finished", "{:.0%}".format),

@@ -65,13 +65,13 @@ async def trace(label: str, snapshot: StoredState, entries: AsyncIterable[Entry]
     records, names = dict(snapshot.records), list(dict.fromkeys(spellings(label.strip())))
     traces = {name: Trace(name) for name in names}
     bills: dict[str, dict[str, Trace]] = {name: {} for name in names}
-    _find_parts(bills, records)
+    _find_parts(traces, bills, records)
     for bill, one in _followed(traces, bills):
         if pallet := _read(one, records, bill):
             one.steps.append(Milestone(pallet.since, snapshot.revision, f"{one.place}; the log goes back no further"))
     async for entry in entries:
         entry.patch(records)
-        _find_parts(bills, entry.records)
+        _find_parts(traces, bills, entry.records)
         for bill, one in _followed(traces, bills):
             if one.pallet or f"pallet:{one.id}" in entry.records:
                 at = entry.now or entry.wall
@@ -111,13 +111,18 @@ def _followed(traces: dict[str, Trace], bills: dict[str, dict[str, Trace]]) -> I
     yield from ((bill, one) for bill, parts in bills.items() for one in parts.values())
 
 
-def _find_parts(bills: dict[str, dict[str, Trace]], records: Mapping[str, str | None]) -> None:
-    """Not those that left before the bill's number came again, which keep it under other ids."""
+def _find_parts(
+    traces: dict[str, Trace], bills: dict[str, dict[str, Trace]], records: Mapping[str, str | None]
+) -> None:
+    """A carton's pallet, and a bill's. Not those that left before the bill's number came again on other freight."""
     for key, text in records.items():
         if text and key.startswith("pallet:") and any(_as_json(number) in text for number in bills):  # parsing is slow
             record = json.loads(text)
             if record.get("shipment") in bills and not record.get("reused_by"):
                 bills[record["shipment"]].setdefault(record["id"], Trace(record["id"]))
+            for carton in traces.keys() & record.get("cartons", ()):
+                if not traces[carton].steps:
+                    traces[carton] = Trace(record["id"])
 
 
 def _whole_bill(number: str, parts: list[Trace]) -> Trace:

@@ -63,7 +63,8 @@ def left_without(terminal: Terminal, truck: Truck) -> tuple[list[Left], list[Lef
     shares = {peer.id: [*_take(terminal, peer, lots)] for peer in peers}
     later = [one for one in rivals if one.id in terminal.trucks and _cut_off(one) > cut_off]
     stranded = stops.difference(*(one.open_stops for one in later)) if peers and peers[-1].id == truck.id else set()
-    no_room = [left for lot in lots if lot.destination in stranded for left in _as_left(terminal, lot, cut_off)]
+    lots = [lot for lot in lots if lot.destination in stranded and lot.promised_to in (None, truck.id)]
+    no_room = [left for lot in lots for left in _as_left(terminal, lot, cut_off)]
     return shares.get(truck.id, []), no_room
 
 

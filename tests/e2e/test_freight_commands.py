@@ -87,7 +87,7 @@ def bills(tmp_path):
     """Of bill B1's three skids one is held, and follows on a second trailer. Weights are whole pounds."""
     dock = LoggedDock(weight_unit="lb", amounts=["metres"])
     paint = bill("B1", 3, weight_kg=1000 * POUND, space=1.5, classes="3", note="UN1263", amounts={"metres": 1.2})
-    loose = {"id": "p1", "destination": "A", "weight_kg": 250 * POUND}
+    loose = {"id": "p1", "destination": "A", "weight_kg": 250 * POUND, "cartons": ["c1", "c2"]}
     dock.truck("in", "I1", trailer="77", pallets=[loose], shipments=[paint, bill("=B2", 2, weight_kg=1801 * POUND)])
     for truck, door, trailer in ("out-1", "O1", "5301"), ("out-2", "O2", "5302"):
         limits = {"max_weight_kg": 44_000 * POUND, "limits": {"metres": 13.6}}
@@ -140,6 +140,7 @@ def test_a_load_list_adds_up_by_bill_in_skids_and_pounds(bills, command, tmp_pat
 
 
 def test_a_bill_is_traced_skid_by_skid(bills, command):  # noqa: F811
+    assert command("trace", "c2", *bills)[1].startswith("Pallet p1: loaded on truck 5301, which has departed.")
     head, steps = command("trace", "b1", *bills)[1].split("\n\n")
     assert head.splitlines() == [
         "Bill B1: 2 loaded on truck 5301, which has departed; 1 loaded on truck 5302, which is at door O2.",

@@ -2,7 +2,6 @@
 and notices, and never applies an event, so it reads any release's data alike."""
 
 import heapq
-import json
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
-from dockd.adapters.reports.replica import Replica, config_in
+from dockd.adapters.reports.replica import Replica, config_in, parsed
 from dockd.adapters.reports.shift.shifts import Shifts
 from dockd.adapters.reports.shift.visits import Span, Visit, switch
 from dockd.daemon.planning.pace import Sent
@@ -112,7 +111,7 @@ class Log:
         self._see_tractors()
         for key, text in snapshot.records.items():
             if key.startswith("lapsed:"):
-                self._see_task(edited(_NO_TASK, **json.loads(text)), snapshot.records)
+                self._see_task(edited(_NO_TASK, **parsed(text)), snapshot.records)
 
     def add(self, entry: Entry) -> None:
         while self._due and self._due[0][0] <= entry.now:
@@ -150,7 +149,7 @@ class Log:
 
     def _record(self, key: str, entry: Entry | None = None) -> dict[str, Any]:
         """As it is, or as this entry leaves it."""
-        return dict(json.loads((entry and entry.records.get(key)) or self._records.get(key) or "{}"))
+        return dict(parsed((entry and entry.records.get(key)) or self._records.get(key) or "{}"))
 
     def _pallet(self, id_: str | None, entry: Entry | None = None) -> Pallet | None:
         return edited(_NO_PALLET, **found) if id_ and (found := self._record(f"pallet:{id_}", entry)) else None
@@ -237,7 +236,7 @@ class Log:
             return
         task, sent = known
         if text := entry.records.get(f"done:{id_}"):
-            done = json.loads(text)
+            done = parsed(text)
             unloads = "staged_since" not in done
         else:  # format 1
             done, unloads = vars(task) | {"at": self.now}, task.inbound is not None
@@ -268,7 +267,7 @@ class Log:
             table, _, id_ = key.partition(":")
             if table in ("shift", "done"):
                 continue
-            record = json.loads(text) if text else {}
+            record = parsed(text) if text else {}
             if table == "floor":
                 self.floor.append((self._shift, self.now, id_, record.get("units", 0)))
             elif table == "forklift":
@@ -303,7 +302,7 @@ class Log:
         carried_on = before is not None and before.picked_at is not None and before.pallet == task.pallet
         if sent is None or task.picked_at is None or not (replaced or carried_on):
             key = f"forklift:{task.forklift}"
-            sent = Sent(task.issued_at, json.loads(records.get(key) or self._records.get(key, "{}")).get("at"))
+            sent = Sent(task.issued_at, parsed(records.get(key) or self._records.get(key, "{}")).get("at"))
         if before and replaced:
             self._replaced.remove(before.id)
             del self._tasks[before.id]

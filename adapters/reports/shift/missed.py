@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from math import inf
 
 from dockd.adapters.reports.shift.log import CutOff
@@ -64,28 +65,32 @@ def _stayed(night: Recorded, cut_off: CutOff) -> Iterator[tuple[Left, int]]:
 
 
 def _mark_repeats(night: Recorded, found: list[Miss]) -> None:
-    """Counted units are taken to leave oldest first."""
     seen: set[str] = set()
-    earlier: dict[str, list[Miss]] = {}
+    counted: dict[str, dict[float, list[Miss]]] = {}
     for miss in found:
         if pallet := miss.left.pallet:
             miss.again = int(pallet.id in seen)
             seen.add(pallet.id)
-            continue
-        rows = earlier.setdefault(miss.left.destination, [])
-        if before := [row for row in rows if row.cut_off.at < miss.cut_off.at]:
-            since, until = before[-1].cut_off, miss.cut_off
-            last = [row for row in before if row.cut_off.at == since.at]
-            gone = sum(
-                move.units
-                for move in night.moves
-                if move.target and move.destination == miss.left.destination
-                if since.revision < move.revision <= until.revision or move.target is until.visit
-                if move.revision > since.revision and all(move.target is not row.cut_off.visit for row in last)
-            )
-            counted = sum(row.again for row in rows[len(before) :])
-            miss.again = min(miss.units, max(0, sum(row.units for row in last) - gone - counted))
-        rows.append(miss)
+        else:
+            counted.setdefault(miss.left.destination, {}).setdefault(miss.cut_off.at, []).append(miss)
+    for by_cut_off in counted.values():
+        for earlier, later in pairwise(by_cut_off.values()):
+            lying = sum(miss.units for miss in earlier) - _shipped_between(night, earlier, later)
+            for miss in later:
+                miss.again = min(miss.units, max(0, lying))
+                lying -= miss.again
+
+
+def _shipped_between(night: Recorded, earlier: list[Miss], later: list[Miss]) -> int:
+    """Counted units are taken to leave oldest first, so these are of the ones that were missed."""
+    gone, last = ({miss.cut_off.visit for miss in rows} for rows in (earlier, later))
+    return sum(
+        move.units
+        for move in night.moves
+        if move.target and move.target not in gone and move.destination == later[0].left.destination
+        if earlier[0].cut_off.revision < move.revision
+        if move.revision <= later[0].cut_off.revision or move.target in last
+    )
 
 
 def _why(night: Recorded, yard: Yard, cut_off: CutOff, left: Left) -> tuple[str, Visit | None]:

@@ -1,13 +1,14 @@
 """Gets a period out of a store or a backup, reading no more of the log than that takes."""
 
 import json
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from dockd.adapters.files.backup import OUTLINED, entries_after, read_ends
+from dockd.adapters.files.backup import OUTLINED, SoundBackup
 from dockd.adapters.redis.archive import read_after, read_history
 from dockd.adapters.redis.link import Link
+from dockd.adapters.reports.replica import parsed
 from dockd.adapters.reports.shift.log import Log
 from dockd.adapters.reports.shift.period import Asked, Period, choose
 from dockd.adapters.reports.shift.recorded import Recorded
@@ -55,17 +56,18 @@ class Backup:
     def __init__(self, path: Path) -> None:
         if path.is_fifo():
             raise BadInput(f"{path}: a report reads the backup twice, so give it a file and not a pipe")
-        self._path = path
-        self.terminal, self._snapshot, self._outline = read_ends(path)
+        self._file = SoundBackup(path)
+        self.terminal = self._file.terminal
 
     async def outline(self) -> Outline | None:
-        return Outline(**self._outline) if self._outline else None
+        return Outline(**self._file.outline) if self._file.outline else None
 
     async def whole(self) -> tuple[StoredState, AsyncIterator[Entry]]:
-        return self._snapshot, _stream(entries_after(self._path, self._snapshot.revision))
+        return self._file.snapshot, self.after(self._file.snapshot.revision)
 
-    def after(self, revision: int, last: int) -> AsyncIterator[Entry]:
-        return _stream(entries_after(self._path, revision))
+    async def after(self, revision: int, last: int | None = None) -> AsyncIterator[Entry]:
+        for line in self._file.lines_after(revision):
+            yield Entry(**parsed(line))
 
 
 class Bounds(NamedTuple):
@@ -155,8 +157,3 @@ async def _find_shifts(source: LogOrigin) -> Shifts:
     nights[-1].end = stored[0].end  # the same shift, or one that was under way at the upgrade
     cut_short = snapshot.revision > 0 and nights[0].before < stored[0].before
     return Shifts(nights + stored[1:], first_at, outline.last_at, outline.last, cut_short)
-
-
-async def _stream(entries: Iterable[Entry]) -> AsyncIterator[Entry]:
-    for entry in entries:
-        yield entry

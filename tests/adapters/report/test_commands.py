@@ -12,8 +12,11 @@ from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
 from dockd.solvers.generate.shapes import DOCKS, generate
 from tests.adapters.report.nights import worked
-from tests.e2e.test_upgrade import BACKUP, fill
-from tests.servers import dockd
+from tests.e2e.test_upgrade import fill
+from tests.servers import ROOT, dockd
+
+SAMPLES = ROOT / "tests" / "e2e"
+BACKUP = SAMPLES / "format-1-shift.jsonl"
 
 
 @pytest.fixture(scope="module")
@@ -61,12 +64,17 @@ def test_the_store_and_its_backup_give_the_same_report(night, run, redis_server)
 
 
 def test_data_from_the_first_release_is_reported_and_left_as_it_is(run, redis_server):
-    fill(redis_server)
+    fill(redis_server, SAMPLES / "format-1-store.json")
     stored = json.loads(dockd("report", "--json", "--terminal", "yul", "--redis", redis_server.url, TZ="UTC").stdout)
     assert stored == json.loads(run("report", BACKUP, "--json"))
     assert (stored["total"], stored["direct"], stored["labour_s"], stored["floor_peak"]) == (4, 0, 480, 4)
     assert "does not hold the terminal's settings" in stored["notes"][0]
     assert redis_server.call("HGET", "dockd:{yul}:meta", "format") == "1"
+
+
+def test_data_from_the_second_release_is_reported(run):
+    report = json.loads(run("report", SAMPLES / "format-2-shift.jsonl", "--json", "--no-estimate"))
+    assert (report["total"], report["direct"], report["missed_units"], report["yard_moves"]) == (3, 1, 0, 2)
 
 
 def test_replay_goes_to_a_time(night, run):

@@ -145,3 +145,17 @@ def test_a_unit_counts_once_however_many_trucks_left_without_it(freight, second,
         [row["left_behind"] for row in report["missed_cut_offs"]] == [units for _, units in told(yard)] == left_behind
     )
     assert report["missed_units"] == (3 if second == 3600 else 2)
+
+
+def test_counted_units_that_left_in_between_are_not_taken_for_those_missed_next():
+    yard = by_hand("I1 O1 O2")
+    leaves(yard)
+    leaves(yard, "L2", 7200, dock="O2")
+    yard.inbound("T1", "I1", A=2)
+    yard.wait(3600)
+    yard.send("dispatch.resumed")
+    yard.work()
+    yard.send("dispatch.paused")
+    yard.inbound("T2", A=3)
+    yard.wait(3600)
+    assert (missed(yard, "truck", "units", "again"), yard.report()["missed_units"]) == ([("L1", 2, 0), ("L2", 3, 0)], 5)

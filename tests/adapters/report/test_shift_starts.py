@@ -1,7 +1,12 @@
 """The daemon's notes of where shifts begin, against going through the whole log."""
 
+import asyncio
+
 import pytest
 
+from dockd.adapters.reports.shift.figures import figures
+from dockd.adapters.reports.shift.period import Asked
+from dockd.adapters.reports.shift.reading import Backup, read
 from tests.adapters.report.nights import LoggedYard
 from tests.adapters.report.test_figures import docked, pick, plain_shift
 from tests.daemon.bare import listed
@@ -43,6 +48,17 @@ def test_nothing_before_the_chosen_shift_is_read():
     for entry in yard.entries[12:before]:  # the first few say whether an older release wrote any shift
         entry.notices.append(None)
     assert yard.report() == report
+
+
+@pytest.mark.parametrize("tail", [1, 20, 1000])
+def test_a_backup_gives_each_shift_however_much_of_its_end_is_kept(tail, tmp_path, monkeypatch):
+    monkeypatch.setattr("dockd.adapters.files.backup.TAIL_LINES", tail)
+    yard = four_shifts(0)
+    yard.entries[-1].events.append({"source": "test", "event": {"note": "half a pair: \ud83d"}})
+    backup = Backup(yard.backup(tmp_path / "week.jsonl.gz"))
+    for back in "0123":
+        night = asyncio.run(read(backup, Asked(back), None))
+        assert figures(night, with_estimate=False) == yard.report(shift=back)
 
 
 def test_shifts_that_have_left_the_log_are_not_offered():
