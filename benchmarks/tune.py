@@ -15,9 +15,9 @@ import numpy as np
 
 from dockd.solvers.clocked.dispatcher.shift import work
 from dockd.solvers.clocked.rules import rows
-from dockd.solvers.clocked.rules.model import model_of
 from dockd.solvers.clocked.rules.policy import Policy
 from dockd.solvers.clocked.rules.priorities import STEPS, Priorities
+from dockd.solvers.clocked.rules.problems import model_of
 from dockd.solvers.generate.shapes import DOCKS, generate
 
 BY_COUNT = (

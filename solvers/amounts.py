@@ -52,7 +52,7 @@ def amounts_of(pallet: Measured, further: Sequence[str] = ()) -> Amounts:
 def limits_of(truck: Limited, further: Sequence[str] = ()) -> Amounts:
     named = truck.limits or {}
     values = truck.capacity, truck.max_weight_kg, *(named.get(name) for name in further)
-    return tuple(NO_LIMIT if value is None else ceil(value * PARTS - _DUST) for value in values)
+    return tuple(NO_LIMIT if value is None else min(NO_LIMIT, ceil(value * PARTS - _DUST)) for value in values)
 
 
 def spread(total: float, count: int) -> list[float]:

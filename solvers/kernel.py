@@ -10,10 +10,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, cgutils, serialize
+from numba.core import caching, cgutils, codegen, compiler, registry, serialize
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -28,13 +29,13 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call. Called from Python, it or an `inlined` one crashes the process."""
-    return _once(_compile(function, cached=False, _nrt=False, no_cpython_wrapper=True))
+    """Compile a function into the kernels that call it. A test may call it too, and waits for it to be compiled."""
+    return _part(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
-    """Compile a small or very hot function into each kernel that calls it."""
-    return _once(_compile(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+    """The same for a small or very hot function, which is copied to each place that calls it."""
+    return _part(function, forceinline=True)
 
 
 def _copy_array(_typing: Any, source: Any, target: Any) -> Any:
@@ -110,7 +111,7 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
         return {}
 
 
-def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
+def _compile(function: Function, *, cached: bool, **options: Any) -> Function:
     # numba reads the folder when it decorates; other users of numba in this process keep theirs.
     theirs = numba.config.CACHE_DIR
     folder = cache_dir(function.__module__.removeprefix("dockd.solvers.").partition(".")[0])
@@ -131,14 +132,48 @@ def _compile(function: Function, *, cached: bool, **options: bool) -> Function:
         numba.config.CACHE_DIR = theirs
 
 
-def _once(function: Function) -> Function:
-    """numba would compile a function anew for each constant and each width of signed integer that it is given."""
-    dispatcher = cast(Any, function)
-    resolve = dispatcher.get_call_template
+class _PartLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """numba would optimise each function together with all that it calls, and make machine code of that, at every
+    level of calls. Here only the kernel at the top does, which takes a fraction of the time."""
 
-    def widened(given: Any) -> Any:
-        plain = numba.types.unliteral(given)
-        return numba.types.int64 if isinstance(plain, numba.types.Integer) and plain.signed else plain
+    @property
+    def codegen(self) -> Any:
+        """Once it is finished, numba would hand its machine code the function's Python environment."""
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
-    dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(widened, args)), keywords)
-    return function
+    def get_pointer_to_function(self, _name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    def _optimize_final_module(self) -> None:
+        """Left to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _PartCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _Part(registry.CPUDispatcher):  # type: ignore[misc]
+    def get_call_template(self, args: Any, keywords: Any) -> Any:
+        """numba would compile a function anew for each constant and each width of signed integer that it is given."""
+        plain = map(numba.types.unliteral, args)
+        widened = (numba.int64 if isinstance(one, numba.types.Integer) and one.signed else one for one in plain)
+        return super().get_call_template(tuple(widened), keywords)
+
+    def __call__(self, *args: Any) -> Any:
+        if "_from_python" not in vars(self):
+            self._from_python = numba.njit(error_model="numpy", _nrt=False)(lambda *given: self(*given))
+        return self._from_python(*args)
+
+
+def _part(function: Function, *, forceinline: bool) -> Function:
+    options = {"no_cpython_wrapper": True, "forceinline": forceinline, "pipeline_class": _PartCompiler}
+    dispatcher = _compile(function, cached=False, _nrt=False, **options)
+    if not numba.config.DISABLE_JIT:
+        dispatcher.__class__ = _Part
+    return dispatcher

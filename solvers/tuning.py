@@ -1,5 +1,5 @@
 """The numbers that were chosen by trial, and could be otherwise without breaking a rule. The kernels are compiled with
-these. The weights that `benchmarks.tune` fits are the `Priorities` in `clocked.priorities`."""
+these. The weights that `benchmarks.tune` fits are the `Priorities` in `clocked.rules.priorities`."""
 
 from typing import NamedTuple
 
@@ -31,6 +31,28 @@ class Dispatch(NamedTuple):
     """By this much once its slack is gone."""
     look_again_s: float = 300.0
     """While a truck with several stops waits for its cut-off, which stop it loads is looked at this often."""
+    stop_sight_s: float = 12_000.0
+    """From this long before the cut-off."""
+    finish_sight_s: float = 3000.0
+    """From this long before a truck's cut-off, the jobs that finish its bills get cheaper."""
+    finish_gain_s: float = 3000.0
+    """By this much at the cut-off."""
+    spent_room: float = 1.0
+    """With no more places left than this, a truck that turns freight away makes way for the next."""
+    packing: float = 0.92
+    """The share of a truck's places that bills and pallets of all sizes can be counted on to fill."""
+    most_urgency: float = 2.0
+    """However near a cut-off is, its freight is no more urgent than this."""
+    longest_stand_s: float = 8 * 3600.0
+    """A part load that would stand at its door for longer is no worse for that."""
+    starved_s: float = 8 * 3600.0
+    """On a dock that does not close, a truck whose load has been staged this long is called before others."""
+    least_worth: float = 0.01
+    """What a yard move is worth that is made only when a tractor has nothing else to do."""
+    put_aside_s: float = 60.0
+    """What it costs, beside the drive, to take a staged pallet to the lane for held freight."""
+    review_s: float = 120.0
+    """A search renews its view of the cut-offs this often."""
     tight_floor: int = 26
     """With fewer places left than this, nothing is staged while other work goes on."""
     few_units: int = 100
@@ -52,6 +74,8 @@ class Cost(NamedTuple):
     """For a truck that is short at its cut-off."""
     missed_unit: float = 2e4
     """For each unit that it lacks."""
+    split_bill: float = 1e6
+    """For each bill that a truck leaves without the rest of."""
     stranded_unit: float = 5e3
     """For each unit that no truck takes."""
     unit_aboard: float = 1.2

@@ -11,20 +11,23 @@ from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy
 
 
-def dispatch(terminal: Terminal, snapshot: Snapshot, policy: Policy, revision: int) -> None:
-    """Issue all that can be done now. `snapshot` must be of the terminal as it is."""
-    for decision in decide(snapshot, policy):
+def dispatch(terminal: Terminal, snapshot: Snapshot, policy: Policy, revision: int) -> bool:
+    """Issue all that can be done now. `snapshot` must be of the terminal as it is. True if a truck is to leave."""
+    decisions = decide(snapshot, policy)
+    for decision in decisions:
         match decision:
             case Move():
                 _issue(terminal, decision, revision)
-            case Call(name, door):
+            case Call(name, door, reloads):
                 why = _why(terminal, terminal.trucks[name])
-                terminal.doors.edit(door, truck=name)
-                terminal.trucks.edit(name, status="called", since=terminal.now, door=door)
-                terminal.notice("truck.called", truck=name, door=door, why=why)
+                terminal.doors.edit(door, **{"following" if terminal.doors[door].truck else "truck": name})
+                takes_over = {"reloads": reloads} if reloads else {}
+                terminal.trucks.edit(name, status="called", since=terminal.now, door=door, **takes_over)
+                terminal.notice("truck.called", truck=name, door=door, why=why, **takes_over)
             case Release(name, reason):
                 truck = terminal.trucks.edit(name, status="releasing", since=terminal.now)
                 terminal.notice("truck.sent_off", truck=name, door=truck.door, why=reason)
+    return any(isinstance(decision, Release) for decision in decisions)
 
 
 def end_pauses(terminal: Terminal) -> bool:
@@ -61,6 +64,7 @@ def _issue(terminal: Terminal, move: Move, revision: int) -> None:
         pallet=pallet.id if pallet else None,
         to_lane=move.ends if move.outbound is None else None,
         takes_s=round(move.takes_s, 1) if terminal.config.timing.speed_m_s else None,
+        why=move.why,
     )
     if pallet and pallet.where == "forks":
         source = terminal.visit(None if pallet.staged else pallet.inbound)
@@ -80,7 +84,7 @@ def _why(terminal: Terminal, truck: Truck) -> dict[str, Any]:
     direct: dict[str, int] = {}
     left = dict(truck.freight) if truck.direction == "inbound" else dict.fromkeys(truck.serves, truck.capacity)
     for other in terminal.at_doors():
-        offers = other.freight if truck.serves else dict.fromkeys(other.open_stops, other.capacity - other.load)
+        offers = other.freight if truck.serves else dict.fromkeys(other.open_stops, int(other.capacity - other.places))
         for destination in offers.keys() & left.keys() if other.status != "releasing" else ():
             if units := min(offers[destination], left[destination]):
                 direct[other.id] = direct.get(other.id, 0) + units

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from threading import Event as Flag
 from typing import Any
 
-from dockd.daemon.planning import views
+from dockd.daemon.planning import views, yard
 from dockd.daemon.planning.dispatch import dispatch, end_pauses
 from dockd.daemon.planning.forecast import Forecast, ForecastJob, forecast
 from dockd.daemon.planning.mirror import Mirror, empty_model
@@ -90,9 +90,10 @@ class Engine:
         if terminal.now >= self._forgot_at + FORGET_EVERY_S:
             self._forgot_at = terminal.now
             forget(terminal)
-        dispatch(terminal, self._look(), self._policy, revision)
-        if end_pauses(terminal):
+        released = dispatch(terminal, self._look(), self._policy, revision)
+        if end_pauses(terminal) or (released and terminal.swaps_in_one_move):
             dispatch(terminal, self._look(), self._policy, revision)
+        yard.hand_out(terminal, revision)
         ages = terminal.trucks or terminal.floor or self._forecast.alerts
         if terminal.mark() != mark or (ages and abs(terminal.now - self._changed_at) >= PLAN_AGE_S):
             self._changed()

@@ -1,18 +1,20 @@
 """Keeps the kernel's rows in step with the terminal's records. Only what an event changed is written again, so the
 cost of an event does not grow with the yard."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable
+from itertools import chain
 from math import inf
 
 import numpy as np
 
 from dockd.daemon.terminal.config import TerminalConfig
-from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
+from dockd.daemon.terminal.state import Door, Forklift, Pallet, Task, Terminal, Truck
 from dockd.solvers import problem
 from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.kinds import Kind, highest, less, together
 from dockd.solvers.clocked.rules.model import STOWAGES, Model, Snapshot
-from dockd.solvers.clocked.rules.rows import NOBODY
+from dockd.solvers.clocked.rules.rows import NOBODY, Vector
 
 HELD = "\t"
 """Held freight travels under this and its destination's name. No truck goes there, so it is staged and stays."""
@@ -20,14 +22,17 @@ LONG_DOCK = 12
 """With fewer doors than this, weighing travel hinders the search over turns by more than the metres are worth."""
 SPARE_NAMES = 2000
 """Once this many destinations more are known than at the start, the rows are made anew without those that have gone."""
+EARLY_BREAK_S = 900
+"""A driver who goes offline no longer than this before a break is taken to be on it."""
 _STATUSES = {"yard": rows.YARD, "called": rows.CALLED, "docked": rows.DOCKED, "releasing": rows.LEAVING}
 _SIDES = {"inbound": rows.INBOUND, "outbound": rows.OUTBOUND, None: rows.UNDESCRIBED}
 
 
-def empty_model(config: TerminalConfig) -> Model:
-    timing, timeouts = problem.Timing(**dict(config.timing)), config.timeouts
+def layout_of(config: TerminalConfig) -> problem.Problem:
+    """The terminal's settings, as a problem with no trucks."""
+    timing = problem.Timing(**dict(config.timing))
     weighs_travel = config.door_choice == "nearest" and len(config.doors) >= LONG_DOCK
-    layout = problem.Problem(
+    return problem.Problem(
         doors=tuple(problem.Door(**dict(door)) for door in config.doors),
         lanes=tuple(problem.Lane(**dict(lane)) for lane in config.lanes),
         inbound=(),
@@ -40,16 +45,25 @@ def empty_model(config: TerminalConfig) -> Model:
         wait_weight=config.wait_weight * min(1, timing.shift_weight) + 0.01,
         travel_weight=config.travel_weight * min(1, timing.shift_weight) if weighs_travel else 0,
         reach=config.reach,
+        timing=timing,
+        keep_apart=config.keep_apart,
+        amounts=config.amounts,
+        shipment_wait_s=config.shipment_wait_s,
     )
+
+
+def empty_model(config: TerminalConfig) -> Model:
+    layout, timeouts = layout_of(config), config.timeouts
     return Model(
         layout,
-        timing,
+        layout.timing or problem.Timing(),
         config.max_task_quantity,
         config.floor_limit_s,
         nearest=config.door_choice == "nearest",
         overdue_s=timeouts.overdue_s,
         give_up_s=timeouts.give_up_s,
         answer_s=timeouts.call_s,
+        retry_s=timeouts.retry_s,
     )
 
 
@@ -62,10 +76,16 @@ class Mirror:
         self._trucks, self._doors = terminal.trucks.changed_ids(), terminal.doors.changed_ids()
         self._piles, self._pallets = terminal.floor.changed_ids(), terminal.pallets.changed_ids()
         self._forklifts, self._trailers = terminal.forklifts.changed_ids(), set[str]()
+        self._swaps_in_one_move = False
+        self._begin()
+        self._limits = defaultdict[str, Counter[Vector]](Counter)
+        """By destination: those of its trucks, here or departed."""
         terminal.trucks.watch(self._mind_trailer)
+        terminal.trucks.watch(self._mind_limits)
+        terminal.visits.watch(self._mind_limits)
+        terminal.doors.watch(self._mind_door)
         terminal.pallets.watch(self._mind_pallet)
         terminal.tasks.watch(self._mind_task)
-        self._begin()
         self._most_names = SPARE_NAMES
 
     def snapshot(self) -> Snapshot:
@@ -74,7 +94,7 @@ class Mirror:
             self._catch_up()
             self._most_names = 2 * self.model.names_known + SPARE_NAMES
         self._catch_up()
-        shift = self._terminal.shift
+        shift, self.model.tractors = self._terminal.shift, self._terminal.tractors
         return self.model.snapshot(shift.now, open_ended=not shift.closed, paused=shift.paused)
 
     def _begin(self) -> None:
@@ -82,6 +102,12 @@ class Mirror:
         self._counted: dict[tuple[str | None, str | None], set[Hashable]] = {}
         """The keys of the counted lots: by (truck, None), and by (None, destination)."""
         self._refusing: set[str] = set()
+        self._breaks: dict[str, list[rows.Break]] = {}
+        self._kinds: dict[str, Kind] = {}
+        """Of the pallets that are in the rows or loaded."""
+        self._bills: dict[Hashable, Pallet] = {}
+        """Those that have changed, each with one of its pallets."""
+        self._destinations = {stop for truck in terminal.trucks.values() for stop in truck.serves}
         self._trucks |= dict.fromkeys(terminal.trucks)
         self._doors |= dict.fromkeys(terminal.doors)
         self._piles |= dict.fromkeys(terminal.floor)
@@ -94,8 +120,31 @@ class Mirror:
 
     def _mind_pallet(self, *pallets: Pallet | None) -> None:
         for pallet in filter(None, pallets):
-            if pallet.where in ("inbound", "forks"):
-                (self._trucks if pallet.where == "inbound" else self._forklifts)[str(pallet.holder)] = None
+            self._kinds.pop(pallet.id, None)
+            if pallet.where in ("inbound", "outbound", "forks"):
+                (self._forklifts if pallet.where == "forks" else self._trucks)[str(pallet.holder)] = None
+            if pallet.shipment is not None:
+                self._bills[pallet.bill] = pallet
+
+    def _mind_limits(self, old: Truck | None, new: Truck | None) -> None:
+        if old and new and _offers(old) == _offers(new):
+            return
+        for truck, sign in (old, -1), (new, 1):
+            for stop in truck.serves if truck and truck.status != "cancelled" else ():
+                self._limits[stop][self.model.kinds.limits(truck)] += sign  # type: ignore[arg-type]
+                self._destinations.add(stop)
+                if not +self._limits[stop]:
+                    del self._limits[stop]
+
+    def _mind_door(self, old: Door | None, new: Door | None) -> None:
+        if (old and old.following) != (new and new.following):
+            for door in filter(None, (old, new)):
+                self._trucks |= dict.fromkeys(filter(None, (door.truck, door.following)))
+                if truck := self._terminal.trucks.get(door.truck or ""):
+                    self._mind_bills(truck)
+
+    def _mind_bills(self, truck: Truck) -> None:
+        self._bills |= {pallet.bill: pallet for pallet in self._terminal.aboard(truck) if pallet.shipment is not None}
 
     def _mind_task(self, *tasks: Task | None) -> None:
         for task in filter(None, tasks):
@@ -105,6 +154,14 @@ class Mirror:
 
     def _catch_up(self) -> None:
         """Rows are written after those that they point to."""
+        terminal = self._terminal
+        if self._swaps_in_one_move != terminal.swaps_in_one_move:
+            self._swaps_in_one_move = terminal.swaps_in_one_move
+            self._trucks |= dict.fromkeys(truck.id for truck in terminal.at_doors())
+        for truck in [terminal.trucks[id_] for id_ in self._trucks if id_ in terminal.trucks]:
+            if truck.door and (truck.status == "releasing" or self._swaps_in_one_move):
+                self._doors[truck.door] = None
+                self._trucks |= dict.fromkeys(filter(None, [terminal.doors[truck.door].following]))
         for id_ in self._trucks:
             self._write_truck(id_)
         for trailer in self._trailers:
@@ -113,6 +170,10 @@ class Mirror:
             self._write_door(id_)
         for id_ in self._pallets:
             self._write_pallet(id_)
+        for pallet in self._bills.values():
+            self._write_bill(pallet)
+        if self.model.bills.numbers:  # nothing else goes by these limits
+            self._write_limits()
         for id_ in self._piles:
             self._write_pile(id_)
         refusals_due = bool(self._refusing)
@@ -120,7 +181,15 @@ class Mirror:
             self._write_forklift(id_)
         if refusals_due or self._refusing:
             self._write_refusals()
-        for changed in self._trucks, self._trailers, self._doors, self._pallets, self._piles, self._forklifts:
+        for changed in (
+            self._trucks,
+            self._trailers,
+            self._doors,
+            self._pallets,
+            self._bills,
+            self._piles,
+            self._forklifts,
+        ):
             changed.clear()
 
     def _write_truck(self, id_: str) -> None:
@@ -130,6 +199,10 @@ class Mirror:
             self._pallets |= dict.fromkeys(pallet.id for pallet in terminal.aboard(Truck(id=id_, direction="inbound")))
             self._forklifts |= {task.forklift: None for task in terminal.tasks.values() if task.inbound == id_}
             self._forklifts |= {one.id: None for one in terminal.forklifts.values() if one.task is None}
+            for side in "inbound", "outbound":
+                self._mind_bills(Truck(id=id_, direction=side))
+            for pallet in terminal.aboard(Truck(id=id_, direction="outbound")):
+                self._kinds.pop(pallet.id, None)
         if truck is None:
             model.trucks.drop(id_)
             self._write_counted((id_, None), {})
@@ -156,7 +229,13 @@ class Mirror:
             ready_at = truck.retry_at or 0
         elif status == rows.CALLED:
             ready_at += config.timing.swap_s
-        if truck.door is None and truck.cut_off:
+        door = truck.door
+        if self._makes_way(truck):
+            door, status = None, rows.EXPECTED if truck.parked and not truck.dismissed else rows.GONE
+            ready_at = truck.since + config.timeouts.retry_s
+        elif status == rows.CALLED and self._stripped_for(truck):
+            ready_at = truck.since + config.timing.reload_s
+        if door is None and truck.cut_off:
             status = rows.GONE
         elif truck.door is None and (
             truck.held or truck.pin not in model.places or (status == rows.EXPECTED and truck.eta is None)
@@ -165,13 +244,21 @@ class Mirror:
         queues = (config.inbound_order if truck.direction == "inbound" else config.outbound_order) == "fcfs"
         waits_s = 0 if truck.urgent else inf if config.max_wait_s is None else config.max_wait_s
         first = model.stops(truck.serves)[0] if truck.direction == "outbound" else 0
+        limits, load = rows.NO_LIMITS, Kind(rows.NOTHING)
+        if truck.direction == "outbound":
+            limits, load = model.kinds.limits(truck), self._load(truck)
+        spare = less(limits, load)
         return rows.Truck(
             side=_SIDES[truck.direction],
             status=status,
-            door=NOBODY if truck.door is None else model.places[truck.door],
+            door=NOBODY if door is None else model.places[door],
             pin=NOBODY if truck.pin is None else model.places.get(truck.pin, NOBODY),
             held=truck.held,
-            dismissed=truck.dismissed,
+            dismissed=bool(truck.dismissed or (truck.filled and truck.at_door)),
+            parked=bool(truck.parked and door),
+            on_site=truck.status != "expected",
+            own_trailer=bool(truck.own_trailer),
+            reloading=status == rows.CALLED and self._stripped_for(truck) is not None,
             place=place,
             ready_at=ready_at,
             arrived_at=arrived_at,
@@ -179,18 +266,44 @@ class Mirror:
             stowage=STOWAGES[self._terminal.stowage_of(truck)] if truck.direction == "inbound" else rows.OPEN,
             capacity=truck.capacity,
             least=truck.least_load,
-            room=truck.capacity - truck.load,
-            spare_kg=inf if truck.max_weight_kg is None else truck.max_weight_kg - (truck.load_kg or 0),
+            limits=limits,
+            spare=(0, *spare[1:]) if truck.filled else spare,
+            shuns=load.shuns,
             cut_off=inf if truck.depart_by is None or truck.held else truck.depart_by,
             first_stop=first,
             last_stop=first + max(0, len(truck.open_stops) - 1),
         )
 
+    def _makes_way(self, truck: Truck) -> bool:
+        """It is told to leave, and its door is the next truck's already. Another visit of its trailer has to wait."""
+        if truck.status != "releasing":
+            return False
+        alone = not truck.trailer or self._terminal.by_trailer.count(truck.trailer) == 1
+        return bool(self._terminal.doors[str(truck.door)].following or (self._swaps_in_one_move and alone))
+
+    def _stripped_for(self, truck: Truck) -> Truck | None:
+        """The inbound truck whose trailer this one is called to take over."""
+        door = self._terminal.doors.get(truck.door or "")
+        reloads = door and door.following == truck.id and truck.reloads and truck.reloads == door.truck
+        return self._terminal.trucks[str(truck.reloads)] if reloads else None
+
+    def _load(self, truck: Truck) -> Kind:
+        """A headload counts from the call."""
+        source = self._stripped_for(truck)
+        pallets, units = self._terminal.aboard(source or truck), sum(source.freight.values()) if source else truck.load
+        return together(map(self._kind, pallets), units - len(pallets))
+
+    def _kind(self, pallet: Pallet) -> Kind:
+        if (kind := self._kinds.get(pallet.id)) is None:
+            kind = self._kinds[pallet.id] = self.model.kinds.of(pallet)
+        return kind
+
     def _write_door(self, id_: str) -> None:
         if door := self._terminal.doors.get(id_):
             model = self.model
             fields = model.doors[model.places[id_]]
-            fields["blocked"], fields["truck"] = door.blocked, self._truck(door.truck)
+            leaves = door.truck is not None and self._makes_way(self._terminal.trucks[door.truck])
+            fields["blocked"], fields["truck"] = door.blocked, self._truck(door.following if leaves else door.truck)
             if door.vacated_by is not None:
                 model.vacated_by[id_] = door.vacated_by
 
@@ -199,11 +312,43 @@ class Mirror:
         truck = model.trucks.numbers.get(str(pallet.holder), NOBODY) if pallet and pallet.where == "inbound" else NOBODY
         if pallet is None or (truck == NOBODY and pallet.where not in ("floor", "forks")):
             model.lots.drop(id_)
+            if pallet is None or pallet.holder not in model.trucks.numbers:
+                self._kinds.pop(id_, None)
             return
-        to = model.destinations.number(HELD + pallet.destination if pallet.held else pallet.destination)
+        to, bill = model.destinations.number(pallet.destination), NOBODY
+        if pallet.held:
+            to = model.destinations.put(HELD + pallet.destination, rows.Destination(held=True))
+        elif pallet.shipment is not None:
+            bill, self._bills[pallet.bill] = model.bills.number(pallet.bill), pallet
         place = self._lane(pallet.holder) if pallet.where == "floor" else NOBODY
         rank = pallet.since if truck == NOBODY else pallet.position
-        model.lots.put(id_, rows.Lot(to, 1, truck, place, True, pallet.weight_kg, rank))
+        model.lots.put(id_, rows.Lot(to, 1, truck, place, True, rank, *self._kind(pallet), bill))
+
+    def _write_bill(self, one: Pallet) -> None:
+        """`one` may be as it was before it changed. A bill rides the truck that was last loaded with it."""
+        terminal, model = self._terminal, self.model
+        pallets = [pallet for pallet in terminal.bill_of(one) if terminal.pallets.get(pallet.id) is pallet]
+        if not any(pallet.id in model.lots.numbers and not pallet.held for pallet in pallets):
+            model.bills.drop(one.bill)
+            return
+        loaded = [(pallet, truck) for pallet in pallets if (truck := self._carrier(pallet))]
+        rides = max(loaded, key=lambda entry: entry[0].since)[1] if loaded else None
+        load, loose = together(self._kind(pallet) for pallet, _ in loaded), any(pallet.may_split for pallet in pallets)
+        to = model.destinations.number(one.destination)
+        model.bills.put(one.bill, rows.Bill(to, self._truck(rides), load.amounts, load.classes, loose))
+
+    def _carrier(self, pallet: Pallet) -> str | None:
+        """The outbound truck, if it is still here, that has a pallet or is called to take it over as a headload."""
+        truck = self._terminal.trucks.get(pallet.holder or "") if pallet.where in ("inbound", "outbound") else None
+        if truck is None or pallet.where == "outbound":
+            return truck.id if truck else None
+        heir = self._terminal.trucks.get((truck.door and self._terminal.doors[truck.door].following) or "")
+        return heir.id if heir and self._stripped_for(heir) else None
+
+    def _write_limits(self) -> None:
+        for name in self._destinations:
+            self.model.destinations.put(name, rows.Destination(most=highest(+self._limits.get(name, Counter()))))
+        self._destinations.clear()
 
     def _write_pile(self, destination: str) -> None:
         """Each open retrieval gets a lot of its own, cut from the oldest batches in its lane."""
@@ -238,6 +383,10 @@ class Mirror:
             self.model.forklifts.drop(id_)
         else:
             self.model.forklifts.put(id_, self._forklift_row(forklift))
+        breaks = _breaks(forklift, self.model.forklifts.numbers[id_]) if forklift else []
+        if breaks != self._breaks.get(id_, []):
+            self._breaks = {name: rest for name, rest in (self._breaks | {id_: breaks}).items() if rest}
+            self.model.breaks = np.array([*chain(*self._breaks.values())], rows.dtype_of(rows.Break))
 
     def _forklift_row(self, forklift: Forklift) -> rows.Forklift:
         terminal, model = self._terminal, self.model
@@ -281,6 +430,25 @@ class Mirror:
         """A lane that has been taken out of the terminal file counts as the middle of the floor."""
         number = self.model.places.get(name, NOBODY)
         return number if number >= len(self.model.doors) else self.model.places[None]
+
+
+def _offers(truck: Truck) -> tuple[object, ...]:
+    return truck.serves, truck.capacity, truck.max_weight_kg, truck.limits
+
+
+def _breaks(forklift: Forklift, number: int) -> list[rows.Break]:
+    """A driver who is offline is counted on only after a break that this is, which lasts its length however late it
+    began."""
+    breaks = [rows.Break(number, begins, ends) for begins, ends in forklift.breaks or ()]
+    if forklift.status != "online":
+        taken = [away for away in breaks if away.begins - EARLY_BREAK_S <= forklift.since < away.ends]
+        if not taken or forklift.status == "silent":
+            return []
+        back_at = max(taken[0].ends, forklift.since + taken[0].ends - taken[0].begins)
+        breaks = [rows.Break(number, -inf, back_at), *(away for away in breaks if away.begins > back_at)]
+        if back_at >= (forklift.until or inf):
+            return []
+    return breaks + ([] if forklift.until is None else [rows.Break(number, forklift.until)])
 
 
 def _lot_key(task: Task) -> Hashable:

@@ -36,6 +36,7 @@ def _beyond_reach(problem: Problem) -> Iterator[str]:
         "underway": bool(problem.underway),
     }
     yield from (field for field, used in fields.items() if used)
+    yield from problem.physical_fields()
     for door in problem.doors:
         if door.role == "flex":
             yield f"door {door.id!r}: role 'flex'"

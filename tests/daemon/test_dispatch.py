@@ -131,18 +131,28 @@ def test_a_coming_truck_is_planned_for_not_called_and_given_up_when_overdue(solv
 
 
 @SOLVERS
-def test_a_cut_off_acts_with_no_event_and_is_flagged_early(solver):
+def test_a_cut_off_acts_with_no_event_and_freight_on_the_road_misses_nothing(solver):
     yard = Yard(solver=solver)
     yard.send("truck.announced", truck="T2", freight={"A": 3}, eta=START + 9000)
     yard.outbound("L1", "A", 5, depart_by=START + 3000)
     yard.inbound("T1", A=2)
     yard.work()
-    assert ("cut_off_at_risk", "L1") in yard.alerts()
+    assert ("cut_off_at_risk", "L1") not in yard.alerts()
     yard.wait(2999)
     assert yard.door("O1") == ("work", "L1")
     yard.wait(1)
     assert yard.door("O1") == ("release", "L1")
     assert yard.noticed("cut_off.missed") == []  # the rest is still on the road
+
+
+@SOLVERS
+def test_a_cut_off_is_flagged_early_for_freight_that_will_be_here_and_not_aboard(solver):
+    yard = Yard(solver=solver)
+    yard.send("truck.announced", truck="T2", freight={"A": 3}, eta=START + 2900)
+    yard.outbound("L1", "A", 5, depart_by=START + 3000)
+    yard.inbound("T1", A=2)
+    yard.work()
+    assert ("cut_off_at_risk", "L1") in yard.alerts()
 
 
 def test_no_task_is_given_that_would_end_after_the_cut_off():

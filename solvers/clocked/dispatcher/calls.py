@@ -1,105 +1,54 @@
-"""Which waiting truck a free door may take, and which it gets."""
+"""Which waiting truck is brought to which free door."""
 
 from math import inf
 
+from dockd.solvers.clocked.dispatcher.reloads import spares_door
+from dockd.solvers.clocked.dispatcher.turns import due_by, may_call, mind_queues
 from dockd.solvers.clocked.dispatcher.worth import (
+    URGENT,
     goes_first,
+    has_starved,
     inbound_worth,
     look_inbound,
     look_outbound,
     outbound_worth,
+    strip_worth,
     travel_m,
 )
-from dockd.solvers.clocked.rules.loading import choose_stop, docked_room, lacking, needed
-from dockd.solvers.clocked.rules.lots import at_hand
-from dockd.solvers.clocked.rules.rows import EXPECTED, INBOUND, LEAVING, NOBODY, OUTBOUND, YARD, Dock
-from dockd.solvers.clocked.rules.stays import call, fits, too_late, trailer_busy
+from dockd.solvers.clocked.rules.doors import is_free
+from dockd.solvers.clocked.rules.loading import docked_room, is_loaded, needed
+from dockd.solvers.clocked.rules.lots import is_reloadable
+from dockd.solvers.clocked.rules.rows import EXPECTED, INBOUND, NOBODY, OUTBOUND, UNLIMITED, Dock
+from dockd.solvers.clocked.rules.stays import call
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 
-DUE_SLACK_S = 0.01
-"""Plan files round their times."""
 
-
-@inner
-def _mind_queues(dock: Dock) -> None:
-    """Find whose turn it is on a side that queues, and how long the most overdue inbound truck has waited."""
-    rules, tally = dock.rules[0], dock.tally[0]
-    tally.first_inbound, tally.first_outbound, tally.due_by = NOBODY, NOBODY, inf
-    for number in dock.queue[: tally.waiting]:
-        truck = dock.trucks[number]
-        if truck.side == INBOUND:
-            if tally.first_inbound == NOBODY:
-                tally.first_inbound = number
-            if truck.call_by <= tally.now + DUE_SLACK_S and truck.status == YARD and not trailer_busy(dock, number):
-                tally.due_by = min(tally.due_by, truck.call_by)
-            continue
-        if truck.first_stop < truck.last_stop:
-            choose_stop(dock, number)
-        if rules.outbound_queues and tally.first_outbound == NOBODY and not too_late(dock, number):
-            tally.first_outbound = number if needed(dock, number) else NOBODY
-
-
-@inner
-def _leaves_inbound_a_door(dock: Dock, number: int, door: int) -> bool:
-    """An outbound truck may take a flex door only if inbound trucks keep one, or if it is sure to leave again."""
-    tally, truck = dock.tally[0], dock.trucks[number]
-    destination = dock.destinations[truck.destination]
-    awaited = tally.open_ended or tally.waiting_inbound > 0
-    for other in dock.destinations:
-        awaited |= other.open
-    if not dock.doors[door].takes_inbound or not awaited:
-        return True
-    kept = False
-    for other in range(len(dock.doors)):
-        spec = dock.doors[other]
-        if other != door and spec.takes_inbound and not spec.blocked:
-            holder = dock.trucks[spec.truck]
-            kept |= spec.truck == NOBODY or holder.status == LEAVING or (holder.side == INBOUND and not holder.held)
-    for other in dock.queue[: tally.waiting]:
-        kept &= dock.trucks[other].side != INBOUND or dock.trucks[other].pin != door
-    if kept:
-        return True
-    supply = at_hand(dock, truck.destination) - docked_room(dock, truck.destination, False)
-    plain = truck.first_stop == truck.last_stop
-    if supply >= truck.room and not truck.kept_room:
-        return True
-    if plain and not destination.open and destination.waiting <= at_hand(dock, truck.destination):
-        return True
-    spare = destination.sure_room - truck.room * (truck.cut_off == inf and truck.spare_kg == inf)
-    if plain and supply >= lacking(dock, number) and destination.waiting - supply <= spare:
-        return True
-    return bool(supply > 0 and truck.cut_off < inf and outbound_worth(dock, number, door) > 1e8)
-
-
-@inner
-def may_call(dock: Dock, number: int, door: int) -> bool:
-    """The rules that no priority and no plan can set aside."""
-    rules, tally, truck = dock.rules[0], dock.tally[0], dock.trucks[number]
-    if truck.status != YARD or not fits(dock, number, door) or trailer_busy(dock, number):
-        return False
-    if truck.side == INBOUND:
-        return bool(truck.call_by <= tally.due_by and (not rules.inbound_queues or number == tally.first_inbound))
-    if too_late(dock, number) or (rules.outbound_queues and number != tally.first_outbound):
-        return False
-    return needed(dock, number) and (not rules.has_flex or _leaves_inbound_a_door(dock, number, door))
+@inlined
+def weighs_sides(dock: Dock) -> bool:
+    """A yard move is worth saving, so it goes to the best of all free doors and not to the first."""
+    tally = dock.tally[0]
+    return bool((tally.tractors < UNLIMITED or tally.has_reloads) and not dock.priorities[0].in_door_order)
 
 
 @inlined
-def _unplanned(dock: Dock, number: int, last_resort: bool) -> bool:
+def _unplanned(dock: Dock, number: int, door: int, last_resort: bool) -> bool:
     """A truck that the plan has for another door is left to it. Where a search has only picked the next trucks, a
     side that has no choice takes its turn all the same."""
-    tally, truck = dock.tally[0], dock.trucks[number]
-    overdue = truck.side == INBOUND and truck.call_by <= tally.due_by < inf
-    return bool(truck.planned_door == NOBODY or last_resort or overdue)
+    truck = dock.trucks[number]
+    if truck.planned_door == NOBODY or last_resort:
+        return True
+    return bool(truck.call_by <= due_by(dock, door) < inf if truck.side == INBOUND else has_starved(dock, number))
 
 
 @inner
 def _best_inbound(dock: Dock, door: int, last_resort: bool) -> int:
     best, seen = NOBODY, 0
+    if not (dock.doors[door].takes_inbound and dock.tally[0].waiting_inbound):
+        return best
     for number in dock.queue[: dock.tally[0].waiting]:
         truck = dock.trucks[number]
-        if truck.side == INBOUND and _unplanned(dock, number, last_resort) and may_call(dock, number, door):
+        if truck.side == INBOUND and _unplanned(dock, number, door, last_resort) and may_call(dock, number, door):
             if not seen:
                 look_inbound(dock, door)
             truck.worth, seen = inbound_worth(dock, number), seen + 1
@@ -112,23 +61,27 @@ def _best_inbound(dock: Dock, door: int, last_resort: bool) -> int:
 
 @inner
 def _best_outbound(dock: Dock, door: int, last_resort: bool) -> int:
-    """Each destination puts up one truck. One whose freight is still far off gets no door yet."""
+    """Each destination puts up one truck. One whose freight is still far off gets no door yet, unless the tractors
+    may be too busy later."""
     rules, tally, best = dock.rules[0], dock.tally[0], NOBODY
+    if not (dock.doors[door].takes_outbound and tally.waiting > tally.waiting_inbound):
+        return best
     look_outbound(dock, door)
     for destination in dock.destinations:
-        destination.spare = NOBODY
+        destination.nominee = NOBODY
+    early = rules.outbound_queues or (weighs_sides(dock) and not last_resort)
     for number in dock.queue[: tally.waiting]:
         truck = dock.trucks[number]
-        if truck.side != OUTBOUND or not _unplanned(dock, number, last_resort):
+        if truck.side != OUTBOUND or not _unplanned(dock, number, door, last_resort):
             continue
         destination = dock.destinations[truck.destination]
-        if destination.spare == NOBODY or goes_first(dock, destination.spare, number):
+        if destination.nominee == NOBODY or goes_first(dock, destination.nominee, number):
             here = destination.waiting - destination.on_road + destination.coming
-            near = rules.outbound_queues or here > docked_room(dock, truck.destination, False)
-            if near and may_call(dock, number, door):
-                destination.spare = number
+            near = early or is_loaded(dock, number) or here > docked_room(dock, truck.destination, False)
+            if (near or (here > 0 and destination.irregular > 0)) and may_call(dock, number, door):
+                destination.nominee = number
     for destination in dock.destinations:
-        number = destination.spare
+        number = destination.nominee
         if number != NOBODY:
             dock.trucks[number].worth = outbound_worth(dock, number, door)
             if best == NOBODY or dock.trucks[number].worth > dock.trucks[best].worth:
@@ -149,20 +102,18 @@ def _wants_inbound(dock: Dock, door: int) -> bool:
 
 
 @inlined
-def _is_free(dock: Dock, door: int) -> bool:
-    spec = dock.doors[door]
-    return bool(spec.truck == NOBODY and not spec.blocked and spec.free_at <= dock.tally[0].now + DUE_SLACK_S / 10)
+def _are_alike(dock: Dock, one: int, other: int) -> bool:
+    door, spec = dock.doors[one], dock.doors[other]
+    alike = spec.takes_inbound == door.takes_inbound and spec.takes_outbound == door.takes_outbound
+    return bool(alike and spec.end_standing - spec.first_standing == door.end_standing - door.first_standing)
 
 
 @inner
 def _nearest_door(dock: Dock, number: int, door: int) -> int:
     """Of the free doors of the same kind, the one that shortens a truck's travel most."""
-    best, least, kind = door, inf, dock.doors[door]
+    best, least = door, inf
     for other in range(len(dock.doors)):
-        spec = dock.doors[other]
-        alike = spec.takes_inbound == kind.takes_inbound and spec.takes_outbound == kind.takes_outbound
-        alike &= spec.end_standing - spec.first_standing == kind.end_standing - kind.first_standing
-        spare = alike and _is_free(dock, other) and spec.next_planned == NOBODY
+        spare = _are_alike(dock, door, other) and is_free(dock, other) and dock.doors[other].next_planned == NOBODY
         if other == door or (spare and may_call(dock, number, other)):
             driven_m = travel_m(dock, number, other)
             if driven_m < least:
@@ -174,59 +125,150 @@ def _nearest_door(dock: Dock, number: int, door: int) -> int:
 def _planned_truck(dock: Dock, door: int, last_resort: bool) -> tuple[int, bool]:
     """The truck that the plan has for a door, if it can be called; and whether the door is to wait for it if not."""
     tally, number = dock.tally[0], dock.doors[door].next_planned
+    if number != NOBODY and tally.open_ended:
+        for other in dock.queue[: tally.waiting]:
+            if dock.trucks[other].side == OUTBOUND and has_starved(dock, other) and may_call(dock, other, door):
+                return int(other), False
     while number != NOBODY:
         truck = dock.trucks[number]
         if may_call(dock, number, door):
             return int(number), False
         if truck.side == INBOUND or needed(dock, number):
             soon = truck.status == EXPECTED and truck.ready_at <= tally.now + DISPATCH.waits_for_planned_s
-            overtakes = truck.side == INBOUND and truck.call_by > tally.due_by
+            overtakes = truck.side == INBOUND and truck.call_by > due_by(dock, door)
             return NOBODY, bool(tally.follows and not overtakes and (soon or not last_resort))
         number = truck.next_planned
     return NOBODY, False
 
 
 @inner
-def _call_one(dock: Dock, door: int, last_resort: bool) -> bool:
-    rules, tally, spec = dock.rules[0], dock.tally[0], dock.doors[door]
+def _call_or_ask(dock: Dock, number: int, door: int) -> None:
+    nearest = _nearest_door(dock, number, door) if dock.rules[0].nearest else door
+    if dock.tally[0].asks:
+        dock.tally[0].asking, dock.best[0].source = nearest, number
+    else:
+        call(dock, number, nearest)
+
+
+@inlined
+def _forget_worth(dock: Dock) -> None:
+    if dock.tally[0].asks:
+        for truck in dock.trucks:
+            truck.worth = -inf
+
+
+@inner
+def _fill_door(dock: Dock, door: int, last_resort: bool) -> bool:
     number, waits = _planned_truck(dock, door, last_resort)
     if number != NOBODY:
         call(dock, number, door)
         return True
     if waits:
         return False
-    if tally.asks:
-        for truck in dock.trucks:
-            truck.worth = -inf
-    inbound = _best_inbound(dock, door, last_resort) if spec.takes_inbound and tally.waiting_inbound else NOBODY
-    number = inbound
-    if spec.takes_outbound and tally.waiting > tally.waiting_inbound:
-        outbound = _best_outbound(dock, door, last_resort)
-        if outbound != NOBODY and (inbound == NOBODY or not _wants_inbound(dock, door)):
-            number = outbound
-    if number == NOBODY:
-        return False
-    nearest = _nearest_door(dock, number, door) if rules.nearest else door
-    if tally.asks:
-        tally.asking, dock.best[0].source = nearest, number
-    else:
-        call(dock, number, nearest)
+    _forget_worth(dock)
+    number, outbound = _best_inbound(dock, door, last_resort), _best_outbound(dock, door, last_resort)
+    if outbound != NOBODY and (number == NOBODY or not _wants_inbound(dock, door)):
+        number = outbound
+    if number != NOBODY:
+        _call_or_ask(dock, number, door)
+    return number != NOBODY
+
+
+@inner
+def _stands_for_its_kind(dock: Dock, door: int) -> bool:
+    """Of the free doors that would take the same trucks, only the one in the thick of the dock is weighed."""
+    spec = dock.doors[door]
+    if spec.pinned or spec.first_standing < spec.end_standing:
+        return True
+    for number in range(len(dock.doors)):
+        other = dock.doors[number]
+        nearer = other.across_m < spec.across_m or (other.across_m == spec.across_m and number < door)
+        if nearer and not other.pinned and is_free(dock, number) and _are_alike(dock, door, number):
+            return False
     return True
 
 
 @inner
+def _best_move(dock: Dock, last_resort: bool) -> tuple[int, int]:
+    """One choice over all free doors of both sides: a truck and its door, or NOBODY if no move is worth a tractor."""
+    priorities, best, where, most = dock.priorities[0], NOBODY, NOBODY, -inf if last_resort else 0.0
+    trailers_come = False
+    for spec in dock.doors:
+        trailers_come |= spec.truck != NOBODY and is_reloadable(dock, spec.truck)
+    for door in range(len(dock.doors)):
+        if not (is_free(dock, door) and _stands_for_its_kind(dock, door)):
+            continue
+        number = _best_inbound(dock, door, last_resort)
+        if number != NOBODY:
+            truck = dock.trucks[number]
+            worth = strip_worth(dock, door) + (URGENT if truck.call_by <= dock.tally[0].now else 0.0)
+            if worth > most:
+                best, where, most = number, door, worth
+        number = _best_outbound(dock, door, last_resort)
+        if number != NOBODY:
+            worth = dock.trucks[number].worth - priorities.load_least
+            if trailers_come and dock.trucks[number].own_trailer:
+                worth -= priorities.reload_waits
+            if worth > most and (last_resort or worth > URGENT / 2 or spares_door(dock, door)):
+                best, where, most = number, door, worth
+    return best, where
+
+
+@inner
+def _send_tractor(dock: Dock, last_resort: bool) -> bool:
+    for door in range(len(dock.doors)):
+        if is_free(dock, door) and dock.doors[door].next_planned != NOBODY:
+            number, _ = _planned_truck(dock, door, last_resort)
+            if number != NOBODY:
+                call(dock, number, door)
+                return True
+    _forget_worth(dock)
+    number, door = _best_move(dock, last_resort)
+    if number != NOBODY:
+        _call_or_ask(dock, number, door)
+    return number != NOBODY
+
+
+@inner
+def _could_call(dock: Dock) -> bool:
+    """Whether a truck in the yard could have a door, and its freight be worked."""
+    for door in range(len(dock.doors)):
+        if is_free(dock, door) and _stands_for_its_kind(dock, door):
+            for number in dock.queue[: dock.tally[0].waiting]:
+                truck = dock.trucks[number]
+                has_work = truck.side == INBOUND or dock.destinations[truck.destination].on_floor > 0
+                if has_work and may_call(dock, number, door):
+                    return True
+    return False
+
+
+@inner
 def call_trucks(dock: Dock, last_resort: bool) -> None:
-    """Fill the free doors."""
+    """Fill the free doors, as far as the tractors go."""
     tally = dock.tally[0]
     while tally.calls_due or last_resort:
         tally.calls_due, minded, called = False, False, False
-        for door in range(len(dock.doors) if tally.waiting else 0):
-            if _is_free(dock, door):
-                if not minded:
-                    _mind_queues(dock)
-                minded = not _call_one(dock, door, last_resort)
-                called |= not minded
-                if tally.asking != NOBODY or (called and last_resort):
-                    tally.calls_due = True
-                    return
+        for door in range(len(dock.doors)):
+            if not tally.waiting or tally.moving >= tally.tractors:
+                break
+            if not is_free(dock, door):
+                continue
+            if not minded:
+                mind_queues(dock)
+            if weighs_sides(dock):
+                called = _send_tractor(dock, last_resort)
+                break
+            minded = not _fill_door(dock, door, last_resort)
+            called |= not minded
+            if tally.asking != NOBODY or (called and last_resort):
+                break
+        if tally.asking != NOBODY or (called and last_resort):
+            tally.calls_due = True
+            return
         last_resort = False
+
+
+@inlined
+def waits_for_tractor(dock: Dock) -> bool:
+    tally = dock.tally[0]
+    return bool(tally.idle and tally.moving >= tally.tractors and _could_call(dock))

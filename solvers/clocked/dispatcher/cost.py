@@ -2,9 +2,10 @@
 
 from math import inf
 
+from dockd.solvers.clocked.dispatcher.deadlines import retrieval_s
 from dockd.solvers.clocked.dispatcher.shift import work_until
-from dockd.solvers.clocked.rules.lots import some_fits
-from dockd.solvers.clocked.rules.rows import DOCKED, GONE, INBOUND, OFFLINE, OUTBOUND, YARD, Dock
+from dockd.solvers.clocked.rules.room import some_fits
+from dockd.solvers.clocked.rules.rows import DOCKED, FOR_EVER, GONE, INBOUND, OFFLINE, OUTBOUND, YARD, Dock
 from dockd.solvers.kernel import inlined, inner, kernel
 from dockd.solvers.pointer import by_pointer
 from dockd.solvers.tuning import COST
@@ -15,13 +16,7 @@ def _missed(dock: Dock) -> float:
     moves = 0.0
     for truck in dock.trucks:
         moves += COST.missed_truck * (truck.short > 0) + COST.missed_unit * truck.short
-    return float(moves * dock.rules[0].move_s)
-
-
-@inlined
-def _retrieval_s(dock: Dock) -> float:
-    rules = dock.rules[0]
-    return float(rules.door_s + rules.lane_s + (rules.move_s - 2 * rules.door_s) / 2)
+    return float((moves + COST.split_bill * dock.tally[0].split) * dock.rules[0].move_s)
 
 
 @inner
@@ -31,15 +26,17 @@ def faults_at_end(dock: Dock) -> int:
     faults, awaited = tally.holding, tally.open_ended
     for destination in dock.destinations:
         awaited |= destination.open
-    for truck in dock.trucks:
+    for number in range(len(dock.trucks)):
+        truck = dock.trucks[number]
         if truck.status == GONE or not (truck.workable or (tally.is_whole and truck.side == INBOUND)):
             continue
         if truck.side == INBOUND:
             faults += truck.units + (not truck.held)
         elif truck.side == OUTBOUND and not awaited:
             faults += truck.status == DOCKED and not truck.held
-            for stop in range(truck.first_stop, truck.last_stop + 1 if truck.status == YARD else 0):
-                faults += some_fits(dock, dock.stops[stop], truck.spare_kg)
+            if truck.status == YARD:
+                for stop in range(truck.first_stop, truck.last_stop + 1):
+                    faults += some_fits(dock, number, dock.stops[stop])
     return int(faults)
 
 
@@ -54,7 +51,7 @@ def cost_at_end(dock: Dock) -> float:
         span_s = COST.open_end_share * (tally.worked_at - tally.began_at)
         span_s += (1 - COST.open_end_share) * free_s / max(1, tally.inbound_doors)
     for destination in dock.destinations:
-        later_s = _retrieval_s(dock) * (1 + rules.shift_weight / 2)
+        later_s = retrieval_s(dock) * (1 + rules.shift_weight / 2)
         cost += destination.on_floor * (later_s if destination.open else COST.stranded_unit * rules.move_s)
     cost += rules.wait_weight * tally.stays_s * tally.has_expected
     return float(cost + rules.shift_weight * tally.crew * span_s)
@@ -70,14 +67,14 @@ def score(dock: Dock) -> tuple[int, float]:
 def cost_ahead(dock: Dock, until: float) -> float:
     """Work a dock up to a time and let the open tasks end. What is left then is counted at its usual cost."""
     rules, tally = dock.rules[0], dock.tally[0]
-    if work_until(dock, until, 2**62) and not tally.open_ended:
+    if work_until(dock, until, FOR_EVER) and not tally.open_ended:
         return float(cost_at_end(dock) + COST.stranded_unit * rules.move_s * faults_at_end(dock))
     tally.paused, tally.timer_at = True, inf
-    work_until(dock, inf, 2**62)
+    work_until(dock, inf, FOR_EVER)
     crew_s = left_s = 0.0
     for forklift in dock.forklifts:
         crew_s += (max(until, forklift.since) - tally.began_at) * (forklift.phase != OFFLINE)
     for destination in dock.destinations:
         aboard = destination.unshipped - destination.on_floor
-        left_s += aboard * COST.unit_aboard * rules.move_s + destination.on_floor * _retrieval_s(dock)
+        left_s += aboard * COST.unit_aboard * rules.move_s + destination.on_floor * retrieval_s(dock)
     return float(tally.labour_s + left_s + rules.shift_weight * (crew_s + left_s) + _missed(dock))

@@ -8,30 +8,43 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dockd.solvers.amounts import amount_names
 from dockd.solvers.clocked.dispatcher.cost import score
-from dockd.solvers.clocked.dispatcher.obstacles import obstacle, unfinished
+from dockd.solvers.clocked.dispatcher.obstacles import find_unfit, obstacle, staged_units, unfinished
 from dockd.solvers.clocked.dispatcher.shift import dispatch, work
 from dockd.solvers.clocked.rules import rows
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy
-from dockd.solvers.clocked.rules.rows import NOBODY, Dock
+from dockd.solvers.clocked.rules.rows import FOR_EVER, NOBODY, Dock
 from dockd.solvers.tuning import DISPATCH
 
 _REASONS = {
     rows.EMPTY: "it is empty",
     rows.FULL: "it is full",
-    rows.HEAVY: "a pallet that waits for it would make it too heavy",
+    rows.NO_FIT: "freight that waits for it does not fit",
     rows.CUT_OFF: "its cut-off has come",
     rows.DISMISSED: "a supervisor released it",
     rows.LAST_LOAD: "no more freight is coming for it",
     rows.PART_LOAD: "it has its least load, and its door is wanted or nothing more will reach it",
     rows.NOT_NEEDED: "it is not needed",
+    rows.PARKED: "a supervisor wants its door back",
+    rows.RELOADED: "its trailer is loaded again where it stands",
+    rows.TWO_VISITS: "its trailer's number is in the yard too, with freight to be stripped",
 }
+_RULES = {
+    rows.CLASH: "keep_apart",
+    rows.OTHER_TRUCK: "shipment",
+    rows.INCOMPLETE: "shipment",
+    rows.TOO_LATE: "cut_off",
+}
+YARD_SIGHT_S = 3600
 
 
 class Call(NamedTuple):
     truck: str
     door: str
+    reloads: str | None = None
+    """The inbound truck whose trailer it takes over."""
 
 
 class Release(NamedTuple):
@@ -51,6 +64,8 @@ class Move(NamedTuple):
     """The door or lane."""
     takes_s: float
     metres: float
+    why: str | None = None
+    """The rule that keeps it off the docked trucks for its destination."""
 
 
 class Stay(NamedTuple):
@@ -60,6 +75,8 @@ class Stay(NamedTuple):
     """None once it has been called."""
     end: float | None
     """None while it waits for freight that is not known yet."""
+    reloads: bool = False
+    """It takes over the trailer that stands there."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +91,7 @@ class Outlook:
     left_behind: dict[str, int] = field(default_factory=dict)
     """Units on the floor at the end, by destination."""
     short: dict[str, int] = field(default_factory=dict)
-    """Units that trucks lack at their cut-offs."""
+    """Units that will be at the terminal by the cut-offs of trucks with room for them, and miss those."""
     awaits: bool = False
     """Some freight may come that could not be planned."""
     obstacle: tuple[Literal["floor", "doors"], str] | None = None
@@ -87,19 +104,32 @@ class Outlook:
     """Units that are not loaded yet, by destination."""
     aged: dict[str, int] = field(default_factory=dict)
     """Those that have lain on the floor for too long."""
+    unfit: dict[str, str] = field(default_factory=dict)
+    """The pallets that no known truck could take even when empty, each with the rule that keeps it off."""
+    oversize: list[tuple[str, str]] = field(default_factory=list)
+    """The bills, as shipment and destination, that travel in parts because no truck could take them whole."""
+    yard_wait_s: float = 0
+    """Forklift time that the next hour loses for want of a tractor."""
+
+
+def _rule(snapshot: Snapshot, why: int) -> str | None:
+    return amount_names(snapshot.model.layout.amounts)[why - rows.OVER] if why >= rows.OVER else _RULES.get(why)
 
 
 def decide(snapshot: Snapshot, policy: Policy) -> list[Call | Release | Move]:
     """The snapshot must be its model's latest."""
     model, places = snapshot.model, snapshot.model.place_names
-    dock = snapshot.start(policy, log=len(snapshot.forklifts) + 2 * len(snapshot.doors), stages=False)
+    dock = snapshot.start(
+        policy, log=len(snapshot.forklifts) + 3 * len(snapshot.doors), stages=False, keeps_breaks=False
+    )
     dispatch(dock)
     decisions: list[Call | Release | Move] = []
     for fields in dock.log[: dock.tally["decisions"][0]].tolist():
         made = rows.Decision(*fields)
         truck = None if made.truck == NOBODY else snapshot.truck_names[made.truck] or None
         if made.kind == rows.CALL:
-            decisions.append(Call(str(truck), str(places[made.place])))
+            reloads = None if made.reloads == NOBODY else snapshot.truck_names[made.reloads]
+            decisions.append(Call(str(truck), str(places[made.place]), reloads))
         elif made.kind == rows.RELEASE:
             decisions.append(Release(str(truck), _REASONS[made.why]))
         else:
@@ -115,6 +145,7 @@ def decide(snapshot: Snapshot, policy: Policy) -> list[Call | Release | Move]:
                 places[made.ends] if known else None,
                 made.ended_at - snapshot.tally.now,
                 metres + (2 * made.units - 1) * model.metres(made.place, made.ends) if known else metres,
+                _rule(snapshot, made.why),
             )
             decisions.append(move)
     return decisions
@@ -128,13 +159,21 @@ def foresee(snapshot: Snapshot, policy: Policy, whole: Snapshot | None = None) -
     carried = dock.forklifts["scanned"] & (dock.forklifts["source"] != NOBODY)
     planned = int(trucks["units"][trucks["workable"]].sum() + carried.sum())
     at_doors = np.flatnonzero(trucks["workable"] & (trucks["status"] >= rows.CALLED))
-    work(dock, inf, 2**62)
+    yard_wait_s = 0.0
+    if snapshot.tally.tractors < rows.UNLIMITED:
+        work(dock, snapshot.tally.now + YARD_SIGHT_S, FOR_EVER)
+        yard_wait_s = float(tally["yard_wait_s"])
+    work(dock, inf, FOR_EVER)
+    end = dock
+    if np.isinf(snapshot.breaks["ends"]).any():  # work that is left when the crew has gone home is no stall
+        snapshot = replace(snapshot, breaks=snapshot.breaks[np.isfinite(snapshot.breaks["ends"])])
+        work(end := snapshot.start(policy, seed=1, log=1), inf, FOR_EVER)
     called = np.flatnonzero(trucks["called_at"] < inf)
     order = np.concatenate((at_doors, called[np.argsort(trucks["called_at"][called], kind="stable")]))
-    fields = trucks[["door", "called_at", "left_at"]][order].tolist()
+    fields = trucks[["door", "called_at", "left_at", "reloading"]][order].tolist()
     stays = [
-        Stay(str(names[number]), str(snapshot.model.place_names[door]), *(None if at == inf else at for at in times))
-        for number, (door, *times) in zip(order.tolist(), fields, strict=True)
+        Stay(str(names[number]), str(snapshot.model.place_names[door]), _time(called_at), _time(left_at), reloads)
+        for number, (door, called_at, left_at, reloads) in zip(order.tolist(), fields, strict=True)
     ]
     idle = not (whole.tally.paused or start.tally["tasks"][0] or start.tally["swaps"][0])
     return Outlook(
@@ -143,15 +182,33 @@ def foresee(snapshot: Snapshot, policy: Policy, whole: Snapshot | None = None) -
         moves=int(tally["moves"]),
         end=float(tally["worked_at"]) if tally["moves"] else None,
         stays=stays,
-        left_behind=_by_destination(snapshot, dock.destinations["on_floor"]),
-        short={str(names[number]): int(trucks["short"][number]) for number in np.flatnonzero(trucks["short"])},
+        left_behind=_by_destination(snapshot, staged_units(dock)),
+        short={str(names[number]): int(trucks["missed"][number]) for number in np.flatnonzero(trucks["missed"])},
         awaits=bool(dock.destinations["open"].any()),
-        obstacle=obstacle(dock, snapshot) if score(dock)[0] else None,
+        obstacle=obstacle(end, snapshot) if score(end)[0] else None,
         idle=idle,
-        stalled=_stalled(snapshot, policy, start, dock, idle=idle),
-        known=_by_destination(snapshot, start.destinations["unshipped"] + start.destinations["awaited"]),
+        stalled=_stalled(snapshot, policy, start, end, idle=idle),
+        known=_by_destination(snapshot, np.ceil(start.destinations["unshipped"] + start.destinations["awaited"])),
         aged=_by_destination(snapshot, _aged(start)),
+        unfit=_unfit(whole, start),
+        oversize=[
+            whole.bill_keys[number][:2] for number in np.flatnonzero(start.bills["oversize"] & ~start.bills["loose"])
+        ],
+        yard_wait_s=yard_wait_s,
     )
+
+
+def _time(at: float) -> float | None:
+    return None if at == inf else at
+
+
+def _unfit(snapshot: Snapshot, start: Dock) -> dict[str, str]:
+    reasons = np.full(len(start.lots), NOBODY)
+    find_unfit(start, reasons)
+    return {
+        str(snapshot.lot_keys[lot]): str(_rule(snapshot, reasons[lot]))
+        for lot in np.flatnonzero(reasons > rows.ADMITTED)
+    }
 
 
 def _stalled(snapshot: Snapshot, policy: Policy, start: Dock, end: Dock, *, idle: bool) -> dict[str, bool]:
@@ -160,7 +217,7 @@ def _stalled(snapshot: Snapshot, policy: Policy, start: Dock, end: Dock, *, idle
         refusals = rows.copied(snapshot.refusals)
         refusals["until"][refusals["until"] > snapshot.tally.now] = inf
         end = replace(snapshot, refusals=refusals).start(policy, seed=1, log=1)
-        work(end, inf, 2**62)
+        work(end, inf, FOR_EVER)
     tally, trucks = start.tally[0], start.trucks
     beyond_horizon = (trucks["workable"] & (snapshot.trucks["status"] == rows.ABSENT)).any()
     more = bool(tally["open_ended"] or beyond_horizon)

@@ -2,22 +2,29 @@
 
 from math import ceil, inf
 
+from dockd.solvers.amounts import PARTS
+from dockd.solvers.clocked.dispatcher.deadlines import finishing_gain_s
+from dockd.solvers.clocked.dispatcher.lanes import choose_lane
+from dockd.solvers.clocked.dispatcher.reloads import kept_nose
+from dockd.solvers.clocked.rules.admission import admits, aged_lot, is_loading, kept_room, refusal
 from dockd.solvers.clocked.rules.loading import slack_s
-from dockd.solvers.clocked.rules.lots import aged_lot, floor_room, metres, middle, takes
-from dockd.solvers.clocked.rules.moves import carry_on, handling_s, issue, note_task, queue_s
-from dockd.solvers.clocked.rules.rows import DOCKED, HOLDING, INBOUND, LISTED, NOBODY, OPEN, OUTBOUND, Dock
+from dockd.solvers.clocked.rules.lots import can_stage, floor_room, is_reloadable, metres
+from dockd.solvers.clocked.rules.moves import carry_on, commit, handling_s, issue, queue_s
+from dockd.solvers.clocked.rules.rows import ADMITTED, DOCKED, HOLDING, INBOUND, LISTED, NOBODY, OPEN, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 
 CHOSEN_DOOR_COST = -1e7
 LAST_RESORT_COST = 1e6
+THRIFTY_STAGING_COST, THRIFTY_FETCHING_COST = 1e4, 5e3
+"""Where only moves count, these are done when nothing else is left."""
 
 
 @inner
 def refuses(dock: Dock, forklift: int, source: int, target: int, to: int) -> bool:
-    for refusal in dock.refusals:
-        same_route = refusal.source == source and refusal.target == target and refusal.destination == to
-        if refusal.forklift == forklift and same_route and refusal.until > dock.tally[0].now:
+    for spared in dock.refusals:
+        same_route = spared.source == source and spared.target == target and spared.destination == to
+        if spared.forklift == forklift and same_route and spared.until > dock.tally[0].now:
             return True
     return False
 
@@ -55,11 +62,14 @@ def _loading_cost(dock: Dock, target: int, begins: int) -> float:
     while other != NOBODY:
         rival = dock.trucks[other]
         ahead = rival.cut_off < truck.cut_off or (rival.cut_off == truck.cut_off and rival.room < truck.room)
-        if ahead and rival.status == DOCKED and takes(dock, other, 0.0):
+        if ahead and rival.status == DOCKED and is_loading(dock, other):
             cost += priorities.second_trailer
         other = rival.next_docked
     if truck.cut_off < inf:
-        cost -= DISPATCH.pressing_gain_s * min(2.0, max(0.0, 1 - slack_s(dock, target) / DISPATCH.pressing_s))
+        cost -= priorities.load_urgent * dock.destinations[truck.destination].urgency
+        if priorities.pressing:
+            near = min(2.0, max(0.0, 1 - slack_s(dock, target) / DISPATCH.pressing_s))
+            cost -= priorities.pressing * DISPATCH.pressing_gain_s * near
     return float(cost)
 
 
@@ -80,7 +90,7 @@ def _trailer_in_s(dock: Dock, lot: int) -> float:
     soonest, number = inf, dock.destinations[dock.lots[lot].destination].first_docked
     while number != NOBODY:
         truck = dock.trucks[number]
-        if takes(dock, number, dock.lots[lot].weight_kg):
+        if admits(dock, number, lot):
             soonest = min(soonest, 0.0 if truck.status == DOCKED else max(1.0, truck.ready_at - dock.tally[0].now))
         number = truck.next_docked
     return soonest
@@ -92,7 +102,7 @@ def _offer_transfers(dock: Dock, source: int, lot: int, cost: float) -> None:
     while number != NOBODY:
         truck = dock.trucks[number]
         has_place = truck.status == DOCKED and truck.crew < dock.rules[0].most_crew
-        if has_place and takes(dock, number, dock.lots[lot].weight_kg) and aged_lot(dock, number) == NOBODY:
+        if has_place and admits(dock, number, lot) and aged_lot(dock, number) == NOBODY:
             _offer(dock, source, lot, number, begins, cost + _loading_cost(dock, number, begins))
         number = truck.next_docked
 
@@ -113,25 +123,25 @@ def _staging_cost(dock: Dock, lot: int, trailer_in_s: float) -> float:
     elif destination.first_docked != NOBODY:
         cost += priorities.stage_full
     if _thrifty(dock) or (floor_room(dock) < DISPATCH.tight_floor and not priorities.never_waits):
-        return float(cost + 1e4) if _quiet(dock) else inf
+        return float(cost + THRIFTY_STAGING_COST) if _quiet(dock) else inf
     return float(cost)
 
 
 @inner
-def _offer_known(dock: Dock, source: int, cost: float, last_resort: bool) -> None:
-    """The jobs on a truck whose pallets can be named."""
+def _offer_known(dock: Dock, source: int, nose: int, cost: float, last_resort: bool) -> None:
+    """The jobs on a truck whose pallets can be named, up to the lot at which its headload begins."""
     priorities, truck = dock.priorities[0], dock.trucks[source]
     reach = dock.rules[0].reach if truck.stowage == LISTED else len(dock.lots)
     lot, depth, direct, stage_lot, stage_cost = truck.first_lot, 0, 0, NOBODY, inf
     stage_base = cost + priorities.stage_left * min(truck.units, 40)
-    while lot != NOBODY and depth < reach + DISPATCH.behind_reach:
+    while lot != nose and depth < reach + DISPATCH.behind_reach:
         if dock.lots[lot].units:
             trailer_in_s = _trailer_in_s(dock, lot)
             if trailer_in_s == 0:
                 direct += dock.lots[lot].units * (truck.stowage == OPEN or depth >= reach)
                 if depth < reach:
                     _offer_transfers(dock, source, lot, cost)
-            if depth < reach and floor_room(dock) > 0:
+            if depth < reach and can_stage(dock, lot, dock.tally[0].unloads):
                 if last_resort:  # its route may have been refused
                     _offer(dock, source, lot, NOBODY, truck.door, LAST_RESORT_COST + (trailer_in_s < inf))
                 elif trailer_in_s > 0:
@@ -173,47 +183,64 @@ def _offer_unknown(dock: Dock, source: int, cost: float) -> None:
 @inner
 def _offer_retrievals(dock: Dock, target: int, last_resort: bool) -> None:
     tally, priorities, truck = dock.tally[0], dock.priorities[0], dock.trucks[target]
-    if truck.crew >= dock.rules[0].most_crew or not takes(dock, target, 0.0):
+    if truck.crew >= dock.rules[0].most_crew or not is_loading(dock, target):
         return
     pile, aged = dock.destinations[truck.destination], aged_lot(dock, target)
     cost = priorities.retrieve - priorities.retrieve_late * (not tally.open_ended)
     cost += priorities.retrieve_crowds * (pile.at_doors >= truck.room)
     cost -= priorities.retrieve_fills * (pile.on_floor >= truck.room)
-    hurries = aged != NOBODY or last_resort or slack_s(dock, target) <= DISPATCH.pressing_s
+    if truck.cut_off < inf and priorities.hurry_s > 0:
+        near = 1 - pile.slack_s / priorities.hurry_s
+        cost += -priorities.hurry * min(2.0, near) if near > 0 else priorities.retrieve_defers * tally.pressure
+    hurries = truck.owed or aged != NOBODY or last_resort or slack_s(dock, target) <= DISPATCH.pressing_s
     if floor_room(dock) < DISPATCH.tight_floor:
         cost -= DISPATCH.pressing_gain_s
     elif _thrifty(dock) and not hurries and (pile.open or pile.waiting > pile.on_floor):
         # A place that the floor takes is lost to a direct move, so wait until that frees the door.
         if not _quiet(dock) or pile.on_floor < truck.room:
             return
-        cost += 5e3
+        cost += THRIFTY_FETCHING_COST
     lot, seen = pile.first_lot if aged == NOBODY else aged, 0
+    place, owed = NOBODY, False
     while lot != NOBODY and seen < (DISPATCH.lots_compared if aged == NOBODY else 1):
         staged = dock.lots[lot]
-        if staged.units and staged.weight_kg <= truck.spare_kg:
-            _offer(dock, NOBODY, lot, target, staged.place, cost + _loading_cost(dock, target, staged.place))
-            seen += 1
+        if staged.units and admits(dock, target, lot):
+            rides = staged.bill != NOBODY and dock.bills[staged.bill].kept
+            # The next lot in the same lane is no better a job.
+            if staged.place != place or rides != owed:
+                place, owed = staged.place, rides
+                base = cost + _loading_cost(dock, target, place)
+                if rides:
+                    base -= priorities.finish + finishing_gain_s(dock, truck.cut_off)
+                _offer(dock, NOBODY, lot, target, place, base)
+            seen += not truck.owed or rides
         lot = staged.next
 
 
 @inner
-def choose_lane(dock: Dock, begins: int, to: int) -> int:
-    if middle(dock) == len(dock.doors):
-        return middle(dock)
-    priorities, destination = dock.priorities[0], dock.destinations[to]
-    goal, weight = destination.last_door if destination.last_door != NOBODY else middle(dock), priorities.lane_to_guess
-    number = destination.first_docked
+def _offer_to_put_aside(dock: Dock) -> None:
+    """Held pallets that lie among other freight go to a lane of their own, once the crew has little else to do."""
+    for pile in dock.destinations:
+        lot = pile.first_lot if pile.held else NOBODY
+        while lot != NOBODY:
+            staged = dock.lots[lot]
+            moves = staged.units and not dock.places[staged.place].holds and can_stage(dock, lot, dock.tally[0].unloads)
+            if moves and dock.places[choose_lane(dock, staged.place, lot)].holds:
+                _offer(dock, NOBODY, lot, NOBODY, staged.place, DISPATCH.put_aside_s)
+            lot = staged.next
+
+
+@inner
+def _why_staged(dock: Dock, lot: int, takes_s: float) -> int:
+    """Why the docked trucks for a lot's destination refuse it, if there are some and they all do."""
+    number, why = dock.destinations[dock.lots[lot].destination].first_docked, ADMITTED
     while number != NOBODY:
-        if dock.trucks[number].room:
-            goal, weight = dock.trucks[number].door, priorities.lane_to_door
+        if dock.trucks[number].status == DOCKED:
+            why = refusal(dock, number, lot, takes_s)
+            if why == ADMITTED:
+                break
         number = dock.trucks[number].next_docked
-    alike = NOBODY if destination.last_lot == NOBODY else dock.lots[destination.last_lot].place
-    best, least = NOBODY, inf
-    for lane in range(len(dock.doors), middle(dock)):
-        cost = metres(dock, begins, lane) + weight * metres(dock, lane, goal) - priorities.lane_alike * (lane == alike)
-        if dock.places[lane].room > 0 and cost < least:
-            best, least = lane, cost
-    return best
+    return why
 
 
 @inner
@@ -222,15 +249,35 @@ def task_units(dock: Dock, source: int, target: int, units: int, lane: int) -> i
     of what forklifts could move side by side."""
     rules, tally = dock.rules[0], dock.tally[0]
     if target == NOBODY:
-        units = min(units, floor_room(dock), dock.places[lane].room)
+        units = min(units, floor_room(dock), dock.places[lane].room // PARTS)
     else:
-        units = min(units, dock.trucks[target].room - dock.trucks[target].kept_room)
+        units = min(units, int(dock.trucks[target].room - kept_room(dock, target)))
     truck, abreast = dock.trucks[target if source == NOBODY else source], min(rules.per_door, tally.crew)
     under_way = truck.crew * max(0.0, truck.busy_until - tally.now) / rules.move_s
     units = min(units, rules.most_units, ceil((units + under_way) / abreast - 1e-6))
     if target != NOBODY and dock.trucks[target].cut_off < inf:
-        units = min(units, int((dock.trucks[target].cut_off - tally.now) / rules.longest_move_s))
+        units = min(units, int((dock.trucks[target].cut_off - tally.now) / rules.last_task_s))
     return max(1, units)
+
+
+@inlined
+def _offer_stripping(dock: Dock, source: int, last_resort: bool) -> None:
+    rules, tally, priorities, truck = dock.rules[0], dock.tally[0], dock.priorities[0], dock.trucks[source]
+    cost = priorities.left_aboard * min(truck.units, 40)
+    cost += priorities.remote * dock.doors[truck.door].remote_m * rules.pace_s
+    if priorities.never_waits:
+        cost += 1e-9 * (truck.ready_at - tally.now)
+    if tally.has_cut_offs:
+        cost += priorities.strip_stranded * truck.stranded - priorities.strip_urgent * truck.urgency
+        if truck.owed_by < inf:
+            cost -= priorities.finish + finishing_gain_s(dock, truck.owed_by)
+    nose = NOBODY
+    if tally.has_reloads and priorities.headload and not last_resort and is_reloadable(dock, source):
+        nose = kept_nose(dock, source)
+    if truck.stowage == OPEN or truck.stowage == LISTED:
+        _offer_known(dock, source, nose, cost, last_resort)
+    elif nose == NOBODY:
+        _offer_unknown(dock, source, cost)
 
 
 @inner
@@ -248,28 +295,25 @@ def give_jobs(dock: Dock, last_resort: bool) -> None:
             if truck.status != DOCKED or not truck.workable:
                 continue
             if truck.side == INBOUND and truck.crew < most_unloading:
-                cost = priorities.left_aboard * min(truck.units, 40)
-                cost += priorities.remote * dock.doors[door].remote_m * rules.pace_s
-                if priorities.never_waits:
-                    cost += 1e-9 * (truck.ready_at - tally.now)
-                if truck.stowage == OPEN or truck.stowage == LISTED:
-                    _offer_known(dock, number, cost, last_resort)
-                else:
-                    _offer_unknown(dock, number, cost)
+                _offer_stripping(dock, number, last_resort)
             elif truck.side == OUTBOUND and dock.destinations[truck.destination].on_floor:
                 _offer_retrievals(dock, number, last_resort)
+        if tally.misplaced and rules.has_hold_lane:
+            _offer_to_put_aside(dock)
         if best.cost == inf:
             return
-        units, lane = 1, NOBODY
+        units, lane, why = 1, NOBODY, ADMITTED
         if best.lot != NOBODY:
             lot = dock.lots[best.lot]
             if best.target == NOBODY:
-                lane = choose_lane(dock, dock.trucks[best.source].door, lot.destination)
+                begins = lot.place if best.source == NOBODY else dock.trucks[best.source].door
+                lane = choose_lane(dock, begins, best.lot)
+                why = _why_staged(dock, best.lot, rules.last_task_s) if len(dock.log) else ADMITTED
             # While time counts, a better job may turn up before a second unit is staged.
             one_by_one = priorities.never_waits or (best.target == NOBODY and rules.shift_weight)
             if lot.units > 1 and not (one_by_one and rules.most_units <= DISPATCH.few_units):
                 units = task_units(dock, best.source, best.target, lot.units, lane)
-        issue(dock, best.forklift, best.source, best.lot, best.target, units, lane)
+        issue(dock, best.forklift, best.source, best.lot, best.target, units, lane, why)
         if last_resort:
             return
 
@@ -282,14 +326,15 @@ def route_held(dock: Dock) -> None:
         forklift = dock.forklifts[number]
         if forklift.phase != HOLDING:
             continue
-        lot, best, least = dock.lots[forklift.lot], NOBODY, inf
+        lot, best, least, why = dock.lots[forklift.lot], NOBODY, inf, ADMITTED
         target = dock.destinations[lot.destination].first_docked
         while target != NOBODY:
             truck = dock.trucks[target]
-            has_place = truck.status == DOCKED and truck.crew < rules.most_crew and takes(dock, target, lot.weight_kg)
-            aged = aged_lot(dock, target)
-            if has_place and (aged == NOBODY or (forklift.source == NOBODY and lot.rank <= dock.lots[aged].rank)):
-                carry_m = metres(dock, forklift.begins, truck.door)
+            carry_m, aged = metres(dock, forklift.begins, truck.door), aged_lot(dock, target)
+            takes_s = rules.last_task_s if tally.is_whole or not rules.pace_s else carry_m * rules.pace_s + rules.door_s
+            has_place = truck.status == DOCKED and truck.crew < rules.most_crew
+            in_turn = aged == NOBODY or (forklift.source == NOBODY and lot.rank <= dock.lots[aged].rank)
+            if has_place and in_turn and refusal(dock, target, forklift.lot, takes_s) == ADMITTED:
                 cost = carry_m * rules.metre_s + _loading_cost(dock, target, forklift.begins)
                 cost += priorities.queue * queue_s(dock, target, tally.now + carry_m * rules.pace_s)
                 if cost < least and not refuses(dock, number, forklift.source, target, lot.destination):
@@ -297,11 +342,10 @@ def route_held(dock: Dock) -> None:
             target = truck.next_docked
         if best != NOBODY:
             forklift.ends = dock.trucks[best].door
-        elif min(tally.floor_room, tally.lane_room) > 0 and not refuses(
-            dock, number, forklift.source, NOBODY, lot.destination
-        ):
-            forklift.ends = choose_lane(dock, forklift.begins, lot.destination)
+        elif can_stage(dock, forklift.lot, 0) and not refuses(dock, number, forklift.source, NOBODY, lot.destination):
+            forklift.ends = choose_lane(dock, forklift.begins, forklift.lot)
+            why = _why_staged(dock, forklift.lot, rules.last_task_s) if len(dock.log) else ADMITTED
         else:
             continue
         forklift.target, forklift.since, tally.holding = best, tally.now, tally.holding - 1
-        note_task(dock, number, carry_on(dock, number))
+        commit(dock, number, carry_on(dock, number), why)

@@ -7,9 +7,11 @@ soonest, and the floor gives or takes the rest. Forklifts then take the most pre
 from math import inf
 
 from dockd.solvers.clocked.dispatcher.jobs import refuses, task_units
-from dockd.solvers.clocked.rules.lots import aged_lot, floor_room, metres, middle, takes
+from dockd.solvers.clocked.rules.admission import admits, aged_lot, is_loading
+from dockd.solvers.clocked.rules.lots import floor_room, metres, middle
 from dockd.solvers.clocked.rules.moves import issue
 from dockd.solvers.clocked.rules.rows import (
+    ADMITTED,
     CALLED,
     DOCKED,
     INBOUND,
@@ -29,7 +31,7 @@ def _enter(dock: Dock, door: int, number: int) -> None:
     dock.doors[door].present = number
     if number != NOBODY:
         truck = dock.trucks[number]
-        truck.unshared, truck.shared, lot = truck.room, UNLIMITED, truck.first_lot
+        truck.unshared, truck.shared, lot = int(truck.room), UNLIMITED, truck.first_lot
         while lot != NOBODY:
             dock.lots[lot].unshared, lot = dock.lots[lot].units, dock.lots[lot].next
 
@@ -82,8 +84,8 @@ def _exchange(dock: Dock, door: int) -> None:
 @inlined
 def _fetch(dock: Dock, number: int, most: int) -> int:
     pile = dock.destinations[dock.trucks[number].destination]
-    units: int = max(0, min(most, pile.spare, dock.trucks[number].unshared))
-    pile.spare -= units
+    units: int = max(0, min(most, pile.unshared, dock.trucks[number].unshared))
+    pile.unshared -= units
     _share(dock, NOBODY, NOBODY, number, units, 0)
     return units
 
@@ -93,10 +95,10 @@ def share_out(dock: Dock) -> None:
     tally, staged, room = dock.tally[0], 0, floor_room(dock)
     tally.shares, tally.shares_due = 0, False
     for pile in dock.destinations:
-        pile.spare = pile.on_floor
+        pile.unshared = int(pile.on_floor)
     for forklift in dock.forklifts:
         if forklift.phase >= TO_SOURCE and forklift.target == NOBODY and forklift.lot != NOBODY:
-            dock.destinations[dock.lots[forklift.lot].destination].spare += forklift.units
+            dock.destinations[dock.lots[forklift.lot].destination].unshared += forklift.units
         elif forklift.phase >= TO_SOURCE and forklift.source == NOBODY:
             room += forklift.units
     for door in range(len(dock.doors)):
@@ -117,7 +119,7 @@ def share_out(dock: Dock) -> None:
         _exchange(dock, door)
         if truck.side == OUTBOUND:
             room += _fetch(dock, number, UNLIMITED)
-            truck.shared = truck.room - truck.unshared if truck.leaves < UNLIMITED else UNLIMITED
+            truck.shared = int(truck.room) - truck.unshared if truck.leaves < UNLIMITED else UNLIMITED
         lot, rest = truck.first_lot, 0
         while lot != NOBODY:
             rest, lot = rest + dock.lots[lot].unshared, dock.lots[lot].next
@@ -126,7 +128,7 @@ def share_out(dock: Dock) -> None:
                 room += _fetch(dock, other.present, rest - room)
         lot = truck.first_lot
         while lot != NOBODY:
-            dock.destinations[dock.lots[lot].destination].spare += dock.lots[lot].unshared
+            dock.destinations[dock.lots[lot].destination].unshared += dock.lots[lot].unshared
             _share(dock, number, lot, NOBODY, dock.lots[lot].unshared, staged)
             lot = dock.lots[lot].next
         staged, room = staged + rest, room - rest
@@ -181,12 +183,13 @@ def _load_aged(dock: Dock) -> None:
         target = door.truck
         while target != NOBODY and dock.trucks[target].side == OUTBOUND and dock.trucks[target].workable:
             lot = aged_lot(dock, target)
-            if lot == NOBODY or _places(dock, target, dock.tally[0].now)[0] <= 0 or not takes(dock, target, 0.0):
+            if lot == NOBODY or _places(dock, target, dock.tally[0].now)[0] <= 0:
                 break
             forklift = _nearest_idle(dock, NOBODY, target, lot)
             if forklift == NOBODY:
                 return
-            issue(dock, forklift, NOBODY, lot, target, task_units(dock, NOBODY, target, dock.lots[lot].units, 0), 0)
+            units = task_units(dock, NOBODY, target, dock.lots[lot].units, NOBODY)
+            issue(dock, forklift, NOBODY, lot, target, units, NOBODY, ADMITTED)
             dock.tally[0].shares_due = True
 
 
@@ -205,7 +208,7 @@ def follow_shares(dock: Dock) -> None:
         source, target, units = share.source, share.target, share.units
         if not tally.idle or not free:
             return
-        if not units or (target != NOBODY and not takes(dock, target, 0.0)):
+        if not units or (target != NOBODY and not is_loading(dock, target)):
             continue
         if first == NOBODY:
             first = turn
@@ -227,7 +230,7 @@ def follow_shares(dock: Dock) -> None:
             if (
                 min(soon_in, soon_out, most) <= 0
                 or lot == NOBODY
-                or (target != NOBODY and not takes(dock, target, 0.0))
+                or (target != NOBODY and not admits(dock, target, lot))
             ):
                 break
             most = task_units(dock, source, target, min(most, dock.lots[lot].units), middle(dock))
@@ -237,7 +240,7 @@ def follow_shares(dock: Dock) -> None:
                 forklift = _nearest_idle(dock, source, target, lot)
                 if forklift == NOBODY:
                     break
-                issue(dock, forklift, source, lot, target, most, middle(dock))
+                issue(dock, forklift, source, lot, target, most, middle(dock), ADMITTED)
                 share.units -= most
             units, free = units - most, free - 1
             if source != NOBODY:

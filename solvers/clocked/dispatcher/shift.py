@@ -2,14 +2,17 @@
 
 from math import inf
 
-from dockd.solvers.clocked.dispatcher.calls import call_trucks
+from dockd.solvers.clocked.dispatcher.calls import call_trucks, waits_for_tractor, weighs_sides
+from dockd.solvers.clocked.dispatcher.deadlines import review_cut_offs
 from dockd.solvers.clocked.dispatcher.jobs import give_jobs, route_held
+from dockd.solvers.clocked.dispatcher.reloads import reload_trailers
 from dockd.solvers.clocked.dispatcher.shares import follow_shares, share_out
+from dockd.solvers.clocked.rules.departures import release_trucks
 from dockd.solvers.clocked.rules.loading import choose_stop, turn_to_stop
 from dockd.solvers.clocked.rules.lots import jammed
 from dockd.solvers.clocked.rules.moves import advance
 from dockd.solvers.clocked.rules.rows import DOCKED, EPSILON_S, NOBODY, Dock
-from dockd.solvers.clocked.rules.stays import keep_time, release_trucks
+from dockd.solvers.clocked.rules.stays import keep_time
 from dockd.solvers.kernel import inner, kernel
 from dockd.solvers.pointer import by_pointer
 
@@ -22,7 +25,7 @@ def _skip_a_stop(dock: Dock) -> None:
         if door.truck == NOBODY or truck.status != DOCKED or not truck.workable or truck.first_stop == truck.last_stop:
             continue
         for stop in range(truck.last_stop, truck.first_stop - 1, -1):
-            turn_to_stop(dock, door.truck, stop, 0)
+            turn_to_stop(dock, door.truck, stop, True)
             route_held(dock)
             if not dock.tally[0].tasks:
                 give_jobs(dock, True)
@@ -34,12 +37,17 @@ def _skip_a_stop(dock: Dock) -> None:
 @inner
 def _decide(dock: Dock) -> None:
     tally = dock.tally[0]
+    if tally.now >= tally.reviewed_at + tally.review_s and (tally.has_cut_offs or weighs_sides(dock)):
+        review_cut_offs(dock)
+        tally.calls_due = True  # what a move is worth has changed
     if tally.holding:
         route_held(dock)
     if tally.paused:
         return
     if tally.follows and tally.shares_due:
         share_out(dock)
+    if tally.releases_due and tally.has_reloads:
+        reload_trailers(dock)
     if tally.releases_due:
         release_trucks(dock, False)
     if tally.calls_due:
@@ -62,6 +70,7 @@ def _decide(dock: Dock) -> None:
         tally.shares_due = True
         if not tally.tasks and jammed(dock):
             _skip_a_stop(dock)
+    tally.wants_tractor = waits_for_tractor(dock)
 
 
 @inner
@@ -79,6 +88,8 @@ def work_until(dock: Dock, until: float, most_decisions: int) -> bool:
                 soonest, forklift = dock.due[number], number
         if min(soonest, tally.timer_at) == inf:
             return True
+        if tally.wants_tractor:
+            tally.yard_wait_s += tally.idle * max(0.0, min(soonest, tally.timer_at, until) - tally.now)
         if min(soonest, tally.timer_at) > until:
             tally.now = until
             return False

@@ -2,14 +2,17 @@
 
 from math import inf
 
-from dockd.solvers.clocked.rules.loading import docked_room, lacking, slack_s
-from dockd.solvers.clocked.rules.lots import at_hand, metres
+from dockd.solvers.clocked.dispatcher.deadlines import is_stranded
+from dockd.solvers.clocked.rules.doors import is_free
+from dockd.solvers.clocked.rules.loading import docked_room, is_loaded, lacking, slack_s
+from dockd.solvers.clocked.rules.lots import at_hand, is_reloadable, metres, nose_of
 from dockd.solvers.clocked.rules.rows import INBOUND, LISTED, NOBODY, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 
 URGENT, PRESSING = 1e6, 1e9
 """Each outranks all below it."""
+HOUR_S = 3600
 
 
 @inner
@@ -17,7 +20,7 @@ def look_outbound(dock: Dock, door: int) -> None:
     """Sum up, by destination, the freight that a trailer at this door could get."""
     rules, tally = dock.rules[0], dock.tally[0]
     for destination in dock.destinations:
-        destination.coming = destination.at_tails = destination.detour_m = 0.0
+        destination.coming = destination.at_tails = destination.detour_m = destination.noses = 0.0
     for source in range(len(dock.doors)):
         number = dock.doors[source].truck
         if number == NOBODY or dock.trucks[number].side != INBOUND or not dock.trucks[number].workable:
@@ -34,8 +37,13 @@ def look_outbound(dock: Dock, door: int) -> None:
                 if truck.stowage == LISTED
                 else min(1.0, DISPATCH.tail_pallets / truck.units)
             )
-            destination.at_tails += aboard.units * soon
+            destination.at_tails += aboard.units * aboard.size * soon
             lot, depth = aboard.next, depth + 1
+        if tally.has_reloads and is_reloadable(dock, number):
+            nose, units = nose_of(dock, number)
+            if units:
+                destination = dock.destinations[dock.lots[nose].destination]
+                destination.noses = max(destination.noses, units)
     sight, seen = DISPATCH.coming_trucks * max(1, tally.inbound_doors), 0
     for number in dock.queue[: tally.waiting]:
         truck = dock.trucks[number]
@@ -44,16 +52,76 @@ def look_outbound(dock: Dock, door: int) -> None:
         in_order = rules.inbound_queues and not dock.priorities[0].never_waits
         lot, share = truck.first_lot, 2 - 2 * seen / sight if in_order else 1.0
         while lot != NOBODY:
-            dock.destinations[dock.lots[lot].destination].coming += share * dock.lots[lot].units
-            lot = dock.lots[lot].next
+            aboard = dock.lots[lot]
+            dock.destinations[aboard.destination].coming += share * aboard.units * aboard.size
+            lot = aboard.next
         seen += 1
         if seen == sight:
             break
-    booked = 1
+    booked, doorless, free = 1.0, 0, 0
     for destination in dock.destinations:
         booked += destination.booked_room
+        doorless += destination.first_docked == NOBODY and destination.booked_room > 0 and destination.waiting > 0
     for destination in dock.destinations:
-        destination.value = destination.booked_room * DISPATCH.trailer_load * tally.inbound_doors / booked
+        destination.flow = destination.booked_room * DISPATCH.trailer_load * tally.inbound_doors / booked
+    for other in range(len(dock.doors)):
+        free += dock.doors[other].takes_outbound and is_free(dock, other)
+    tally.contention = max(0.0, 1 - free / max(1, doorless))
+
+
+@inlined
+def _dock_slack_s(dock: Dock, number: int) -> float:
+    """How long a waiting truck can wait, and still be loaded after another truck."""
+    rules = dock.rules[0]
+    loading_s = (dock.trucks[number].capacity + DISPATCH.trailer_load) * rules.move_s / rules.per_door
+    return float(slack_s(dock, number) - 2 * rules.swap_s - loading_s)
+
+
+@inner
+def must_dock_now(dock: Dock, number: int) -> bool:
+    """An outbound truck has freight at the terminal, and its cut-off leaves no time to wait for a better moment."""
+    truck = dock.trucks[number]
+    destination = dock.destinations[truck.destination]
+    if truck.cut_off == inf:
+        return False
+    if dock.priorities[0].last_call_s:
+        left_s = min(destination.slack_s, truck.cut_off - dock.tally[0].now) - dock.rules[0].swap_s
+        presses = left_s <= dock.priorities[0].last_call_s
+    else:
+        presses = _dock_slack_s(dock, number) <= 0
+    here = destination.waiting - destination.on_road
+    return bool(presses and (is_loaded(dock, number) or here > docked_room(dock, truck.destination, False)))
+
+
+@inlined
+def has_starved(dock: Dock, number: int) -> bool:
+    """On a dock that does not close, an outbound truck's load has lain on the floor for too long."""
+    tally, destination = dock.tally[0], dock.destinations[dock.trucks[number].destination]
+    if not tally.open_ended or destination.first_lot == NOBODY or destination.first_docked != NOBODY:
+        return False
+    lain_s = tally.now - dock.lots[destination.first_lot].rank
+    too_long = lain_s >= min(dock.rules[0].floor_limit_s, DISPATCH.starved_s)
+    return bool(too_long and destination.on_floor >= lacking(dock, number))
+
+
+@inner
+def _cut_off_worth(dock: Dock, number: int, room: float) -> float:
+    """What its cut-off adds to an outbound truck, beside so much room in those at the doors."""
+    tally, priorities, truck = dock.tally[0], dock.priorities[0], dock.trucks[number]
+    destination = dock.destinations[truck.destination]
+    worth = priorities.cut_off * max(0.0, 1 - _dock_slack_s(dock, number) / DISPATCH.cut_off_sight_s)
+    here = min(truck.room, max(0.0, destination.waiting - destination.on_road - room))
+    worth += priorities.due * destination.urgency * here
+    if priorities.due_soon_s > 0:
+        worth += priorities.due_soon * here * max(0.0, 1 - destination.slack_s / priorities.due_soon_s)
+    # One that cannot be filled keeps its door until its cut-off, or until all its freight has come.
+    unfilled = max(0.0, 1 - (destination.waiting - room) / max(1.0, lacking(dock, number)))
+    if unfilled or not destination.open:
+        stands = unfilled if destination.open else 1.0 if unfilled else 0.0
+        hours = min(truck.cut_off - tally.now, DISPATCH.longest_stand_s) / HOUR_S
+        later_h = min(tally.latest_cut_off - truck.cut_off, DISPATCH.longest_stand_s) / HOUR_S
+        worth += tally.contention * stands * (priorities.leaves_first * later_h - priorities.stands * hours)
+    return float(worth)
 
 
 @inner
@@ -61,10 +129,11 @@ def outbound_worth(dock: Dock, number: int, door: int) -> float:
     rules, tally, priorities, truck = dock.rules[0], dock.tally[0], dock.priorities[0], dock.trucks[number]
     to = truck.destination
     destination, room = dock.destinations[to], docked_room(dock, to, False)
-    staged, flow = min(destination.on_floor, truck.capacity + room), destination.value * tally.open_ended
+    staged, flow = min(destination.on_floor, truck.capacity + room), destination.flow * tally.open_ended
     worth = destination.at_doors + priorities.at_tails * destination.at_tails + priorities.coming * destination.coming
     worth += (priorities.on_floor + priorities.on_floor_late * (not tally.open_ended)) * staged
     worth += priorities.floor_beyond * (destination.on_floor - staged) + priorities.flow * flow
+    worth += priorities.on_road * min(destination.on_road, truck.capacity)
     worth -= priorities.docked_room * room + priorities.docked * (3 * room > truck.capacity)
     worth -= priorities.surplus * max(0.0, worth - truck.capacity)
     wants = lacking(dock, number) + room
@@ -75,16 +144,10 @@ def outbound_worth(dock: Dock, number: int, door: int) -> float:
     later = (destination.coming / DISPATCH.coming_trucks + flow) / 2
     worth -= priorities.remote_flow * later * dock.doors[door].remote_m * rules.metre_s / 60
     if truck.cut_off < inf:
-        # It must dock about now if it could not be loaded after another truck.
-        slack = (
-            slack_s(dock, number)
-            - 2 * rules.swap_s
-            - (truck.capacity + DISPATCH.trailer_load) * rules.move_s / rules.per_door
-        )
-        worth += priorities.cut_off * max(0.0, 1 - slack / DISPATCH.cut_off_sight_s)
-        if slack <= 0 and destination.waiting - destination.on_road > room:
-            return float(PRESSING - (truck.cut_off - tally.now))
-    if truck.call_by <= tally.now or truck.pin != NOBODY:
+        worth += _cut_off_worth(dock, number, room)
+        if must_dock_now(dock, number):
+            return float(URGENT + worth if priorities.last_call_s else PRESSING - (truck.cut_off - tally.now))
+    if truck.call_by <= tally.now or truck.pin != NOBODY or truck.owed or has_starved(dock, number):
         worth += URGENT
     return float(worth)
 
@@ -93,6 +156,8 @@ def outbound_worth(dock: Dock, number: int, door: int) -> float:
 def goes_first(dock: Dock, one: int, other: int) -> bool:
     """Of two trucks for one destination, whether the second in the queue is called before the first."""
     first, second, now = dock.trucks[one], dock.trucks[other], dock.tally[0].now
+    if is_loaded(dock, one) != is_loaded(dock, other):
+        return is_loaded(dock, other)
     if (second.call_by <= now) != (first.call_by <= now):
         return bool(second.call_by <= now)
     if second.cut_off != first.cut_off:
@@ -113,17 +178,24 @@ def look_inbound(dock: Dock, door: int) -> None:
                 nearest_m, across_m = metres(dock, door, truck.door), dock.doors[truck.door].across_m
             presses |= truck.cut_off < inf and slack_s(dock, number) < DISPATCH.cut_off_sight_s / 2
             number = truck.next_docked
-        destination.spare = destination.value = 0
+        destination.free_room = destination.value = 0.0
         if nearest_m < inf:
-            destination.spare = max(0, docked_room(dock, to, False) - destination.at_doors)
-            destination.value = priorities.next_trailer + (presses and destination.spare > destination.on_floor)
+            destination.free_room = max(0.0, docked_room(dock, to, False) - destination.at_doors)
+            destination.value = priorities.next_trailer + priorities.pressing * (
+                presses and destination.free_room > destination.on_floor
+            )
             drive_m = priorities.inbound_detour * (nearest_m - across_m) + priorities.inbound_drive * nearest_m
             destination.value -= (
                 drive_m * rules.metre_s / 60 + priorities.crowds * destination.at_doors / DISPATCH.trailer_load
             )
         else:
             destination.value = priorities.gathers * min(1.0, at_hand(dock, to) / DISPATCH.trailer_load)
-        destination.coming = 0.0
+        if dock.tally[0].has_cut_offs:
+            # By the time that half of the truck is stripped.
+            if is_stranded(dock, to, rules.swap_s + DISPATCH.trailer_load / 2 * rules.move_s / rules.per_door):
+                destination.value -= priorities.brings_stranded
+            else:
+                destination.value += priorities.brings_urgent * destination.urgency
 
 
 @inner
@@ -135,14 +207,21 @@ def inbound_worth(dock: Dock, number: int) -> float:
     while lot != NOBODY:
         aboard = dock.lots[lot]
         destination = dock.destinations[aboard.destination]
-        fitting = min(aboard.units, max(0.0, destination.spare - destination.coming))
+        fitting = min(aboard.units, max(0.0, destination.free_room - destination.seen))
         share = 1 + priorities.depth * (0.5 - depth / truck.units) if truck.stowage == LISTED else 1.0
         worth += share * (aboard.units * destination.value + fitting * (1 - priorities.next_trailer))
-        destination.coming += aboard.units
+        destination.seen += aboard.units * aboard.size
         lot, depth = aboard.next, depth + 1
     lot = truck.first_lot
     while lot != NOBODY:
-        dock.destinations[dock.lots[lot].destination].coming, lot = 0.0, dock.lots[lot].next
+        dock.destinations[dock.lots[lot].destination].seen, lot = 0.0, dock.lots[lot].next
+    if tally.has_reloads and truck.own_trailer:
+        nose, units = nose_of(dock, number)
+        to = dock.lots[nose].destination
+        if units and dock.destinations[to].waiting > docked_room(dock, to, False):
+            worth += priorities.brings_nose * units
+    if tally.has_cut_offs:
+        worth -= priorities.brings_many * truck.units**2 / DISPATCH.trailer_load
     backlog_s = rules.swap_s + 1 + tally.yard_units * rules.move_s / max(1, tally.crew)
     waited_s = tally.now - truck.arrived_at
     if waited_s > DISPATCH.longest_wait * backlog_s:
@@ -153,19 +232,40 @@ def inbound_worth(dock: Dock, number: int) -> float:
 
 
 @inner
+def strip_worth(dock: Dock, door: int) -> float:
+    """What one more trailer to strip is worth, in an outbound truck's points. Little freight at the doors makes it
+    much; and at a door that could not be used for loading, it is always worth an idle tractor."""
+    rules, tally, priorities = dock.rules[0], dock.tally[0], dock.priorities[0]
+    units = trucks = 0
+    for other in dock.doors:
+        if other.truck != NOBODY and dock.trucks[other.truck].side == INBOUND and dock.trucks[other.truck].workable:
+            units, trucks = units + dock.trucks[other.truck].units, trucks + 1
+    crew = max(1, tally.crew)
+    swaps = units * rules.move_s / crew / max(rules.swap_s, rules.move_s)
+    worth = priorities.strip - priorities.strip_work * swaps - priorities.strip_trucks * trucks / crew
+    worth += priorities.strip_pressure * tally.pressure
+    if trucks * rules.per_door < crew:
+        worth = max(worth + priorities.strip_starved, DISPATCH.least_worth)
+    return float(worth if dock.doors[door].takes_outbound else max(worth, DISPATCH.least_worth))
+
+
+@inner
 def travel_m(dock: Dock, number: int, door: int) -> float:
     """The metres between a truck at this door and its partners at the others, unit by unit."""
     truck, total = dock.trucks[number], 0.0
-    for source in range(len(dock.doors) if truck.side == OUTBOUND else 1):
-        inbound = dock.doors[source].truck if truck.side == OUTBOUND else number
-        lot = NOBODY if inbound == NOBODY else dock.trucks[inbound].first_lot
-        while lot != NOBODY:
-            aboard = dock.lots[lot]
-            partner = dock.destinations[aboard.destination].first_docked
-            if truck.side == OUTBOUND and aboard.destination == truck.destination:
-                total += aboard.units * metres(dock, source, door)
-            elif truck.side == INBOUND and partner != NOBODY:
-                total += aboard.units * metres(dock, door, dock.trucks[partner].door)
-            lot = aboard.next
+    lot = truck.first_lot
+    while lot != NOBODY:
+        partner = dock.destinations[dock.lots[lot].destination].first_docked
+        if partner != NOBODY:
+            total += dock.lots[lot].units * metres(dock, door, dock.trucks[partner].door)
+        lot = dock.lots[lot].next
+    if truck.side == OUTBOUND:
+        for source in range(len(dock.doors)):
+            inbound = dock.doors[source].truck
+            lot = NOBODY if inbound == NOBODY else dock.trucks[inbound].first_lot
+            while lot != NOBODY:
+                if dock.lots[lot].destination == truck.destination:
+                    total += dock.lots[lot].units * metres(dock, source, door)
+                lot = dock.lots[lot].next
     # Partners that are still to come may be at any door.
     return float(total + 0.5 * max(truck.units, truck.capacity) * dock.doors[door].across_m)

@@ -1,12 +1,8 @@
-"""Lots, and the counts by destination that follow them."""
+"""Where lots lie: on trucks and in lanes, and the room that they take on the floor."""
 
-from math import inf
-
-from dockd.solvers.clocked.rules.rows import DOCKED, NOBODY, OUTBOUND, Dock
+from dockd.solvers.amounts import PARTS, SPACE
+from dockd.solvers.clocked.rules.rows import AMOUNTS, DOCKED, HOLDING, INBOUND, LISTED, NOBODY, ONE_PLACE, Dock
 from dockd.solvers.kernel import inlined, inner
-
-AGE_SLACK_S = 0.01
-"""Plan files round their times."""
 
 
 @inlined
@@ -22,24 +18,55 @@ def middle(dock: Dock) -> int:
 
 @inlined
 def floor_room(dock: Dock) -> int:
+    """How many more ordinary pallets can be staged."""
     tally = dock.tally[0]
     return int(min(tally.floor_room, tally.lane_room) - tally.unloads)
 
 
 @inlined
-def at_hand(dock: Dock, to: int) -> int:
+def at_hand(dock: Dock, to: int) -> float:
+    """Waiting freight that is at the doors or on the floor."""
     destination = dock.destinations[to]
-    return int(destination.at_doors + destination.on_floor)
+    return float(max(0.0, destination.at_doors + destination.on_floor - destination.owed))
+
+
+@inlined
+def lane_takes(dock: Dock, lane: int, lot: int) -> bool:
+    place, freight = dock.places[lane], dock.lots[lot]
+    return bool(
+        place.room >= freight.amounts[SPACE] and (not place.holds or dock.destinations[freight.destination].held)
+    )
 
 
 @inner
-def take_room(dock: Dock, place: int, units: int) -> None:
-    """Take places on the floor, or with fewer than none give them back. A lane may be overfull."""
+def _some_lane_takes(dock: Dock, lot: int) -> bool:
+    for lane in range(len(dock.doors), len(dock.places)):  # noqa: SIM110 (numba has no generators)
+        if lane_takes(dock, lane, lot):
+            return True
+    return False
+
+
+@inlined
+def can_stage(dock: Dock, lot: int, kept: int) -> bool:
+    """Whether a unit of this lot has a place on the floor, beside so many that are kept for unknown pallets."""
+    tally, freight = dock.tally[0], dock.lots[lot]
+    if freight.amounts[SPACE] == PARTS and not dock.destinations[freight.destination].held:
+        return bool(min(tally.floor_room, tally.lane_room) > kept)
+    leaves_enough = not kept or tally.lane_room >= kept + freight.size
+    return bool(tally.floor_room > kept and leaves_enough and _some_lane_takes(dock, lot))
+
+
+@inner
+def take_room(dock: Dock, place: int, lot: int, units: int) -> None:
+    """Take the places of so many of a lot's units, or with fewer than none give them back. A lane may be overfull."""
     tally, lane = dock.tally[0], dock.places[place]
     tally.floor_room -= units
-    if place != middle(dock) or middle(dock) == len(dock.doors):
-        tally.lane_room += max(0, lane.room - units) - max(0, lane.room)
-        lane.room -= units
+    if place == middle(dock) and not dock.rules[0].stages_in_middle:
+        return
+    room = lane.room - units * dock.lots[lot].amounts[SPACE]
+    if not lane.holds:
+        tally.lane_room += max(0, room) // PARTS - max(0, lane.room) // PARTS
+    lane.room = room
 
 
 @inner
@@ -68,11 +95,22 @@ def free_lot(dock: Dock, number: int) -> None:
     tally.spare_lot, tally.spare_lots = number, tally.spare_lots + 1
 
 
+@inlined
+def _new_count(dock: Dock) -> int:
+    tally, number = dock.tally[0], dock.tally[0].spare_lot
+    lot = dock.lots[number]
+    tally.spare_lot, tally.spare_lots = lot.next, tally.spare_lots - 1
+    lot.single, lot.size, lot.classes, lot.shuns, lot.bill = False, 1.0, 0, 0, NOBODY
+    for amount in range(AMOUNTS):
+        lot.amounts[amount] = ONE_PLACE[amount]
+    return int(number)
+
+
 @inner
 def stage(dock: Dock, pallet: int, to: int, units: int, place: int) -> None:
     """Put a pallet down on the floor, or with NOBODY so many counted units."""
     tally, pile = dock.tally[0], dock.destinations[to]
-    pile.on_floor += units
+    pile.on_floor += units if pallet == NOBODY else dock.lots[pallet].size
     number = pallet
     if pallet == NOBODY:
         alike, other = NOBODY, pile.first_lot
@@ -85,9 +123,7 @@ def stage(dock: Dock, pallet: int, to: int, units: int, place: int) -> None:
         if alike != NOBODY and (scarce or tally.now < dock.lots[alike].rank + dock.rules[0].batch_s):
             dock.lots[alike].units += units
             return
-        number = tally.spare_lot
-        tally.spare_lot, tally.spare_lots = dock.lots[number].next, tally.spare_lots - 1
-        dock.lots[number].single, dock.lots[number].weight_kg = False, 0.0
+        number = _new_count(dock)
     lot = dock.lots[number]
     lot.destination, lot.units, lot.promised, lot.rank = to, units, 0, tally.now
     lot.truck, lot.place, lot.next = NOBODY, place, NOBODY
@@ -98,79 +134,39 @@ def stage(dock: Dock, pallet: int, to: int, units: int, place: int) -> None:
     pile.last_lot = number
 
 
-@inlined
-def aged_lot(dock: Dock, target: int) -> int:
-    """The oldest lot for a truck that has lain too long, if any: nothing newer is loaded before it."""
-    truck = dock.trucks[target]
-    number, before = dock.destinations[truck.destination].first_lot, dock.tally[0].now - dock.rules[0].floor_limit_s
-    while number != NOBODY and dock.lots[number].rank <= before + AGE_SLACK_S:
-        if dock.lots[number].units and dock.lots[number].weight_kg <= truck.spare_kg:
-            return int(number)
-        number = dock.lots[number].next
-    return NOBODY
-
-
-@inner
-def _spoken_for(dock: Dock, target: int) -> bool:
-    """While outbound trucks hold every door that inbound ones could use, the freight that would fill one of them, and
-    so free a door, goes to no other."""
-    truck, needed_elsewhere = dock.trucks[target], False
-    number, units = dock.destinations[truck.destination].first_docked, at_hand(dock, truck.destination)
-    while number != NOBODY:
-        rival = dock.trucks[number]
-        plain = rival.cut_off == inf and rival.spare_kg == inf and rival.first_stop == rival.last_stop
-        if plain and not rival.held and dock.doors[rival.door].takes_inbound and 0 < rival.room <= units:
-            sooner = rival.room < truck.room or not dock.doors[truck.door].takes_inbound
-            needed_elsewhere |= sooner and units < rival.room + truck.room
-        number = rival.next_docked
-    for door in dock.doors[: len(dock.doors) * needed_elsewhere]:
-        if door.takes_inbound and not door.blocked:
-            needed_elsewhere &= door.truck != NOBODY and dock.trucks[door.truck].side == OUTBOUND
-    return bool(needed_elsewhere and truck.cut_off == inf)
-
-
-@inlined
-def takes(dock: Dock, target: int, weight_kg: float) -> bool:
-    """Whether a truck that is at a door, or called to one, has room and time for one more unit."""
-    truck, now = dock.trucks[target], dock.tally[0].now
-    begins = now if truck.status == DOCKED else max(now, truck.ready_at)
-    in_time = begins + dock.rules[0].longest_move_s <= truck.cut_off
-    has_room = truck.room > truck.kept_room and weight_kg <= truck.spare_kg
-    return bool(has_room and in_time and not (dock.rules[0].has_flex and _spoken_for(dock, target)))
-
-
 @inner
 def jammed(dock: Dock) -> bool:
-    """The floor is full, and a driver has freight to take off a trailer or to put down."""
-    tally, stuck = dock.tally[0], dock.tally[0].holding > 0
+    """A driver has freight to take off a trailer or to put down, and the floor is too full for it."""
+    tally = dock.tally[0]
+    for forklift in dock.forklifts:
+        if forklift.phase == HOLDING and not can_stage(dock, forklift.lot, tally.unloads):
+            return True
     for door in dock.doors:
-        if door.truck != NOBODY:
-            truck = dock.trucks[door.truck]
-            stuck |= truck.status == DOCKED and truck.workable and truck.units > 0 and tally.idle > 0
-    return bool(stuck and floor_room(dock) <= 0)
-
-
-@inner
-def weigh(dock: Dock, to: int) -> None:
-    """Bring a destination's lightest and heaviest waiting unit up to date."""
-    destination = dock.destinations[to]
-    if not destination.weights_due:
-        return
-    destination.lightest_kg, destination.heaviest_kg, destination.weights_due = inf, 0.0, False
-    for lot in dock.lots:
-        waits = lot.destination == to and (not lot.bound if lot.single else lot.units > 0)
-        if waits and (lot.truck == NOBODY or dock.trucks[lot.truck].workable):
-            destination.lightest_kg = min(destination.lightest_kg, lot.weight_kg)
-            destination.heaviest_kg = max(destination.heaviest_kg, lot.weight_kg)
-    if destination.lightest_kg == inf and destination.waiting:
-        destination.lightest_kg = 0.0  # counted units, on their way to the floor
+        truck = dock.trucks[door.truck]
+        strips = door.truck != NOBODY and truck.status == DOCKED and truck.workable and truck.first_lot != NOBODY
+        if strips and tally.idle and not can_stage(dock, truck.first_lot, tally.unloads):
+            return True
+    return False
 
 
 @inlined
-def some_fits(dock: Dock, to: int, spare_kg: float) -> bool:
-    """Whether any unit that waits for a destination is light enough."""
-    destination = dock.destinations[to]
-    if destination.waiting and spare_kg < destination.heaviest_kg:
-        weigh(dock, to)
-        return bool(destination.lightest_kg <= spare_kg)
-    return bool(destination.waiting)
+def is_reloadable(dock: Dock, number: int) -> bool:
+    """A docked inbound truck's trailer could be loaded again where it stands."""
+    truck = dock.trucks[number]
+    stays = truck.own_trailer and truck.side == INBOUND and truck.status == DOCKED and truck.workable and not truck.held
+    return bool(stays and dock.doors[truck.door].takes_outbound)
+
+
+@inner
+def nose_of(dock: Dock, source: int) -> tuple[int, int]:
+    """The first of the lots for one destination that are sure to be the last aboard a truck, and their units."""
+    truck, nose, units = dock.trucks[source], NOBODY, 0
+    number = truck.first_lot
+    while number != NOBODY:
+        lot = dock.lots[number]
+        if lot.units and (nose == NOBODY or lot.destination != dock.lots[nose].destination):
+            if nose != NOBODY and truck.stowage != LISTED:
+                return NOBODY, 0
+            nose, units = number, 0
+        number, units = lot.next, units + lot.units
+    return int(nose), units

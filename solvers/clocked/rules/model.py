@@ -8,19 +8,22 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from dockd.solvers.amounts import PARTS
 from dockd.solvers.clocked.rules import rows as row
+from dockd.solvers.clocked.rules.kinds import Kinds
 from dockd.solvers.clocked.rules.policy import Policy
 from dockd.solvers.clocked.rules.priorities import FIFO, FIFO_BY_COUNT, SATELLITE, SATELLITE_BY_COUNT
-from dockd.solvers.clocked.rules.rows import NOBODY, UNLIMITED, Dock, copied, dtype_of, rows
+from dockd.solvers.clocked.rules.rows import UNLIMITED, Dock, copied, dtype_of, rows
 from dockd.solvers.clocked.rules.survey import survey
 from dockd.solvers.kernel import Array
-from dockd.solvers.problem import Inbound, Problem, Timing
+from dockd.solvers.problem import Problem, Timing
 from dockd.solvers.tuning import DISPATCH
 
 STOWAGES = {"open": row.OPEN, "listed": row.LISTED, "unknown": row.UNKNOWN}
 TIE_BREAK_S = 0.002
 """For a metre, where distance takes no time."""
 MOST_SPARE_LOTS = 4000
+HALF_HOURS_AHEAD = 24
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -32,10 +35,17 @@ class Pool(Generic[Key]):
         self.numbers: dict[Key, int] = {}
         self.keys: list[Key | None] = []
         self._blank, self._array, self._free = tuple(blank), rows(blank, 16), list[int]()
+        self._names: list[Key | None] | None = None
 
     @property
     def array(self) -> Array:
         return self._array[: len(self.keys)]
+
+    def names(self) -> list[Key | None]:
+        """The keys as they are now, in a list that never changes."""
+        if self._names is None:
+            self._names = self.keys.copy()
+        return self._names
 
     def number(self, key: Key) -> int:
         if (number := self.numbers.get(key)) is not None:
@@ -46,7 +56,7 @@ class Pool(Generic[Key]):
             if len(self.keys) > len(self._array):
                 self._array = _padded(self._array, np.array([self._blank], self._array.dtype), len(self._array))
         number = self.numbers[key] = heapq.heappop(self._free)
-        self.keys[number] = key
+        self.keys[number], self._names = key, None
         return number
 
     def put(self, key: Key, fields: tuple[Any, ...]) -> int:
@@ -56,12 +66,21 @@ class Pool(Generic[Key]):
 
     def drop(self, key: Key) -> None:
         if (number := self.numbers.pop(key, None)) is not None:
-            self._array[number], self.keys[number] = self._blank, None
+            self._array[number], self.keys[number], self._names = self._blank, None, None
             heapq.heappush(self._free, number)
 
 
 class Model:
-    def __init__(self, layout: Problem, timing: Timing, most_units: int, floor_limit_s: float, **rules: Any) -> None:
+    def __init__(
+        self,
+        layout: Problem,
+        timing: Timing,
+        most_units: int,
+        floor_limit_s: float,
+        *,
+        is_whole: bool = False,
+        **rules: Any,
+    ) -> None:
         """Only the layout's doors, lanes and rules are read. `rules` are further fields of `rows.Rules`."""
         self.layout, self.timing = layout, timing
         self.place_names: list[str | None] = [door.id for door in layout.doors]
@@ -70,15 +89,21 @@ class Model:
         self.trucks = Pool[str](row.Truck())
         self.trucks.number("")  # stands for any truck that has gone
         self.lots = Pool[Hashable](row.Lot())
+        self.bills = Pool[Hashable](row.Bill())
+        self.kinds = Kinds(layout.keep_apart, layout.amounts)
         self.destinations = Pool[str](row.Destination())
         self.forklifts = Pool[str](row.Forklift())
         self.refusals = np.empty(0, dtype_of(row.Refusal))
+        self.breaks = np.empty(0, dtype_of(row.Break))
+        self.tractors = timing.tractors
         self.vacated_by: dict[str, str] = {}
-        self.is_whole = False
+        self.is_whole = is_whole
         self._stops, self._stop_ranges = np.empty(0, np.int64), dict[tuple[str, ...], tuple[int, int]]()
         self._places = _places(layout)
         self.doors, across_m = self._doors()
-        self._rules = rows(_rules(layout, timing, self._places, across_m, most_units, floor_limit_s)._replace(**rules))
+        self._rules = rows(
+            _rules(layout, timing, self._places, across_m, most_units, floor_limit_s, is_whole)._replace(**rules)
+        )
         self._positions: list[tuple[float, float]] = self._places[["x", "y"]].tolist()
 
     @property
@@ -109,20 +134,29 @@ class Model:
         return Policy(SATELLITE if self.timing.speed_m_s else SATELLITE_BY_COUNT)
 
     def snapshot(self, now: float, *, open_ended: bool, paused: bool = False) -> "Snapshot":
+        tractors, breaks = UNLIMITED if self.tractors is None else self.tractors, self.breaks
+        if len(breaks) and not self.is_whole:  # a driver who should have gone and has not is taken to stay
+            breaks = breaks[
+                (breaks["begins"] > now) | (self.forklifts.array["phase"][breaks["forklift"]] == row.OFFLINE)
+            ]
         return Snapshot(
             model=self,
-            tally=row.Tally(now, open_ended, paused, is_whole=self.is_whole),
+            tally=row.Tally(now, open_ended, paused, is_whole=self.is_whole, tractors=tractors),
             rules=self._rules,
             stops=self._stops,
             refusals=self.refusals,
+            breaks=breaks,
             places=self._places,
             doors=copied(self.doors),
             trucks=copied(self.trucks.array),
             lots=copied(self.lots.array),
+            bills=copied(self.bills.array),
             destinations=copied(self.destinations.array),
             forklifts=copied(self.forklifts.array),
-            truck_names=self.trucks.keys.copy(),
-            destination_names=self.destinations.keys.copy(),
+            truck_names=self.trucks.names(),
+            destination_names=self.destinations.names(),
+            lot_keys=self.lots.names(),
+            bill_keys=self.bills.names(),
             vacated_by=self.vacated_by.copy(),
         )
 
@@ -151,20 +185,24 @@ class Snapshot:
     rules: Array
     stops: Array
     refusals: Array
+    breaks: Array
     places: Array
     doors: Array
     trucks: Array
     lots: Array
+    bills: Array
     destinations: Array
     forklifts: Array
     truck_names: list[str | None]
     destination_names: list[str | None]
+    lot_keys: list[Any]
+    bill_keys: list[Any]
     vacated_by: Mapping[str, str]
     """By door, the truck that left it last."""
 
-    def start(self, policy: Policy, *, seed: int = 0, log: int = 0, stages: bool = True) -> Dock:
+    def start(self, policy: Policy, *, seed: int = 0, log: int = 0, stages: bool = True, **tally: Any) -> Dock:
         """A dock to be worked under a policy, with room for so many decisions in its log. Only one that `stages`
-        can be worked on in time: otherwise it is there to be dispatched."""
+        can be worked on in time: otherwise it is there to be dispatched. `tally` are further fields of that row."""
         trucks, lots, doors = copied(self.trucks), self.lots, len(self.doors)
         if policy.visits:
             planned = [
@@ -179,12 +217,14 @@ class Snapshot:
             self.rules,
             self.stops,
             self.refusals,
+            self.breaks,
             rows(policy.priorities),
-            rows(self.tally._replace(follows=policy.follows, seed=seed)),
+            rows(self.tally._replace(follows=policy.follows, caution=policy.caution, seed=seed, **tally)),
             copied(self.places),
             copied(self.doors),
             trucks,
             _padded(lots, _BLANK_LOT, spare) if spare else copied(lots),
+            copied(self.bills),
             copied(self.destinations),
             copied(self.forklifts),
             np.empty(forklifts),
@@ -193,6 +233,8 @@ class Snapshot:
             np.full((doors, min(rules["per_door"], max(1, forklifts))), -inf),
             np.full((doors, min(rules["most_crew"], max(1, forklifts), 64)), -inf),
             np.empty(1, dtype_of(row.Job)),
+            np.empty(1, dtype_of(row.Bill)),
+            np.empty(HALF_HOURS_AHEAD),
             np.empty(doors * (len(self.destinations) + 2 * doors) if policy.follows else 0, dtype_of(row.Job)),
             np.empty(log, dtype_of(row.Decision)),
         )
@@ -208,20 +250,33 @@ def _padded(array: Array, blank: Array, count: int) -> Array:
 
 
 def _places(layout: Problem) -> Array:
-    """With no lanes, the middle of the floor is the one lane."""
+    """With no lane for ordinary freight, the middle of the floor is one."""
     placed = all(door.x is not None and door.y is not None for door in layout.doors)
     doors = [row.Place(door.x or 0, door.y or 0) if placed else row.Place() for door in layout.doors]
     lanes = [
-        row.Place(lane.x * placed, lane.y * placed, UNLIMITED if lane.capacity is None else lane.capacity)
+        row.Place(
+            lane.x * placed,
+            lane.y * placed,
+            PARTS * (UNLIMITED if lane.capacity is None else lane.capacity),
+            lane.holds,
+        )
         for lane in layout.lanes
     ]
-    x, y, _ = np.mean(doors or [row.Place()], axis=0)
-    return np.array([*doors, *lanes, row.Place(x, y, 0 if lanes else 2 * UNLIMITED)], dtype_of(row.Place))
+    x, y, *_ = np.mean(doors or [row.Place()], axis=0)
+    room = 2 * UNLIMITED * PARTS if all(lane.holds for lane in lanes) else 0
+    return np.array([*doors, *lanes, row.Place(x, y, room)], dtype_of(row.Place))
 
 
 def _rules(
-    layout: Problem, timing: Timing, places: Array, across_m: float, most_units: int, floor_limit_s: float
+    layout: Problem,
+    timing: Timing,
+    places: Array,
+    across_m: float,
+    most_units: int,
+    floor_limit_s: float,
+    surely_in_time: bool,
 ) -> row.Rules:
+    """With `surely_in_time`, no truck gets a task that could end after its cut-off in the worst of queues."""
     per_door, pace_s = timing.forklifts_per_door, 1 / timing.speed_m_s if timing.speed_m_s else 0
     door_s, lane_s = (timing.door_s, timing.lane_s) if pace_s else (timing.move_s / 2, timing.move_s / 2)
     most_crew, move_s, longest_s = per_door, timing.move_s, timing.move_s
@@ -238,6 +293,8 @@ def _rules(
         inbound_queues=layout.inbound_order == "fcfs",
         outbound_queues=layout.outbound_order == "fcfs",
         has_flex=any(door.role == "flex" for door in layout.doors),
+        stages_in_middle=all(lane.holds for lane in layout.lanes),
+        has_hold_lane=any(lane.holds for lane in layout.lanes),
         nearest=True,
         swap_s=timing.swap_s,
         door_s=door_s,
@@ -245,80 +302,12 @@ def _rules(
         pace_s=pace_s,
         metre_s=pace_s or TIE_BREAK_S,
         move_s=move_s,
-        longest_move_s=longest_s,
+        last_task_s=longest_s if surely_in_time else move_s,
+        bill_wait_s=layout.shipment_wait_s,
+        reload_s=timing.reload_s,
         shift_weight=timing.shift_weight,
         wait_weight=layout.wait_weight * move_s / 3600,
         margin_s=layout.cut_off_margin_s,
         floor_limit_s=floor_limit_s,
         batch_s=inf if floor_limit_s == inf else 0 if layout.lanes else DISPATCH.batch_s,
     )
-
-
-def model_of(problem: Problem, timing: Timing) -> Model:
-    """A whole problem, with its `routes` applied already."""
-    units = problem.total + sum(problem.floor.values())
-    model = Model(problem, timing, 4 if units < 200_000 else units // 1000, problem.floor_limit_s)
-    model.is_whole = True
-    busy = {
-        door: task.end_s
-        for task in sorted(problem.underway, key=lambda task: task.end_s)
-        for door in (task.from_door, task.to_door)
-    }
-    at_door = {door.truck: number for number, door in enumerate(problem.doors)}
-    trailers: dict[str, list[str]] = {}
-    for place, truck in enumerate(problem.trucks):
-        door, call_by = at_door.get(truck.id, NOBODY), problem.call_by_s(truck)
-        ready_at = (
-            truck.eta_s if door == NOBODY else max(problem.doors[door].ready_s, busy.get(problem.doors[door].id, 0))
-        )
-        statuses = (row.YARD, row.EXPECTED) if door == NOBODY else (row.DOCKED, row.CALLED)
-        fields = row.Truck(
-            status=statuses[ready_at > 0],
-            door=door,
-            pin=model.places[truck.door] if truck.door else NOBODY,
-            held=door != NOBODY and problem.doors[door].held,
-            place=place,
-            ready_at=ready_at,
-            arrived_at=truck.eta_s,
-            call_by=inf if call_by is None else call_by,
-        )
-        if truck.trailer is not None:
-            trailers.setdefault(truck.trailer, []).append(truck.id)
-        if isinstance(truck, Inbound):
-            stowage = STOWAGES[problem.stowage_of(truck)]
-            number = model.trucks.put(truck.id, fields._replace(side=row.INBOUND, stowage=stowage))
-            for rank, pallet in enumerate(truck.pallets):
-                to = model.destinations.number(pallet.destination)
-                model.lots.put(pallet.id, row.Lot(to, 1, number, NOBODY, True, pallet.weight_kg, rank))
-            for name, count in () if truck.pallets else truck.freight.items():
-                if count:
-                    model.lots.put((truck.id, name), row.Lot(model.destinations.number(name), count, number))
-            continue
-        first, end = model.stops(truck.serves)
-        fields = fields._replace(
-            side=row.OUTBOUND,
-            capacity=truck.capacity,
-            least=truck.least_load,
-            room=truck.capacity - truck.loaded,
-            spare_kg=inf if truck.max_weight_kg is None else truck.max_weight_kg,
-            cut_off=inf if truck.depart_by_s is None or fields.held else truck.depart_by_s,
-            first_stop=first,
-            last_stop=end - 1,
-        )
-        model.trucks.put(truck.id, fields)
-    for visits in trailers.values():
-        model.link_trailer(visits)
-    for name, count in problem.floor.items():
-        if count:
-            model.lots.put((None, name), row.Lot(model.destinations.number(name), count, place=model.places[None]))
-    for name in problem.awaited:
-        model.destinations.put(name, row.Destination(open=True))
-    model.doors["truck"] = [NOBODY if door.truck is None else model.trucks.number(door.truck) for door in problem.doors]
-    model.doors["free_at"] = [door.ready_s for door in problem.doors]
-    model.doors["blocked"] = [door.held and door.truck is None for door in problem.doors]
-    for number in range(min(timing.forklifts, units + 1)):
-        free_at = problem.underway[number].end_s if number < len(problem.underway) else 0
-        model.forklifts.put(
-            str(number), row.Forklift(row.BUSY if free_at > 0 else row.IDLE, model.places[None], free_at)
-        )
-    return model

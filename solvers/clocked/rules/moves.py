@@ -2,16 +2,15 @@
 
 from math import inf
 
-import numpy as np
-
-from dockd.solvers.clocked.rules.loading import book_room
+from dockd.solvers.clocked.rules.crew import leave_idle, rest, scrambled, uneven
 from dockd.solvers.clocked.rules.lots import free_lot, metres, stage, take_room, unlink
+from dockd.solvers.clocked.rules.room import book, keep_room
 from dockd.solvers.clocked.rules.rows import (
     BUSY,
     DROPPING,
     HOLDING,
-    IDLE,
     NOBODY,
+    OFFLINE,
     PICKING,
     TASK,
     TO_SOURCE,
@@ -19,6 +18,7 @@ from dockd.solvers.clocked.rules.rows import (
     Dock,
 )
 from dockd.solvers.kernel import inlined, inner
+from dockd.solvers.tuning import DISPATCH
 
 
 @inlined
@@ -57,25 +57,15 @@ def _send_to(dock: Dock, number: int, arrives: float, takes_s: float) -> float:
 def _claim_target(dock: Dock, number: int, leaves: float) -> float:
     """Keep room for a forklift's freight where it is going. Returns when it should be put down."""
     tally, forklift = dock.tally[0], dock.forklifts[number]
-    lot, units = dock.lots[forklift.lot], forklift.units
+    units = forklift.units
     arrives = leaves + metres(dock, forklift.begins, forklift.ends) * dock.rules[0].pace_s
     takes_s = units * handling_s(dock, forklift.ends)
     if forklift.target == NOBODY:
-        take_room(dock, forklift.ends, units)
+        take_room(dock, forklift.ends, forklift.lot, units)
         return float(arrives + takes_s)
-    truck, destination = dock.trucks[forklift.target], dock.destinations[lot.destination]
-    book_room(dock, forklift.target, -truck.room)
-    while dock.stops[truck.last_stop] != lot.destination and truck.last_stop > truck.first_stop:
-        truck.last_stop -= 1
-    truck.room, truck.spare_kg = truck.room - units, truck.spare_kg - units * lot.weight_kg
-    book_room(dock, forklift.target, truck.room)
-    truck.shared -= units
-    destination.waiting -= units
-    if destination.heaviest_kg and not destination.lightest_kg < lot.weight_kg < destination.heaviest_kg:
-        destination.weights_due = True
-    lot.bound = lot.single
+    book(dock, forklift.target, forklift.lot, units)
+    dock.trucks[forklift.target].shared -= units
     tally.transfers += forklift.source != NOBODY
-    tally.calls_due |= truck.spare_kg < inf or truck.first_stop < truck.last_stop or truck.kept_room > 0
     return float(_send_to(dock, forklift.target, arrives, takes_s) + takes_s)
 
 
@@ -84,9 +74,9 @@ def _promise(dock: Dock, number: int, units: int) -> None:
     lot = dock.lots[number]
     lot.units, lot.promised = lot.units - units, lot.promised + units
     if lot.truck == NOBODY:
-        dock.destinations[lot.destination].on_floor -= units
+        dock.destinations[lot.destination].on_floor -= units * lot.size
     else:
-        dock.destinations[lot.destination].at_doors -= units
+        dock.destinations[lot.destination].at_doors -= units * lot.size
 
 
 @inner
@@ -120,36 +110,38 @@ def carry_on(dock: Dock, number: int) -> float:
 
 
 @inner
-def note_task(dock: Dock, number: int, ends_at: float) -> None:
+def commit(dock: Dock, number: int, ends_at: float, why: int) -> None:
+    """Log the task that a forklift has just been set off on, and keep the room for the rest of its bill."""
     tally, forklift = dock.tally[0], dock.forklifts[number]
+    if forklift.target != NOBODY and dock.lots[forklift.lot].bill != NOBODY:
+        keep_room(dock, dock.lots[forklift.lot].bill)
+        if dock.trucks[forklift.target].cut_off < tally.now + DISPATCH.finish_sight_s:
+            tally.reviewed_at = -inf
     forklift.decision = tally.decisions if tally.decisions < len(dock.log) else NOBODY
     tally.decisions += 1
     if forklift.decision != NOBODY:
         row = dock.log[forklift.decision]
         row.kind, row.at, row.forklift, row.units = TASK, forklift.sent_at, number, forklift.units
         row.truck, row.place, row.target, row.ends = forklift.source, forklift.begins, forklift.target, forklift.ends
-        row.lot, row.picked_at, row.ended_at = forklift.lot, forklift.picked_at, ends_at
+        row.lot, row.picked_at, row.ended_at, row.why = forklift.lot, forklift.picked_at, ends_at, why
         row.destination = NOBODY if forklift.lot == NOBODY else dock.lots[forklift.lot].destination
 
 
 @inner
-def issue(dock: Dock, number: int, source: int, lot: int, target: int, units: int, lane: int) -> None:
+def issue(dock: Dock, number: int, source: int, lot: int, target: int, units: int, lane: int, why: int) -> None:
     """Give an idle forklift a task."""
-    tally, forklift, kept = dock.tally[0], dock.forklifts[number], 0
-    for other in dock.idle[: tally.idle]:
-        if other != number:
-            dock.idle[kept], kept = other, kept + 1
-    tally.idle = kept
+    tally, forklift = dock.tally[0], dock.forklifts[number]
+    leave_idle(dock, number)
     forklift.source, forklift.lot, forklift.target, forklift.units = source, lot, target, units
     forklift.begins = dock.lots[lot].place if source == NOBODY else dock.trucks[source].door
     forklift.ends, forklift.since = lane if target == NOBODY else dock.trucks[target].door, tally.now
-    note_task(dock, number, begin(dock, number))
+    commit(dock, number, begin(dock, number), why)
 
 
 @inlined
 def _get_in(dock: Dock, place: int, arrives: float, units: int) -> float:
     """Queue for a place in the trailer. Returns when the forklift is out again."""
-    takes_s, soonest = units * handling_s(dock, place), 0
+    takes_s, soonest = units * handling_s(dock, place) * uneven(dock, -1 - dock.tally[0].decisions), 0
     if place >= len(dock.doors) or not dock.rules[0].pace_s:
         return arrives + takes_s
     for other in range(dock.inside.shape[1]):
@@ -159,20 +151,26 @@ def _get_in(dock: Dock, place: int, arrives: float, units: int) -> float:
     return float(dock.inside[place, soonest])
 
 
+@inlined
+def _is_partly_off(dock: Dock, bill: int) -> bool:
+    return bool(bill != NOBODY and dock.bills[bill].opened)
+
+
 @inner
 def _at_the_tail(dock: Dock, source: int) -> int:
-    """The guess depends only on the seed, the truck and how far it is unloaded, so every plan meets the same one."""
+    """The guess depends only on the seed, the truck and how far it is unloaded, so every plan meets the same one.
+    A bill's pallets are taken to stand together."""
     truck, seed, free, first = dock.trucks[source], dock.tally[0].seed, 0, NOBODY
     number = truck.first_lot
     while number != NOBODY:
         if first == NOBODY and dock.lots[number].units:
             first = number
+        if seed and dock.lots[number].units and _is_partly_off(dock, dock.lots[number].bill):
+            return int(number)
         free, number = free + dock.lots[number].units, dock.lots[number].next
     if first == NOBODY or (dock.lots[first].single and not seed):
         return first
-    mixed = np.uint64(seed * 1_000_003 + source * 8191 + free) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-    draw, number = np.int64(mixed >> np.uint64(33)) * free >> 31, first
+    draw, number = scrambled(seed * 1_000_003 + source * 8191 + free) * free >> 31, first
     while draw >= dock.lots[number].units:
         draw, number = draw - dock.lots[number].units, dock.lots[number].next
     return int(number)
@@ -186,6 +184,8 @@ def _leave_source(dock: Dock, number: int) -> None:
         truck = dock.trucks[forklift.source]
         truck.units, truck.crew = truck.units - forklift.units, truck.crew - 1
         dock.tally[0].releases_due |= truck.crew == 0
+    if lot.bill != NOBODY:
+        dock.bills[lot.bill].opened = True
     if lot.single:
         unlink(dock, forklift.lot)
 
@@ -198,7 +198,7 @@ def _scan(dock: Dock, number: int) -> None:
         tally.unloads, tally.tasks = tally.unloads - 1, tally.tasks - 1
         if forklift.lot == NOBODY:
             dock.trucks[forklift.source].crew -= 1
-            _rest(dock, number)
+            rest(dock, number)
             return
         _promise(dock, forklift.lot, 1)
         forklift.phase, dock.due[number], tally.holding = HOLDING, inf, tally.holding + 1
@@ -206,22 +206,15 @@ def _scan(dock: Dock, number: int) -> None:
     _leave_source(dock, number)
 
 
-@inlined
-def _rest(dock: Dock, number: int) -> None:
-    tally, forklift = dock.tally[0], dock.forklifts[number]
-    forklift.phase, forklift.since, dock.due[number] = IDLE, tally.now, inf
-    dock.idle[tally.idle], tally.idle = number, tally.idle + 1
-
-
 @inner
 def _put_down(dock: Dock, number: int) -> None:
     tally, forklift = dock.tally[0], dock.forklifts[number]
     lot, units = dock.lots[forklift.lot], forklift.units
-    to = lot.destination
+    to, size = lot.destination, units * lot.size
     if not forklift.scanned:
         _leave_source(dock, number)
     if forklift.source == NOBODY and forklift.begins >= len(dock.doors):
-        take_room(dock, forklift.begins, -units)
+        take_room(dock, forklift.begins, forklift.lot, -units)
     if not lot.single:
         lot.promised -= units
         if not lot.units and not lot.promised:
@@ -232,7 +225,7 @@ def _put_down(dock: Dock, number: int) -> None:
         tally.calls_due |= dock.rules[0].has_flex
     else:
         dock.trucks[forklift.target].crew -= 1
-        dock.destinations[to].unshipped -= units
+        dock.destinations[to].unshipped -= size
         tally.transfers -= forklift.source != NOBODY
         tally.direct += units * (forklift.source != NOBODY)
     tally.releases_due, tally.tasks, tally.moves = True, tally.tasks - 1, tally.moves + units
@@ -242,7 +235,7 @@ def _put_down(dock: Dock, number: int) -> None:
     if forklift.decision != NOBODY:
         dock.log[forklift.decision].picked_at, dock.log[forklift.decision].ended_at = forklift.picked_at, tally.now
     forklift.at = forklift.ends
-    _rest(dock, number)
+    rest(dock, number)
 
 
 @inlined
@@ -263,8 +256,8 @@ def advance(dock: Dock, number: int) -> bool:
             return True
     elif forklift.phase == TO_TARGET:
         forklift.phase, dock.due[number] = DROPPING, _get_in(dock, forklift.ends, due, forklift.units)
-    elif forklift.phase == BUSY:
-        _rest(dock, number)
+    elif forklift.phase == BUSY or forklift.phase == OFFLINE:
+        rest(dock, number)
         return True
     else:
         _put_down(dock, number)

@@ -28,3 +28,5 @@ class Policy:
     """The order of leaving decides how freight moves, too."""
     order: Order | None = None
     """Where the search over turns got to, whether or not that is followed."""
+    caution: float = 1
+    """Above 1, bills are begun less close to a cut-off."""

@@ -9,6 +9,12 @@ from typing import NamedTuple
 class Priorities(NamedTuple):
     never_waits: float = 0
     """Above 0: inbound trucks dock as they came, and no forklift waits for a better job or behind another."""
+    in_door_order: float = 0
+    """Above 0: free doors are filled from the first to the last, however few the tractors."""
+    pressing: float = 0
+    """Above 0: in the last hour before its cut-off, all work for a truck goes before any other."""
+    urgent_s: float = 1800
+    """Freight is fully urgent when its cut-off is this much further off than stripping all that has come takes."""
 
     # A job for a free forklift costs its empty drive, and these seconds. The cheapest is given out.
     queue: float = 0
@@ -57,6 +63,20 @@ class Priorities(NamedTuple):
     """More, if the freight at the doors alone can."""
     retrieve_late: float = 0
     """Off, once the last inbound trucks are known."""
+    retrieve_defers: float = 0
+    """More, as far as the freight aboard is urgent, while there is time to fetch it later."""
+    hurry: float = 0
+    """Off, as that time runs out."""
+    hurry_s: float = 0
+    """From when so little of it is left."""
+    load_urgent: float = 0
+    """Off, for loading urgent freight."""
+    strip_urgent: float = 0
+    """Off, for stripping a truck whose freight is urgent."""
+    strip_stranded: float = 0
+    """For stripping one whose freight is past saving."""
+    finish: float = 0
+    """Off, for a job that helps to finish a bill."""
 
     # A lane costs the metres to it, and these.
     lane_to_door: float = 1
@@ -71,6 +91,8 @@ class Priorities(NamedTuple):
     """For each that is soon to come off."""
     coming: float = 0
     """For each aboard the next trucks in the yard."""
+    on_road: float = 0
+    """For each that is expected, up to a trailer load."""
     on_floor: float = 0
     """For each on the floor, up to a trailer load."""
     on_floor_late: float = 0
@@ -93,6 +115,18 @@ class Priorities(NamedTuple):
     """The same for the freight that is still to come."""
     cut_off: float = 0
     """As its trailer's cut-off comes within three hours."""
+    due: float = 0
+    """For each urgent pallet at the terminal that it would take."""
+    due_soon: float = 0
+    """For each that it would take, as the time in hand for fetching them runs out."""
+    due_soon_s: float = 0
+    """From when so little of it is left."""
+    last_call_s: float = 0
+    """With this little, it goes before all trucks that have more. 0: once it could not be loaded after another."""
+    stands: float = 0
+    """Off, where doors are short, for each hour that it would stand part-loaded."""
+    leaves_first: float = 0
+    """For each hour by which such a truck leaves before the last."""
 
     # An inbound truck for a free door scores 1 for each pallet that a trailer at a door has room for, and these.
     next_trailer: float = 0
@@ -109,10 +143,53 @@ class Priorities(NamedTuple):
     """Off, for each minute that it would drive in all."""
     waited: float = 0
     """For each pallet, once the truck has waited as long as it takes to work off the yard."""
+    brings_urgent: float = 0
+    """For one that is urgent."""
+    brings_stranded: float = 0
+    """Off, for one that is past saving."""
+    brings_nose: float = 0
+    """For one that could stay aboard as a headload."""
+    brings_many: float = 0
+    """Off, in a full trailer, where there are cut-offs: a small load is soon stripped."""
+
+    # A free tractor brings the best outbound truck or the best inbound one, whichever has more points above 0.
+    load_least: float = 0
+    """Off the outbound truck's."""
+    strip: float = 0
+    """The inbound truck's, with nothing to strip."""
+    strip_work: float = 0
+    """Off, for each yard move's time that the freight at the doors keeps the crew busy."""
+    strip_trucks: float = 0
+    """Off, for a trailer to strip for each forklift."""
+    strip_starved: float = 0
+    """More, if the crew does not fit into those trailers."""
+    strip_pressure: float = 0
+    """More, as far as the freight aboard is urgent."""
+    strip_doors: float = 1
+    """No outbound truck takes a flex door that would leave fewer than this for stripping, for each forklift."""
+
+    # A stripped trailer is loaded again for the outbound truck that has most points.
+    reload_least: float = -1e3
+    """It needs more than this."""
+    reload_waits: float = 0
+    """Off a truck that a tractor would bring, while a trailer that it could take over is being stripped."""
+    reload_waits_nose: float = 0
+    """Off, for each pallet that another trailer has for it in the nose."""
+    headload: float = 0
+    """For each pallet that would stay aboard. 0: none is left aboard on purpose."""
 
 
 FIFO = Priorities(
-    never_waits=1, second_trailer=1e3, stage=1e5, retrieve=1e-2, lane_to_door=1e3, coming=1, on_floor=1, floor_beyond=1
+    never_waits=1,
+    in_door_order=1,
+    pressing=1,
+    second_trailer=1e3,
+    stage=1e5,
+    retrieve=1e-2,
+    lane_to_door=1e3,
+    coming=1,
+    on_floor=1,
+    floor_beyond=1,
 )
 FIFO_BY_COUNT = FIFO._replace(coming=0, patience_s=1e9, retrieve=100)
 """With no speed every move costs the same, and common practice is not to stage a pallet whose trailer is called."""
@@ -125,7 +202,11 @@ SATELLITE = Priorities(
     lane_to_guess=0.211, lane_alike=0.425, at_tails=0.269, coming=0.238, on_floor=0.406, on_floor_late=-0.246,
     floor_beyond=0.0333, flow=0.0475, docked_room=1.6, docked=5.98, lack=0.518, surplus=0.469, detour=3.2,
     remote_flow=-0.00725, cut_off=10, next_trailer=0.5, gathers=0.609, crowds=-0.0623, depth=0.251, inbound_detour=1.17,
-    inbound_drive=0.546, waited=0.0512,
+    inbound_drive=0.546, waited=0.0512, retrieve_defers=30, hurry=200, hurry_s=1500, strip_urgent=30,
+    strip_stranded=100, finish=5, due=0.5, due_soon=1, due_soon_s=3600, last_call_s=600, stands=2, leaves_first=4,
+    brings_urgent=1,
+    brings_stranded=1, brings_nose=1, load_least=-5, strip=40, strip_work=8, strip_trucks=10, strip_starved=20,
+    strip_doors=0.8, reload_least=-10, reload_waits=25, reload_waits_nose=1, headload=3,
 )  # fmt: skip
 SATELLITE_BY_COUNT = Priorities(
     left_aboard=1.39, left_to_load=2.34, second_trailer=21.9, stage=46.7, stage_full=97.6, stage_busy=2.25,
@@ -133,7 +214,8 @@ SATELLITE_BY_COUNT = Priorities(
     retrieve_fills=39.9, retrieve_crowds=61.2, retrieve_late=26.7, lane_to_door=1.1, lane_to_guess=0.3, lane_alike=4,
     at_tails=2.87, coming=0.19, on_floor=0.175, on_floor_late=0.259, floor_beyond=0.784, flow=0.504, docked_room=2.56,
     docked=4.09, lack=2.25, surplus=-0.129, detour=0.5, cut_off=10, next_trailer=0.12, gathers=0.572, crowds=-0.231,
-    depth=0.3, inbound_detour=1, waited=0.0341,
+    depth=0.3, inbound_detour=1, waited=0.0341, pressing=1, brings_nose=1, load_least=-100, strip=140, strip_work=8,
+    strip_trucks=10, strip_starved=20, strip_doors=0.8, reload_waits=125, headload=3,
 )  # fmt: skip
 
 STEPS = {

@@ -1,6 +1,7 @@
 """The dock as the kernel holds it: arrays of rows, each with the fields that are named and explained here.
 
 Rows point to each other by number. Doors are the first places, then come the lanes, and last the middle of the floor.
+Where freight is summed up for a choice, it is in places, as floats. The rules go by amounts, which are whole numbers.
 Fields above a "derived" line are facts, which `model` writes. `survey` works out the others, and the kernel keeps them.
 """
 
@@ -9,11 +10,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dockd.solvers.amounts import MOST_FURTHER, NO_LIMIT, PARTS
 from dockd.solvers.kernel import Array
 
 NOBODY = -1
 UNLIMITED = 2**30
 EPSILON_S = 1e-4
+FOR_EVER = 2**62
+"""As a number of decisions."""
+
+AMOUNTS = 2 + MOST_FURTHER
+Vector = tuple[int, ...]
+"""One whole number for each amount, in the order of `dockd.solvers.amounts`."""
+NOTHING: Vector = (0,) * AMOUNTS
+ONE_PLACE: Vector = (PARTS, *NOTHING[1:])
+NO_LIMITS: Vector = (NO_LIMIT,) * AMOUNTS
+SIZE_STEPS = 64
+"""To a place. Floats add such steps up without error."""
 
 INBOUND, OUTBOUND, UNDESCRIBED = range(3)
 OPEN, LISTED, UNKNOWN = range(3)
@@ -22,14 +35,19 @@ GONE, ABSENT, EXPECTED, YARD, CALLED, DOCKED, LEAVING = range(7)
 """A truck's status. ABSENT: it may come, but no plan can count on it, as when it is held or overdue."""
 
 OFFLINE, BUSY, IDLE, HOLDING, TO_SOURCE, PICKING, TO_TARGET, DROPPING = range(8)
-"""A forklift's phase. BUSY: with work from before the start, until its `since`.
-HOLDING: it has a pallet on its forks, and has not been told where that goes."""
+"""A forklift's phase. One that is OFFLINE for a break comes back when it is due. BUSY:
+with work from before the start, until its `since`. HOLDING: it has a pallet on its forks, and has not been told
+where that goes."""
 
 CALL, TASK, RELEASE = range(3)
 """What a decision is."""
 
-EMPTY, FULL, HEAVY, CUT_OFF, DISMISSED, LAST_LOAD, PART_LOAD, NOT_NEEDED = range(8)
+EMPTY, FULL, NO_FIT, CUT_OFF, DISMISSED, LAST_LOAD, PART_LOAD, NOT_NEEDED, PARKED, RELOADED, TWO_VISITS = range(11)
 """Why a truck is released."""
+
+ADMITTED, CLASH, OTHER_TRUCK, INCOMPLETE, TOO_LATE, KEPT, OVER = range(7)
+"""Why a truck refuses a lot. OTHER_TRUCK: its bill rides one. INCOMPLETE: its bill is not all at hand. KEPT: the room
+is for another stop, or the freight for another truck. OVER + n: it has too much of amount n."""
 
 
 class Rules(NamedTuple):
@@ -51,6 +69,10 @@ class Rules(NamedTuple):
     """Outbound trucks do."""
     has_flex: bool
     """Some door takes either side."""
+    stages_in_middle: bool
+    """There is no lane for ordinary freight, so the middle of the floor is one."""
+    has_hold_lane: bool
+    """Some lane is for held freight."""
     nearest: bool
     """Among free doors, a truck gets the one that shortens travel."""
     swap_s: float
@@ -65,8 +87,12 @@ class Rules(NamedTuple):
     """What a metre counts for in a choice. With no speed, just enough to settle ties."""
     move_s: float
     """A typical direct move. With no speed, every move."""
-    longest_move_s: float
-    """The most that a move of one unit can take, queues included."""
+    last_task_s: float
+    """No task for a truck is given out later than this before its cut-off."""
+    bill_wait_s: float
+    """How long past its cut-off a truck waits for the rest of a bill."""
+    reload_s: float
+    """From the call to load a stripped trailer again until it can be loaded."""
     shift_weight: float
     """What an idle forklift's second is worth, beside a working one's."""
     wait_weight: float
@@ -83,6 +109,8 @@ class Rules(NamedTuple):
     """Last loads stop waiting for its freight this long after its eta."""
     answer_s: float = inf
     """The plan stops counting on a door this long after its truck was told to leave."""
+    retry_s: float = 0
+    """A truck that is pulled to the yard is not called again for this long."""
 
 
 class Tally(NamedTuple):
@@ -102,7 +130,37 @@ class Tally(NamedTuple):
     """Stop before each call that is a matter of choice, so that a search can make it."""
     is_whole: bool = False
     """This is a whole problem, and not a live terminal: a truck that can never be worked is a fault."""
+    tractors: int = UNLIMITED
+    """Yard moves that can be under way."""
+    keeps_breaks: bool = True
+    """Forklifts go on their breaks by themselves. To a live dispatcher, their drivers say so."""
+    spread: float = 0
+    """How uneven the times are, as a share of each."""
+    review_s: float = 0
+    """How long a view of the cut-offs is gone by. 0: it is renewed for every decision, as on a live terminal."""
+    caution: float = 1
+    """Stretches the time that the rest of a bill is feared to take."""
     # Derived.
+    largest_truck: int = 0
+    """The most units on one inbound truck."""
+    has_cut_offs: bool = False
+    """Some truck has one."""
+    has_reloads: bool = False
+    """Some outbound truck could take over a stripped trailer."""
+    reviewed_at: float = -inf
+    """When the view of the cut-offs was renewed."""
+    pressure: float = 0
+    """The mean `urgency` of the freight that has yet to be stripped."""
+    latest_cut_off: float = -inf
+    """Among the destinations' `due_at`."""
+    moving: int = 0
+    """Yard moves under way."""
+    owed: int = 0
+    """Pallets whose room is kept, and that nobody has been sent for."""
+    misplaced: int = 0
+    """Held pallets on the floor that are not in a lane for them."""
+    contention: float = 0
+    """While a truck is chosen: from 0, with a door for every destination that wants one, to 1."""
     began_at: float = 0
     """`now` at the start."""
     ended_at: float = 0
@@ -132,7 +190,7 @@ class Tally(NamedTuple):
     first_outbound: int = NOBODY
     """The same for outbound trucks."""
     due_by: float = inf
-    """The earliest `call_by` that has come, among waiting inbound trucks."""
+    """The earliest `call_by` that has come, among waiting inbound trucks that may use any door."""
     crew: int = 0
     """Forklifts online."""
     idle: int = 0
@@ -150,7 +208,7 @@ class Tally(NamedTuple):
     floor_room: int = 0
     """Places left under `floor_capacity`, less those promised."""
     lane_room: int = 0
-    """The same in all lanes together."""
+    """Whole places left in the lanes for ordinary freight, together."""
     spare_lot: int = NOBODY
     """The first of the lots that are not in use."""
     spare_lots: int = 0
@@ -171,6 +229,18 @@ class Tally(NamedTuple):
     """Units moved in all."""
     stays_s: float = 0
     """The time until each inbound truck left, added up."""
+    turns_s: float = 0
+    """The same from each one's arrival."""
+    headloaded: int = 0
+    """Units that stayed aboard a trailer that was loaded again."""
+    yard_moves: int = 0
+    """Trucks that a tractor was sent for."""
+    yard_wait_s: float = 0
+    """Forklift time lost while a truck could have had a door, but for a tractor."""
+    wants_tractor: bool = False
+    """That is so now."""
+    split: int = 0
+    """Bills that a truck left without the rest of."""
 
 
 class Place(NamedTuple):
@@ -181,7 +251,12 @@ class Place(NamedTuple):
     y: float = 0
     """Likewise."""
     room: int = 0
-    """Units that can still be staged here."""
+    """The space that can still be staged here, as an amount."""
+    holds: bool = False
+    """It is for held freight alone."""
+    # Scratch, for one choice.
+    classes: int = 0
+    """Those of the freight that is here, or on its way."""
 
 
 class Door(NamedTuple):
@@ -208,6 +283,10 @@ class Door(NamedTuple):
     """The first of the waiting trucks that the plan has for this door."""
     present: int = NOBODY
     """While shares are worked out: the truck that will be here."""
+    due_by: float = inf
+    """As in the tally, for the trucks that are pinned to it."""
+    pinned: bool = False
+    """Some waiting truck is pinned to it."""
 
 
 class Truck(NamedTuple):
@@ -225,6 +304,14 @@ class Truck(NamedTuple):
     """It is not to be released."""
     dismissed: bool = False
     """A supervisor has told it to leave."""
+    parked: bool = False
+    """A supervisor wants its door back, so it goes to the yard with its load."""
+    on_site: bool = False
+    """It has arrived, whatever its status."""
+    own_trailer: bool = False
+    """Inbound: its trailer may be loaded again. Outbound: any such trailer will do."""
+    reloading: bool = False
+    """It is called to take over a trailer where that stands, so no tractor brings it."""
     place: float = 0
     """Sorts the queue."""
     ready_at: float = 0
@@ -236,13 +323,15 @@ class Truck(NamedTuple):
     stowage: int = OPEN
     """Inbound: OPEN, LISTED or UNKNOWN."""
     capacity: int = 0
-    """Outbound: the units that it holds."""
+    """Outbound: its places."""
     least: int = 0
     """Outbound: those that it should leave with."""
-    room: int = 0
-    """Outbound: places left, less those promised."""
-    spare_kg: float = inf
-    """Outbound: the same in weight."""
+    limits: Vector = NO_LIMITS
+    """Outbound: what it holds when it is empty."""
+    spare: Vector = NO_LIMITS
+    """Outbound: what is left of that, less what is promised or kept for bills."""
+    shuns: int = 0
+    """Outbound: the classes that may not join its load, one bit each."""
     cut_off: float = inf
     """Outbound: when it leaves, whatever it has."""
     first_stop: int = 0
@@ -263,10 +352,28 @@ class Truck(NamedTuple):
     """Inbound: aboard, those of open tasks included."""
     first_lot: int = NOBODY
     """Inbound: the lot at the tail."""
+    room: float = 0
+    """Outbound: its spare space, in places."""
+    stop: int = 0
+    """Outbound: the stop that is loaded now, by where it is in `stops`."""
     destination: int = NOBODY
-    """Outbound: the stop that is loaded now."""
-    kept_room: int = 0
-    """Outbound: places kept for earlier stops."""
+    """Outbound: that stop's."""
+    gives_way: bool = False
+    """Outbound: it keeps no room for earlier stops, as the floor is jammed."""
+    owed: int = 0
+    """Outbound: pallets whose room it keeps, and that nobody has been sent for."""
+    owed_by: float = inf
+    """Inbound: the earliest cut-off among the trucks that keep room for its pallets."""
+    urgency: float = 0
+    """Inbound: the mean of its pallets'."""
+    stranded: float = 0
+    """Inbound: the share of its pallets that no truck can take any more."""
+    sorted_at: int = NOBODY
+    """Outbound: its destination's `changes` when the next two were worked out."""
+    fitting: float = 0
+    """Outbound: the waiting freight of which it could take any one lot or bill."""
+    turns_away: int = 0
+    """Outbound: why it refuses waiting freight that it could take if it were empty, one bit for each reason."""
     next_docked: int = NOBODY
     """Outbound: the next truck at a door for that destination."""
     next_planned: int = NOBODY
@@ -289,6 +396,8 @@ class Truck(NamedTuple):
     """When this run released it."""
     short: int = 0
     """Outbound: units that it lacks at its cut-off."""
+    missed: int = 0
+    """Outbound: units that were at the terminal then, and that it had room for."""
 
 
 class Lot(NamedTuple):
@@ -304,10 +413,18 @@ class Lot(NamedTuple):
     """Or where it is staged. With neither, it is on a forklift."""
     single: bool = False
     """It is one pallet, which is scanned, and keeps this row wherever it goes."""
-    weight_kg: float = 0
-    """Of one unit."""
     rank: float = 0
     """Aboard, its position from the tail. On the floor, when it was staged."""
+    amounts: Vector = ONE_PLACE
+    """Of one unit."""
+    size: float = 1
+    """Its space in places, to the nearest of the `SIZE_STEPS`."""
+    classes: int = 0
+    """One bit each."""
+    shuns: int = 0
+    """The classes that it is kept apart from."""
+    bill: int = NOBODY
+    """The bill that it travels with."""
     # Derived.
     promised: int = 0
     """Units that a forklift is coming for."""
@@ -315,26 +432,90 @@ class Lot(NamedTuple):
     """A pallet that is promised to an outbound truck, or is in one."""
     next: int = NOBODY
     """The lot behind it on its truck, or the next younger one for its destination on the floor."""
+    next_pallet: int = NOBODY
+    """The next pallet for its destination, wherever that is."""
+    next_in_bill: int = NOBODY
+    """The same in its bill."""
     unshared: int = 0
     """While shares are worked out: the units that have none yet."""
+
+
+class Bill(NamedTuple):
+    """The pallets of one shipment for one destination. Held and missing ones are no part of it."""
+
+    destination: int = NOBODY
+    """NOBODY for a row that is not in use."""
+    truck: int = NOBODY
+    """The outbound truck that it rides, since one of its pallets is aboard or on its way there."""
+    loaded: Vector = NOTHING
+    """What its loaded pallets come to."""
+    loaded_classes: int = 0
+    """And their classes."""
+    loose: bool = False
+    """It may travel in parts."""
+    # Derived. These are of the pallets that nobody has been sent to load.
+    oversize: bool = False
+    """It has to travel in parts, as no truck could take it all."""
+    opened: bool = False
+    """Some of its pallets have come off a truck."""
+    kept: bool = False
+    """Its truck keeps the room for them."""
+    pallets: int = 0
+    away: int = 0
+    """Those aboard trucks that are not at a door."""
+    first_lot: int = NOBODY
+    amounts: Vector = NOTHING
+    size: float = 0
+    classes: int = 0
+    shuns: int = 0
 
 
 class Destination(NamedTuple):
     open: bool = False
     """More freight may come for it than the plan knows."""
+    held: bool = False
+    """It stands for held freight, which no truck takes."""
+    most: Vector = NO_LIMITS
+    """The highest limits among its trucks."""
     # Derived.
-    unshipped: int = 0
-    """Known units that are not yet put down in an outbound truck."""
-    waiting: int = 0
-    """Those of them that are not promised to one."""
-    awaited: int = 0
-    """Known units that cannot be planned, as their truck is held, overdue or shut out."""
-    on_road: int = 0
-    """Those aboard expected trucks."""
-    at_doors: int = 0
-    """Those aboard trucks at doors, or called to them, and promised to nobody."""
-    on_floor: int = 0
-    """Those on the floor, and promised to nobody."""
+    unshipped: float = 0
+    """Known freight that is not yet put down in an outbound truck."""
+    waiting: float = 0
+    """That of it which has no room promised or kept in one."""
+    owed: float = 0
+    """That whose room is kept, and that nobody has been sent for."""
+    awaited: float = 0
+    """Known freight that cannot be planned, as its truck is held, overdue or shut out."""
+    on_road: float = 0
+    """That aboard expected trucks."""
+    at_doors: float = 0
+    """That aboard trucks at doors, or called to them, which nobody has been sent for."""
+    on_floor: float = 0
+    """The same on the floor."""
+    counted: int = 0
+    """Waiting units that are only counted."""
+    irregular: int = 0
+    """Waiting pallets that are not like counted units: in a bill, with a class, or of another size."""
+    amounts: Vector = NOTHING
+    """What the waiting freight comes to."""
+    largest: Vector = ONE_PLACE
+    """No waiting lot or bill has more of any amount."""
+    classes: int = 0
+    """Nor any class but these."""
+    shuns: int = 0
+    """What those are kept apart from."""
+    changes: int = 0
+    """Goes up whenever the waiting freight changes."""
+    first_pallet: int = NOBODY
+    """Begins the list of its pallets."""
+    missed: float = 0
+    """The freight that its trucks have `missed`."""
+    due_at: float = inf
+    """The next cut-off among its trucks with room."""
+    urgency: float = 0
+    """The time that it takes to strip what has come, as a share of the time until then."""
+    slack_s: float = inf
+    """How long fetching its staged freight could be put off, and still end by then."""
     first_lot: int = NOBODY
     """Its oldest lot on the floor."""
     last_lot: int = NOBODY
@@ -343,27 +524,31 @@ class Destination(NamedTuple):
     """The first of its outbound trucks that are at a door or called to one."""
     last_door: int = NOBODY
     """Where the last of them was called to."""
-    booked_room: int = 0
+    booked_room: float = 0
     """Room in all of its trucks that have not left."""
-    sure_room: int = 0
-    """Room in those that no cut-off, weight or other stop can take away."""
-    lightest_kg: float = inf
-    """Of its waiting units."""
-    heaviest_kg: float = 0
-    """Likewise."""
-    weights_due: bool = False
-    """Those two must be worked out again."""
+    sure_room: float = 0
+    """Room in those that no cut-off, other limit or other stop can take away."""
     # Scratch, for one choice.
     coming: float = 0
-    """Units aboard the next inbound trucks in the yard."""
+    """Freight aboard the next inbound trucks in the yard."""
     at_tails: float = 0
-    """Units that are soon to come off the docked ones."""
+    """Freight that is soon to come off the docked ones."""
     detour_m: float = 0
     """Metres that its freight at the doors would travel to a door, beyond those to the average door."""
+    flow: float = 0
+    """The freight that its share of the booked trailers suggests in a dock's worth."""
+    noses: float = 0
+    """The most that a docked trailer has for it in the nose, as a headload."""
     value: float = 0
     """What a unit for it adds to an inbound truck's score."""
-    spare: int = 0
-    """Room at the doors beyond the freight at the doors; or, for shares, units on the floor."""
+    free_room: float = 0
+    """Room at the doors beyond the freight at the doors."""
+    seen: float = 0
+    """Its freight that has been looked at so far, on one truck."""
+    nominee: int = NOBODY
+    """The truck that it puts up for a door."""
+    unshared: int = 0
+    """While shares are worked out: the units on the floor that have none yet."""
 
 
 class Forklift(NamedTuple):
@@ -396,6 +581,14 @@ class Forklift(NamedTuple):
     """The pallet has left its source, by the books."""
     decision: int = NOBODY
     """Its task's row in the log."""
+
+
+class Break(NamedTuple):
+    """A time in which one forklift begins no task."""
+
+    forklift: int = NOBODY
+    begins: float = 0
+    ends: float = inf
 
 
 class Refusal(NamedTuple):
@@ -442,7 +635,9 @@ class Decision(NamedTuple):
     place: int = NOBODY
     """Its door, or where a task begins."""
     why: int = 0
-    """For a release: from EMPTY to NOT_NEEDED."""
+    """For a release, one of the reasons for that. For a task that stages, why a docked truck refused its lot."""
+    reloads: int = NOBODY
+    """For a call: the inbound truck whose trailer it takes over."""
     forklift: int = NOBODY
     """The rest are a task's, as in `Forklift`."""
     lot: int = NOBODY
@@ -456,18 +651,20 @@ class Decision(NamedTuple):
 
 
 class Dock(NamedTuple):
-    """One state of the dock. The first three arrays do not change while it is worked."""
+    """One state of the dock. The first four arrays do not change while it is worked."""
 
     rules: Array
     stops: Array
     """Destinations: those of outbound trucks, and of standing doors."""
     refusals: Array
+    breaks: Array
     priorities: Array
     tally: Array
     places: Array
     doors: Array
     trucks: Array
     lots: Array
+    bills: Array
     destinations: Array
     forklifts: Array
     due: Array
@@ -482,12 +679,16 @@ class Dock(NamedTuple):
     """By door: when the forklifts that were last sent there should get in."""
     best: Array
     """One job."""
+    sum: Array
+    """One bill, in which a headload is added up."""
+    fetch_s: Array
+    """By half hour from now: the forklift time that it takes to fetch the staged freight that is due by then."""
     shares: Array
     log: Array
 
 
-FIXED_ARRAYS = 3
-_KINDS = {int: np.int64, float: np.float64, bool: np.bool_}
+FIXED_ARRAYS = 4
+_KINDS: dict[object, Any] = {int: np.int64, float: np.float64, bool: np.bool_, Vector: (np.int64, (AMOUNTS,))}
 _DTYPES: dict[type, np.dtype[np.void]] = {}
 
 

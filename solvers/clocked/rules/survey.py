@@ -2,11 +2,16 @@
 
 from math import inf
 
-from dockd.solvers.clocked.rules.loading import book_room, join_docked, leave_docked
-from dockd.solvers.clocked.rules.lots import free_lot, middle, take_room
+from dockd.solvers.amounts import PARTS
+from dockd.solvers.clocked.rules.crew import back_at
+from dockd.solvers.clocked.rules.doors import fits
+from dockd.solvers.clocked.rules.loading import choose_stop, join_docked, turn_to_stop
+from dockd.solvers.clocked.rules.lots import free_lot, take_room
 from dockd.solvers.clocked.rules.moves import begin, carry_on
+from dockd.solvers.clocked.rules.room import is_irregular, keep_room, measure_room, offer_room, only_places_count
 from dockd.solvers.clocked.rules.rows import (
     ABSENT,
+    AMOUNTS,
     BUSY,
     CALLED,
     EPSILON_S,
@@ -24,8 +29,8 @@ from dockd.solvers.clocked.rules.rows import (
     YARD,
     Dock,
 )
-from dockd.solvers.clocked.rules.stays import fits
-from dockd.solvers.kernel import inner, kernel
+from dockd.solvers.clocked.rules.stays import join_queue
+from dockd.solvers.kernel import inlined, inner, kernel
 from dockd.solvers.pointer import by_pointer
 
 
@@ -42,27 +47,7 @@ def _has_a_door(dock: Dock, number: int) -> bool:
 
 
 @inner
-def _join_queue(dock: Dock, number: int) -> None:
-    tally, truck = dock.tally[0], dock.trucks[number]
-    turn = tally.waiting
-    while turn and dock.trucks[dock.queue[turn - 1]].place > truck.place:
-        dock.queue[turn], turn = dock.queue[turn - 1], turn - 1
-    dock.queue[turn], tally.waiting = number, tally.waiting + 1
-    tally.waiting_inbound += truck.side == INBOUND
-    if truck.planned_door != NOBODY:
-        door = dock.doors[truck.planned_door]
-        before, after = NOBODY, door.next_planned
-        while after != NOBODY and dock.trucks[after].docks < truck.docks:
-            before, after = after, dock.trucks[after].next_planned
-        truck.next_planned = after
-        if before == NOBODY:
-            door.next_planned = number
-        else:
-            dock.trucks[before].next_planned = number
-
-
-@inner
-def _survey_trucks(dock: Dock) -> None:
+def _survey_doors(dock: Dock) -> None:
     rules, tally = dock.rules[0], dock.tally[0]
     for door in dock.doors:
         tally.inbound_doors += door.takes_inbound and not door.blocked
@@ -72,8 +57,14 @@ def _survey_trucks(dock: Dock) -> None:
             if truck.status == LEAVING and tally.now > truck.ready_at + rules.answer_s:
                 truck.ready_at = inf
             tally.swaps += (truck.status == CALLED or truck.status == LEAVING) and truck.ready_at < inf
-            truck.workable = not (door.blocked or truck.dismissed or truck.status == LEAVING)
+            tally.moving += truck.status == CALLED and not truck.reloading
+            truck.workable = not (door.blocked or truck.dismissed or truck.parked or truck.status == LEAVING)
             truck.workable &= truck.side != UNDESCRIBED
+
+
+@inner
+def _survey_trucks(dock: Dock) -> None:
+    rules, tally = dock.rules[0], dock.tally[0]
     for number in range(len(dock.trucks)):
         truck = dock.trucks[number]
         if truck.status == EXPECTED and tally.now >= truck.ready_at + rules.overdue_s:
@@ -84,15 +75,61 @@ def _survey_trucks(dock: Dock) -> None:
             truck.workable = _has_a_door(dock, number)
             if truck.workable:
                 tally.has_expected |= truck.status == EXPECTED
-                _join_queue(dock, number)
+                join_queue(dock, number)
             else:
                 truck.status = ABSENT
         if truck.side == OUTBOUND and truck.status != GONE:
-            truck.destination = dock.stops[truck.last_stop]
-            if truck.workable:
-                book_room(dock, number, truck.room)
-                if truck.status >= CALLED:
-                    join_docked(dock, number)
+            truck.stop, truck.destination = truck.last_stop, dock.stops[truck.last_stop]
+            measure_room(truck)
+            offer_room(dock, number, 1)
+            tally.has_cut_offs |= truck.cut_off < inf
+            tally.has_reloads |= truck.own_trailer and rules.has_flex
+            # An order that was found for counts says nothing about other freight, or other limits.
+            tally.follows &= only_places_count(truck) and truck.first_stop == truck.last_stop
+            if truck.workable and truck.status >= CALLED:
+                join_docked(dock, number)
+
+
+@inlined
+def _still_comes(dock: Dock, source: int) -> bool:
+    """Whether an inbound truck will be stripped, sooner or later."""
+    truck = dock.trucks[source]
+    return bool(truck.status != GONE and not truck.dismissed and (truck.status != LEAVING or truck.parked))
+
+
+@inner
+def _survey_bills(dock: Dock) -> None:
+    """Add each bill up, and let the pallets of one that need not or cannot stay whole travel by themselves."""
+    for number in range(len(dock.lots)):
+        lot = dock.lots[number]
+        if lot.bill == NOBODY:
+            continue
+        if lot.truck != NOBODY and not _still_comes(dock, lot.truck):
+            lot.bill = NOBODY
+            continue
+        bill, source = dock.bills[lot.bill], dock.trucks[lot.truck]
+        lot.next_in_bill, bill.first_lot, bill.pallets = bill.first_lot, number, bill.pallets + 1
+        bill.classes, bill.shuns = bill.classes | lot.classes, bill.shuns | lot.shuns
+        for amount in range(AMOUNTS):
+            bill.amounts[amount] += lot.amounts[amount]
+        bill.opened |= lot.truck == NOBODY or bill.truck != NOBODY
+        if lot.truck == NOBODY or source.workable:
+            bill.size += lot.size
+        bill.away += lot.truck != NOBODY and not (source.workable and source.status >= CALLED)
+    for bill in dock.bills:
+        if not bill.pallets:
+            continue
+        if bill.truck != NOBODY and not _still_comes(dock, bill.truck):
+            bill.truck = NOBODY
+        bill.oversize = bool((bill.classes | bill.loaded_classes) & bill.shuns)
+        for amount in range(AMOUNTS):
+            bill.oversize |= (
+                bill.amounts[amount] + bill.loaded[amount] > dock.destinations[bill.destination].most[amount]
+            )
+        if bill.loose or bill.oversize or (bill.pallets == 1 and bill.truck == NOBODY):
+            bill.pallets, number = 0, bill.first_lot
+            while number != NOBODY:
+                dock.lots[number].bill, number = NOBODY, dock.lots[number].next_in_bill
 
 
 @inner
@@ -108,41 +145,65 @@ def _insert(dock: Dock, first: int, number: int) -> int:
     return first
 
 
+@inlined
+def _count_kind(dock: Dock, number: int) -> None:
+    """Tell a lot's destination what sort of freight it has."""
+    lot = dock.lots[number]
+    destination = dock.destinations[lot.destination]
+    destination.irregular += is_irregular(lot)
+    destination.classes, destination.shuns = destination.classes | lot.classes, destination.shuns | lot.shuns
+    for amount in range(AMOUNTS):
+        whole = lot.amounts[amount] if lot.bill == NOBODY else dock.bills[lot.bill].amounts[amount]
+        destination.amounts[amount] += lot.units * lot.amounts[amount]
+        destination.largest[amount] = max(destination.largest[amount], whole)
+
+
 @inner
 def _survey_lots(dock: Dock) -> None:
     """From the last row to the first, as lots mostly lie in the order of their ranks."""
     tally = dock.tally[0]
     tally.floor_room = dock.rules[0].floor_capacity
-    for lane in range(len(dock.doors), max(middle(dock), len(dock.doors) + 1)):
-        tally.lane_room += dock.places[lane].room
+    for lane in dock.places[len(dock.doors) :]:
+        tally.lane_room += 0 if lane.holds else lane.room // PARTS
     for number in range(len(dock.lots) - 1, -1, -1):
         lot = dock.lots[number]
         if lot.destination == NOBODY:
             free_lot(dock, number)
             continue
-        destination = dock.destinations[lot.destination]
+        destination, size = dock.destinations[lot.destination], lot.units * lot.size
         if lot.truck != NOBODY:
             truck = dock.trucks[lot.truck]
             truck.units += lot.units
+            tally.largest_truck = max(tally.largest_truck, truck.units)
             if lot.rank <= dock.lots[truck.first_lot].rank or truck.first_lot == NOBODY:
                 lot.next, truck.first_lot = truck.first_lot, number
             else:
                 truck.first_lot = _insert(dock, truck.first_lot, number)
             if not truck.workable:
-                destination.awaited += lot.units * (GONE < truck.status < LEAVING and not truck.dismissed)
+                if _still_comes(dock, lot.truck):
+                    destination.awaited += size
+                if lot.bill != NOBODY:
+                    _count_kind(dock, number)
                 continue
-            destination.at_doors += lot.units * (truck.status >= CALLED)
-            destination.on_road += lot.units * (truck.status == EXPECTED)
-            tally.yard_units += lot.units * (truck.status == YARD)
+            if truck.status >= CALLED:
+                destination.at_doors += size
+            elif truck.status == EXPECTED:
+                destination.on_road += size
+            else:
+                tally.yard_units += lot.units
         elif lot.place != NOBODY:
             destination.first_lot = _insert(dock, destination.first_lot, number)
             if lot.next == NOBODY:
                 destination.last_lot = number
-            destination.on_floor += lot.units
-            take_room(dock, lot.place, lot.units)
-        destination.waiting += lot.units
-        destination.lightest_kg = min(destination.lightest_kg, lot.weight_kg)
-        destination.heaviest_kg = max(destination.heaviest_kg, lot.weight_kg)
+            destination.on_floor += size
+            take_room(dock, lot.place, number, lot.units)
+            tally.misplaced += destination.held and not dock.places[lot.place].holds
+        destination.waiting += size
+        _count_kind(dock, number)
+        if lot.single:
+            lot.next_pallet, destination.first_pallet, tally.follows = destination.first_pallet, number, False
+        else:
+            destination.counted += lot.units
     for destination in dock.destinations:
         destination.unshipped = destination.waiting
         destination.open |= tally.open_ended or destination.awaited > 0
@@ -167,17 +228,13 @@ def _survey_forklifts(dock: Dock) -> None:
         elif forklift.phase != OFFLINE:
             forklift.scanned, forklift.picked_at = True, forklift.since
             if forklift.begins >= len(dock.doors) and forklift.source == NOBODY:
-                take_room(dock, forklift.begins, 1)  # the kernel frees a place when the task ends
+                take_room(dock, forklift.begins, forklift.lot, 1)  # the kernel frees a place when the task ends
             if forklift.phase == HOLDING:
                 tally.holding += 1
             else:
                 carry_on(dock, number)
-        if forklift.phase >= TO_SOURCE and forklift.target != NOBODY:
-            truck = dock.trucks[forklift.target]
-            if truck.workable and truck.destination != dock.stops[truck.last_stop]:
-                leave_docked(dock, forklift.target)
-                truck.destination = dock.stops[truck.last_stop]
-                join_docked(dock, forklift.target)
+        elif back_at(dock, number) > tally.now:
+            dock.due[number] = back_at(dock, number)
 
 
 @kernel
@@ -185,6 +242,19 @@ def survey(arrays: Dock) -> None:
     dock = by_pointer(arrays)
     tally = dock.tally[0]
     tally.began_at = tally.ended_at = tally.worked_at = tally.timer_at = tally.now
+    _survey_doors(dock)
     _survey_trucks(dock)
+    if len(dock.bills):
+        _survey_bills(dock)
     _survey_lots(dock)
+    # Open tasks have their room first, as they are commitments.
     _survey_forklifts(dock)
+    for bill in range(len(dock.bills)):
+        keep_room(dock, bill)
+    for door in dock.doors:
+        truck = dock.trucks[door.truck]
+        if door.truck != NOBODY and truck.side == OUTBOUND and truck.workable:
+            if truck.crew or truck.first_stop == truck.last_stop:
+                turn_to_stop(dock, door.truck, truck.last_stop, False)
+            else:
+                choose_stop(dock, door.truck)

@@ -25,12 +25,13 @@ class Found(NamedTuple):
 
 
 def to_plan_on(snapshot: Snapshot, horizon_trucks: int) -> Snapshot:
-    """The part of a live terminal that is planned: as if dispatch were on and a forklift online, and with the inbound
-    trucks beyond the horizon merely awaited."""
-    snapshot = replace(snapshot, tally=snapshot.tally._replace(paused=False))
-    if not snapshot.forklifts["phase"].any():
+    """The part of a live terminal that is planned: as if dispatch were on and a forklift and a tractor at work, and
+    with the inbound trucks beyond the horizon merely awaited."""
+    snapshot = replace(snapshot, tally=snapshot.tally._replace(paused=False, tractors=max(1, snapshot.tally.tractors)))
+    returns = (snapshot.breaks["ends"] > snapshot.tally.now) & (snapshot.breaks["ends"] < np.inf)
+    if not snapshot.forklifts["phase"].any() and not returns.any():
         forklifts = rows.rows(rows.Forklift(rows.IDLE, len(snapshot.places) - 1))
-        snapshot = replace(snapshot, forklifts=forklifts, refusals=snapshot.refusals[:0])
+        snapshot = replace(snapshot, forklifts=forklifts, refusals=snapshot.refusals[:0], breaks=snapshot.breaks[:0])
     trucks, lots = snapshot.trucks, snapshot.lots
     waiting = np.flatnonzero((trucks["side"] == rows.INBOUND) & np.isin(trucks["status"], (rows.EXPECTED, rows.YARD)))
     if len(waiting) <= horizon_trucks and lots["units"].sum() <= SEARCH.horizon_units:

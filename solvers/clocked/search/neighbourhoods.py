@@ -14,7 +14,7 @@ from dockd.solvers.clocked.dispatcher.shift import work
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy
 from dockd.solvers.clocked.rules.priorities import STEPS
-from dockd.solvers.clocked.rules.rows import UNKNOWN
+from dockd.solvers.clocked.rules.rows import FOR_EVER, UNKNOWN
 from dockd.solvers.clocked.search.rollouts import look_ahead
 from dockd.solvers.tuning import SEARCH
 
@@ -28,6 +28,8 @@ class Judged(NamedTuple):
     decisions: int
     short: bool
     """Some truck misses its cut-off."""
+    splits: bool
+    """Some truck leaves without the rest of a bill."""
 
     @property
     def score(self) -> tuple[int, float]:
@@ -41,10 +43,11 @@ def judge(snapshot: Snapshot, policy: Policy, seeds: Iterable[int] = (0,)) -> Ju
     for seed in seeds:
         dock = snapshot.start(policy, seed=seed)
         dock.tally["paused"] = False
-        work(dock, inf, 2**62)
-        results.append((*score(dock), int(dock.tally["decisions"][0]), bool(dock.trucks["short"].any())))
-    faults, costs, decisions, short = zip(*results, strict=True)
-    return Judged(max(faults), sum(costs) / len(costs), policy, sum(decisions), any(short))
+        work(dock, inf, FOR_EVER)
+        tally = dock.tally[0]
+        results.append((*score(dock), int(tally["decisions"]), dock.trucks["short"].any(), tally["split"]))
+    faults, costs, decisions, short, splits = zip(*results, strict=True)
+    return Judged(max(faults), sum(costs) / len(costs), policy, sum(decisions), any(short), any(splits))
 
 
 def best(judged: Iterable[Judged]) -> Judged:

@@ -10,12 +10,13 @@ from math import inf
 
 import numpy as np
 
+from dockd.solvers.amounts import NO_LIMIT, PARTS, SPACE
 from dockd.solvers.clocked.dispatcher.shift import work
 from dockd.solvers.clocked.rules import rows
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy, Visit
 from dockd.solvers.clocked.rules.priorities import Priorities
-from dockd.solvers.clocked.rules.rows import NOBODY, UNLIMITED, Dock
+from dockd.solvers.clocked.rules.rows import FOR_EVER, NOBODY, UNLIMITED, Dock
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Underway
 from dockd.solvers.tuning import DISPATCH, SEARCH
 from dockd.solvers.untimed.arrays import CUT_OFF, DOCK, RELEASE
@@ -32,10 +33,14 @@ def suits_turns(snapshot: Snapshot) -> bool:
     physical = timing.speed_m_s or layout.lanes or any(door.destinations for door in layout.doors)
     if physical or (timing.shift_weight and len(layout.doors) > SEARCH.small_doors):
         return False
-    plain = (
-        (trucks["stowage"] == rows.OPEN) & (trucks["spare_kg"] == inf) & (trucks["first_stop"] == trucks["last_stop"])
-    )
-    return bool(plain.all() and not snapshot.lots["single"].any())
+    if snapshot.tally.tractors < UNLIMITED or len(snapshot.breaks) or snapshot.lots["single"].any():
+        return False
+    plain = (trucks["stowage"] == rows.OPEN) & (trucks["first_stop"] == trucks["last_stop"])
+    plain &= (trucks["limits"][:, SPACE + 1 :] == NO_LIMIT).all(axis=1) & ~(trucks["own_trailer"] | trucks["parked"])
+    # A part load in the yard is beyond it too, as is room that is no whole number of places.
+    empty = trucks["spare"][:, SPACE] == trucks["limits"][:, SPACE]
+    plain &= empty | ((trucks["door"] != NOBODY) & (trucks["spare"][:, SPACE] % PARTS == 0))
+    return bool(plain.all())
 
 
 def orders_of(snapshot: Snapshot) -> Callable[[], list[Order]]:
@@ -44,7 +49,7 @@ def orders_of(snapshot: Snapshot) -> Callable[[], list[Order]]:
 
     def order(solver: str) -> Order:
         dock = snapshot.start(snapshot.model.rule(solver))
-        work(dock, inf, 2**62)
+        work(dock, inf, FOR_EVER)
         names = []
         for times in dock.trucks["called_at"], dock.trucks["left_at"]:
             numbers = np.argsort(times, kind="stable")[: np.count_nonzero(times < inf)]
@@ -107,7 +112,7 @@ def what_remains(snapshot: Snapshot, priorities: Priorities) -> Problem:
         if truck.side == rows.INBOUND:
             inbound.append(Inbound(names[number], freight.get(number, {}), eta_s, urgent, pin))
         elif not waits or dock.destinations["waiting"][truck.destination]:
-            cut_off_s, loaded = None if truck.cut_off == inf else truck.cut_off - now, truck.capacity - truck.room
+            cut_off_s, loaded = None if truck.cut_off == inf else truck.cut_off - now, truck.capacity - int(truck.room)
             load = places[truck.destination], truck.capacity, truck.least
             outbound.append(Outbound(names[number], *load, cut_off_s, eta_s, urgent, pin, loaded * (not waits)))
     timing, open_ended = snapshot.model.timing, bool(dock.tally["open_ended"][0])

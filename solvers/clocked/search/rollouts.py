@@ -8,13 +8,14 @@ import numpy as np
 from dockd.solvers.budget import Deadline
 from dockd.solvers.clocked.dispatcher.cost import cost_ahead
 from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.rules.doors import fits
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy, Visit
-from dockd.solvers.clocked.rules.rows import NOBODY, UNKNOWN, Dock, duplicate
-from dockd.solvers.clocked.rules.stays import call, fits
+from dockd.solvers.clocked.rules.rows import FOR_EVER, NOBODY, UNKNOWN, Dock, duplicate
+from dockd.solvers.clocked.rules.stays import call
 from dockd.solvers.kernel import Array, copy_array, inner, kernel
 from dockd.solvers.pointer import by_pointer
-from dockd.solvers.tuning import SEARCH
+from dockd.solvers.tuning import DISPATCH, SEARCH
 
 OUTRANKS = 1e5
 """A truck whose worth is this far ahead goes first by a rule, and is no matter of choice."""
@@ -35,6 +36,7 @@ def _copy(source: Dock, target: Dock) -> None:
     copy_array(source.doors, target.doors)
     copy_array(source.trucks, target.trucks)
     copy_array(source.lots, target.lots)
+    copy_array(source.bills, target.bills)
     copy_array(source.destinations, target.destinations)
     copy_array(source.forklifts, target.forklifts)
     copy_array(source.due, target.due)
@@ -81,13 +83,13 @@ def look_ahead(
     """Choose the calls of the next `span_s`, or as many as there is time for. Every truck is tried on the same guesses.
     Where the future is `known`, there is nothing to guess but what is at the tail of an unknown trailer."""
     random = np.random.default_rng(seed % 2**64)
-    dock = snapshot.start(Policy(policy.priorities), seed=int(random.integers(1, 2**30)))
+    dock = snapshot.start(Policy(policy.priorities), seed=int(random.integers(1, 2**30)), review_s=DISPATCH.review_s)
     dock.tally["asks"], dock.tally["paused"] = True, False
     scratch, tally, worth = duplicate(dock), dock.tally[0], dock.trucks["worth"]
     certain = known and not (dock.trucks["stowage"] == UNKNOWN).any()
     visits: dict[str, Visit] = {}
     decisions, gain_s, last_at = 0, 0.0, float(snapshot.tally.now + span_s)
-    while not deadline.over(decisions) and not work(dock, last_at, 2**62) and tally["asking"] >= 0:
+    while not deadline.over(decisions) and not work(dock, last_at, FOR_EVER) and tally["asking"] >= 0:
         usual, door = int(dock.best["source"][0]), int(tally["asking"])
         rivals = np.flatnonzero((worth > worth[usual] - OUTRANKS) & (dock.trucks["side"] == dock.trucks["side"][usual]))
         trucks = rivals[np.argsort(-worth[rivals], kind="stable")[: SEARCH.rivals]]

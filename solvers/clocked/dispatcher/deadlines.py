@@ -1,0 +1,106 @@
+"""How the cut-offs stand: which freight is urgent, which is past saving, and how long fetching can be put off."""
+
+from math import inf
+
+from dockd.solvers.clocked.rules.rows import INBOUND, NOBODY, OUTBOUND, Dock
+from dockd.solvers.kernel import inlined, inner
+from dockd.solvers.tuning import DISPATCH
+
+HALF_HOUR_S = 1800
+
+
+@inlined
+def retrieval_s(dock: Dock) -> float:
+    """A typical fetch from the floor."""
+    rules = dock.rules[0]
+    return float(rules.door_s + rules.lane_s + (rules.move_s - 2 * rules.door_s) / 2)
+
+
+@inlined
+def _note_cut_off(dock: Dock, number: int) -> None:
+    tally, truck = dock.tally[0], dock.trucks[number]
+    if truck.side == OUTBOUND and truck.workable and truck.room and tally.now < truck.cut_off < inf:
+        tally.latest_cut_off = max(tally.latest_cut_off, truck.cut_off)
+        for stop in range(truck.first_stop, truck.last_stop + 1):
+            destination = dock.destinations[dock.stops[stop]]
+            destination.due_at = min(destination.due_at, truck.cut_off)
+
+
+@inlined
+def _half_hour(dock: Dock, at: float) -> int:
+    return min(len(dock.fetch_s) - 1, int((at - dock.tally[0].now) / HALF_HOUR_S))
+
+
+@inner
+def _review_destinations(dock: Dock, to_strip: int) -> None:
+    rules, tally = dock.rules[0], dock.tally[0]
+    crew = max(1, tally.crew)
+    backlog_s = to_strip * rules.move_s / crew + dock.priorities[0].urgent_s
+    for number in range(len(dock.fetch_s)):
+        dock.fetch_s[number] = 0.0
+    for destination in dock.destinations:
+        if destination.due_at < inf:
+            staged = min(destination.on_floor, destination.booked_room + destination.owed)
+            dock.fetch_s[_half_hour(dock, destination.due_at)] += staged * retrieval_s(dock)
+    for number in range(1, len(dock.fetch_s)):
+        dock.fetch_s[number] += dock.fetch_s[number - 1]
+    pressing = unstripped = 0.0
+    for destination in dock.destinations:
+        destination.urgency, destination.slack_s = 0.0, inf
+        if destination.due_at < inf:
+            left_s, staged = destination.due_at - tally.now, min(destination.on_floor, destination.booked_room)
+            own_s = staged * (retrieval_s(dock) / rules.per_door + rules.swap_s / DISPATCH.trailer_load)
+            destination.slack_s = left_s - max(own_s, dock.fetch_s[_half_hour(dock, destination.due_at)] / crew)
+            destination.urgency = min(DISPATCH.most_urgency, backlog_s / left_s)
+        aboard = max(0.0, destination.waiting + destination.owed - destination.on_road - destination.on_floor)
+        pressing, unstripped = pressing + aboard * destination.urgency, unstripped + aboard
+    tally.pressure = pressing / max(1.0, unstripped)
+
+
+@inlined
+def is_stranded(dock: Dock, to: int, in_s: float) -> bool:
+    """Whether freight that could be loaded in so many seconds has no truck that would still take it."""
+    destination = dock.destinations[to]
+    return bool(destination.booked_room <= 0 or destination.due_at < dock.tally[0].now + in_s)
+
+
+@inner
+def _review_inbound(dock: Dock, number: int) -> None:
+    truck = dock.trucks[number]
+    lot, urgency, stranded, truck.owed_by = truck.first_lot, 0.0, 0, inf
+    while lot != NOBODY:
+        aboard = dock.lots[lot]
+        if aboard.units and aboard.bill != NOBODY and dock.bills[aboard.bill].kept:
+            truck.owed_by = min(truck.owed_by, dock.trucks[dock.bills[aboard.bill].truck].cut_off)
+        elif is_stranded(dock, aboard.destination, dock.rules[0].move_s):
+            stranded += aboard.units
+        else:
+            urgency += aboard.units * dock.destinations[aboard.destination].urgency
+        lot = aboard.next
+    truck.urgency, truck.stranded = urgency / max(1, truck.units), stranded / max(1, truck.units)
+
+
+@inner
+def review_cut_offs(dock: Dock) -> None:
+    tally, to_strip = dock.tally[0], dock.tally[0].yard_units
+    tally.reviewed_at, tally.latest_cut_off = tally.now, -inf
+    for destination in dock.destinations:
+        destination.due_at = inf
+    for number in dock.queue[: tally.waiting]:
+        _note_cut_off(dock, number)
+    for door in dock.doors:
+        if door.truck != NOBODY:
+            _note_cut_off(dock, door.truck)
+            to_strip += dock.trucks[door.truck].units
+    _review_destinations(dock, to_strip)
+    for door in dock.doors:
+        if door.truck != NOBODY and dock.trucks[door.truck].side == INBOUND:
+            _review_inbound(dock, door.truck)
+
+
+@inlined
+def finishing_gain_s(dock: Dock, cut_off: float) -> float:
+    """How much cheaper a job is that helps to finish a bill, for a truck with this cut-off. No priority outweighs it
+    at the last."""
+    near = 1 - (cut_off - dock.tally[0].now) / DISPATCH.finish_sight_s
+    return float(DISPATCH.finish_gain_s * near**2 if near > 0 else 0.0)
