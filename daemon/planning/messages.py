@@ -11,6 +11,7 @@ AlertKind = Literal[
     "left_uncalled",
     "clock_stepped",
     "no_forklifts",
+    "no_tractors",
     "floor_full",
     "no_plan",
     "work_stalled",
@@ -18,14 +19,24 @@ AlertKind = Literal[
     "forklift_stuck",
     "cut_off_missed",
     "cut_off_at_risk",
+    "lane_clash",
+    "yard_behind",
+    "trailer_twice",
+    "trailer_missing",
     "truck_stuck",
     "door_blocked",
     "truck_at_blocked_door",
     "truck_undescribed",
     "forklift_silent",
+    "tractor_silent",
     "release_unanswered",
     "call_unanswered",
     "destination_lookalike",
+    "freight_unfit",
+    "shipment_split",
+    "shipment_oversize",
+    "shipment_waiting",
+    "load_parked",
     "freight_awaited",
     "no_truck_for_freight",
     "freight_aged",
@@ -97,7 +108,7 @@ class Remedy(Message):
 
 class Alert(Message):
     kind: AlertKind
-    subject: str = Field(description="The truck, destination, door or forklift that it is about.")
+    subject: str = Field(description="The id of the truck, destination, bill, place or driver that it is about.")
     text: str
     remedy: Remedy | None = Field(None, description="One event that puts it right, where there is one.")
 

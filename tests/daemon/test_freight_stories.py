@@ -107,13 +107,13 @@ def test_a_cut_off_that_is_put_back_keeps_the_trailer_at_work():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_dispatcher_gives_only_tasks_that_can_be_done_whatever_is_reported(seed):
-    dice, yard = random.Random(seed), Yard("I1 I2 O1 O2", 2, lanes=LANES)
+    flex = [{"id": door, "role": "flex"} for door in ("I1", "I2", "O1", "O2")]
+    dice, yard = (
+        random.Random(seed),
+        Yard(flex if seed % 2 else "I1 I2 O1 O2", 2, lanes=LANES, keep_apart=[["3", "5.1"]]),
+    )
     for _ in range(200):
         type_, fields = any_event(dice, yard.terminal)
-        for freight in *fields.get("pallets", ()), *fields.get("shipments", ()):
-            freight.pop("space", None)  # dispatch does not know of places yet, nor of full trailers
-        if type_ in ("truck.filled", "truck.parked"):
-            continue
         with suppress(Rejected):
             yard.send(type_, **fields)
         yard.now += 5

@@ -124,7 +124,8 @@ def unexplained(yard):
     trucks = terminal.trucks.values()
 
     def named(name):
-        return any(name == one.subject or re.search(rf"\b{name}\b| \d+ more", one.text) for one in alerts)
+        known_as = terminal.name_of(name)
+        return any(name == one.subject or re.search(rf"\b{known_as}\b| \d+ more", one.text) for one in alerts)
 
     def accounted_for(stop):
         return named(stop) or any(named(one.id) for one in trucks if stop in one.serves or stop in one.freight)

@@ -1,4 +1,4 @@
-"""Tractors and their drivers, reloads, pulls and breaks, with the calls given by hand."""
+"""Tractors and their drivers, reloads, pulls and breaks."""
 
 import pytest
 
@@ -8,7 +8,9 @@ from dockd.daemon.service.parse import parse
 from dockd.daemon.terminal.access import Grant
 from dockd.daemon.terminal.handlers.undo import recent
 from dockd.daemon.terminal.loads import load_list
-from tests.daemon.bare import START, Bare, listed
+from tests.daemon.bare import START, Bare, check_books, listed
+from tests.daemon.test_bills import bill
+from tests.daemon.yard import Yard
 
 LATE_S = 360 + 600 + 1
 
@@ -291,3 +293,45 @@ def test_a_break_is_logged_as_it_can_be_sent():
     one, other = (parse("s", sent % end, Bare().config) for end in (b"2027-01-15T09:00Z", b"2027-01-15T10:00+01:00"))
     assert one.content["breaks"] == [{"from": "2027-01-15T08:00:00+00:00", "to": "2027-01-15T09:00:00+00:00"}]
     assert one.digest == other.digest
+
+
+def test_two_drivers_confirm_every_move_of_a_night_with_bills_and_reloads():
+    night = Yard("F1 F2 F3", 2, timing={"tractors": 2}, stowage="listed")
+    terminal = night.terminal
+    for driver in "XY":
+        night.send("tractor.status", tractor=driver, status="online")
+    for n in range(6):
+        bills = [bill(f"B{n}{to}", 2, to) for to in "ABC"[n % 2 :][:2]]
+        night.send("truck.arrived", truck=f"T{n}", trailer=f"53{n}", shipments=bills, own_trailer=n < 3)
+    for n, to in enumerate("ABBC"):
+        night.outbound(f"L{n}", to, 6, own_trailer=n < 2)
+    night.send("shift.closed")
+    while terminal.trucks:
+        check_books(terminal)
+        night.now += 30
+        if terminal.tasks:
+            night.send("task.completed", task=next(iter(terminal.tasks)))
+        elif called := yard.reloads(terminal):
+            night.send("truck.docked", truck=called[0].id, door=called[0].door)
+        else:
+            night.send("move.completed", move=terminal.open_moves()[0].id)
+    moves, reloads = night.noticed("move.completed"), night.noticed("truck.reloaded")
+    assert ([terminal.visits[f"L{n}"].load for n in range(4)], night.noticed("shipment.parted")) == ([6] * 4, [])
+    assert sum(bool(move["bring"]) for move in moves) == 10 - len(reloads) < 10
+    assert any(move["take"] and move["bring"] for move in moves)
+    assert not night.noticed("move.withdrawn")
+
+
+def test_a_pulled_load_gives_its_door_to_another_and_comes_back_for_the_rest_of_its_bill():
+    night = Yard(forklifts=1)
+    night.send("truck.arrived", truck="T1", shipments=[bill("B", 2), bill("C", 1, "Z")], stowage="listed")
+    night.outbound("L1", "A", 2, "O1")
+    night.outbound("L2", "Z", 1)
+    night.send("truck.docked", truck="T1", door="I1")
+    night.send("truck.parked", truck="L1")
+    night.finish()
+    assert night.door("O1") == ("pull", "L1")
+    night.send("truck.undocked", truck="L1")
+    assert (night.door("O1"), night.alerts()) == (("dock", "L2"), set())
+    night.work()
+    assert (night.terminal.visits["L1"].load, night.noticed("shipment.parted")) == (2, [])

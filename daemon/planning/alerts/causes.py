@@ -4,10 +4,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dockd.daemon.planning.alerts.alert import duration, listed, remedy
+from dockd.daemon.planning.alerts.yard import NO_TRACTOR, one_more
 from dockd.daemon.planning.messages import AlertKind
 from dockd.daemon.terminal.config import DoorConfig
 from dockd.daemon.terminal.handlers.clock import overdue
-from dockd.daemon.terminal.state import Terminal, Truck
+from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 
 
@@ -37,7 +38,7 @@ class Causes:
         self._standing = any(door.destinations for door in terminal.config.doors)
         self._doors: dict[tuple[object, ...], list[DoorConfig]] = {}
         self._at_doors: dict[tuple[object, ...], Cause] = {}
-        self._lightest_kg: dict[str, float | None] = {}
+        self._waiting: dict[str, list[Pallet | None]] = {}
 
     def fits_no_door(self, truck: Truck) -> bool:
         """The terminal file shuts it out, whether or not there is freight for it."""
@@ -48,7 +49,9 @@ class Causes:
         """None where another alert is sure to give the cause."""
         return self._in_yard(truck) if truck.status == "yard" else self._docked(truck)
 
-    def _in_yard(self, truck: Truck) -> Cause:
+    def _in_yard(self, truck: Truck) -> Cause | None:
+        if truck.lost:
+            return None
         if truck.held:
             return _held(truck, "is held, so it is not called")
         if self.fits_no_door(truck):
@@ -56,10 +59,15 @@ class Causes:
         for other in self._terminal.by_trailer[truck.trailer] if truck.trailer else ():
             full = (truck.direction, other.direction, other.status) == ("outbound", "inbound", "yard")
             if other is not truck and (other.door or full) and not (other.held and not other.door):
-                text = f"cannot be called: its trailer is still in use as {other.id}"
+                use = f"at door {other.door}" if other.door else "and not yet stripped"
+                text = (
+                    f"cannot be called: its trailer is still in use on an {other.direction or 'earlier'} visit, {use}"
+                )
                 return Cause("truck_stuck", truck.id, f"{text}. Finish that visit, or correct the trailer number")
-        if heavy := self._too_heavy(truck):
-            return heavy
+        if cause := self._nothing_fits(truck):
+            return cause
+        if self._terminal.tractors == 0:
+            return Cause("no_tractors", "yard", f"cannot be called: {NO_TRACTOR}", one_more(self._terminal))
         if (kind := self._kind(truck)) not in self._at_doors:
             self._at_doors[kind] = self._no_door(truck)
         return self._at_doors[kind]
@@ -86,13 +94,15 @@ class Causes:
             keepers = [terminal.trucks[self._keepers[door.id]] for door in usable]
             if truck.direction == "inbound" and any(one.freight for one in keepers) and self._floor_full:
                 return self._floor_full
-            kept = listed(f"{door.id} is taken by {self._keepers[door.id]}" for door in usable)
+            kept = listed(f"{door.id} is taken by {terminal.name_of(self._keepers[door.id])}" for door in usable)
             return Cause("no_plan", "doors", f"can get no door: {kept}. Move or release a truck there{pin}")
         if truck.direction == "outbound" and all(door.role == "flex" for door in free) and self._inbound_may_come:
             text = f"can get no door: {listed(door.id for door in free)} must stay free for inbound trucks"
             return Cause("no_plan", "doors", f"{text}. Free another door, or dock by hand")
         if first := self._first_in_line(truck):
-            text = f"cannot be called, since {first.id} must go first. Free a door for {first.id}, or put it on hold"
+            text = (
+                f"cannot be called, since {first.name} must go first. Free a door for {first.name}, or put it on hold"
+            )
             return Cause("no_plan", "doors", text)
         return UNKNOWN
 
@@ -122,8 +132,8 @@ class Causes:
         terminal = self._terminal
         if terminal.doors[str(truck.door)].blocked:
             return None
-        has_freight = truck.freight or (truck.load < truck.capacity and any(map(terminal.on_floor, truck.open_stops)))
-        if has_freight and (cause := self._refused(truck) or self._too_heavy(truck) or self._no_forklift()):
+        has_freight = truck.freight or (truck.places < truck.capacity and any(map(terminal.on_floor, truck.open_stops)))
+        if has_freight and (cause := self._refused(truck) or self._nothing_fits(truck) or self._no_forklift()):
             return cause
         if truck.freight:
             return self._floor_full or UNKNOWN
@@ -133,10 +143,10 @@ class Causes:
         for other in bringing:
             if other.status == "expected" and not overdue(terminal, other):
                 if other.eta is None:
-                    text = f"cannot finish without freight on {other.id}, which has no ETA. Give it one, or cancel it"
+                    text = f"cannot finish without freight on {other.name}, which has no ETA. Give it one, or cancel it"
                     return Cause("freight_awaited", other.id, text)
                 if other.id in self._outlook.stalled:
-                    text = f"cannot finish without freight on {other.id}, which could not be called if it came"
+                    text = f"cannot finish without freight on {other.name}, which could not be called if it came"
                     return Cause("freight_awaited", other.id, f"{text}. Lift its hold or pin, or free a door")
         # A stalled inbound truck has its own alert, and so has one that is overdue.
         return None if any(one.id in self._outlook.stalled for one in bringing) or self._carried(truck) else UNKNOWN
@@ -157,30 +167,37 @@ class Causes:
         )
         return Cause("freight_refused", truck.id, text)
 
-    def _too_heavy(self, truck: Truck) -> Cause | None:
-        if truck.max_weight_kg is None:
+    def _nothing_fits(self, truck: Truck) -> Cause | None:
+        terminal, rules = self._terminal, self._terminal.config.load_rules
+        waiting = [pallet for stop in truck.open_stops for pallet in self._waits_for(stop)]
+        aboard, rule = terminal.cargo(truck), None
+        for pallet in waiting:
+            refusal = rules.refusal(truck, aboard + (rules.cargo([pallet]) if pallet else rules.cargo(counted=1)))
+            if refusal is None:
+                return None
+            rule = rule or refusal.rule
+        if rule is None:
             return None
-        weights = [kg for stop in truck.open_stops if (kg := self._lightest(stop)) is not None]
-        if not weights or min(weights) <= truck.max_weight_kg - (truck.load_kg or 0):
-            return None
-        text = f"cannot be loaded: the lightest pallet that waits for it weighs {min(weights):g} kg, which is too heavy"
-        return Cause("truck_stuck", truck.id, f"{text}. Correct its weight limit, or check in another truck")
+        lightest = terminal.config.weight_text(min(pallet.weight_kg if pallet else 0 for pallet in waiting))
+        why = {
+            "weight_kg": f"is too heavy, at {lightest} or more",
+            "space": "takes too many places",
+            "keep_apart": "has classes that are to be kept apart",
+        }.get(rule, f"has too much {rule}")
+        text = f"cannot be loaded: what waits for it {why}. Correct its limits, or check in another truck"
+        return Cause("truck_stuck", truck.id, text)
 
-    def _lightest(self, destination: str) -> float | None:
-        """Of what is on the floor, or will be."""
-        if destination not in self._lightest_kg:
+    def _waits_for(self, destination: str) -> list[Pallet | None]:
+        """What is on the floor, or else will be. None stands for counted units."""
+        if destination not in self._waiting:
             terminal, pile = self._terminal, self._terminal.floor.get(destination)
-            weights = (
-                [0.0]
-                if pile and pile.batches
-                else [pallet.weight_kg for pallet in terminal.staged(destination) if not pallet.held]
-            )
-            for truck in () if weights else self._inbound:
+            waiting: list[Pallet | None] = [None] if pile and pile.batches else []
+            waiting += [pallet for pallet in terminal.staged(destination) if not pallet.held]
+            for truck in () if waiting else self._inbound:
                 if destination in truck.freight:
-                    aboard = [one.weight_kg for one in terminal.aboard(truck) if one.destination == destination]
-                    weights += aboard or [0.0]
-            self._lightest_kg[destination] = min(weights, default=None)
-        return self._lightest_kg[destination]
+                    waiting += [one for one in terminal.aboard(truck) if one.destination == destination] or [None]
+            self._waiting[destination] = waiting
+        return self._waiting[destination]
 
     def _no_forklift(self) -> Cause | None:
         return _NO_CREW if not self._crew else None if self._free_crew else _CREW_STUCK
@@ -254,8 +271,9 @@ def floor_is_full(terminal: Terminal) -> bool:
     config, in_lanes = terminal.config, terminal.in_lanes
     if config.floor_capacity is not None and in_lanes.total() >= config.floor_capacity:
         return True
-    return bool(config.lanes) and all(
-        lane.capacity is not None and in_lanes[lane.id] >= lane.capacity for lane in config.lanes
+    lanes = [lane for lane in config.lanes if not lane.holds]
+    return bool(lanes) and all(
+        lane.capacity is not None and terminal.places_in(lane.id) + 1 > lane.capacity for lane in lanes
     )
 
 

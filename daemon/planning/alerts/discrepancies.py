@@ -34,12 +34,15 @@ class Discrepancies:
             if truck.short and self._is_recent(truck.id, truck.since):
                 short[truck.id] += sum(truck.short.values())
         for source, count in (+short).items():
-            text = f"{source or 'the floor'} is {units(count)} short. Scan what turns up, or tell the shipper"
+            text = f"{self._name(source)} is {units(count)} short. Scan what turns up, or tell the shipper"
             yield Alert("freight_short", source or "floor", text)
         over = Counter(one.inbound for one in self._over.values() if self._is_recent(one.inbound, one.since))
         for source, count in over.items():
-            text = f"{source or 'the floor'} had {units(count)} that no manifest lists. Tell the shipper"
+            text = f"{self._name(source)} had {units(count)} that no manifest lists. Tell the shipper"
             yield Alert("freight_over", source or "floor", text)
+
+    def _name(self, source: str | None) -> str:
+        return self._terminal.name_of(source) if source else "the floor"
 
     def _is_recent(self, source: str | None, found_at: float) -> bool:
         terminal = self._terminal

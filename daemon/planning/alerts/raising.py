@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from dockd.daemon.planning.alerts import slips
+from dockd.daemon.planning.alerts import shipments, slips, yard
 from dockd.daemon.planning.alerts.alert import Alert, Foreseen, duration, remedy, units
 from dockd.daemon.planning.alerts.calm import Calm
 from dockd.daemon.planning.alerts.discrepancies import Discrepancies
@@ -28,13 +28,14 @@ class Lookout:
         """The most urgent first. Also gives notice of each that is new."""
         self._outlook, self._takers = outlook, {}
         for truck in self._terminal.trucks.values():
-            if truck.load < truck.capacity and not truck.cut_off and truck.status != "releasing":
+            if truck.places < truck.capacity and not (truck.cut_off or truck.filled or truck.leaving):
                 for stop in truck.open_stops:
                     self._takers.setdefault(stop, []).append(truck)
         return self._calm.show(self._raised())
 
     def _raised(self) -> Iterator[Alert | Foreseen]:
         terminal = self._terminal
+        yield from yard.alerts(terminal, self._outlook)
         yield from stalls(terminal, self._outlook)
         yield from slips.uncalled_departures(terminal)
         yield from slips.clock_step(terminal)
@@ -44,6 +45,7 @@ class Lookout:
                 yield from _truck_alerts(terminal, truck)
         yield from self._crew_alerts()
         yield from self._freight_alerts()
+        yield from shipments.alerts(terminal, self._outlook)
         yield from self._discrepancies.alerts()
         yield from self._stopwatch.alerts()
 
@@ -66,7 +68,7 @@ class Lookout:
         terminal, outlook = self._terminal, self._outlook
         for name, count in outlook.short.items():
             if self._cut_off_terms(name):
-                text = f"{name} is expected to be {units(count)} short at its cut-off"
+                text = f"{terminal.name_of(name)} is expected to be {units(count)} short at its cut-off"
                 yield Foreseen(Alert("cut_off_at_risk", name, text), partial(self._cut_off_terms, name))
         if outlook.obstacle and outlook.obstacle[0] == "floor":
             yield Foreseen(Alert("floor_full", *outlook.obstacle), self._floor_terms)
@@ -74,7 +76,7 @@ class Lookout:
             takers = self._takers.get(name, ())
             for truck in takers:
                 if _lacks_eta(truck):
-                    text = f"{truck.id} has no ETA, so the plan cannot count on it and its freight is staged"
+                    text = f"{truck.name} has no ETA, so the plan cannot count on it and its freight is staged"
                     alert = Alert("truck_without_eta", truck.id, f"{text}; give it an ETA, or check it in")
                     yield Foreseen(alert, partial(self._eta_terms, truck.id))
             last = terminal.shift.closed and not outlook.awaits
@@ -92,7 +94,7 @@ class Lookout:
 
     def _cut_off_terms(self, name: str) -> object:
         truck = self._terminal.trucks.get(name)
-        if truck is None or truck.cut_off or truck.status == "releasing" or truck.load >= truck.capacity:
+        if truck is None or truck.cut_off or truck.leaving or truck.places >= truck.capacity:
             return None
         return truck.depart_by, truck.least_load, truck.held
 
@@ -117,24 +119,24 @@ def _lacks_eta(truck: Truck) -> bool:
 def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     name, longest = truck.id, terminal.config.max_wait_s
     if overdue(terminal, truck):
-        text = f"{name} is overdue, and the plan no longer waits for it. Give it a new ETA, or cancel it"
+        text = f"{truck.name} is overdue, and the plan no longer waits for it. Give it a new ETA, or cancel it"
         yield Alert("truck_overdue", name, text)
-    if truck.cut_off and truck.status != "releasing":
-        text = f"the cut-off for {name} has passed"
+    if truck.cut_off and not truck.leaving:
+        text = f"the cut-off for {truck.name} has passed"
         yield Alert("cut_off_missed", name, text if truck.door else f"{text}. Give it a later one, or cancel it")
-    if truck.retry_at is not None:
+    if truck.retry_at is not None and not (truck.pulled_from or truck.lost):
         again = remedy("Call it again", "truck.arrived", truck=name)
-        yield Alert("call_unanswered", name, f"{name} did not answer its call. Find the driver", again)
+        yield Alert("call_unanswered", name, f"{truck.name} did not answer its call. Find the driver", again)
     if release_unanswered(terminal, truck):
-        text = f"{name} was told to leave door {truck.door} and is still there. Have it moved, or report it gone"
+        text = f"{truck.name} was told to leave door {truck.door} and is still there. Have it moved, or report it gone"
         yield Alert("release_unanswered", name, text)
     if truck.status == "yard" and longest is not None and terminal.now - (truck.arrived_at or 0) > longest:
-        yield Alert("long_wait", name, f"{name} has waited more than {longest / 60:g} minutes")
+        yield Alert("long_wait", name, f"{truck.name} has waited more than {longest / 60:g} minutes")
     if truck.direction is None:
         yield Alert(
-            "truck_undescribed", name, f"{name} is at door {truck.door} and has not been checked in. Check it in"
+            "truck_undescribed", name, f"{truck.name} is at door {truck.door} and has not been checked in. Check it in"
         )
     if truck.status == "docked" and terminal.doors[str(truck.door)].blocked:
-        text = f"{name} cannot be worked: door {truck.door} is blocked. Unblock it, or move the truck"
+        text = f"{truck.name} cannot be worked: door {truck.door} is blocked. Unblock it, or move the truck"
         unblock = remedy(f"Unblock {truck.door}", "door.status", door=truck.door, status="available")
         yield Alert("truck_at_blocked_door", name, text, unblock)

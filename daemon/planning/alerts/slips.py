@@ -15,8 +15,8 @@ def uncalled_departures(terminal: Terminal) -> Iterator[Alert]:
         if truck.direction == "inbound":
             how = f"{units(sum(truck.freight.values()))} still aboard"
         else:
-            how = f"{truck.load} of its {units(truck.least_load)}"
-        text = f"{truck.id} was reported gone with {how}, and was not called to leave. Undo that, or confirm it"
+            how = f"{truck.places:g} of its {truck.least_load} places filled"
+        text = f"{truck.name} was reported gone with {how}, and was not called to leave. Undo that, or confirm it"
         yield Alert("left_uncalled", truck.id, text, {"label": "Undo", "event": undoing(terminal, truck)})
 
 

@@ -29,8 +29,8 @@ def stalls(terminal: Terminal, outlook: Outlook) -> Iterator[Alert | Foreseen]:
                 group.setdefault(cause.text, (cause, []))[1].append(truck)
     for (sure, _, _), group in groups.items():
         parts = list(group.values())
-        texts = [f"{listed(truck.id for truck in trucks)} {cause.text}" for cause, trucks in parts[:MOST_CAUSES]]
-        if others := [truck.id for _, trucks in parts[MOST_CAUSES:] for truck in trucks]:
+        texts = [f"{listed(truck.name for truck in trucks)} {cause.text}" for cause, trucks in parts[:MOST_CAUSES]]
+        if others := [truck.name for _, trucks in parts[MOST_CAUSES:] for truck in trucks]:
             texts.append(f"The same goes for {listed(others)}")
         cause, trucks = parts[0]
         alert = Alert(cause.kind, cause.subject, ". ".join(texts), cause.remedy)

@@ -60,5 +60,6 @@ class Stopwatch:
                 self._legs += legs_of(self._spots, task, sent, new.at, new.units)
 
     def _see_truck(self, old: Truck | None, new: Truck | None) -> None:
-        if old and new and (old.status, new.status) == ("called", "docked"):
+        """A reload is no yard move."""
+        if old and new and (old.status, new.status) == ("called", "docked") and not (old.reloads and old.own_trailer):
             self._calls_s.append(new.since - old.since)
