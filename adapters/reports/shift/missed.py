@@ -113,13 +113,13 @@ def _why(night: Recorded, yard: Yard, cut_off: CutOff, left: Left) -> tuple[str,
         return "held", outbound
     slowest = max(both, key=lambda visit: _docking(visit, at))
     docked_at = max(here_at, _docking(slowest, at))
-    tractor_s = yard.tractor_wait_s(slowest, here_at, docked_at)
+    tractor_s, door_s = yard.waits_s(slowest, here_at, docked_at, with_idle_crew=docked_at < at)
     due_at = max(night.period.start, *(min(_arrival(visit), visit.due or inf) for visit in both))
     lost_s = {
-        ("forklift", None): at - docked_at,
+        ("forklift", None): at - here_at - tractor_s - door_s,
         ("late", last_in): here_at - due_at,
         ("tractor", slowest): tractor_s,
-        ("door", slowest): docked_at - here_at - tractor_s,
+        ("door", slowest): door_s,
     }
     if docked_at >= at:
         del lost_s["forklift", None]

@@ -18,14 +18,17 @@ dt { color: #444; } dd { margin: 0; font-size: 1.35em; font-weight: 600; }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(20em, 1fr)); gap: 0 2em; }
 .pair section, tr, pre { break-inside: avoid; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
-th, td { text-align: right; padding: .12em .5em; border-bottom: 1px solid #ddd; overflow-wrap: anywhere; }
+th, td { text-align: right; padding: .12em .5em; border-bottom: 1px solid #ddd; overflow-wrap: anywhere;
+  vertical-align: top; }
 th:first-child, td:first-child { text-align: left; padding-left: 0; }
+.words { text-align: left; padding-left: 1.5em; max-width: 22em; overflow-wrap: break-word; }
 pre { background: #f2f2f2; padding: .6em; } svg { width: 100%; font-size: 11px; }
 .dark { fill: #1d4f91; } .light { fill: #b9d0ee; } line { stroke: #ccc; }
 @page { margin: 14mm; }
 @media print { body { font-size: 11px; margin: 0; } nav { display: none; } .pair { grid-template-columns: 1fr 1fr; } }
 """
 WIDTH, HEIGHT, LEFT, TOP = 440, 130, 40, 8
+_IN_WORDS = "Why", "Note", "Bills or pallets"
 
 
 def as_page(report: Figures, *, served: bool = False) -> str:
@@ -69,8 +72,12 @@ def _links(report: Figures) -> str:
 
 
 def _section(sheet: sheets.Section) -> str:
-    heads = "".join(f'<th scope="col">{head}</th>' for head in sheet.heads)
-    rows = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>\n" for row in sheet.rows)
+    kinds = [' class="words"' * (head in _IN_WORDS) for head in sheet.heads]
+    heads = "".join(f'<th scope="col"{kind}>{head}</th>' for kind, head in zip(kinds, sheet.heads, strict=True))
+    cells = (
+        "".join(f"<td{kind}>{escape(cell)}</td>" for kind, cell in zip(kinds, row, strict=True)) for row in sheet.rows
+    )
+    rows = "".join(f"<tr>{row}</tr>\n" for row in cells)
     table = f"<table><thead><tr>{heads}</tr></thead><tbody>\n{rows}</tbody></table>" if rows else ""
     remarks = "".join(f"<p>{escape(remark)}</p>" for remark in sheet.remarks)
     return f"<section><h2>{sheet.title}</h2>{table}{remarks}{sheet.lines and f'<pre>{sheet.lines}</pre>'}</section>"

@@ -17,6 +17,8 @@ _EMPTY_HEADS = {
     "missed": "cut_off truck trailer destination pallet shipment skid units again why because_of because_of_trailer",
     "splits": "time shipment destination truck aboard pallets why trailer",
 }
+SHORT_CREW = 0.85
+"""The share of its time at work from which a crew is likelier than the doors to hold a night up."""
 
 
 class Section(NamedTuple):
@@ -137,24 +139,29 @@ def _pallet(row: Figures) -> str:
 
 
 def _missed(report: Figures) -> Section:
-    """A line for each bill, or for all else that stayed off one truck for one reason."""
+    """A line for all that stayed off one truck for one reason."""
     groups: dict[tuple[str, ...], list[Figures]] = {}
     for row in report["missed"]:
         cause = row["because_of_trailer"] or row["because_of"]
         why = WHY[row["why"]] + (f" ({cause})" if cause else "")
-        key = _trailer(row), clock(row["cut_off"]), row["destination"], why, row["shipment"] or ""
-        groups.setdefault(key, []).append(row)
+        groups.setdefault((_trailer(row), clock(row["cut_off"]), row["destination"], why), []).append(row)
     rows = []
-    for (*truck, why, bill), group in groups.items():
-        freight = f"bill {bill}" if bill else ", ".join(row["pallet"] for row in group if row["pallet"])
-        rows.append([*truck, str(sum(row["units"] for row in group)), freight or "-", why])
+    for (*truck, why), group in groups.items():
+        named = Counter(filter(None, (row["shipment"] or row["pallet"] for row in group)))
+        freight = ", ".join(f"{name} ({count})" if count > 1 else name for name, count in named.items())
+        rows.append([*truck, str(sum(row["units"] for row in group)), why, freight or "-"])
     totals = "; ".join(f"{WHY[why]}: {units:,}" for why, units in report["missed_why"].items() if units)
     remarks = [f"In all: {totals}."]
+    use = report["labour_s"] / max(1, report["labour_s"] + report["idle_s"])
+    if report["missed_why"]["door"] and use >= SHORT_CREW:
+        remarks.append(f"The forklifts were {use:.0%} busy, and doors come free only as fast as they work.")
     if report["missed_why"][NO_ROOM]:
         remarks.append("Pallets for which there was no room do not count as missed.")
     if again := sum(row["again"] for row in report["missed"]):
         remarks.append(f"Missed a second cut-off, and counted once: {again:,}.")
-    return Section("Why pallets were missed", ["Truck", "Cut-off", "For", "Units", "Freight", "Why"], rows, remarks)
+    return Section(
+        "Why pallets were missed", ["Truck", "Cut-off", "For", "Units", "Why", "Bills or pallets"], rows, remarks
+    )
 
 
 def details(report: Figures) -> Iterator[Section]:

@@ -57,15 +57,18 @@ class Yard:
         usual = max(np.unique(self._fleet), key=lambda fleet: self._seconds(self._fleet == fleet))
         return None if usual == inf else int(usual)
 
-    def tractor_wait_s(self, visit: Visit, start: float, end: float) -> float:
-        """The time in which a truck was being fetched, or could have been but for a tractor."""
+    def waits_s(self, visit: Visit, start: float, end: float, *, with_idle_crew: bool) -> tuple[float, float]:
+        """A truck's time in the yard: while it was fetched or could have been but for a tractor, and the rest.
+        `with_idle_crew` counts only the time in which a forklift could have worked it."""
         door_is_free = np.zeros(len(self._times), bool)
         for door in self._doors_for(visit):
             if door not in self._free:
                 self._free[door] = self._count(self._taken.get(door, ())) == 0
             door_is_free |= self._free[door]
         fetched = self._count(call for call in visit.calls if not call.reload) > 0
-        return self._seconds(fetched | (door_is_free & (self._busy >= self._fleet)), start, end)
+        no_tractor = fetched | (door_is_free & (self._busy >= self._fleet))
+        counts = (self._idle > 0) | (not with_idle_crew)
+        return self._seconds(no_tractor & counts, start, end), self._seconds(~no_tractor & counts, start, end)
 
     def _stays(self) -> Iterable[Span]:
         return (stay for visit in self._night.log.visits for stay in visit.stays)

@@ -92,7 +92,19 @@ def test_a_truck_waits_for_a_door_while_all_are_taken():
     yard.wait(3600)
     assert missed(yard, "pallet", "why", "because_of") == [("p1", "door", "T1"), ("p3", "door", "T1")]
     [table] = [section for section in findings(yard.report()) if section.title == "Why pallets were missed"]
-    assert table.rows == [["L1", "09:00", "A", "2", "p1, p3", "waited for a door (5301)"]]
+    assert table.rows == [["L1", "09:00", "A", "2", "waited for a door (5301)", "p1, p3"]]
+
+
+def test_a_truck_that_got_its_door_late_from_a_busy_crew_waited_for_a_forklift():
+    yard = LoggedYard(max_task_quantity=1)
+    leaves(yard)
+    yard.inbound("T0", "I1", A=1)
+    yard.inbound("T1", A=3)
+    yard.done_after(3000)
+    yard.send("truck.departed", truck="T0")
+    yard.send("truck.docked", truck="T1", door="I1")
+    yard.wait(600)
+    assert {row[2:] for row in missed(yard)} == {("forklift", None)}
 
 
 def test_a_truck_that_is_called_and_not_brought_waits_for_a_tractor():
