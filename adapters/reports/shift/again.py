@@ -13,9 +13,10 @@ from dockd.adapters.reports.shift.log import Move
 from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.adapters.reports.shift.visits import Visit
 from dockd.adapters.reports.shift.yard import Yard
+from dockd.daemon.planning.mirror import layout_of
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput
-from dockd.solvers.problem import Break, Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+from dockd.solvers.problem import Break, Inbound, Outbound, Pallet, Problem, Timing
 
 _RULES = {"max_task_quantity", "cut_off_margin_s", "horizon_trucks", "door_choice", "wait_weight", "travel_weight"}
 SHORTEST_BREAK_S = 60
@@ -96,23 +97,14 @@ def problem_of(night: Recorded) -> Problem:
     trailers = [
         visit for visit in night.log.visits if _could_load(night, visit) and earlier[visit] < visit.truck.capacity
     ]
-    return Problem(
-        doors=tuple(Door(one.id, one.role, one.x, one.y, destinations=one.destinations) for one in config.doors),
-        lanes=tuple(Lane(lane.id, lane.x, lane.y, lane.capacity, lane.holds) for lane in config.lanes),
+    return replace(
+        layout := layout_of(config),
         inbound=tuple(map(inbound, sorted(stripped, key=lambda visit: visit.truck.place))),
         outbound=tuple(map(outbound, sorted(trailers, key=lambda visit: visit.truck.place))),
-        inbound_order=config.inbound_order,
-        outbound_order=config.outbound_order,
         floor=night.floor_before,
-        floor_capacity=config.floor_capacity,
-        timing=_timing(night, config),
+        timing=_timing(night, layout.timing or Timing()),
         start=datetime.fromtimestamp(night.period.start, UTC),
-        max_wait_s=config.max_wait_s,
         max_floor_s=config.max_floor_s,
-        reach=config.reach,
-        keep_apart=config.keep_apart,
-        amounts=config.amounts,
-        shipment_wait_s=config.shipment_wait_s,
     )
 
 
@@ -138,10 +130,10 @@ def _could_load(night: Recorded, visit: Visit) -> bool:
     return came and in_time and not (left and night.period.follows(left.shift, left.end))
 
 
-def _timing(night: Recorded, config: TerminalConfig) -> Timing:
-    timing = Timing(night.crew, **config.timing.model_dump())
+def _timing(night: Recorded, timing: Timing) -> Timing:
     used = ("speed_m_s", "door_s", "lane_s", "swap_s") if timing.speed_m_s else ("move_s", "swap_s")
-    timing = replace(timing, tractors=Yard(night).usual_fleet() or timing.tractors, breaks=tuple(_breaks(night)))
+    tractors = Yard(night).usual_fleet() or timing.tractors
+    timing = replace(timing, forklifts=night.crew, tractors=tractors, breaks=tuple(_breaks(night)))
     return replace(timing, **{name: value for name in used if (value := getattr(night.pace, name))})
 
 

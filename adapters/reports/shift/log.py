@@ -129,6 +129,14 @@ class Log:
         if "settings:" in entry.records:
             self._see_tractors()
 
+    def finish(self) -> None:
+        """Once the doors are empty, a truck that has gone need not wait for its cut-off, if no other can follow it."""
+        here = [visit.truck for visit in self._visits.values() if not visit.truck.gone]
+        served = {stop for truck in here if not truck.cut_off for stop in truck.serves}
+        for at, id_ in sorted(self._due) if not any(truck.door for truck in here) else ():
+            if (visit := self._visits.get(id_)) and served.isdisjoint(visit.truck.serves):
+                self._see_cut_off(at, id_)
+
     def visit_of(self, truck: Truck | None) -> Visit | None:
         return self._visits.get(truck.id) if truck else None
 

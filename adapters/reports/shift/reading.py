@@ -99,6 +99,7 @@ async def read(source: LogOrigin, asked: Asked, given: TerminalConfig | None) ->
         if shifts.number_of(entry.revision) >= last + 2:
             break
         log.add(entry)
+    log.finish()
     return Recorded(source.terminal, shifts, log, period, given)
 
 

@@ -148,7 +148,9 @@ def _missed(report: Figures) -> Section:
     rows = []
     for (*truck, why), group in groups.items():
         named = Counter(filter(None, (row["shipment"] or row["pallet"] for row in group)))
-        freight = ", ".join(f"{name} ({count})" if count > 1 else name for name, count in named.items())
+        freight = ", ".join(
+            f"{name}\N{NO-BREAK SPACE}({count})" if count > 1 else name for name, count in named.items()
+        )
         rows.append([*truck, str(sum(row["units"] for row in group)), why, freight or "-"])
     totals = "; ".join(f"{WHY[why]}: {units:,}" for why, units in report["missed_why"].items() if units)
     remarks = [f"In all: {totals}."]
@@ -191,6 +193,7 @@ def trucks(report: Figures) -> Section:
         [
             _trailer(row),
             row["direction"] or "-",
+            ", ".join(row["destinations"]) or "-",
             row["door"] or "-",
             _span(row["wait_s"]),
             clock(row["docked"]),
@@ -201,7 +204,7 @@ def trucks(report: Figures) -> Section:
         ]
         for row in report["trucks"]
     ]
-    heads = ["Truck", "Side", "Door", "Waited", "Docked", "Left", "Units", "Full", "Note"]
+    heads = ["Truck", "Side", "For", "Door", "Waited", "Docked", "Left", "Units", "Full", "Note"]
     shown = len(heads) - (not any(row[-1] for row in rows))
     return Section("Trucks", heads[:shown], [row[:shown] for row in rows])
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ import pytest
 from dockd.adapters.cli.main import main
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
-from dockd.solvers.generate.shapes import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, NIGHTS, generate
 from tests.adapters.report.nights import worked
 from tests.e2e.test_upgrade import fill
 from tests.servers import ROOT, dockd
@@ -98,6 +99,14 @@ def test_a_question_is_asked_of_last_night(night, run):
     assert scores["auto"][0]["labour_s"] == pytest.approx(real.labour_s, rel=0.05)
     assert scores["auto, doors+2"][0]["wait_s"] < real.wait_s
     assert scores["auto, forklifts-2"][0]["shift_s"] > 1.2 * real.shift_s
+
+
+def test_a_tractor_more_is_asked_of_last_night(run, tmp_path):
+    problem = generate("night", 1, **NIGHTS["10-listed"] | {"trucks": 8})
+    problem = replace(problem, timing=replace(problem.timing, tractors=1))
+    backup = worked(World(problem, Conditions(), 1), config_for(problem)).backup(tmp_path / "night.jsonl")
+    scores = json.loads(run("simulate", backup, "--solver=auto", "--what-if", "tractors+1", "--effort=0", "--json"))
+    assert scores["auto, tractors+1"][0]["wait_s"] < scores["auto"][0]["wait_s"]
 
 
 @pytest.mark.parametrize(

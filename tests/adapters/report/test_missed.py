@@ -132,6 +132,16 @@ def test_a_hold_and_an_early_release_are_told_apart():
     assert (missed(yard), told(yard)) == ([("L1", 3, "left_early", "L1")], [("L1", 3)])
 
 
+def test_a_night_that_ends_before_its_last_cut_off_has_missed_what_it_left():
+    yard = docked(leaves=9000, freight={"A": 3})
+    yard.send("truck.departed", truck="L1")
+    assert missed(yard) == []
+    yard.work()
+    assert missed(yard) == [("L1", 3, "left_early", "L1")]
+    leaves(yard, "L2", 9000, dock=None)
+    assert missed(yard) == []
+
+
 @pytest.mark.parametrize("limit", [{"capacity": 2}, {"max_weight_kg": 1000}])
 def test_what_had_no_room_is_listed_and_not_counted(limit):
     yard = by_hand()

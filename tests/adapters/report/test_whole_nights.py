@@ -11,7 +11,7 @@ from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.planning.pace import Leg, measure
-from dockd.solvers.generate.shapes import DOCKS, generate
+from dockd.solvers.generate.shapes import DOCKS, NIGHTS, generate
 from tests.adapters.report.nights import History, worked
 
 WRONG = {"speed_m_s": 3.5, "door_s": 20, "lane_s": 45, "swap_s": 240}
@@ -111,3 +111,17 @@ def test_the_night_is_worked_again_as_it_was():
     assert worth["labour_saved_s"] == worth["fifo"]["labour_s"] - worth["own"]["labour_s"] > 0
     assert worth["labour_error"] == pytest.approx(worth["own"]["labour_s"] / report["labour_s"] - 1, abs=0.001)
     assert max(abs(worth["labour_error"]), abs(worth["shift_error"])) < 0.1
+
+
+def test_a_lifelike_night_is_reported_as_the_dock_saw_it_and_worked_again_under_its_rules():
+    problem = generate("night", 3, **NIGHTS["10-listed"] | {"trucks": 12, "own_trailers": True})
+    world = World(problem, Conditions(), 3)
+    history = worked(world, config_for(problem))
+    report, books, again = history.report(estimate=True), world.ledger.score(True), problem_of(history.night())
+    names = "yard_moves", "headloaded", "split_shipments"
+    assert {name: report[name] for name in names} == {name: getattr(books, name) for name in names}
+    assert (report["direct"], report["labour_s"]) == (world.ledger.direct, round(books.labour_s))
+    assert report["headloaded"] and report["reloads"] and 0 < report["tractor_use"] <= 1
+    assert report["timing"]["swap_s"] == pytest.approx(problem.timing.swap_s, rel=0.15)
+    assert (again.timing.tractors, again.keep_apart) == (problem.timing.tractors, problem.keep_apart)
+    assert again.timing.breaks and abs(report["worth"]["labour_error"]) < 0.1
