@@ -335,3 +335,10 @@ def test_a_pulled_load_gives_its_door_to_another_and_comes_back_for_the_rest_of_
     assert (night.door("O1"), night.alerts()) == (("dock", "L2"), set())
     night.work()
     assert (night.terminal.visits["L1"].load, night.noticed("shipment.parted")) == (2, [])
+
+
+def test_a_truck_that_gets_a_trailer_of_its_own_after_all_is_not_taken_for_a_reload():
+    dock = reloading()
+    dock.send("truck.announced", truck="L1", own_trailer=False)
+    assert door(dock, "I1") == ("work", "T1", None)
+    dock.refused("occupied by truck '53201'", "truck.docked", truck="L1", door="I1")

@@ -4,8 +4,8 @@ from operator import attrgetter
 
 from dockd.daemon.terminal.cut_offs import count_missed
 from dockd.daemon.terminal.handlers import yard
+from dockd.daemon.terminal.handlers.doors import retire, withdraw_call
 from dockd.daemon.terminal.handlers.tasks import withdraw, withdraw_impossible
-from dockd.daemon.terminal.handlers.trucks import retire, withdraw_call
 from dockd.daemon.terminal.state import Task, Terminal, Truck
 from dockd.daemon.terminal.whereabouts import set_down
 

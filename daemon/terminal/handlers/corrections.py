@@ -6,7 +6,8 @@ from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
 from dockd.daemon.terminal.handlers import skids, tasks
 from dockd.daemon.terminal.handlers.details import with_stops
-from dockd.daemon.terminal.handlers.trucks import known_truck, visit_of_trailer, withdraw_call
+from dockd.daemon.terminal.handlers.doors import withdraw_call
+from dockd.daemon.terminal.handlers.trucks import known_truck, visit_of_trailer
 from dockd.daemon.terminal.labels import known_freight
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 from dockd.solvers.problem import MAX_UNITS

@@ -10,7 +10,7 @@ from dockd.daemon.terminal.state import Terminal, Truck
 def is_reload(terminal: Terminal, truck: Truck, door: str) -> bool:
     """Whether docking here answers a call to reload. One that was taken back may have been obeyed all the same."""
     inbound = terminal.trucks.get(terminal.doors[door].truck or "") if door in terminal.doors else None
-    if inbound is None or not inbound.at_door or truck.at_door or truck.load:
+    if inbound is None or not inbound.at_door or truck.at_door or truck.load or not truck.own_trailer:
         return False
     return inbound.id == (truck.reloads if truck.door == door else truck.was_to_reload)
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.handlers import reloads, tasks, trucks
-from dockd.daemon.terminal.handlers.trucks import known_door, known_truck, withdraw_call
+from dockd.daemon.terminal.handlers import doors, reloads, tasks
+from dockd.daemon.terminal.handlers.trucks import known_door, known_truck
 from dockd.daemon.terminal.state import Done, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
 
@@ -58,9 +58,9 @@ def undock(terminal: Terminal, event: events.TruckUndocked) -> None:
             f"truck {truck.name!r} has not come yet; check it in if it is in the yard", instead=["truck.arrived"]
         )
     if truck.status == "called":
-        withdraw_call(terminal, truck, "it is in the yard")
+        doors.withdraw_call(terminal, truck, "it is in the yard")
     if truck.at_door:
-        trucks.undock(terminal, truck)
+        doors.undock(terminal, truck)
 
 
 def reinstate(terminal: Terminal, event: events.TruckReinstated) -> None:
@@ -82,7 +82,7 @@ def bring_back(terminal: Terminal, gone: Truck, door: str | None) -> None:
     if outbound := reloads.successor(terminal, gone):
         door = door or outbound.door
         reloads.give_back(terminal, gone, outbound)
-        trucks.undock(terminal, terminal.trucks.edit(outbound.id, parked=None))
+        doors.undock(terminal, terminal.trucks.edit(outbound.id, parked=None))
         gone = terminal.visits[gone.id]
     if gone.direction is None and door is None:
         terminal.visits.drop(gone.id)  # nothing is known of it, and now it can be checked in
@@ -110,7 +110,7 @@ def _at_door(terminal: Terminal, truck: Truck, id_: str) -> Truck:
             truck=other.id,
         )
     if other:
-        withdraw_call(terminal, other, f"{truck.name} is still at the door")
+        doors.withdraw_call(terminal, other, f"{truck.name} is still at the door")
     terminal.doors.edit(door.id, truck=truck.id)
     if truck.arrived_at is None:
         terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)

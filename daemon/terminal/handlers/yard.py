@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from dockd.daemon.terminal import events
 from dockd.daemon.terminal.events import Rejected
-from dockd.daemon.terminal.handlers import reloads, trucks, undo
+from dockd.daemon.terminal.handlers import doors, reloads, trucks, undo
 from dockd.daemon.terminal.state import Terminal, Tractor, Truck, YardMove
 
 Progress = Literal["open", "done", "void"]
@@ -41,13 +41,13 @@ def complete(terminal: Terminal, event: events.MoveCompleted) -> None:
         return
     if (old := terminal.trucks.get(move.take or "")) and old.at_door and old.door == move.door:
         if old.leaving and not move.pull:
-            trucks.retire(terminal, old, "departed")
+            doors.retire(terminal, old, "departed")
         else:
-            trucks.undock(terminal, old)
+            doors.undock(terminal, old)
     if move.bring:
         if (new := trucks.known_truck(terminal, move.bring)).at_door and new.door != move.door:
             raise Rejected(f"that move was taken back, and {new.name} is at door {new.door}; tell a supervisor")
-        trucks.put_at_door(terminal, new, trucks.known_door(terminal, move.door).id, by_tractor=True)
+        doors.put_at_door(terminal, new, trucks.known_door(terminal, move.door).id, by_tractor=True)
     _finish(terminal, move)
     if (driver := terminal.tractor_drivers.get(move.tractor)) is not None:
         status = "online" if driver.status == "silent" else driver.status
@@ -77,14 +77,14 @@ def undo_move(terminal: Terminal, event: events.MoveUndone) -> None:
     if why := obstacle(terminal, move := _known(terminal, event.move)):
         raise Rejected(f"that move cannot be undone: {why}")
     if move.bring:
-        trucks.undock(terminal, terminal.trucks.edit(move.bring, parked=None))
+        doors.undock(terminal, terminal.trucks.edit(move.bring, parked=None))
     if coming := terminal.trucks.get(terminal.doors[move.door].truck or ""):
-        trucks.withdraw_call(terminal, coming, "the last move at its door was undone")
+        doors.withdraw_call(terminal, coming, "the last move at its door was undone")
     if old := terminal.visit(move.take):
         if old.gone:
             undo.bring_back(terminal, old, move.door)
         else:
-            trucks.put_at_door(terminal, old, move.door, quietly=True)
+            doors.put_at_door(terminal, old, move.door, quietly=True)
         terminal.trucks.edit(old.id, status="releasing", dismissed=old.dismissed, parked=move.pull or None)
     if move.bring:
         terminal.doors.edit(move.door, **{"following" if old else "truck": move.bring})
@@ -102,12 +102,12 @@ def undo_move(terminal: Terminal, event: events.MoveUndone) -> None:
 def report_missing(terminal: Terminal, event: events.TruckMissing) -> None:
     truck = trucks.known_truck(terminal, event.truck)
     if not event.missing:
-        terminal.trucks.edit(truck.id, **trucks.found(truck))
+        terminal.trucks.edit(truck.id, **doors.found(truck))
         return
     if truck.at_door or truck.status == "expected" or terminal.reload_at(truck.door) is truck:
         raise Rejected(f"truck {truck.name!r} is not expected to be in the yard, so it cannot be missing there")
     if truck.status == "called":
-        trucks.withdraw_call(terminal, truck, "it cannot be found")
+        doors.withdraw_call(terminal, truck, "it cannot be found")
     terminal.trucks.edit(truck.id, held=True, lost=truck.lost or not truck.held or None)
     terminal.notice("truck.missing", truck=truck.id, door=truck.door)
 
@@ -117,9 +117,9 @@ def settle(terminal: Terminal) -> None:
     for door in terminal.followed_doors():
         old, new = terminal.trucks[str(door.truck)], terminal.trucks[str(door.following)]
         if old.status != "releasing":
-            trucks.withdraw_call(terminal, new, f"{old.name} stays at the door")
+            doors.withdraw_call(terminal, new, f"{old.name} stays at the door")
         elif new.reloads == old.id and (why := reloads.obstacle(terminal, old, new) or _not_on_offer(old, new)):
-            trucks.withdraw_call(terminal, new, why)
+            doors.withdraw_call(terminal, new, why)
     for move in terminal.open_moves():
         progress = {_taking(terminal, move), _bringing(terminal, move)}
         if "void" in progress:
@@ -133,7 +133,7 @@ def expire(terminal: Terminal) -> None:
     for move in terminal.open_moves():
         if terminal.now > move.issued_at + terminal.config.timing.swap_s + terminal.config.timeouts.call_s:
             if move.bring and _bringing(terminal, move) == "open":
-                trucks.withdraw_call(terminal, terminal.trucks[move.bring], "its tractor's driver is silent")
+                doors.withdraw_call(terminal, terminal.trucks[move.bring], "its tractor's driver is silent")
             withdraw(terminal, move, "its driver is silent")
             terminal.tractor_drivers.edit(move.tractor, status="silent")
 
@@ -190,7 +190,7 @@ def _keep_to_tractors(terminal: Terminal) -> None:
     calls = [one for one in terminal.at_doors() if one.status == "called" and terminal.reload_at(one.door) is not one]
     calls.sort(key=lambda truck: (truck.id not in begun, truck.since))
     for truck in calls[terminal.tractors :] if terminal.tractors is not None else ():
-        trucks.withdraw_call(terminal, truck, "there is no tractor for it")
+        doors.withdraw_call(terminal, truck, "there is no tractor for it")
 
 
 def _known(terminal: Terminal, id_: str) -> YardMove:
