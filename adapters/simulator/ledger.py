@@ -315,7 +315,7 @@ class Ledger:
         due = {to for truck in self.problem.outbound if truck.depart_by_s is not None for to in truck.serves}
         return Score(
             direct_rate=self.direct / unloaded if unloaded else 1.0,
-            moves=unloaded + self.retrieved,
+            moves=unloaded - self.headloaded + self.retrieved,
             shift_s=self._last_s,
             crew_use=self.labour_s / (self.timing.forklifts * self._last_s) if self._last_s else 0.0,
             wait_s=fmean(self._waits or [0]),

@@ -157,9 +157,9 @@ class Promises:
         ledger, (task, pallet) = self._ledger, self._bound[forklift]
 
         def clashes(others: Iterable[Pallet]) -> bool:
-            return any(ledger.loading.rules.clash(ledger.loading.rules.cargo((pallet, other))) for other in others)
+            return any(ledger.loading.rules.clash_between(pallet, other) for other in others)
 
-        if not pallet.classes or task.get("to_lane") is None or clashes([pallet]):
+        if not pallet.classes or task.get("to_lane") is None:
             return None
         fetched = [one for _, one in self._bound.values()]
         if not clashes(one for one in ledger.classed[task["to_lane"]].values() if one not in fetched):

@@ -77,7 +77,7 @@ def _neighbours(problem: Problem, rules: LoadRules, moves: Sequence[Move]) -> It
         classed[move.step.lane].append(move)
 
     def clash(one: Move, other: Move) -> tuple[str, str] | None:
-        return rules.clash(rules.cargo(move.pallet for move in (one, other) if move.pallet))
+        return rules.clash_between(one.pallet, other.pallet) if one.pallet and other.pallet else None
 
     def fetch_of(store: Move) -> tuple[float, float]:
         fetch = fetched.get(store.pallet) if store.pallet else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple, Protocol
 
 from dockd.solvers.amounts import PARTS, Amounts, Limited, Measured, amount_names, amounts_of, class_key, limits_of
@@ -52,6 +52,11 @@ class LoadRules:
         """Two of its classes that are to be kept apart."""
         pairs = self._pairs if len(cargo.classes) > 1 else ()
         return next((pair for pair in pairs if cargo.classes.issuperset(map(class_key, pair))), None)
+
+    def clash_between(self, one: Classed, other: Classed) -> tuple[str, str] | None:
+        """A class of one pallet and a class of the other that are to be kept apart."""
+        pairs = {frozenset(map(class_key, pair)) for pair in product(one.classes or (), other.classes or ())}
+        return next((pair for pair in self._pairs if frozenset(map(class_key, pair)) in pairs), None) if pairs else None
 
     def is_nearly_full(self, truck: Limited, cargo: Cargo) -> bool:
         """It has three quarters of its places filled, or half of its limit for another amount."""

@@ -18,7 +18,7 @@ def time_breaches(replay: StepChecker, steps: Sequence[Step]) -> Iterator[Breach
         yield from _full_trailers(problem, steps)
         yield from _tractors(problem, timing, steps)
         yield from _breaks(timing, moves)
-        yield from _waits(problem, steps)
+        yield from _waits(replay, steps)
         yield from _forklifts(timing, moves)
         yield from _drives(problem, timing, timing.speed_m_s, moves) if timing.speed_m_s else _paces(timing, moves)
         yield from _crowds(timing, moves)
@@ -137,8 +137,24 @@ def _needs(problem: Problem, move: Move) -> Iterator[tuple[str, float, float]]:
         yield move.target.id, move.decided_s, move.end_s
 
 
-def _waits(problem: Problem, steps: Sequence[Step]) -> Iterator[Breach]:
-    trucks = {truck.id: truck for truck in problem.trucks}
+def _trailer_stays(replay: StepChecker, steps: Sequence[Step]) -> dict[str | None, dict[str, tuple[float, float]]]:
+    """By trailer and visit: from its call until it leaves its door."""
+    stays = defaultdict[str | None, dict[str, tuple[float, float]]](dict)
+    for name in replay.found_docked:
+        stays[replay.trailers[name]][name] = 0, inf
+    for step in steps:
+        if (truck := step.truck) is not None and step.op == "dock":
+            stays[replay.trailers[truck]][truck] = step.start_s or 0, inf
+        if gone := step.truck if step.op == "release" else step.reloads:
+            visits = stays[replay.trailers[gone]]
+            visits[gone] = visits[gone][0], step.end_s or 0
+    stays.pop(None, None)
+    return stays
+
+
+def _waits(replay: StepChecker, steps: Sequence[Step]) -> Iterator[Breach]:
+    """A truck is overtaken only at a door that it could use, and not while its trailer stands at another."""
+    problem, trucks, stays = replay.problem, replay.trucks, _trailer_stays(replay, steps)
     calls = [(n, trucks[str(step.truck)], step.start_s or 0) for n, step in enumerate(steps, 1) if step.op == "dock"]
     for side, order in (Inbound, problem.inbound_order), (Outbound, problem.outbound_order):
         own = [call for call in calls if isinstance(call[1], side)]
@@ -149,14 +165,17 @@ def _waits(problem: Problem, steps: Sequence[Step]) -> Iterator[Breach]:
             latest = max(latest, at)
         if side is Outbound:
             continue  # these may have to wait for freight
-        most_due: dict[str | None, tuple[float, str]] = {}  # by the door that it is pinned to, if any
+        most_due: dict[tuple[str | None, str | None], tuple[float, str]] = {}  # by pin, and by a trailer that recurs
         for number, truck, at in sorted(own, key=lambda call: (call[2], call[0]), reverse=True):
             call_by = problem.call_by_s(truck)
             call_by = inf if call_by is None else call_by
-            due, first = min(most_due.get(door, (inf, "")) for door in (None, steps[number - 1].door))
-            if at > due - SLACK_S and call_by > due:
-                yield number, f"it overtakes {first}, which is urgent or has waited its longest"
-            most_due[truck.door] = min(most_due.get(truck.door, (inf, "")), (call_by, truck.id))
+            for (pin, trailer), (due, first) in most_due.items():
+                if at > due - SLACK_S and call_by > due and pin in (None, steps[number - 1].door):
+                    others = (stay for name, stay in stays.get(trailer, {}).items() if name not in (truck.id, first))
+                    if not any(came - SLACK_S <= at <= left + SLACK_S for came, left in others):
+                        yield number, f"it overtakes {first}, which is urgent or has waited its longest"
+            key = truck.door, truck.trailer if len(stays.get(truck.trailer, ())) > 1 else None
+            most_due[key] = min(most_due.get(key, (inf, "")), (call_by, truck.id))
 
 
 def _in_time_order(moves: Sequence[Move]) -> list[Move]:

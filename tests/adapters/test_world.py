@@ -329,7 +329,7 @@ def test_a_reload_takes_no_tractor_and_keeps_its_headload():
     assert [(world.step()["truck"], world.now) for _ in range(2)] == [("N", 0), ("M", 60)]
     score = world.ledger.score(False)
     assert (world.ledger.loaded["M"], "T" in world.ledger.gone) == ([B2, B1], True)
-    assert (score.yard_moves, score.headloaded, score.direct_rate) == (3, 2, 1)
+    assert (score.yard_moves, score.headloaded, score.direct_rate, score.moves) == (3, 2, 1, 0)
 
 
 @pytest.mark.parametrize(

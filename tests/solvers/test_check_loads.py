@@ -205,6 +205,7 @@ def test_classes_that_are_kept_apart_share_a_lane_only_when_no_other_will_do():
     pallets, near = cargo({"classes": ("3",)}, {"classes": ("3",)}, {"classes": ("5.1",)}), Lane("S", 0, 0)
     refused(*staged(pallets, (near, Lane("S2", 9, 9, 1)), "S", "S", "S"), "step 4 .*lane S2 would do")
     judge(*staged(pallets, (near, Lane("S2", 9, 9)), "S", "S2", "S"))
+    judge(*staged(cargo({"classes": ("3", "5.1")}, {"classes": ("food",)}), (near, Lane("S2", 9, 9)), "S", "S"))
     for useless in Lane("S2", 9, 9, 0), Lane("S2", 9, 9, holds=True):
         judge(*staged(pallets, (near, useless), "S", "S", "S"))
 

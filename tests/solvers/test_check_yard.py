@@ -127,3 +127,18 @@ def test_an_urgent_truck_that_is_pinned_holds_up_only_its_own_door():
     steps = [dock("T", "I2"), release("T", 0), dock("T2", "I1", 10), release("T2", 10)]
     judge(problem, steps)
     refused(problem, edit(steps, 1, door="I1"), "step 1 .*overtakes T2")
+
+
+def test_an_urgent_truck_is_not_overtaken_while_its_trailer_stands_at_another_door():
+    trucks = Inbound("T", {"A": 0}), *(Inbound(name, {"A": 0}, urgent=True, trailer="V") for name in ("T2", "T3"))
+    problem = replace(small(trucks[0], doors=doors(3)), inbound=trucks)
+    steps = [
+        dock("T2", "I2"),
+        dock("T", "I1", 5),
+        release("T", 5),
+        release("T2", 10),
+        dock("T3", "I2", 10),
+        release("T3", 10),
+    ]
+    judge(problem, steps)
+    refused(problem, edit(steps, 4, start_s=4, end_s=4), "step 2 .*overtakes T3")
