@@ -80,7 +80,7 @@ class Announcement:
             else f"{hours * 60:.0f} minutes"
         )
         text = (
-            f"the {'arrival' if name == 'eta' else 'cut-off'} of {truck.name!r}, {first:%Y-%m-%d %H:%M}, is {ago} "
+            f"The {'arrival' if name == 'eta' else 'cut-off'} of {truck.name!r}, {first:%Y-%m-%d %H:%M}, is {ago} "
             "in the past"
         )
         more = f", and {len(past) - 1} more times are past too" if past[1:] else ""
@@ -153,7 +153,11 @@ class Announcement:
         receipts = iter(memory.line.send([event for own in events for event in own]) if any(events) else ())
         held = memory.line.trucks("truck")
         for update, own in zip(self._updates, events, strict=True):
-            answers = [*islice(receipts, len(own))]
+            # A source that may not pin doors may still have the column, and leave it blank.
+            pairs = zip(own, islice(receipts, len(own)), strict=True)
+            answers = [
+                one for event, one in pairs if (event["type"], one.get("code")) != ("truck.unpinned", "forbidden")
+            ]
             status = answers[0]["status"] if answers else "duplicate"
             outcome.tally[status] += 1
             if refused := next((receipt for receipt in answers if receipt["status"] == "rejected"), None):

@@ -1,11 +1,12 @@
 """What became of each column, for a person to check and to change."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from dockd.adapters.importing.findings import ColumnAccount, Findings
 from dockd.adapters.importing.manifest.cells import Cell, Sheet, Uncalculated, column_letter, is_blank, is_numeral
-from dockd.adapters.importing.manifest.choices import Headers, Layout, name_for
+from dockd.adapters.importing.manifest.choices import Headers, Layout
 from dockd.adapters.importing.manifest.columns import meaning_of
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.units import TIMES, WEIGHTS
@@ -54,10 +55,10 @@ def likely_table(sheet: Sheet, headers: Headers, findings: Findings, scope: str)
 
 def layout_of(table: SheetTable, answers: dict[str, str]) -> Layout:
     """What people have said of this table."""
-    written = next(cells for number, cells in table.sheet.lines if number == table.number)
+    written = table.sheet.lines[bisect_left(table.sheet.lines, table.number, key=lambda line: line[0])][1]
     return Layout(
         headers=[str(cell) for cell in written if cell is not None],
-        columns=[f"{field}={name_for(table.header, index)}" for index, field in sorted(table.chosen.items())],
+        columns=[f"{field}={table.names[index]}" for index, field in sorted(table.chosen.items())],
         answers=[f"{topic}={answer}" for topic, answer in answers.items() if topic.startswith(_OF_A_LAYOUT)],
     )
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
@@ -65,7 +66,7 @@ class Choices:
 
     def layouts_in(self, sheet: Sheet) -> list[Layout]:
         keys = dict.fromkeys(_signature(cells) for _, cells in sheet.lines[:_TOP_ROWS]) if self._layouts else ()
-        return [self._layouts[key] for key in keys if key in self._layouts]
+        return [one for key in keys if (one := self._layouts.get(key)) and (one.columns or one.answers)]
 
     def headers(self, sheet: Sheet) -> "Headers":
         earlier = [_choice(given) for layout in self.layouts_in(sheet) for given in layout.columns]
@@ -151,10 +152,12 @@ def by_letter(index: int) -> str:
     return f"column {column_letter(index)}"
 
 
-def name_for(header: Sequence[Cell], index: int) -> str:
-    """What `--column` calls this column."""
-    is_own = header[index] is not None and sum(_key(cell) == _key(header[index]) for cell in header[:200]) <= 1
-    return " ".join(str(header[index]).split()) if is_own else by_letter(index)
+def names_for(header: Sequence[Cell]) -> list[str]:
+    """What `--column` calls each column."""
+    keys = [*map(_key, header)]
+    uses = Counter(keys)
+    is_own = [cell is not None and uses[key] == 1 for cell, key in zip(header, keys, strict=True)]
+    return [" ".join(str(cell).split()) if is_own[index] else by_letter(index) for index, cell in enumerate(header)]
 
 
 def _key(header: Cell) -> str:

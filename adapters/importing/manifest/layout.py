@@ -25,7 +25,7 @@ def matrix_columns(table: SheetTable) -> list[int]:
     columns = table.columns.keys()
     if {"truck", "destination"} <= columns or table.side == "outbound" or columns & {"pallet", "stops"}:
         return []
-    counts = [index for index in table.unknown if _is_of_counts(table, index)]
+    counts = [index for index in table.unknown if index in table.filled and _is_of_counts(table, index)]
     if timed := [index for index in counts if unit_s(table.header[index]) and len(words(table.header[index])[-1]) > 1]:
         if counts == timed and "quantity" not in columns:
             table.ask(timed[0], "these look like times; which are they?", "eta", "depart_by", "ignore")

@@ -11,6 +11,7 @@ from dockd.adapters.importing.manifest.cells import Cell, words
 from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 
+_IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.' \u202f])\d{3}(\1\d{3})*")
 _ITEM = frozenset({"item", "sku", "article", "artikel", "product", "material", "gtin"})
 _PLACES = dict.fromkeys(("tail", "rear", "back", "door", "arriere", "hinten"), -1000.0)
 _PLACES |= dict.fromkeys(("middle", "mid", "centre", "center", "milieu", "mitte"), 0.0)
@@ -99,7 +100,9 @@ class PalletReader:
 
     def lot(self, row: Row, truck: str, destination: str) -> Lot | None:
         """None for a row that adds no pallet."""
-        bill = row.id("bill") if self._is_whole else None
+        bill = row.id("bill") if "bill" in self._table.columns else None
+        if bill is not None and _IN_THOUSANDS.fullmatch(bill):  # a spreadsheet took it for an amount
+            bill = re.sub(r"\D", "", bill)
         if bill is not None and self._is_counted and not row.count("quantity") and row.cell("pallet") is None:
             return self._without_skids(row, (truck, destination, bill))
         units = self._units(row)

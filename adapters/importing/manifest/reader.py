@@ -11,7 +11,7 @@ from pathlib import PurePath
 from dockd.adapters.files.problem_file import MAX_TRUCKS
 from dockd.adapters.importing.findings import Findings, Unanswered, some
 from dockd.adapters.importing.listed_freight import Lot, rounded
-from dockd.adapters.importing.manifest.accounts import accounts, layout_of, likely_table
+from dockd.adapters.importing.manifest.accounts import MOST_COLUMNS, accounts, layout_of, likely_table
 from dockd.adapters.importing.manifest.cells import Cell, Column, Sheet, is_numeral, too_large, words
 from dockd.adapters.importing.manifest.choices import Choices, scope_of
 from dockd.adapters.importing.manifest.doubts import ask_about_unused, recognise, settle_units
@@ -52,7 +52,8 @@ def read_manifest(
     for table in tables:
         with findings:
             gathered.read(table, has_notices or len(tables) > 1)
-        findings.columns += accounts(table, str(calendar.zone or f"{now.astimezone():%Z}"))
+        if len(findings.columns) < MOST_COLUMNS * 5:
+            findings.columns += accounts(table, str(calendar.zone or f"{now.astimezone():%Z}"))
     trucks = gathered.with_sides()
     if tables and not trucks and not findings.faults and not (gathered.destinations and has_notices):
         findings.error(f"{', '.join(sheet.name for sheet in sheets)}: no truck is listed below the header")
@@ -293,6 +294,8 @@ class _Gathered:
             visit = visits.setdefault(when, f"{name[:120]}-{len(visits) + 1}" if visits else name)
             self.visits[row.table, side, name] = visits, visit
         truck = self.truck(visit, row, "truck", side)
+        if visit != name:
+            row.table.note(f"{name!r} comes more than once, and a further visit is named {visit!r}")
         if visit != name and "trailer" not in row.table.columns:
             truck.facts.setdefault("trailer", Fact("trailer", name, row, "truck"))
         return truck

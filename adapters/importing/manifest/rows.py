@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 
 from dockd.adapters.importing.findings import Findings, Reply, Unanswered, some
@@ -15,7 +16,7 @@ from dockd.adapters.importing.manifest.cells import (
     is_numeral,
     words,
 )
-from dockd.adapters.importing.manifest.choices import name_for
+from dockd.adapters.importing.manifest.choices import names_for
 from dockd.adapters.importing.manifest.columns import FALLBACK, meaning_of
 from dockd.adapters.importing.manifest.units import KG, WEIGHT_UNITS
 from dockd.daemon.terminal.fields import to_id, to_whole
@@ -71,14 +72,26 @@ class SheetTable:
     def unused(self) -> list[int]:
         """The columns that are not read, though nobody has said so."""
         used = {*self.columns.values(), *self.matrix, *self.chosen, *chain(*self.several.values())}
-        return [index for index in range(len(self.header)) if index not in used]
+        return [index for index in range(len(self.header)) if index not in used and index in self.filled]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return names_for(self.header)
+
+    @cached_property
+    def filled(self) -> set[int]:
+        """The columns that have any cell. A table may have thousands of others."""
+        if len(self.header) < 50:
+            return set(range(len(self.header)))
+        return {index for row in self.rows for index, cell in enumerate(row.cells) if cell is not None}
 
     def take(self, name: str, index: int) -> None:
         """The column's cells show it to be this field."""
         self.columns.setdefault(name, index)
         self.ranks.setdefault(name, FALLBACK)
         self.several.setdefault(name, []).append(index)
-        self.unknown = [other for other in self.unknown if other != index]
+        if index in self.unknown:
+            self.unknown.remove(index)
 
     def beside(self, name: str, of: str) -> int | None:
         """The column that gives another's unit, zone or half of the day. Of several, the next to its right."""
@@ -87,7 +100,7 @@ class SheetTable:
 
     def has(self, column: int) -> bool:
         """Whether anything is written below this header."""
-        return any(not is_blank(row.raw(column)) for row in self.rows)
+        return column in self.filled and any(not is_blank(row.raw(column)) for row in self.rows)
 
     def has_thousandths(self, column: int) -> bool:
         """Every count has three decimals, as SAP prints them. One such among plain counts could be a thousand."""
@@ -105,11 +118,11 @@ class SheetTable:
         return str(self.header[self.columns[name]])
 
     def named(self, indices: list[int]) -> str:
-        return some([repr(name_for(self.header, index)) for index in indices])
+        return some([repr(self.names[index]) for index in indices])
 
     def flag(self, name: str, index: int) -> str:
         """The value of `--column` that makes a column this field."""
-        return f"{self.scope}{name}={name_for(self.header, index)}"
+        return f"{self.scope}{name}={self.names[index]}"
 
     def reply(self, label: str, **fields: list[int]) -> Reply:
         return Reply(label, "column", [self.flag(name, index) for name, indices in fields.items() for index in indices])

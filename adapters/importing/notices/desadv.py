@@ -16,12 +16,12 @@ from dockd.adapters.importing.listed_freight import Lot
 from dockd.adapters.importing.manifest.goods import hazard_classes
 from dockd.adapters.importing.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.importing.notices.notice import (
-    MAX_UNITS,
     Purpose,
     Segment,
     ShipmentNotice,
     as_id,
     carton_labels,
+    check_count,
     gross_kg,
     handling_units,
     label_range,
@@ -180,8 +180,7 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
         (loose if package.is_carton else lots).extend(
             u._replace(note=note, cartons=cartons, classes=classes) for u in listed
         )
-        if len(lots) + len(loose) > MAX_UNITS:
-            raise BadInput(f"{place}: over {MAX_UNITS:,} handling units cannot be on one trailer")
+        check_count(len(lots) + len(loose), place)
     lots += on_pallets(loose, place, findings)
     if not lots and purpose != "change":
         raise BadInput(

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, tzinfo
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from dockd.adapters.importing.findings import Findings
@@ -15,7 +16,7 @@ from dockd.solvers.errors import BadInput
 
 MAX_UNITS = 10_000
 """Handling units in one notice."""
-_FEW_CARTONS = 15
+_FEW_CARTONS, _MOST_CARTONS = 15, 500
 NEXT_VISIT = timedelta(hours=20)
 """Deliveries of one trailer that are this far apart are different visits."""
 KG = {"KG": 1.0, "KGM": 1.0, "LB": 0.45359237, "LBR": 0.45359237, "GR": 0.001, "GRM": 0.001, "TNE": 1000.0}
@@ -56,6 +57,8 @@ class ShipmentNotice:
             self.sender and other.sender and self.sender != other.sender
         ):
             return False
+        if self.purpose in ("change", "deletion") and (not other.lots or other.purpose == "deletion"):
+            return False  # both wait for the notice that they correct
         if self.purpose == "original" and self.trailer and other.trailer not in (None, self.trailer):
             return False  # one shipment on two trailers
         return self.purpose != "addition" or (other.purpose == "addition" and other.lots == self.lots)
@@ -103,29 +106,7 @@ def standing(notices: Iterable[ShipmentNotice], findings: Findings) -> list[Ship
 
 
 def _amended(old: ShipmentNotice, new: ShipmentNotice, findings: Findings) -> ShipmentNotice:
-    """Labelled units are matched by their label, and the others by their destination."""
-    listed = {lot.label: lot for lot in new.lots if lot.label}
-    counted = [lot for lot in new.lots if not lot.label]
-    if new.purpose == "deletion":
-        lots = _without(old, new, findings)
-    else:
-        places = {lot.destination for lot in counted}
-        kept = [lot for lot in old.lots if (lot.label not in listed if lot.label else lot.destination not in places)]
-        is_whole = new.is_whole
-        if kept and new.lots and (is_whole is None or (counted and any(lot.label for lot in kept))):
-            text = (
-                f"{new.place}: it changes {old.place}, and does not list {sum(lot.units for lot in kept)} of its "
-                "pallets"
-            )
-            choices = {"partial": "They are still coming", "whole": "They are not coming"}
-            is_whole = findings.ask(f"change:{new.name}", f"{text}; are they coming?", choices) == "whole"
-        merged = [_merged(lot, listed.pop(lot.label)) if lot.label in listed else lot for lot in old.lots]
-        lots = [
-            lot for lot, was in zip(merged, old.lots, strict=True) if lot is not was or (lot in kept and not is_whole)
-        ]
-        lots += [
-            lot._replace(destination=lot.destination or old.lots[0].destination) for lot in (*listed.values(), *counted)
-        ]
+    lots = _without(old, new, findings) if new.purpose == "deletion" else _changed(old, new, findings)
     timing = new if new.delivery else old
     return replace(
         old,
@@ -137,6 +118,24 @@ def _amended(old: ShipmentNotice, new: ShipmentNotice, findings: Findings) -> Sh
         is_timed=timing.is_timed,
         lots=tuple(lots),
     )
+
+
+def _changed(old: ShipmentNotice, new: ShipmentNotice, findings: Findings) -> list[Lot]:
+    """Labelled units are matched by their label, and the others by their destination."""
+    listed = {lot.label: lot for lot in new.lots if lot.label}
+    counted = [lot for lot in new.lots if not lot.label]
+    places = {lot.destination for lot in counted}
+    unlisted = [lot for lot in old.lots if (lot.label not in listed if lot.label else lot.destination not in places)]
+    kept = set(unlisted)
+    if unlisted and new.lots and (new.is_whole is None or (counted and any(lot.label for lot in unlisted))):
+        count = sum(lot.units for lot in unlisted)
+        text = f"{new.place}: it changes {old.place}, and does not list {count} of its pallets; are they coming?"
+        choices = {"partial": "They are still coming", "whole": "They are not coming"}
+        kept = set() if findings.ask(f"change:{new.name}", text, choices) == "whole" else kept
+    known = [lot for lot in old.lots if lot.label in listed or lot in kept]
+    lots = [_merged(lot, listed.pop(lot.label)) if lot.label in listed else lot for lot in known]
+    added = (*listed.values(), *counted)
+    return lots + [lot._replace(destination=lot.destination or old.lots[0].destination) for lot in added]
 
 
 def _merged(old: Lot, new: Lot) -> Lot:
@@ -204,13 +203,17 @@ def gross_kg(weights: Mapping[str, float | None]) -> float | None:
 
 
 def carton_labels(labels: Iterable[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(label for label in map(plain_label, labels) if is_sscc(label)))
+    return tuple(dict.fromkeys(label for label in map(plain_label, islice(labels, _MOST_CARTONS)) if is_sscc(label)))
+
+
+def check_count(units: int, place: str) -> None:
+    if units > MAX_UNITS:
+        raise BadInput(f"{place}: over {MAX_UNITS:,} handling units cannot be on one trailer")
 
 
 def handling_units(destination: str, count: int, labels: Sequence[str], kg: float | None, place: str) -> list[Lot]:
     """`count` like units, of which the first have these labels. `kg` is each one's weight."""
-    if max(count, len(labels)) > MAX_UNITS:
-        raise BadInput(f"{place}: over {MAX_UNITS:,} handling units cannot be on one trailer")
+    check_count(max(count, len(labels)), place)
     lots = [Lot(destination, 1, as_id(plain_label(label), "label", place), kg) for label in labels]
     return lots + [Lot(destination, count - len(labels), None, kg)] * (count > len(labels))
 

@@ -12,12 +12,12 @@ from dockd.adapters.importing.listed_freight import Lot, is_sscc, plain_label
 from dockd.adapters.importing.manifest.goods import hazard_classes
 from dockd.adapters.importing.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.importing.notices.notice import (
-    MAX_UNITS,
     Purpose,
     Segment,
     ShipmentNotice,
     as_id,
     carton_labels,
+    check_count,
     gross_kg,
     handling_units,
     label_range,
@@ -179,7 +179,7 @@ def _outermost(level: _Level) -> Iterator[_Level]:
 
 def _labels(level: _Level) -> list[str]:
     """A product's bar code (UC, UP) is no label: every like case has it."""
-    ranges = [(man.at(at), man.at(at + 1), man.at(at + 2)) for man in level.all("MAN")[:1000] for at in (1, 4)]
+    ranges = [(man.at(at), man.at(at + 1), man.at(at + 2)) for man in level.all("MAN")[:50] for at in (1, 4)]
     marks = [(code, mark) for code, first, last in ranges for mark in label_range(first, last, _LONGEST_RANGE)]
     ssccs = [mark for code, mark in marks if code in ("GM", "AA", "SI")]
     serials = [ref.at(2) for ref in level.all("REF", "LS", "LV") if ref.at(2)]
@@ -196,6 +196,7 @@ def _with_units(notice: ShipmentNotice, head: _Level, findings: Findings) -> Shi
             f"{place}: it lists no handling units{counts}: there is no tare or pack level (HL T or P), and no CLD "
             "load detail; ask the sender for these, or list the pallets in a spreadsheet"
         )
+    check_count(len(units), place)
     sure = [unit for unit in units if unit.kind == "T" or any(is_sscc(plain_label(x)) for x in _labels(unit))]
     if sure and len(sure) < len(units):
         if declared == [str(len(sure))]:
@@ -225,8 +226,7 @@ def _with_units(notice: ShipmentNotice, head: _Level, findings: Findings) -> Shi
             lot._replace(cartons=inner if count == 1 else (), classes=classes)
             for lot in handling_units(destination, count, labels[:count], kg, place)
         ]
-        if len(lots) > MAX_UNITS:
-            raise BadInput(f"{place}: over {MAX_UNITS:,} handling units cannot be on one trailer")
+        check_count(len(lots), place)
     if all(unit.kind == "P" for unit in units):
         lots = on_pallets(lots, place, findings)
     total = sum(lot.units for lot in lots)

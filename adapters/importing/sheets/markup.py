@@ -98,7 +98,7 @@ class _Tables(HTMLParser):
         while (above := self.covered.get(len(self.row), (0, None)))[0] > self.number or len(self.row) < least:
             if len(self.row) > MAX_COLUMNS:
                 raise too_large(self.name, f"{MAX_COLUMNS:,} columns")
-            if above[0] > self.number:
+            if above[0] > self.number and above[1] is not None:
                 self.sheets[-1].from_above.add((self.number + 1, len(self.row)))
             self.row.append(above[1] if above[0] > self.number else None)
 
@@ -109,6 +109,7 @@ class _Tables(HTMLParser):
         if column + across >= MAX_COLUMNS:
             raise too_large(self.name, f"{MAX_COLUMNS:,} columns")
         self.row += [value, *[None] * across]
+        self.room.take(self.name, cells=across * min(down, 1000))  # each row below has to pass over them
         for index in range(column, len(self.row)) if down else ():
             self.covered[index] = self.number + 1 + down, self.row[index]
         if across:

@@ -160,7 +160,7 @@ class _Cells:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.pieces.clear()
-        match _local(tag):
+        match _local(tag) if ":" in tag else tag:
             case "c":
                 self.cell, self.written, self.formula = attributes, "", None
                 place = attributes.get("r")
@@ -175,23 +175,30 @@ class _Cells:
                 self.merged.append(attributes["ref"])
 
     def end(self, tag: str) -> None:
-        match _local(tag):
+        match _local(tag) if ":" in tag else tag:
             case "v" | "t":
                 self.written += "".join(self.pieces)
             case "c" if (value := self.value()) is not None:
-                self.row.extend([None] * (self.column - len(self.row)))
-                self.row[self.column - 1] = value
-                if self.cell.get("s") in self.file.struck_styles:
-                    self.sheet.struck.add(self.number)
-                if self.formula and self.written == "0":
-                    self.zeros.append((self.row, self.column - 1, self.formula))
-                elif self.formula and self.written:
-                    self.has_results = True
+                if len(self.row) == self.column - 1:
+                    self.row.append(value)
+                else:
+                    self.row.extend([None] * (self.column - len(self.row)))
+                    self.row[self.column - 1] = value
+                if self.formula or self.file.struck_styles:
+                    self.mark()
             case "f":
                 self.formula = "=" + "".join(self.pieces)
             case "row" if self.row:
                 self.room.take(self.sheet.name, span=len(self.row))
                 self.sheet.lines.append((self.number, self.row))
+
+    def mark(self) -> None:
+        if self.cell.get("s") in self.file.struck_styles:
+            self.sheet.struck.add(self.number)
+        if self.formula and self.written == "0":
+            self.zeros.append((self.row, self.column - 1, self.formula))
+        elif self.formula and self.written:
+            self.has_results = True
 
     def value(self) -> Cell:
         kind, written = self.cell.get("t", "n"), self.written

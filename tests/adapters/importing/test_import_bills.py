@@ -65,6 +65,17 @@ def test_the_lines_of_one_bill_add_up_and_loose_pieces_are_one_unit():
     assert (loose["pallets"], loose["note"]) == (1, "5 loose")
 
 
+def test_a_bills_number_that_a_spreadsheet_took_for_an_amount():
+    assert bills("Pcs", "900.011;1;1")[0]["id"] == "900011"
+
+
+def test_classes_that_no_rule_knows_or_no_truck_could_take_are_noted():
+    config = save('terminal = "t"\nkeep_apart = [["3", "8"]]\ndoors = [{id = "D", role = "flex"}]', "t.toml")
+    said = notes("Trailer,Dest,PRO,Skids,Hazmat\n1,TOL,7,1,3 (8)\n1,TOL,9,1,5", "--config", config)
+    assert "7 has the classes 3, 8, which the terminal keeps apart" in said
+    assert "class 5 is given with no division" in said
+
+
 def test_labelled_pallets_name_their_bill():
     pallets = imported("Truck,Dest,LPN,Shipment,Stackable,Class\nT1,TOL,a1,7,y,3")["inbound"][0]["pallets"]
     assert pallets == [{"id": "a1", "destination": "TOL", "space": 0.5, "classes": ["3"], "shipment": "7"}]

@@ -50,6 +50,7 @@ def test_formatting_and_merges_out_to_the_last_cell_take_no_memory():
     [
         (lambda: "T1,YUL,1\n" * 200_001, "at most 200,000 rows"),
         (lambda: ("1," * 1000 + "\n") * 2001, "at most 2,000,000 filled cells"),
+        (lambda: "<table><tr><td rowspan=9999 colspan=9000>a</table>", "at most 2,000,000 filled cells"),
         (lambda: "1," * 16_384, "at most 16,384 columns"),
         (lambda: "Truck,Dest\n" + "".join(f"T{n},YUL\n" for n in range(100_001)), "at most 100,000 trucks"),
         (lambda: "Truck,Dest\n" + "".join(f"T1,D{n}\n" for n in range(2001)), "at most 2,000 destinations"),
