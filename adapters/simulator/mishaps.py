@@ -11,7 +11,7 @@ from dockd.adapters.simulator.world import Action, Event, World
 from dockd.solvers.problem import Inbound, Outbound, Problem
 
 AWAY_S = 300, 2400
-"""How long a door stays blocked, or a forklift away."""
+"""How long a door stays blocked, or a forklift or tractor away."""
 
 
 class UnluckyWorld(World):
@@ -50,6 +50,12 @@ class UnluckyWorld(World):
             self.after(soon_s, lambda: self._recount(truck))
         elif self._strikes("blocked door"):
             self.after(soon_s, self._block)
+        elif side == "outbound" and self._strikes("trailer full", 0.5):
+            self.after(soon_s, lambda: self._fill(truck))
+        elif side == "outbound" and self._strikes("parked", 0.5):
+            self.after(soon_s, lambda: self._park(truck))
+        elif ledger.tractors and self._strikes("tractor broken down", 0.5):
+            self.after(soon_s, self._break_down)
         if astray:
             self.astray.add(truck)
         return super().dock(door, call, instead=self._dice.choice(others) if astray else None)
@@ -122,6 +128,33 @@ class UnluckyWorld(World):
         self._blocked.add(door)
         self.after(self._dice.uniform(*AWAY_S), clear)
         return {"type": "door.status", "door": door, "status": "blocked"}
+
+    def _is_loading(self, truck: str) -> bool:
+        door = self.ledger.door_of.get(truck)
+        return door is not None and door not in self.calls and truck not in self.ledger.parked
+
+    def _fill(self, truck: str) -> Event | None:
+        if not (self._is_loading(truck) and self.ledger.loaded[truck]):
+            return None
+        self.ledger.fill(truck)
+        return {"type": "truck.filled", "truck": truck}
+
+    def _park(self, truck: str) -> Event | None:
+        if not self._is_loading(truck) or truck in self.ledger.filled:
+            return None
+        self.ledger.parked.add(truck)
+        return {"type": "truck.parked", "truck": truck}
+
+    def _break_down(self) -> Event | None:
+        def count(change: int) -> Event:
+            self.ledger.tractors = (self.ledger.tractors or 0) + change
+            self.send_tractors()
+            return {"type": "tractors.changed", "tractors": self.ledger.tractors}
+
+        if not self.ledger.tractors:
+            return None
+        self.after(self._dice.uniform(*AWAY_S), lambda: count(1))
+        return count(-1)
 
     def _reject(self, forklift: str, task: Task) -> Event:
         self.drop_task(forklift)
