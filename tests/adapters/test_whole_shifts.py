@@ -1,15 +1,17 @@
 """Small problems with every rule, worked by the real engine in a world where things go wrong."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from dockd import Inbound, Outbound, Problem
 from dockd.adapters.simulator.mishaps import UnluckyWorld
-from dockd.adapters.simulator.scenario import Conditions
+from dockd.adapters.simulator.scenario import LIFELIKE, Conditions
 from dockd.adapters.simulator.shift import simulate
+from dockd.solvers.generate.shapes import generate
 from tests.adapters.stalls import fault_in_stall
-from tests.problems import awkward, doors, physical
+from tests.problems import awkward, doors, physical, ruled
 
 SEEDS = {"fifo": 70, "auto": 70, "satellite": 25, "vns": 25}
 
@@ -93,6 +95,22 @@ def test_whatever_goes_wrong_no_unit_is_lost_no_promise_is_broken_and_the_shift_
             error.add_note(f"seed {seed}")
             raise
     assert len(met) >= (10 if SEEDS[solver] >= 70 else 8)
+
+
+def test_the_same_holds_with_bills_load_rules_and_a_yard():
+    met = Counter()
+    for seed in range(35):
+        met += work(ruled(seed), seed, ("auto", "fifo", "satellite")[seed % 3]).mishaps
+    assert {"trailer full", "parked", "tractor broken down"} <= met.keys()
+
+
+@pytest.mark.parametrize("stowage", ["listed", "unknown"])
+def test_a_lifelike_night_ends_with_its_bills_whole_and_its_trailers_reloaded(stowage):
+    problem = generate("night", doors=8, destinations=4, trucks=10, forklifts=3, stowage=stowage, own_trailers=True)
+    # Last loads stop waiting for a truck that is an hour late.
+    score = simulate(problem, replace(LIFELIKE, stragglers=0), 0, effort=0, watch=every_unit_is_where_it_really_is)
+    assert (score.finished, score.split_shipments, score.missed_pallets) == (True, 0, 0)
+    assert score.yard_moves < len(problem.inbound) + score.trailers
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,8 @@ def test_the_reports_show_reloads_bills_and_breaks():
     lines = {" ".join(line.split()) for line in summary(problem, plan).splitlines()}
     assert {
         "Yard moves 1",
-        "Reloaded 1 trailers, with 1 units left aboard as headloads",
+        "Trailers reloaded 1",
+        "Units headloaded 1",
         "Split shipments <B>",
     } <= lines
     texts = {text.strip() for text in Page(timeline_html(problem, plan)).texts}
