@@ -92,14 +92,10 @@ async def _among_freight(known: _Known, wanted: str) -> dict[str, list[Hit]]:
     bills = {str(scanned[0].shipment): 0} if isinstance(scanned, list) else {}
     pallets = {scanned.id: 0} if isinstance(scanned, Pallet) else {}
     async for some in slices(known.pallets if len(wanted) >= SHORTEST_PART else (), 400):
-        for pallet in some:
-            if pallet.shipment and wanted in (number := pallet.shipment.casefold()):
-                bills.setdefault(pallet.shipment, _rank(number, wanted))
-            if (
-                wanted in pallet.id.casefold()
-                and not pallet.skid
-                and wanted in (label := (pallet.label or "").casefold())
-            ):
+        for number in [one.shipment for one in some if one.shipment and wanted in one.shipment.casefold()]:
+            bills.setdefault(number, _rank(number.casefold(), wanted))
+        for pallet in [one for one in some if wanted in one.id.casefold() and not one.skid]:
+            if wanted in (label := (pallet.label or "").casefold()):
                 pallets.setdefault(pallet.id, _rank(label, wanted))
     return {
         kind: [(rank, id_) for id_, rank in ranks.items()] for kind, ranks in (("bill", bills), ("pallet", pallets))
