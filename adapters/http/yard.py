@@ -14,7 +14,7 @@ MOST_AFTER = 3
 def _common(engine: Engine) -> Body:
     """Only as many trucks are called as there are tractors, so the moves after those come from the plan."""
     terminal, trucks = engine.terminal, engine.terminal.trucks
-    stays = ((stay.call, stay.door, stay.truck) for stay in engine.forecast.stays if stay.call is not None)
+    stays = ((one.call, one.door, one.truck) for one in engine.forecast.stays if one.call and not one.reloads)
     later = heapq.nsmallest(MOST_AFTER, (stay for stay in stays if stay[2] in trucks and not trucks[stay[2]].door))
     return {
         "waiting": [_job(terminal, job) for job in yard.waiting(terminal)[:MOST_AFTER]],

@@ -18,7 +18,7 @@ DOORS = [{"id": f"{role[0].upper()}{n}", "role": role} for role in ("inbound", "
 FAULTS = """() => {
     const boxes = (selector) =>
         [...document.querySelectorAll(selector)].map((part) => [part.title || part.id, part.getBoundingClientRect()]);
-    const [parts, panels] = [boxes("#map button"), boxes("#waiting, #alerts, #timeline")];
+    const [parts, panels] = [boxes("#map button"), boxes("#waiting, #alerts, #loads, #timeline")];
     const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
     const { scrollWidth, scrollHeight } = document.documentElement;
     return [
@@ -62,7 +62,7 @@ async def test_a_whole_hub_is_on_one_screen(open_dock, visit):
     await expect(page.locator("#waiting .confirm")).to_have_count(len(calls))
     for wall in 0, 24:
         doors = sorted((door for door in hub.doors if door.y == wall), key=lambda door: door.x)
-        await expect(page.locator("#far-wall b" if wall else "#near-wall b")).to_have_text([door.id for door in doors])
+        await expect(page.locator(f"#{'far' if wall else 'near'}-wall .at")).to_have_text([door.id for door in doors])
     signs = await page.locator(".tile").evaluate_all(
         "tiles => tiles.map((tile) => [tile.title.split(', ')[1], tile.querySelector('.sign').firstChild?.data ?? ''])"
     )
@@ -107,7 +107,7 @@ async def test_a_hub_is_worked_by_keyboard(open_dock, visit):
     keys, focused = page.keyboard, page.locator(":focus")
     await expect(page.locator("#waiting .confirm:enabled")).to_have_count(2)
     await page.get_by_role("link", name="Yard").focus()
-    for key in "Tab", "Tab", "ArrowRight", "ArrowRight":
+    for key in "Tab", "Tab", "Tab", "ArrowRight", "ArrowRight":
         await keys.press(key)
     await expect(focused).to_have_accessible_name("Door I3, Free")
     await keys.press("Enter")

@@ -100,7 +100,7 @@ function doorTile({ id, area, action, state: [state, tone, sign], alert, who, go
     who && [
       h("b.clip.who", who),
       h("span.clip.goes", goes),
-      h("span.line", h("span.work", work.join("/")), left && h("b.left", left)),
+      h("span.line", h("span.work", work.map(Math.floor).join("/")), left && h("b.left", left)),
       h("span.meter", h("span", { style: `width: ${share}%` })),
     ],
   );
