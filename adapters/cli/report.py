@@ -100,6 +100,7 @@ def report(
     from dockd.adapters.files.text import write_text
     from dockd.adapters.reports.shift.figures import figures
     from dockd.adapters.reports.shift.page import as_page
+    from dockd.adapters.reports.shift.reading import keeping_garbage
     from dockd.adapters.reports.shift.sheets import as_csv, print_text
 
     prints_csv = str(csv) == "-"
@@ -107,14 +108,15 @@ def report(
         raise BadInput("--csv: with --json, give it a file")
     if file and file.resolve() in [path.resolve() for path in (html, csv) if path]:
         raise BadInput(f"{file}: this is the backup; write the report to another file")
-    night = Wanted(file, config, terminal, redis, data_dir, shift, since, until).night()
-    if estimate:
-        from dockd.solvers.clocked.dispatcher.shift import work
-        from dockd.solvers.kernel import has_cached
+    with keeping_garbage():
+        night = Wanted(file, config, terminal, redis, data_dir, shift, since, until).night()
+        if estimate:
+            from dockd.solvers.clocked.dispatcher.shift import work
+            from dockd.solvers.kernel import has_cached
 
-        if not has_cached(work):
-            say_if_compiling()
-    found = figures(night, with_estimate=estimate)
+            if not has_cached(work):
+                say_if_compiling()
+        found = figures(night, with_estimate=estimate)
     if html:
         write_text(html, as_page(found))
     if prints_csv:

@@ -12,7 +12,7 @@ from dockd.adapters.redis.link import Link
 from dockd.adapters.reports.shift.figures import figures
 from dockd.adapters.reports.shift.page import STYLE, as_page, no_report
 from dockd.adapters.reports.shift.period import Asked
-from dockd.adapters.reports.shift.reading import StoredLog, read
+from dockd.adapters.reports.shift.reading import StoredLog, keeping_garbage, read
 from dockd.adapters.reports.shift.recorded import Recorded
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.solvers.errors import BadInput, DockdError
@@ -53,5 +53,6 @@ def draw(config: TerminalConfig, store: Endpoint, asked: Asked) -> str:
         finally:
             await link.close()
 
-    page = as_page(figures(asyncio.run(recorded())), served=True)
+    with keeping_garbage():
+        page = as_page(figures(asyncio.run(recorded())), served=True)
     return page.encode(errors="replace").decode()

@@ -1,7 +1,9 @@
 """Gets a period out of a store or a backup, reading no more of the log than that takes."""
 
+import gc
 import json
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -68,6 +70,16 @@ class Backup:
     async def after(self, revision: int, last: int | None = None) -> AsyncIterator[Entry]:
         for line in self._file.lines_after(revision):
             yield Entry(**parsed(line))
+
+
+@contextmanager
+def keeping_garbage() -> Iterator[None]:
+    """A report keeps nearly all that it builds, so looking for garbage only makes it slower."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 class Bounds(NamedTuple):
