@@ -11,6 +11,8 @@ class Dispatch(NamedTuple):
     """The most waiting inbound trucks that one call compares."""
     lots_compared: int = 32
     """The most staged lots of one destination that a job compares."""
+    long_dock: int = 16
+    """From so many doors on, a first look at the nearest job saves more time than it takes."""
     behind_reach: int = 4
     """The pallets beyond reach that count for `stage_unblocks`."""
     tail_pallets: int = 10

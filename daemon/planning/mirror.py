@@ -12,7 +12,7 @@ from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.state import Door, Forklift, Pallet, Task, Terminal, Truck
 from dockd.solvers import problem
 from dockd.solvers.clocked.rules import rows
-from dockd.solvers.clocked.rules.kinds import Kind, highest, less, together
+from dockd.solvers.clocked.rules.kinds import Kind, less, together
 from dockd.solvers.clocked.rules.model import STOWAGES, Model, Snapshot
 from dockd.solvers.clocked.rules.rows import NOBODY, Vector
 
@@ -333,7 +333,8 @@ class Mirror:
             return
         loaded = [(pallet, truck) for pallet in pallets if (truck := self._carrier(pallet))]
         rides = max(loaded, key=lambda entry: entry[0].since)[1] if loaded else None
-        load, loose = together(self._kind(pallet) for pallet, _ in loaded), any(pallet.may_split for pallet in pallets)
+        shipped = (pallet for pallet in pallets if pallet.where == "outbound" or self._carrier(pallet))
+        load, loose = together(map(self.model.kinds.of, shipped)), any(pallet.may_split for pallet in pallets)
         to = model.destinations.number(one.destination)
         model.bills.put(one.bill, rows.Bill(to, self._truck(rides), load.amounts, load.classes, loose))
 
@@ -347,7 +348,8 @@ class Mirror:
 
     def _write_limits(self) -> None:
         for name in self._destinations:
-            self.model.destinations.put(name, rows.Destination(most=highest(+self._limits.get(name, Counter()))))
+            first, end = self.model.limits(+self._limits.get(name, Counter()))
+            self.model.destinations.put(name, rows.Destination(first_limits=first, end_limits=end))
         self._destinations.clear()
 
     def _write_pile(self, destination: str) -> None:

@@ -14,21 +14,15 @@ from dockd.solvers.clocked.dispatcher.worth import (
     outbound_worth,
     strip_worth,
     travel_m,
+    weighs_sides,
 )
 from dockd.solvers.clocked.rules.doors import is_free
 from dockd.solvers.clocked.rules.loading import docked_room, is_loaded, needed
 from dockd.solvers.clocked.rules.lots import is_reloadable
-from dockd.solvers.clocked.rules.rows import EXPECTED, INBOUND, NOBODY, OUTBOUND, UNLIMITED, Dock
+from dockd.solvers.clocked.rules.rows import EXPECTED, INBOUND, NOBODY, OUTBOUND, Dock
 from dockd.solvers.clocked.rules.stays import call
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
-
-
-@inlined
-def weighs_sides(dock: Dock) -> bool:
-    """A yard move is worth saving, so it goes to the best of all free doors and not to the first."""
-    tally = dock.tally[0]
-    return bool((tally.tractors < UNLIMITED or tally.has_reloads) and not dock.priorities[0].in_door_order)
 
 
 @inlined

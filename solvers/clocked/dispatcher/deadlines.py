@@ -19,6 +19,7 @@ def retrieval_s(dock: Dock) -> float:
 @inlined
 def _note_cut_off(dock: Dock, number: int) -> None:
     tally, truck = dock.tally[0], dock.trucks[number]
+    tally.has_cut_offs |= truck.cut_off < inf
     if truck.side == OUTBOUND and truck.workable and truck.room and tally.now < truck.cut_off < inf:
         tally.latest_cut_off = max(tally.latest_cut_off, truck.cut_off)
         for stop in range(truck.first_stop, truck.last_stop + 1):
@@ -83,7 +84,7 @@ def _review_inbound(dock: Dock, number: int) -> None:
 @inner
 def review_cut_offs(dock: Dock) -> None:
     tally, to_strip = dock.tally[0], dock.tally[0].yard_units
-    tally.reviewed_at, tally.latest_cut_off = tally.now, -inf
+    tally.latest_cut_off, tally.has_cut_offs = -inf, False
     for destination in dock.destinations:
         destination.due_at = inf
     for number in dock.queue[: tally.waiting]:

@@ -10,12 +10,25 @@ from dockd.solvers.clocked.rules.admission import admits, aged_lot, is_loading, 
 from dockd.solvers.clocked.rules.loading import slack_s
 from dockd.solvers.clocked.rules.lots import can_stage, floor_room, is_reloadable, metres
 from dockd.solvers.clocked.rules.moves import carry_on, commit, handling_s, issue, queue_s
-from dockd.solvers.clocked.rules.rows import ADMITTED, DOCKED, HOLDING, INBOUND, LISTED, NOBODY, OPEN, OUTBOUND, Dock
+from dockd.solvers.clocked.rules.room import takes_all
+from dockd.solvers.clocked.rules.rows import (
+    ADMITTED,
+    DOCKED,
+    HOLDING,
+    INBOUND,
+    LISTED,
+    NOBODY,
+    OPEN,
+    OUTBOUND,
+    UNKNOWN,
+    Dock,
+)
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 
 CHOSEN_DOOR_COST = -1e7
 LAST_RESORT_COST = 1e6
+BOUND_SLACK = 1e-6
 THRIFTY_STAGING_COST, THRIFTY_FETCHING_COST = 1e4, 5e3
 """Where only moves count, these are done when nothing else is left."""
 
@@ -54,10 +67,19 @@ def _offer(dock: Dock, source: int, lot: int, target: int, begins: int, cost: fl
 
 
 @inlined
+def _carrying_cost(dock: Dock, target: int, begins: int) -> float:
+    return float(dock.priorities[0].carry * metres(dock, begins, dock.trucks[target].door) * dock.rules[0].metre_s)
+
+
+@inlined
 def _loading_cost(dock: Dock, target: int, begins: int) -> float:
+    return _carrying_cost(dock, target, begins) + _truck_cost(dock, target)
+
+
+@inlined
+def _truck_cost(dock: Dock, target: int) -> float:
     priorities, truck = dock.priorities[0], dock.trucks[target]
-    cost = priorities.carry * metres(dock, begins, truck.door) * dock.rules[0].metre_s
-    cost += priorities.left_to_load * min(truck.room, 40)
+    cost = priorities.left_to_load * min(truck.room, 40)
     other = dock.destinations[truck.destination].first_docked
     while other != NOBODY:
         rival = dock.trucks[other]
@@ -85,25 +107,69 @@ def _quiet(dock: Dock) -> bool:
 
 
 @inlined
-def _trailer_in_s(dock: Dock, lot: int) -> float:
-    """How soon a trailer can take a unit of this lot: 0 if one is docked, and for ever if none is called."""
-    soonest, number = inf, dock.destinations[dock.lots[lot].destination].first_docked
+def _docked_in_s(dock: Dock, number: int) -> float:
+    truck = dock.trucks[number]
+    return 0.0 if truck.status == DOCKED else float(max(1.0, truck.ready_at - dock.tally[0].now))
+
+
+@inner
+def _look_at_trailers(dock: Dock, to: int) -> None:
+    destination = dock.destinations[to]
+    destination.looked_at, destination.trailer_in_s, destination.takes_any = dock.tally[0].looks, inf, True
+    number = destination.first_docked
     while number != NOBODY:
         truck = dock.trucks[number]
-        if admits(dock, number, lot):
-            soonest = min(soonest, 0.0 if truck.status == DOCKED else max(1.0, truck.ready_at - dock.tally[0].now))
+        if is_loading(dock, number):
+            destination.trailer_in_s = min(destination.trailer_in_s, _docked_in_s(dock, number))
+            destination.takes_any &= takes_all(dock, number, to) and not truck.owed and truck.stop == truck.first_stop
         number = truck.next_docked
+
+
+@inner
+def _admitted_in_s(dock: Dock, lot: int) -> float:
+    soonest, number = inf, dock.destinations[dock.lots[lot].destination].first_docked
+    while number != NOBODY:
+        if admits(dock, number, lot):
+            soonest = min(soonest, _docked_in_s(dock, number))
+        number = dock.trucks[number].next_docked
     return soonest
 
 
 @inlined
-def _offer_transfers(dock: Dock, source: int, lot: int, cost: float) -> None:
+def _trailer_in_s(dock: Dock, lot: int) -> float:
+    """How soon a trailer can take a unit of this lot: 0 if one is docked, and for ever if none is called."""
+    freight = dock.lots[lot]
+    destination = dock.destinations[freight.destination]
+    if destination.first_docked == NOBODY:
+        return inf
+    if destination.looked_at != dock.tally[0].looks:
+        _look_at_trailers(dock, freight.destination)
+    alike = destination.takes_any and freight.bill == NOBODY
+    return float(destination.trailer_in_s) if alike or destination.trailer_in_s == inf else _admitted_in_s(dock, lot)
+
+
+@inlined
+def _nearest_idle_s(dock: Dock, begins: int) -> float:
+    """The least that getting to a job can add to its cost."""
+    least = inf
+    for turn in range(dock.tally[0].idle):
+        forklift = dock.forklifts[dock.idle[turn]]
+        drive_s = metres(dock, forklift.at, begins) * dock.rules[0].metre_s
+        least = min(least, drive_s + CHOSEN_DOOR_COST if forklift.strips == begins else drive_s)
+    return least
+
+
+@inlined
+def _offer_transfers(dock: Dock, source: int, lot: int, cost: float, reach_s: float) -> None:
     begins, number = dock.trucks[source].door, dock.destinations[dock.lots[lot].destination].first_docked
     while number != NOBODY:
         truck = dock.trucks[number]
         has_place = truck.status == DOCKED and truck.crew < dock.rules[0].most_crew
-        if has_place and admits(dock, number, lot) and aged_lot(dock, number) == NOBODY:
-            _offer(dock, source, lot, number, begins, cost + _loading_cost(dock, number, begins))
+        if has_place:
+            this_cost = cost + _loading_cost(dock, number, begins)
+            has_chance = this_cost + reach_s <= dock.best[0].cost
+            if has_chance and admits(dock, number, lot) and aged_lot(dock, number) == NOBODY:
+                _offer(dock, source, lot, number, begins, this_cost)
         number = truck.next_docked
 
 
@@ -133,14 +199,14 @@ def _offer_known(dock: Dock, source: int, nose: int, cost: float, last_resort: b
     priorities, truck = dock.priorities[0], dock.trucks[source]
     reach = dock.rules[0].reach if truck.stowage == LISTED else len(dock.lots)
     lot, depth, direct, stage_lot, stage_cost = truck.first_lot, 0, 0, NOBODY, inf
-    stage_base = cost + priorities.stage_left * min(truck.units, 40)
+    stage_base, reach_s = cost + priorities.stage_left * min(truck.units, 40), _nearest_idle_s(dock, truck.door)
     while lot != nose and depth < reach + DISPATCH.behind_reach:
         if dock.lots[lot].units:
             trailer_in_s = _trailer_in_s(dock, lot)
             if trailer_in_s == 0:
                 direct += dock.lots[lot].units * (truck.stowage == OPEN or depth >= reach)
                 if depth < reach:
-                    _offer_transfers(dock, source, lot, cost)
+                    _offer_transfers(dock, source, lot, cost, reach_s)
             if depth < reach and can_stage(dock, lot, dock.tally[0].unloads):
                 if last_resort:  # its route may have been refused
                     _offer(dock, source, lot, NOBODY, truck.door, LAST_RESORT_COST + (trailer_in_s < inf))
@@ -162,6 +228,9 @@ def _offer_known(dock: Dock, source: int, nose: int, cost: float, last_resort: b
 def _offer_unknown(dock: Dock, source: int, cost: float) -> None:
     """Whatever is at the tail needs a place, so on a full floor every pallet aboard must have a trailer."""
     priorities, truck = dock.priorities[0], dock.trucks[source]
+    has_floor = floor_room(dock) > 0
+    if truck.units <= truck.crew or (truck.crew and not has_floor):
+        return
     lot, units, staged, called, crew, carry_m = truck.first_lot, 0, 0, 0, 0, 0.0
     while lot != NOBODY:
         count, trailer_in_s = dock.lots[lot].units, _trailer_in_s(dock, lot)
@@ -171,7 +240,7 @@ def _offer_unknown(dock: Dock, source: int, cost: float) -> None:
             target = dock.trucks[dock.destinations[dock.lots[lot].destination].first_docked]
             crew, carry_m = crew + count * target.crew, carry_m + count * metres(dock, truck.door, target.door)
         lot = dock.lots[lot].next
-    if truck.units <= truck.crew or not units or (floor_room(dock) <= 0 and (staged or truck.crew)):
+    if not units or (staged and not has_floor):
         return
     if _thrifty(dock) and called:
         return
@@ -201,19 +270,20 @@ def _offer_retrievals(dock: Dock, target: int, last_resort: bool) -> None:
             return
         cost += THRIFTY_FETCHING_COST
     lot, seen = pile.first_lot if aged == NOBODY else aged, 0
-    place, owed = NOBODY, False
+    cost, offered = cost + _truck_cost(dock, target), NOBODY
+    finishing = priorities.finish + finishing_gain_s(dock, truck.cut_off) if truck.owed else 0.0
     while lot != NOBODY and seen < (DISPATCH.lots_compared if aged == NOBODY else 1):
         staged = dock.lots[lot]
-        if staged.units and admits(dock, target, lot):
-            rides = staged.bill != NOBODY and dock.bills[staged.bill].kept
-            # The next lot in the same lane is no better a job.
-            if staged.place != place or rides != owed:
-                place, owed = staged.place, rides
-                base = cost + _loading_cost(dock, target, place)
-                if rides:
-                    base -= priorities.finish + finishing_gain_s(dock, truck.cut_off)
-                _offer(dock, NOBODY, lot, target, place, base)
-            seen += not truck.owed or rides
+        rides = truck.owed > 0 and staged.bill != NOBODY and dock.bills[staged.bill].kept
+        if staged.units and staged.place == offered and not rides:
+            seen += not truck.owed  # it is no better a job than the last
+        elif staged.units:
+            this_cost = cost + _carrying_cost(dock, target, staged.place) - (finishing if rides else 0.0)
+            if this_cost + _nearest_idle_s(dock, staged.place) > dock.best[0].cost:
+                seen += not truck.owed
+            elif admits(dock, target, lot):
+                _offer(dock, NOBODY, lot, target, staged.place, this_cost)
+                offered, seen = staged.place, seen + (not truck.owed)
         lot = staged.next
 
 
@@ -261,6 +331,24 @@ def task_units(dock: Dock, source: int, target: int, units: int, lane: int) -> i
 
 
 @inlined
+def _least_cost(dock: Dock, source: int) -> float:
+    """No job on a truck adds less than this to what the truck itself and the drive to it cost."""
+    priorities, stowage = dock.priorities[0], dock.trucks[source].stowage
+    loading = min(priorities.queue, priorities.carry, priorities.left_to_load, priorities.second_trailer)
+    if stowage == UNKNOWN:
+        others = min(priorities.unload_staged, priorities.unload_called, priorities.unload_crowded)
+        return float(priorities.unload) if min(loading, others) >= 0 else -inf
+    staging = min(priorities.stage_called, priorities.stage_soon, priorities.stage_full, priorities.stage_busy)
+    if min(loading, staging, priorities.stage_left, priorities.stage_early, priorities.stage_unblocks) < 0:
+        return -inf
+    least = min(0.0, priorities.stage - (0 if stowage == OPEN else DISPATCH.behind_reach * priorities.stage_unblocks))
+    if dock.tally[0].has_cut_offs:
+        least -= max(0.0, priorities.load_urgent) * DISPATCH.most_urgency
+        least -= 2 * priorities.pressing * DISPATCH.pressing_gain_s
+    return float(least)
+
+
+@inner
 def _offer_stripping(dock: Dock, source: int, last_resort: bool) -> None:
     rules, tally, priorities, truck = dock.rules[0], dock.tally[0], dock.priorities[0], dock.trucks[source]
     cost = priorities.left_aboard * min(truck.units, 40)
@@ -271,13 +359,35 @@ def _offer_stripping(dock: Dock, source: int, last_resort: bool) -> None:
         cost += priorities.strip_stranded * truck.stranded - priorities.strip_urgent * truck.urgency
         if truck.owed_by < inf:
             cost -= priorities.finish + finishing_gain_s(dock, truck.owed_by)
+    if not last_resort and cost + _least_cost(dock, source) + _nearest_idle_s(dock, truck.door) > dock.best[0].cost:
+        return
     nose = NOBODY
-    if tally.has_reloads and priorities.headload and not last_resort and is_reloadable(dock, source):
+    if tally.heirs and priorities.headload and not last_resort and is_reloadable(dock, source):
         nose = kept_nose(dock, source)
     if truck.stowage == OPEN or truck.stowage == LISTED:
         _offer_known(dock, source, nose, cost, last_resort)
     elif nose == NOBODY:
         _offer_unknown(dock, source, cost)
+
+
+@inlined
+def _can_be_stripped(dock: Dock, number: int, most_unloading: int) -> bool:
+    truck = dock.trucks[number]
+    return bool(truck.side == INBOUND and truck.status == DOCKED and truck.workable and truck.crew < most_unloading)
+
+
+@inner
+def _bound_by_nearest(dock: Dock, most_unloading: int) -> None:
+    """A first look, at the trailer that is nearest to an idle forklift, spares most of the others a close one. Its job
+    is found again in its turn, so the choice is the same."""
+    nearest, least, at = NOBODY, inf, dock.forklifts[dock.idle[0]].at
+    for door in range(len(dock.doors)):
+        number = dock.doors[door].truck
+        if number != NOBODY and metres(dock, at, door) < least and _can_be_stripped(dock, number, most_unloading):
+            nearest, least = number, metres(dock, at, door)
+    if nearest != NOBODY:
+        _offer_stripping(dock, nearest, False)
+        dock.best[0].cost += BOUND_SLACK
 
 
 @inner
@@ -286,7 +396,9 @@ def give_jobs(dock: Dock, last_resort: bool) -> None:
     rules, tally, priorities, best = dock.rules[0], dock.tally[0], dock.priorities[0], dock.best[0]
     most_unloading = rules.per_door if priorities.never_waits else rules.most_crew
     while tally.idle:
-        best.cost = inf
+        best.cost, tally.looks = inf, tally.looks + 1
+        if not last_resort and len(dock.doors) >= DISPATCH.long_dock:
+            _bound_by_nearest(dock, most_unloading)
         for door in range(len(dock.doors)):
             number = dock.doors[door].truck
             if number == NOBODY:

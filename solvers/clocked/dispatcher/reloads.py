@@ -94,8 +94,17 @@ def kept_nose(dock: Dock, source: int) -> int:
     number, depth = dock.trucks[source].first_lot, 0
     while nose != NOBODY and number != nose:
         number, depth = dock.lots[number].next, depth + (dock.lots[number].units > 0)
-    within_reach = nose != NOBODY and depth < dock.rules[0].reach
-    return nose if within_reach and heir_of(dock, source, nose) != NOBODY else NOBODY
+    if nose == NOBODY or depth >= dock.rules[0].reach:
+        return NOBODY
+    truck = dock.trucks[source]
+    if _is_due(dock, source):
+        truck.keeps_nose, truck.nose_at = heir_of(dock, source, nose) != NOBODY, dock.tally[0].now
+    return nose if truck.keeps_nose else NOBODY
+
+
+@inlined
+def _is_due(dock: Dock, source: int) -> bool:
+    return bool(dock.tally[0].now >= dock.trucks[source].nose_at + dock.tally[0].review_s)
 
 
 @inner
@@ -106,7 +115,8 @@ def reload_trailers(dock: Dock) -> None:
             continue
         truck = dock.trucks[source]
         nose, units = nose_of(dock, source)
-        if not truck.crew and units == truck.units and not on_forks_from(dock, source):
-            heir = heir_of(dock, source, nose)
+        stripped = not truck.crew and units == truck.units and not on_forks_from(dock, source)
+        if stripped and (not units or truck.keeps_nose or _is_due(dock, source)):
+            heir, truck.keeps_nose, truck.nose_at = heir_of(dock, source, nose), False, dock.tally[0].now
             if heir != NOBODY:
                 reload(dock, heir, source)

@@ -2,11 +2,12 @@
 
 from math import inf
 
-from dockd.solvers.clocked.dispatcher.calls import call_trucks, waits_for_tractor, weighs_sides
+from dockd.solvers.clocked.dispatcher.calls import call_trucks, waits_for_tractor
 from dockd.solvers.clocked.dispatcher.deadlines import review_cut_offs
 from dockd.solvers.clocked.dispatcher.jobs import give_jobs, route_held
 from dockd.solvers.clocked.dispatcher.reloads import reload_trailers
 from dockd.solvers.clocked.dispatcher.shares import follow_shares, share_out
+from dockd.solvers.clocked.dispatcher.worth import weighs_sides
 from dockd.solvers.clocked.rules.departures import release_trucks
 from dockd.solvers.clocked.rules.loading import choose_stop, turn_to_stop
 from dockd.solvers.clocked.rules.lots import jammed
@@ -37,16 +38,20 @@ def _skip_a_stop(dock: Dock) -> None:
 @inner
 def _decide(dock: Dock) -> None:
     tally = dock.tally[0]
-    if tally.now >= tally.reviewed_at + tally.review_s and (tally.has_cut_offs or weighs_sides(dock)):
-        review_cut_offs(dock)
-        tally.calls_due = True  # what a move is worth has changed
+    if tally.now >= tally.reviewed_at + tally.review_s:
+        tally.reviewed_at = tally.now
+        if tally.has_cut_offs or weighs_sides(dock):
+            review_cut_offs(dock)
+            tally.calls_due = True  # what a move is worth has changed
+        elif tally.review_s or (dock.rules[0].has_flex and not tally.is_whole):
+            tally.calls_due = True
     if tally.holding:
         route_held(dock)
     if tally.paused:
         return
     if tally.follows and tally.shares_due:
         share_out(dock)
-    if tally.releases_due and tally.has_reloads:
+    if tally.releases_due and tally.heirs:
         reload_trailers(dock)
     if tally.releases_due:
         release_trucks(dock, False)
@@ -70,7 +75,7 @@ def _decide(dock: Dock) -> None:
         tally.shares_due = True
         if not tally.tasks and jammed(dock):
             _skip_a_stop(dock)
-    tally.wants_tractor = waits_for_tractor(dock)
+    tally.wants_tractor = not tally.review_s and waits_for_tractor(dock)
 
 
 @inner

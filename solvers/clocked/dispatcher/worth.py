@@ -6,13 +6,20 @@ from dockd.solvers.clocked.dispatcher.deadlines import is_stranded
 from dockd.solvers.clocked.rules.doors import is_free
 from dockd.solvers.clocked.rules.loading import docked_room, is_loaded, lacking, slack_s
 from dockd.solvers.clocked.rules.lots import at_hand, is_reloadable, metres, nose_of
-from dockd.solvers.clocked.rules.rows import INBOUND, LISTED, NOBODY, OUTBOUND, Dock
+from dockd.solvers.clocked.rules.rows import INBOUND, LISTED, NOBODY, OUTBOUND, UNLIMITED, Dock
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 
 URGENT, PRESSING = 1e6, 1e9
 """Each outranks all below it."""
 HOUR_S = 3600
+
+
+@inlined
+def weighs_sides(dock: Dock) -> bool:
+    """A yard move is worth saving, so it goes to the best of all free doors and not to the first."""
+    tally = dock.tally[0]
+    return bool((tally.tractors < UNLIMITED or tally.heirs) and not dock.priorities[0].in_door_order)
 
 
 @inner
@@ -39,7 +46,7 @@ def look_outbound(dock: Dock, door: int) -> None:
             )
             destination.at_tails += aboard.units * aboard.size * soon
             lot, depth = aboard.next, depth + 1
-        if tally.has_reloads and is_reloadable(dock, number):
+        if tally.heirs and is_reloadable(dock, number):
             nose, units = nose_of(dock, number)
             if units:
                 destination = dock.destinations[dock.lots[nose].destination]
@@ -58,15 +65,15 @@ def look_outbound(dock: Dock, door: int) -> None:
         seen += 1
         if seen == sight:
             break
-    booked, doorless, free = 1.0, 0, 0
+    booked, served, doorless, free = 1.0, 0, 0, 0
     for destination in dock.destinations:
-        booked += destination.booked_room
+        booked, served = booked + destination.booked_room, served + (destination.booked_room > 0)
         doorless += destination.first_docked == NOBODY and destination.booked_room > 0 and destination.waiting > 0
     for destination in dock.destinations:
         destination.flow = destination.booked_room * DISPATCH.trailer_load * tally.inbound_doors / booked
     for other in range(len(dock.doors)):
         free += dock.doors[other].takes_outbound and is_free(dock, other)
-    tally.contention = max(0.0, 1 - free / max(1, doorless))
+    tally.contention, tally.mean_booked = max(0.0, 1 - free / max(1, doorless)), booked / max(1, served)
 
 
 @inlined
@@ -95,13 +102,9 @@ def must_dock_now(dock: Dock, number: int) -> bool:
 
 @inlined
 def has_starved(dock: Dock, number: int) -> bool:
-    """On a dock that does not close, an outbound truck's load has lain on the floor for too long."""
-    tally, destination = dock.tally[0], dock.destinations[dock.trucks[number].destination]
-    if not tally.open_ended or destination.first_lot == NOBODY or destination.first_docked != NOBODY:
-        return False
-    lain_s = tally.now - dock.lots[destination.first_lot].rank
-    too_long = lain_s >= min(dock.rules[0].floor_limit_s, DISPATCH.starved_s)
-    return bool(too_long and destination.on_floor >= lacking(dock, number))
+    truck = dock.trucks[number]
+    pile = dock.destinations[truck.destination]
+    return bool(truck.starves_at <= dock.tally[0].now and pile.on_floor and pile.first_docked == NOBODY)
 
 
 @inner
@@ -133,7 +136,9 @@ def outbound_worth(dock: Dock, number: int, door: int) -> float:
     worth = destination.at_doors + priorities.at_tails * destination.at_tails + priorities.coming * destination.coming
     worth += (priorities.on_floor + priorities.on_floor_late * (not tally.open_ended)) * staged
     worth += priorities.floor_beyond * (destination.on_floor - staged) + priorities.flow * flow
-    worth += priorities.on_road * min(destination.on_road, truck.capacity)
+    if weighs_sides(dock):
+        worth += priorities.on_road * min(destination.on_road, truck.capacity)
+        worth += priorities.free_door * (1 - tally.contention)
     worth -= priorities.docked_room * room + priorities.docked * (3 * room > truck.capacity)
     worth -= priorities.surplus * max(0.0, worth - truck.capacity)
     wants = lacking(dock, number) + room
@@ -215,7 +220,7 @@ def inbound_worth(dock: Dock, number: int) -> float:
     lot = truck.first_lot
     while lot != NOBODY:
         dock.destinations[dock.lots[lot].destination].seen, lot = 0.0, dock.lots[lot].next
-    if tally.has_reloads and truck.own_trailer:
+    if tally.heirs and truck.own_trailer:
         nose, units = nose_of(dock, number)
         to = dock.lots[nose].destination
         if units and dock.destinations[to].waiting > docked_room(dock, to, False):
@@ -267,5 +272,8 @@ def travel_m(dock: Dock, number: int, door: int) -> float:
                 if dock.lots[lot].destination == truck.destination:
                     total += dock.lots[lot].units * metres(dock, source, door)
                 lot = dock.lots[lot].next
+        if weighs_sides(dock):
+            quiet = 1 - dock.destinations[truck.destination].booked_room / dock.tally[0].mean_booked
+            total -= dock.priorities[0].quiet_far * quiet * truck.capacity * dock.doors[door].across_m
     # Partners that are still to come may be at any door.
     return float(total + 0.5 * max(truck.units, truck.capacity) * dock.doors[door].across_m)

@@ -72,6 +72,18 @@ def _fits_at_hand(dock: Dock, target: int) -> bool:
 
 
 @inner
+def _has_another_door(dock: Dock, number: int) -> bool:
+    """Whether some door that a waiting truck could use is free, or will be with no outbound truck sent off."""
+    for door in range(len(dock.doors)):
+        spec = dock.doors[door]
+        holder = dock.trucks[spec.truck]
+        comes_free = spec.truck == NOBODY or holder.status == LEAVING or holder.side == INBOUND
+        if comes_free and (dock.trucks[number].side == INBOUND or not spec.takes_inbound) and fits(dock, number, door):
+            return True
+    return False
+
+
+@inner
 def _door_is_wanted(dock: Dock, number: int, side: int) -> bool:
     """Whether a truck in the yard, of this side or with NOBODY of either, could use this one's door and no free one."""
     truck = dock.trucks[number]
@@ -79,14 +91,8 @@ def _door_is_wanted(dock: Dock, number: int, side: int) -> bool:
         rival = dock.trucks[other]
         if rival.status != YARD or (side != NOBODY and rival.side != side) or not fits(dock, other, truck.door):
             continue
-        if rival.side == OUTBOUND and not ((rival.owed or at_hand(dock, rival.destination)) and needed(dock, other)):
-            continue
-        served = False
-        for door in range(len(dock.doors)):
-            holder = dock.doors[door].truck
-            if holder == NOBODY or dock.trucks[holder].status == LEAVING or dock.trucks[holder].side == INBOUND:
-                served |= fits(dock, other, door) and (rival.side == INBOUND or not dock.doors[door].takes_inbound)
-        if not served:
+        has_freight = rival.side == INBOUND or rival.owed or at_hand(dock, rival.destination)
+        if has_freight and not _has_another_door(dock, other) and (rival.side == INBOUND or needed(dock, other)):
             return True
     return False
 

@@ -54,8 +54,3 @@ def together(kinds: Iterable[Kind], counted: int = 0) -> Kind:
 
 def less(limits: Vector, load: Kind) -> Vector:
     return tuple(limit - amount for limit, amount in zip(limits, load.amounts, strict=True))
-
-
-def highest(limits: Iterable[Vector]) -> Vector:
-    """Amount by amount. With no truck to go by, there is no limit."""
-    return tuple(map(max, zip(*limits, strict=True))) or (NO_LIMIT,) * AMOUNTS

@@ -15,9 +15,9 @@ from dockd.solvers.tuning import DISPATCH
 def join_docked(dock: Dock, number: int) -> None:
     truck = dock.trucks[number]
     destination = dock.destinations[truck.destination]
-    # In the order of their doors, and not as they came, which a live terminal does not keep.
+    # The first wins a tie. A forecast must have them as the next look at a live terminal will: by their rows.
     before, after = NOBODY, destination.first_docked
-    while after != NOBODY and dock.trucks[after].door > truck.door:
+    while after > number and not dock.tally[0].is_whole:
         before, after = after, dock.trucks[after].next_docked
     truck.next_docked, destination.last_door = after, truck.door
     if before == NOBODY:

@@ -70,6 +70,19 @@ def take_room(dock: Dock, place: int, lot: int, units: int) -> None:
 
 
 @inner
+def link(dock: Dock, first: int, number: int) -> int:
+    """Link a lot into a list by its rank and then its row, and return the list's first."""
+    lot, before, after = dock.lots[number], NOBODY, first
+    while after != NOBODY and (dock.lots[after].rank, after) < (lot.rank, number):
+        before, after = after, dock.lots[after].next
+    lot.next = after
+    if before == NOBODY:
+        return number
+    dock.lots[before].next = number
+    return first
+
+
+@inner
 def unlink(dock: Dock, number: int) -> None:
     """Take a lot that has run out off its truck or its pile."""
     lot, before = dock.lots[number], NOBODY
@@ -129,6 +142,9 @@ def stage(dock: Dock, pallet: int, to: int, units: int, place: int) -> None:
     lot.truck, lot.place, lot.next = NOBODY, place, NOBODY
     if pile.last_lot == NOBODY:
         pile.first_lot = number
+    elif lot.single and pile.last_lot > number and dock.lots[pile.last_lot].rank == lot.rank and not tally.is_whole:
+        pile.first_lot = link(dock, pile.first_lot, number)  # as the next look at a live terminal will have it
+        return
     else:
         dock.lots[pile.last_lot].next = number
     pile.last_lot = number

@@ -99,6 +99,8 @@ class Model:
         self.vacated_by: dict[str, str] = {}
         self.is_whole = is_whole
         self._stops, self._stop_ranges = np.empty(0, np.int64), dict[tuple[str, ...], tuple[int, int]]()
+        self._limits = np.empty((0, row.AMOUNTS), np.int64)
+        self._limit_ranges: dict[frozenset[row.Vector], tuple[int, int]] = {}
         self._places = _places(layout)
         self.doors, across_m = self._doors()
         self._rules = rows(
@@ -108,8 +110,8 @@ class Model:
 
     @property
     def names_known(self) -> int:
-        """Destinations and stops. Their rows are never given back."""
-        return len(self.destinations.keys) + len(self._stops)
+        """Destinations, stops and limits. Their rows are never given back."""
+        return len(self.destinations.keys) + len(self._stops) + len(self._limits)
 
     def metres(self, one: int, other: int) -> float:
         (x, y), (u, v) = self._positions[one], self._positions[other]
@@ -121,6 +123,13 @@ class Model:
             self._stop_ranges[names] = len(self._stops), len(self._stops) + len(names)
             self._stops = np.append(self._stops, [self.destinations.number(name) for name in names]).astype(np.int64)
         return self._stop_ranges[names]
+
+    def limits(self, of_trucks: Iterable[row.Vector]) -> tuple[int, int]:
+        """The same in its `limits`."""
+        if (kinds := frozenset(of_trucks)) not in self._limit_ranges:
+            self._limit_ranges[kinds] = len(self._limits), len(self._limits) + len(kinds)
+            self._limits = np.array([*self._limits, *kinds], np.int64).reshape(-1, row.AMOUNTS)
+        return self._limit_ranges[kinds]
 
     def link_trailer(self, visits: Iterable[str]) -> None:
         """Make a ring of the visits of one trailer."""
@@ -144,6 +153,7 @@ class Model:
             tally=row.Tally(now, open_ended, paused, is_whole=self.is_whole, tractors=tractors),
             rules=self._rules,
             stops=self._stops,
+            limits=self._limits,
             refusals=self.refusals,
             breaks=breaks,
             places=self._places,
@@ -184,6 +194,7 @@ class Snapshot:
     tally: row.Tally
     rules: Array
     stops: Array
+    limits: Array
     refusals: Array
     breaks: Array
     places: Array
@@ -199,6 +210,12 @@ class Snapshot:
     bill_keys: list[Any]
     vacated_by: Mapping[str, str]
     """By door, the truck that left it last."""
+
+    @property
+    def review_s(self) -> float:
+        """A live search may cut corners where there is much to weigh. A plan must be just what was judged."""
+        weighs = self.tally.tractors < UNLIMITED or (self.trucks["cut_off"] < inf).any()
+        return DISPATCH.review_s if weighs and self.model.timing.speed_m_s and not self.tally.is_whole else 0.0
 
     def start(self, policy: Policy, *, seed: int = 0, log: int = 0, stages: bool = True, **tally: Any) -> Dock:
         """A dock to be worked under a policy, with room for so many decisions in its log. Only one that `stages`
@@ -216,6 +233,7 @@ class Snapshot:
         dock = Dock(
             self.rules,
             self.stops,
+            self.limits,
             self.refusals,
             self.breaks,
             rows(policy.priorities),

@@ -222,7 +222,7 @@ def _put_down(dock: Dock, number: int) -> None:
             free_lot(dock, forklift.lot)
     if forklift.target == NOBODY:
         stage(dock, forklift.lot if lot.single else NOBODY, to, units, forklift.ends)
-        tally.calls_due |= dock.rules[0].has_flex
+        tally.calls_due |= dock.rules[0].has_flex and not tally.review_s
     else:
         dock.trucks[forklift.target].crew -= 1
         dock.destinations[to].unshipped -= size

@@ -92,7 +92,11 @@ class Priorities(NamedTuple):
     coming: float = 0
     """For each aboard the next trucks in the yard."""
     on_road: float = 0
-    """For each that is expected, up to a trailer load."""
+    """Where yard moves are weighed: for each that is expected, up to a trailer load."""
+    free_door: float = 0
+    """And while there are free doors enough for the destinations that want one."""
+    quiet_far: float = 0
+    """And how much a quiet destination, which keeps its door for long, leaves the central doors to the busy ones."""
     on_floor: float = 0
     """For each on the floor, up to a trailer load."""
     on_floor_late: float = 0
@@ -195,18 +199,19 @@ FIFO_BY_COUNT = FIFO._replace(coming=0, patience_s=1e9, retrieve=100)
 """With no speed every move costs the same, and common practice is not to stage a pallet whose trailer is called."""
 
 SATELLITE = Priorities(
-    queue=2.58, carry=0.102, left_aboard=0.142, left_to_load=0.129, second_trailer=2.75, remote=-0.0392, stage=1.45,
-    stage_called=4.73, stage_soon=147, stage_full=17.1, stage_busy=0.408, stage_left=0.656, stage_early=6.21,
-    stage_unblocks=7.11, patience_s=-24.6, unload=0.67, unload_staged=10.7, unload_called=26.3, unload_crowded=3.24,
-    retrieve=20.2, retrieve_fills=8.18, retrieve_crowds=28.3, retrieve_late=4.68, lane_to_door=0.846,
-    lane_to_guess=0.211, lane_alike=0.425, at_tails=0.269, coming=0.238, on_floor=0.406, on_floor_late=-0.246,
-    floor_beyond=0.0333, flow=0.0475, docked_room=1.6, docked=5.98, lack=0.518, surplus=0.469, detour=3.2,
-    remote_flow=-0.00725, cut_off=10, next_trailer=0.5, gathers=0.609, crowds=-0.0623, depth=0.251, inbound_detour=1.17,
-    inbound_drive=0.546, waited=0.0512, retrieve_defers=30, hurry=200, hurry_s=1500, strip_urgent=30,
-    strip_stranded=100, finish=5, due=0.5, due_soon=1, due_soon_s=3600, last_call_s=600, stands=2, leaves_first=4,
-    brings_urgent=1,
-    brings_stranded=1, brings_nose=1, load_least=-5, strip=40, strip_work=8, strip_trucks=10, strip_starved=20,
-    strip_doors=0.8, reload_least=-10, reload_waits=25, reload_waits_nose=1, headload=3,
+    urgent_s=207, queue=2.58, carry=0.102, left_aboard=0.142, left_to_load=0.129, second_trailer=2.75, remote=-0.0392,
+    stage=1.45, stage_called=4.73, stage_soon=147, stage_full=17.1, stage_busy=0.408, stage_left=0.656,
+    stage_early=6.21, stage_unblocks=7.11, patience_s=-24.6, unload=0.67, unload_staged=10.7, unload_called=26.3,
+    unload_crowded=3.24, retrieve=20.2, retrieve_fills=8.18, retrieve_crowds=28.3, retrieve_late=4.68,
+    retrieve_defers=-6.49, hurry=192, hurry_s=380, load_urgent=37.3, strip_urgent=7.25, strip_stranded=288, finish=3.65,
+    lane_to_door=0.846, lane_to_guess=0.211, lane_alike=0.425, at_tails=0.269, coming=0.238, on_road=0.968,
+    free_door=-6.56, quiet_far=0.523, on_floor=0.406, on_floor_late=-0.246, floor_beyond=0.0333, flow=0.0475,
+    docked_room=1.6, docked=5.98, lack=0.518, surplus=0.469, detour=3.2, remote_flow=-0.00725, cut_off=8.61, due=1.29,
+    due_soon=4.34, due_soon_s=2710, last_call_s=938, stands=6.83, leaves_first=17.8, next_trailer=0.5, gathers=0.609,
+    crowds=-0.0623, depth=0.251, inbound_detour=1.17, inbound_drive=0.546, waited=0.0512, brings_urgent=0.683,
+    brings_stranded=0.382, brings_nose=3.37, brings_many=0.145, load_least=-44.6, strip=65.9, strip_work=4.86,
+    strip_trucks=0.0525, strip_starved=-2.58, strip_pressure=8.1, strip_doors=0.596, reload_least=-6.04,
+    reload_waits=53, reload_waits_nose=0.0637, headload=6.56,
 )  # fmt: skip
 SATELLITE_BY_COUNT = Priorities(
     left_aboard=1.39, left_to_load=2.34, second_trailer=21.9, stage=46.7, stage_full=97.6, stage_busy=2.25,
@@ -229,3 +234,12 @@ STEPS = {
     "depth": 0.4, "inbound_detour": 0.5, "inbound_drive": 0.3, "waited": 0.04,
 }  # fmt: skip
 """The priorities that are tuned, and the size of a first step in each."""
+NIGHT_STEPS = {
+    "urgent_s": 900, "retrieve_defers": 20, "hurry": 80, "hurry_s": 500, "load_urgent": 10, "strip_urgent": 30,
+    "strip_stranded": 50, "finish": 6, "on_road": 0.15, "cut_off": 5, "due": 0.4, "due_soon": 0.7, "due_soon_s": 1200,
+    "last_call_s": 200, "stands": 2, "leaves_first": 3, "brings_urgent": 0.6, "brings_stranded": 0.6, "brings_nose": 1,
+    "brings_many": 0.3, "load_least": 8, "strip": 12, "strip_work": 3, "strip_trucks": 8, "strip_starved": 12,
+    "strip_pressure": 8, "strip_doors": 0.15, "reload_least": 10, "reload_waits": 12, "reload_waits_nose": 1,
+    "headload": 1, "free_door": 3, "quiet_far": 0.3,
+}  # fmt: skip
+"""The same for those that count only where there are cut-offs, tractors or reloads."""

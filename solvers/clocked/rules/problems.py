@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from dockd.solvers.clocked.rules import rows as row
-from dockd.solvers.clocked.rules.kinds import highest, less, together
+from dockd.solvers.clocked.rules.kinds import less, together
 from dockd.solvers.clocked.rules.model import STOWAGES, Model
 from dockd.solvers.clocked.rules.rows import NOBODY, Vector, dtype_of
 from dockd.solvers.problem import Inbound, Outbound, Problem, Timing
@@ -25,7 +25,7 @@ def model_of(problem: Problem, timing: Timing) -> Model:
         for name in truck.serves:
             limits[name].append(model.kinds.limits(truck))
     for name in [*limits, *sorted(problem.awaited)]:
-        model.destinations.put(name, row.Destination(open=name in problem.awaited, most=highest(limits[name])))
+        model.destinations.put(name, row.Destination(name in problem.awaited, False, *model.limits(limits[name])))
     model.doors["truck"] = [NOBODY if door.truck is None else model.trucks.number(door.truck) for door in problem.doors]
     model.doors["free_at"] = [door.ready_s for door in problem.doors]
     model.doors["blocked"] = [door.held and door.truck is None for door in problem.doors]

@@ -43,6 +43,19 @@ def misfit_when_empty(dock: Dock, target: int, lot: int) -> int:
     return misfit(limits, 0, freight) if freight.bill == NOBODY else misfit(limits, 0, dock.bills[freight.bill])
 
 
+@inner
+def is_oversize(dock: Dock, bill: Any) -> bool:
+    """No truck for its destination could take all of a bill, with what is loaded of it."""
+    destination = dock.destinations[bill.destination]
+    oversize = destination.first_limits < destination.end_limits
+    for truck in range(destination.first_limits, destination.end_limits):
+        exceeds = False
+        for amount in range(AMOUNTS):
+            exceeds |= bill.amounts[amount] + bill.loaded[amount] > dock.limits[truck, amount]
+        oversize &= exceeds
+    return bool(oversize or (bill.classes | bill.loaded_classes) & bill.shuns)
+
+
 @inlined
 def is_irregular(lot: Any) -> bool:
     """Such a pallet may leave places empty that a count would fill."""
@@ -130,8 +143,8 @@ def book(dock: Dock, target: int, lot: int, units: int) -> None:
         for amount in range(AMOUNTS):
             bill.amounts[amount] -= freight.amounts[amount]
     # The freight that a truck will take is no longer plain from its room, so another may be needed.
-    tally.calls_due |= not room_is_sure(dock, target) and not _takes_all(dock, target, freight.destination)
-    tally.calls_due |= truck.first_stop < truck.last_stop
+    unsure = destination.irregular or truck.first_stop < truck.last_stop or not only_places_count(truck)
+    tally.calls_due |= bool(unsure and not tally.review_s)
 
 
 @inner
@@ -148,7 +161,7 @@ def keep_room(dock: Dock, number: int) -> None:
     bill.kept, truck.owed = True, truck.owed + bill.pallets
     destination.owed, destination.irregular = destination.owed + bill.size, destination.irregular - bill.pallets
     dock.tally[0].owed += bill.pallets
-    dock.tally[0].calls_due |= not _takes_all(dock, bill.truck, bill.destination)
+    dock.tally[0].calls_due |= not dock.tally[0].review_s
 
 
 @inner
@@ -170,8 +183,8 @@ def withdraw_room(dock: Dock, number: int) -> None:
     tally.owed, truck.owed = tally.owed - truck.owed, 0
 
 
-@inner
-def _takes_all(dock: Dock, target: int, to: int) -> bool:
+@inlined
+def takes_all(dock: Dock, target: int, to: int) -> bool:
     """A quick look, which may say no where the answer is yes."""
     truck, destination = dock.trucks[target], dock.destinations[to]
     for amount in range(AMOUNTS):
@@ -209,7 +222,7 @@ def _sort_pallets(dock: Dock, target: int, to: int) -> tuple[float, int]:
 def sort_freight(dock: Dock, target: int, to: int) -> tuple[float, int]:
     """For one of a truck's stops, what its row calls `fitting` and `turns_away`."""
     truck, destination = dock.trucks[target], dock.destinations[to]
-    if _takes_all(dock, target, to):
+    if takes_all(dock, target, to):
         return float(destination.waiting), 0
     if truck.first_stop < truck.last_stop:
         return _sort_pallets(dock, target, to)

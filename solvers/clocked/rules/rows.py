@@ -137,18 +137,19 @@ class Tally(NamedTuple):
     spread: float = 0
     """How uneven the times are, as a share of each."""
     review_s: float = 0
-    """How long a view of the cut-offs is gone by. 0: it is renewed for every decision, as on a live terminal."""
+    """To save time, how long a view of the cut-offs and of the calls is gone by, unless a truck comes or goes.
+    0: it is renewed for every decision, as on a live terminal."""
     caution: float = 1
     """Stretches the time that the rest of a bill is feared to take."""
     # Derived.
     largest_truck: int = 0
     """The most units on one inbound truck."""
     has_cut_offs: bool = False
-    """Some truck has one."""
-    has_reloads: bool = False
-    """Some outbound truck could take over a stripped trailer."""
+    """Some truck that waits or is at a door has one."""
+    heirs: int = 0
+    """Waiting outbound trucks that could take over a stripped trailer."""
     reviewed_at: float = -inf
-    """When the view of the cut-offs was renewed."""
+    """When that view was renewed."""
     pressure: float = 0
     """The mean `urgency` of the freight that has yet to be stripped."""
     latest_cut_off: float = -inf
@@ -159,6 +160,10 @@ class Tally(NamedTuple):
     """Pallets whose room is kept, and that nobody has been sent for."""
     misplaced: int = 0
     """Held pallets on the floor that are not in a lane for them."""
+    looks: int = 0
+    """Goes up each time that the jobs are looked through."""
+    mean_booked: float = 1
+    """While a truck is chosen: the `booked_room` of the average destination that has any."""
     contention: float = 0
     """While a truck is chosen: from 0, with a door for every destination that wants one, to 1."""
     began_at: float = 0
@@ -358,12 +363,18 @@ class Truck(NamedTuple):
     """Outbound: the stop that is loaded now, by where it is in `stops`."""
     destination: int = NOBODY
     """Outbound: that stop's."""
+    starves_at: float = inf
+    """Outbound: on a dock that does not close, when its load will have lain on the floor for too long."""
     gives_way: bool = False
     """Outbound: it keeps no room for earlier stops, as the floor is jammed."""
     owed: int = 0
     """Outbound: pallets whose room it keeps, and that nobody has been sent for."""
     owed_by: float = inf
     """Inbound: the earliest cut-off among the trucks that keep room for its pallets."""
+    keeps_nose: bool = False
+    """Inbound: its nose is left alone, as a headload."""
+    nose_at: float = -inf
+    """Inbound: when that was decided."""
     urgency: float = 0
     """Inbound: the mean of its pallets'."""
     stranded: float = 0
@@ -475,8 +486,10 @@ class Destination(NamedTuple):
     """More freight may come for it than the plan knows."""
     held: bool = False
     """It stands for held freight, which no truck takes."""
-    most: Vector = NO_LIMITS
-    """The highest limits among its trucks."""
+    first_limits: int = 0
+    """Where those of its trucks begin in `limits`, the trucks that have left included."""
+    end_limits: int = 0
+    """Where they end."""
     # Derived.
     unshipped: float = 0
     """Known freight that is not yet put down in an outbound truck."""
@@ -545,6 +558,12 @@ class Destination(NamedTuple):
     """Room at the doors beyond the freight at the doors."""
     seen: float = 0
     """Its freight that has been looked at so far, on one truck."""
+    looked_at: int = NOBODY
+    """The tally's `looks` when the next two were worked out."""
+    trailer_in_s: float = inf
+    """How soon one of its trucks can load: 0 if one is docked, and for ever if none is called."""
+    takes_any: bool = False
+    """That holds for each of its lots that is in no bill."""
     nominee: int = NOBODY
     """The truck that it puts up for a door."""
     unshared: int = 0
@@ -651,11 +670,13 @@ class Decision(NamedTuple):
 
 
 class Dock(NamedTuple):
-    """One state of the dock. The first four arrays do not change while it is worked."""
+    """One state of the dock. The first five arrays do not change while it is worked."""
 
     rules: Array
     stops: Array
     """Destinations: those of outbound trucks, and of standing doors."""
+    limits: Array
+    """What the empty trucks of each destination hold."""
     refusals: Array
     breaks: Array
     priorities: Array
@@ -687,7 +708,7 @@ class Dock(NamedTuple):
     log: Array
 
 
-FIXED_ARRAYS = 4
+FIXED_ARRAYS = 5
 _KINDS: dict[object, Any] = {int: np.int64, float: np.float64, bool: np.bool_, Vector: (np.int64, (AMOUNTS,))}
 _DTYPES: dict[type, np.dtype[np.void]] = {}
 

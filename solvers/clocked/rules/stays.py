@@ -36,6 +36,12 @@ def note(dock: Dock, kind: int, number: int, why: int, reloads: int) -> None:
     tally.decisions += 1
 
 
+@inlined
+def _is_heir(dock: Dock, number: int) -> bool:
+    truck = dock.trucks[number]
+    return bool(truck.side == OUTBOUND and truck.own_trailer and dock.rules[0].has_flex)
+
+
 @inner
 def join_queue(dock: Dock, number: int) -> None:
     tally, truck = dock.tally[0], dock.trucks[number]
@@ -44,6 +50,7 @@ def join_queue(dock: Dock, number: int) -> None:
         dock.queue[turn], turn = dock.queue[turn - 1], turn - 1
     dock.queue[turn], tally.waiting = number, tally.waiting + 1
     tally.waiting_inbound += truck.side == INBOUND
+    tally.heirs += _is_heir(dock, number)
     if truck.planned_door != NOBODY:
         door = dock.doors[truck.planned_door]
         before, after = NOBODY, door.next_planned
@@ -63,6 +70,7 @@ def _leave_queue(dock: Dock, number: int) -> None:
         if other != number:
             dock.queue[kept], kept = other, kept + 1
     tally.waiting, tally.waiting_inbound = kept, tally.waiting_inbound - (truck.side == INBOUND)
+    tally.heirs -= _is_heir(dock, number)
     if truck.planned_door != NOBODY:
         door = dock.doors[truck.planned_door]
         other = door.next_planned
@@ -236,25 +244,39 @@ def _keep_time_at_doors(dock: Dock) -> float:
     return soonest
 
 
+@inlined
+def _quickest_s(dock: Dock, number: int) -> float:
+    rules = dock.rules[0]
+    return float(min(rules.reload_s, rules.swap_s) if _is_heir(dock, number) else rules.swap_s)
+
+
+@inner
+def pass_over_late(dock: Dock) -> None:
+    turn = 0
+    while turn < dock.tally[0].waiting:
+        number = dock.queue[turn]
+        if dock.trucks[number].cut_off < inf and too_late(dock, number, _quickest_s(dock, number)):
+            pass_over(dock, number)
+        else:
+            turn += 1
+
+
 @inner
 def keep_time(dock: Dock) -> None:
     """Let the trucks arrive, dock and leave whose time has come, and set the timer for the next."""
     rules, tally = dock.rules[0], dock.tally[0]
-    soonest, turn = min(_keep_time_at_doors(dock), mind_breaks(dock)), 0
-    while turn < tally.waiting:
-        number = dock.queue[turn]
+    soonest = min(_keep_time_at_doors(dock), mind_breaks(dock))
+    if tally.has_cut_offs:
+        pass_over_late(dock)
+    for number in dock.queue[: tally.waiting]:
         truck = dock.trucks[number]
         if truck.cut_off < inf:
-            quickest_s = min(rules.reload_s, rules.swap_s) if truck.own_trailer else rules.swap_s
-            if too_late(dock, number, quickest_s):
-                pass_over(dock, number)
-                continue
-            soonest = min(soonest, _next_look(dock, number, truck.cut_off - quickest_s - rules.last_task_s))
+            last_call_at = truck.cut_off - _quickest_s(dock, number) - rules.last_task_s
+            soonest = min(soonest, _next_look(dock, number, last_call_at))
         if truck.status == EXPECTED and truck.ready_at <= tally.now:
             _arrive(dock, number)
         elif truck.status == EXPECTED:
             soonest = min(soonest, truck.ready_at)
-        turn += 1
     for refusal in dock.refusals:
         soonest = min(soonest, refusal.until if refusal.until > tally.now else inf)
     tally.timer_at, tally.calls_due, tally.releases_due = soonest, True, True

@@ -5,10 +5,17 @@ from math import inf
 from dockd.solvers.amounts import PARTS
 from dockd.solvers.clocked.rules.crew import back_at
 from dockd.solvers.clocked.rules.doors import fits
-from dockd.solvers.clocked.rules.loading import choose_stop, join_docked, turn_to_stop
-from dockd.solvers.clocked.rules.lots import free_lot, take_room
+from dockd.solvers.clocked.rules.loading import choose_stop, join_docked, lacking, turn_to_stop
+from dockd.solvers.clocked.rules.lots import free_lot, link, take_room
 from dockd.solvers.clocked.rules.moves import begin, carry_on
-from dockd.solvers.clocked.rules.room import is_irregular, keep_room, measure_room, offer_room, only_places_count
+from dockd.solvers.clocked.rules.room import (
+    is_irregular,
+    is_oversize,
+    keep_room,
+    measure_room,
+    offer_room,
+    only_places_count,
+)
 from dockd.solvers.clocked.rules.rows import (
     ABSENT,
     AMOUNTS,
@@ -29,9 +36,10 @@ from dockd.solvers.clocked.rules.rows import (
     YARD,
     Dock,
 )
-from dockd.solvers.clocked.rules.stays import join_queue
+from dockd.solvers.clocked.rules.stays import join_queue, pass_over_late
 from dockd.solvers.kernel import inlined, inner, kernel
 from dockd.solvers.pointer import by_pointer
+from dockd.solvers.tuning import DISPATCH
 
 
 @inner
@@ -83,7 +91,6 @@ def _survey_trucks(dock: Dock) -> None:
             measure_room(truck)
             offer_room(dock, number, 1)
             tally.has_cut_offs |= truck.cut_off < inf
-            tally.has_reloads |= truck.own_trailer and rules.has_flex
             # An order that was found for counts says nothing about other freight, or other limits.
             tally.follows &= only_places_count(truck) and truck.first_stop == truck.last_stop
             if truck.workable and truck.status >= CALLED:
@@ -121,28 +128,11 @@ def _survey_bills(dock: Dock) -> None:
             continue
         if bill.truck != NOBODY and not _still_comes(dock, bill.truck):
             bill.truck = NOBODY
-        bill.oversize = bool((bill.classes | bill.loaded_classes) & bill.shuns)
-        for amount in range(AMOUNTS):
-            bill.oversize |= (
-                bill.amounts[amount] + bill.loaded[amount] > dock.destinations[bill.destination].most[amount]
-            )
+        bill.oversize = is_oversize(dock, bill)
         if bill.loose or bill.oversize or (bill.pallets == 1 and bill.truck == NOBODY):
             bill.pallets, number = 0, bill.first_lot
             while number != NOBODY:
                 dock.lots[number].bill, number = NOBODY, dock.lots[number].next_in_bill
-
-
-@inner
-def _insert(dock: Dock, first: int, number: int) -> int:
-    """Link a lot into a list by its rank, and return the list's first."""
-    lot, before, after = dock.lots[number], NOBODY, first
-    while after != NOBODY and dock.lots[after].rank < lot.rank:
-        before, after = after, dock.lots[after].next
-    lot.next = after
-    if before == NOBODY:
-        return number
-    dock.lots[before].next = number
-    return first
 
 
 @inlined
@@ -178,7 +168,7 @@ def _survey_lots(dock: Dock) -> None:
             if lot.rank <= dock.lots[truck.first_lot].rank or truck.first_lot == NOBODY:
                 lot.next, truck.first_lot = truck.first_lot, number
             else:
-                truck.first_lot = _insert(dock, truck.first_lot, number)
+                truck.first_lot = link(dock, truck.first_lot, number)
             if not truck.workable:
                 if _still_comes(dock, lot.truck):
                     destination.awaited += size
@@ -192,7 +182,7 @@ def _survey_lots(dock: Dock) -> None:
             else:
                 tally.yard_units += lot.units
         elif lot.place != NOBODY:
-            destination.first_lot = _insert(dock, destination.first_lot, number)
+            destination.first_lot = link(dock, destination.first_lot, number)
             if lot.next == NOBODY:
                 destination.last_lot = number
             destination.on_floor += size
@@ -237,6 +227,18 @@ def _survey_forklifts(dock: Dock) -> None:
             dock.due[number] = back_at(dock, number)
 
 
+@inner
+def _survey_floor_times(dock: Dock) -> None:
+    """Where trucks keep coming, there is always one with more freight than that of a quiet destination."""
+    too_long_s = min(dock.rules[0].floor_limit_s, DISPATCH.starved_s)
+    for number in dock.queue[: dock.tally[0].waiting]:
+        truck = dock.trucks[number]
+        if truck.side == OUTBOUND:
+            pile = dock.destinations[truck.destination]
+            if pile.on_floor and pile.on_floor >= lacking(dock, number):
+                truck.starves_at = dock.lots[pile.first_lot].rank + too_long_s
+
+
 @kernel
 def survey(arrays: Dock) -> None:
     dock = by_pointer(arrays)
@@ -251,6 +253,10 @@ def survey(arrays: Dock) -> None:
     _survey_forklifts(dock)
     for bill in range(len(dock.bills)):
         keep_room(dock, bill)
+    if tally.has_cut_offs:
+        pass_over_late(dock)
+    if tally.open_ended:
+        _survey_floor_times(dock)
     for door in dock.doors:
         truck = dock.trucks[door.truck]
         if door.truck != NOBODY and truck.side == OUTBOUND and truck.workable:

@@ -41,7 +41,7 @@ def judge(snapshot: Snapshot, policy: Policy, seeds: Iterable[int] = (0,)) -> Ju
     """Work all that is known under a policy, once for each guess at the unknown stowage."""
     results = []
     for seed in seeds:
-        dock = snapshot.start(policy, seed=seed)
+        dock = snapshot.start(policy, seed=seed, review_s=snapshot.review_s)
         dock.tally["paused"] = False
         work(dock, inf, FOR_EVER)
         tally = dock.tally[0]

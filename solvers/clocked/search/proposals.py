@@ -104,7 +104,7 @@ def what_remains(snapshot: Snapshot, priorities: Priorities) -> Problem:
         pin = layout.doors[truck.pin].id if waits and truck.pin != NOBODY else None
         if pin is not None and pin not in usable:
             continue
-        urgent, eta_s = waits and truck.call_by <= truck.arrived_at, 0.0
+        urgent, eta_s = waits and (truck.call_by <= truck.arrived_at or truck.starves_at <= now), 0.0
         if truck.status == rows.EXPECTED:
             eta_s = truck.ready_at - now
         elif waits and truck.call_by < inf:

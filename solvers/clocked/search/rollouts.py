@@ -15,7 +15,7 @@ from dockd.solvers.clocked.rules.rows import FOR_EVER, NOBODY, UNKNOWN, Dock, du
 from dockd.solvers.clocked.rules.stays import call
 from dockd.solvers.kernel import Array, copy_array, inner, kernel
 from dockd.solvers.pointer import by_pointer
-from dockd.solvers.tuning import DISPATCH, SEARCH
+from dockd.solvers.tuning import SEARCH
 
 OUTRANKS = 1e5
 """A truck whose worth is this far ahead goes first by a rule, and is no matter of choice."""
@@ -83,7 +83,7 @@ def look_ahead(
     """Choose the calls of the next `span_s`, or as many as there is time for. Every truck is tried on the same guesses.
     Where the future is `known`, there is nothing to guess but what is at the tail of an unknown trailer."""
     random = np.random.default_rng(seed % 2**64)
-    dock = snapshot.start(Policy(policy.priorities), seed=int(random.integers(1, 2**30)), review_s=DISPATCH.review_s)
+    dock = snapshot.start(Policy(policy.priorities), seed=int(random.integers(1, 2**30)), review_s=snapshot.review_s)
     dock.tally["asks"], dock.tally["paused"] = True, False
     scratch, tally, worth = duplicate(dock), dock.tally[0], dock.trucks["worth"]
     certain = known and not (dock.trucks["stowage"] == UNKNOWN).any()
