@@ -18,6 +18,7 @@ WHY: dict[SplitCause, str] = {
     "too_large": "it does not fit in one trailer",
     "cut_off": "the rest missed the cut-off",
     "no_room": "there was no room for the rest",
+    "unannounced": "the rest was announced after the trailer had left",
 }
 Visits = Callable[[str | None], Truck | None]
 PLACES_AND_WEIGHT = LoadRules()
@@ -67,6 +68,17 @@ def splits(terminal: Terminal) -> list[Split]:
         if (truck and terminal.now < truck.since + SHOWN_S) or any(map(terminal.is_here, terminal.bill_of(pallet))):
             pallets.append(pallet)
     return splits_among(terminal, pallets)
+
+
+def mark_split(terminal: Terminal, truck: Truck, split: Split) -> None:
+    """This truck has left with a part. The cause may be gone by the time that anyone asks, as when a hold is lifted."""
+    own = [
+        one for one in terminal.aboard(truck) if (one.shipment, one.destination) == (split.shipment, split.destination)
+    ]
+    for pallet in own:
+        terminal.pallets.edit(pallet.id, split=split.why)
+    facts = {"shipment": split.shipment, "destination": split.destination, "why": split.why}
+    terminal.notice("shipment.parted", truck=truck.id, aboard=len(own), pallets=split.pallets, **facts)
 
 
 def _missing_part(rest: Sequence[Pallet], visit: Visits) -> SplitCause | None:

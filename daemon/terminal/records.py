@@ -13,7 +13,7 @@ from dockd.solvers.problem import SKID, Side, Stowage
 TruckStatus = Literal["expected", "yard", "called", "docked", "releasing", "departed", "cancelled"]
 TaskOp = Literal["transfer", "store", "retrieve", "unload"]
 Whereabouts = Literal["inbound", "forks", "floor", "outbound", "short", "written_off"]
-SplitCause = Literal["held", "short", "filled", "released", "allowed", "too_large", "cut_off", "no_room"]
+SplitCause = Literal["held", "short", "filled", "released", "allowed", "too_large", "cut_off", "no_room", "unannounced"]
 UNLABELLED = "\t"
 """In a pallet's id, ends its label. No label holds one, and the id of a pallet with no label begins with it."""
 

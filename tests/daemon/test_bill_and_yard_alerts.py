@@ -1,5 +1,7 @@
 """The alerts for bills, load rules and the yard, and that their remedies work."""
 
+import pytest
+
 from dockd.daemon.planning.alerts.raising import Lookout
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 from tests.daemon.bare import START, Bare
@@ -27,6 +29,40 @@ def test_a_bill_that_a_full_trailer_splits_has_an_alert_until_a_supervisor_agree
     assert yard.door("O1") == ("release", "out")
     press(yard, found)
     assert "shipment_split" not in kinds(yard)
+
+
+def labelled(*labels, destination="A"):
+    return {"pallets": [{"id": label, "destination": destination, "shipment": "B"} for label in labels]}
+
+
+def after_a_bill_has_left(first, second):
+    yard = Yard()
+    yard.send("truck.arrived", truck="in", **first)
+    yard.outbound("out", "A", 2, trailer="5302")
+    yard.work()
+    yard.wait(2 * 3600)
+    for _ in range(2):
+        yard.send("truck.announced", truck="late", eta=START + yard.now + 600, **second)
+    return yard
+
+
+@pytest.mark.parametrize(
+    "parts", [({"shipments": [bill("B", 2)]}, {"shipments": [bill("B", 1)]}), (labelled("p1", "p2"), labelled("p3"))]
+)
+def test_the_rest_of_a_bill_is_announced_after_its_first_part_has_left(parts):
+    yard = after_a_bill_has_left(*parts)
+    text = alert(yard, "shipment_split", "B").text
+    assert "announced after the trailer had left: 2 of 3 pallets are on 5302" in text
+    yard.outbound("next", "A", 1)
+    yard.send("truck.arrived", truck="late")
+    yard.work()
+    parted = [(one["truck"], one["aboard"], one["why"]) for one in yard.noticed("shipment.parted")]
+    assert parted == [("out", 2, "unannounced"), ("next", 1, "unannounced")]
+
+
+@pytest.mark.parametrize("second", [labelled("p1", "p3"), labelled("p3", destination="Z")])
+def test_a_number_that_comes_back_with_an_old_label_or_for_another_place_is_a_new_bill(second):
+    assert "shipment_split" not in kinds(after_a_bill_has_left(labelled("p1", "p2"), second))
 
 
 def test_a_bill_that_no_trailer_holds_goes_in_parts_with_an_alert():

@@ -134,6 +134,7 @@ def test_a_bill_s_number_may_come_again_another_night():
     for truck in "T1", "L1":
         dock.send("truck.departed", truck=truck)
     dock.refused("bill 'B' has already left on truck '5301'", "pallet.scanned", forklift="F1", pallet="B")
+    dock.wait(12 * 3600)
     dock.truck("T2", "I1", shipments=[bill("B", 3)])
     assert places(dock) == [(n, "inbound", "T2") for n in (1, 2, 3)]
     assert dock.scan("B") == skid(1)

@@ -207,6 +207,17 @@ def test_a_reload_ends_the_inbound_visit_and_keeps_its_headload():
     assert dock.noticed("truck.reloaded")[0].items() >= {"inbound": "T1", "pallets": ["p3", "p2"]}.items()
 
 
+@pytest.mark.parametrize("grant", [Grant("door"), Grant("handheld", "F1"), Grant("yard", "X")])
+def test_a_reload_is_answered_by_the_number_on_the_trailer(grant):
+    dock = reloading()
+    dock.send("truck.docked", truck="T1", door="I1")
+    assert door(dock, "I1") == ("dock", "L1", "T1")
+    for _ in range(2):
+        dock.send("truck.docked", grant, truck="53201", door="I1")
+        assert (door(dock, "I1"), status(dock, "T1")) == (("work", "L1", None), ["departed"])
+    assert dock.terminal.trucks["L1"].headload_units == 2
+
+
 def test_a_reload_is_undone_until_more_is_loaded():
     dock = reloading()
     dock.send("truck.docked", truck="L1", door="I1")

@@ -76,11 +76,11 @@ def apply(terminal: Terminal, event: events.Event, grant: Grant = SUPERVISOR) ->
     """Change the terminal as the event says, or raise Rejected and change nothing."""
     mark = terminal.mark()
     try:
+        if isinstance(event, events.TruckEvent) and (truck := trucks.visit_meant(terminal, event)) != event.truck:
+            event = event.model_copy(update={"truck": truck})
         authorise(terminal, grant, event)
         if terminal.config.clock == "events" and event.time is not None:
             hear_time(terminal, event.time.timestamp())
-        if isinstance(event, events.TruckEvent) and (truck := trucks.visit_meant(terminal, event)) != event.truck:
-            event = event.model_copy(update={"truck": truck})
         _HANDLERS[type(event)](terminal, event)
         yard.settle(terminal)
     except BaseException:

@@ -77,8 +77,8 @@ def retire(terminal: Terminal, truck: Truck, status: TruckStatus) -> None:
     terminal.trucks.drop(truck.id)
     how = {"left_door": truck.at_door or None, "uncalled": uncalled or None, "parked": None}
     terminal.visits.put(edited(truck, status=status, since=terminal.now, **how))
-    if truck.load:
-        _mark_splits(terminal, truck)
+    for split in bills.splits_among(terminal, terminal.aboard(truck)) if truck.load else ():
+        bills.mark_split(terminal, truck, split)
 
 
 def withdraw_call(terminal: Terminal, truck: Truck, why: str) -> None:
@@ -146,14 +146,3 @@ def _leave_door(terminal: Terminal, truck: Truck, *, stays: bool = False) -> Non
         terminal.doors.edit(door.id, truck=None)
     else:
         terminal.doors.edit(door.id, truck=door.following, following=None)
-
-
-def _mark_splits(terminal: Terminal, truck: Truck) -> None:
-    """The cause may be gone by the time that anyone asks, as when a hold is lifted."""
-    aboard = terminal.aboard(truck)
-    for split in bills.splits_among(terminal, aboard):
-        own = [one for one in aboard if (one.shipment, one.destination) == (split.shipment, split.destination)]
-        for pallet in own:
-            terminal.pallets.edit(pallet.id, split=split.why)
-        facts = {"shipment": split.shipment, "destination": split.destination, "why": split.why}
-        terminal.notice("shipment.parted", truck=truck.id, aboard=len(own), pallets=split.pallets, **facts)

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from dockd.daemon.terminal import whereabouts
+from dockd.daemon.terminal import bills, whereabouts
 from dockd.daemon.terminal.events import PalletDetails, Rejected, ShipmentDetails, TruckDetails
 from dockd.daemon.terminal.labels import listed_id
 from dockd.daemon.terminal.state import SKID, Pallet, Terminal, Truck
@@ -13,6 +14,8 @@ from dockd.solvers.amounts import PARTS, spread
 
 Line = tuple[str, str, dict[str, Any]]
 """A listed pallet's id, its ship-to name, and its other fields."""
+SAME_BILL_S = 6 * 3600
+"""More freight under a bill's number, this soon after a part of it has left for the same place, is the rest of it."""
 
 
 def require_known_amounts(terminal: Terminal, place: str, names: Iterable[str] | None) -> None:
@@ -38,8 +41,9 @@ def list_pallets(terminal: Terminal, truck: Truck, event: TruckDetails) -> None:
     sizes = Counter(one.shipment for one in event.pallets or () if one.shipment)
     for bill in event.shipments or ():
         sizes[bill.id] += bill.pallets
-    for number, size in sizes.items():
-        _end_old_bill(terminal, truck, number, size)
+    gone = _just_gone(terminal, event, sizes, {id_ for id_, _, _ in lines})
+    for number in sorted(sizes.keys() - {pallet.shipment for pallet in gone}):
+        _end_old_bill(terminal, truck, number, sizes[number])
     may_split = {pallet.bill for number in sizes for pallet in terminal.shipment(number) if pallet.may_split}
     lines += _skids(terminal, truck, event.shipments or ())
     counts, room = Counter(truck.freight), Counter({} if lines else truck.freight)
@@ -75,6 +79,9 @@ def list_pallets(terminal: Terminal, truck: Truck, event: TruckDetails) -> None:
         terminal.trucks.edit(truck.id, freight=dict(+counts))
     for number in sorted({str(pallet.shipment) for pallet in before.values() if pallet.skid}):
         _close_gaps(terminal, number)
+    for pallet in {one.bill: one for one in gone if not one.split}.values():
+        for split in bills.splits_among(terminal, [pallet]):
+            bills.mark_split(terminal, terminal.visits[str(pallet.holder)], replace(split, why="unannounced"))
 
 
 def amend(terminal: Terminal, truck: Truck, event: TruckDetails) -> None:
@@ -147,6 +154,21 @@ def _is_unseen(pallet: Pallet) -> bool:
 def _is_accounted_for(pallet: Pallet, truck: Truck) -> bool:
     """Its truck's manifest still has it, though it is known not to be aboard."""
     return pallet.listed_on == truck.id or (pallet.where, pallet.holder) == ("written_off", truck.id)
+
+
+def _just_gone(terminal: Terminal, event: TruckDetails, numbers: Iterable[str], labels: set[str]) -> list[Pallet]:
+    """The pallets that have left ahead of the rest of their bills. A label that comes back shows a bill to be new."""
+    listed = [(one.shipment, one.destination) for one in event.pallets or ()]
+    listed += [(bill.id, bill.destination) for bill in event.shipments or ()]
+    coming = {(number, terminal.config.destination_of(ship_to)) for number, ship_to in listed}
+    gone: list[Pallet] = []
+    for number in numbers:
+        loaded = [pallet for pallet in terminal.shipment(number) if pallet.where == "outbound"]
+        for pallet in loaded if labels.isdisjoint(one.id for one in loaded) else ():
+            truck = terminal.visits.get(str(pallet.holder))
+            if truck and terminal.now < truck.since + SAME_BILL_S and (number, pallet.destination) in coming:
+                gone.append(pallet)
+    return gone
 
 
 def _end_old_bill(terminal: Terminal, truck: Truck, number: str, size: int) -> None:

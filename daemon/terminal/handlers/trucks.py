@@ -13,6 +13,9 @@ def visit_meant(terminal: Terminal, event: events.TruckEvent) -> str:
     """The truck that an event is about. A bare trailer number stands for that trailer's current visit."""
     if isinstance(event, events.TruckReinstated):
         return event.truck if terminal.visit(event.truck) else _last_visit(terminal, event.truck)
+    heir = terminal.reload_at(event.door) if isinstance(event, events.TruckDocked) else None
+    if heir and terminal.trucks[str(heir.reloads)].trailer == event.truck:
+        return heir.id  # people know a reload by the trailer that stays
     visits = [] if event.truck in terminal.trucks else terminal.by_trailer[event.truck]
     if isinstance(event, events.TruckDetails) and (direction := direction_in(event)):
         visits = [truck for truck in visits if truck.direction == direction]
