@@ -1,4 +1,4 @@
-"""Plays the gate, the yard driver and two forklift drivers for the rest of the practice night in docs/first-night.md.
+"""Plays the gate, the tractor and two forklifts for the rest of the practice night in docs/first-night.md.
 
 python crew.py [HOST:PORT]
 
@@ -60,23 +60,26 @@ class Line:
 
 
 class Crew:
-    def __init__(self, line: Line, settings: Message, pallets: list[Message], outbound: list[Message]) -> None:
+    def __init__(self, line: Line, settings: Message, bills: list[Message], outbound: list[Message]) -> None:
         self.line = line
         self.spots = {place["id"]: (place["x"], place["y"]) for place in settings["doors"] + settings["lanes"]}
         middle = fmean(door["x"] for door in settings["doors"]), fmean(door["y"] for door in settings["doors"])
         self.stands = dict.fromkeys(FORKLIFTS, middle)
         self.loaded: set[str] = set()
         """The forklifts that have a pallet on their forks."""
-        self.on_the_road = {row["Truck"]: datetime.fromisoformat(row["ETA"]).timestamp() for row in pallets + outbound}
+        self.on_the_road = {row["Trailer"]: datetime.fromisoformat(row["ETA"]).timestamp() for row in bills + outbound}
         self.aboard = {
-            truck: [row["Pallet ID"] for row in pallets if row["Truck"] == truck] for truck in self.on_the_road
+            trailer: [row["PRO"] for row in bills if row["Trailer"] == trailer for _ in range(int(row["Skids"]))]
+            for trailer in self.on_the_road
         }
-        self.now = min(self.on_the_road.values()) + YARD_MOVE_S  # the reader has docked the first trucks
+        """Each skid's bill. The reader has taken the first few, so the crew takes them from the end."""
+        self.now = min(self.on_the_road.values())
         self.ends: dict[str, float] = {}
         """When each piece of work that is under way will be done."""
 
     def work(self) -> None:
         self.tell("forklift.status", forklift="F1", status="offline")
+        self.tell("tractor.status", tractor="Y1", status="offline")
         for forklift in FORKLIFTS:
             self.tell("forklift.status", forklift=forklift, status="online")
         while jobs := self.jobs():
@@ -115,14 +118,8 @@ class Crew:
     def pick_up(self, forklift: str, task: Message, place: str) -> None:
         self.stands[forklift] = self.spots[place]
         self.loaded.add(forklift)
-        if task["pallet"]:
-            self.tell("pallet.scanned", forklift=forklift, pallet=task["pallet"])
-            return
-        scan, aboard = {"type": "pallet.scanned", "time": self.now, "forklift": forklift}, self.aboard[task["inbound"]]
-        while aboard:  # a pallet that was loaded from a phone is refused, and the next one is at the tail
-            if self.line.send(scan | {"pallet": aboard.pop(0)})["status"] == "accepted":
-                return
-        sys.exit(f"crew: inbound.csv has no more pallets on {task['inbound']}")
+        bill = task["pallet"] or self.aboard[self.line.told["doors"][place]["trailer"]].pop()
+        self.tell("pallet.scanned", forklift=forklift, pallet=bill)
 
     def put_down(self, forklift: str, task: Message, place: str) -> None:
         self.stands[forklift] = self.spots[place]
@@ -147,6 +144,6 @@ if __name__ == "__main__":
         Crew(line, settings, rows("inbound.csv"), rows("outbound.csv")).work()
     except (ConnectionError, queue.Empty):
         sys.exit("crew: dockd does not answer. Is `dockd run` running?")
-    if still := [told["truck"] for told in line.told["doors"].values() if told["truck"]]:
+    if still := [told["trailer"] for told in line.told["doors"].values() if told["truck"]]:
         sys.exit(f"crew: there is nothing more to do, but {', '.join(still)} did not leave. See the board's alerts")
     print("The doors are empty, and the crew has gone home.")
