@@ -1,4 +1,4 @@
-"""Every relative link in the manual leads to a file, and to a heading if it names one."""
+"""Every relative link in the manual leads to a file, and to a heading if it names one. Its source files exist."""
 
 import re
 
@@ -33,6 +33,14 @@ def test_links_and_anchors_resolve(page):
         link for link, file, anchor in links(page) if not file.exists() or (anchor and anchor not in anchors(file))
     ]
     assert not broken
+
+
+def test_the_source_files_that_pages_name_exist():
+    folders = "adapters", "benchmarks", "daemon", "examples", "solvers", "tests"
+    sources = [file.as_posix() for folder in folders for file in (ROOT / folder).rglob("*.py")] + ["/setup.py"]
+    named = {(page.name, name) for page in PAGES for name in re.findall(r"`([\w/]+\.py)`", prose(page))}
+    assert named
+    assert not {(page, name) for page, name in named if not any(file.endswith(f"/{name}") for file in sources)}
 
 
 def test_the_readme_leads_to_every_page():
