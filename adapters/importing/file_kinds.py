@@ -55,6 +55,8 @@ class Files:
         if (sheets := workbook_sheets(data, name, self.is_wanted, self.room, self.findings)) is not None:
             self.sheets += sheets
             return
+        if data.startswith(b"%PDF-"):
+            raise BadInput(f"{name}: this is a PDF, which holds no table that can be read; ask for .xlsx or CSV")
         text = self._text(name, data)
         if not text or text.isspace():
             self.findings.note(f"{name}: the file is empty")

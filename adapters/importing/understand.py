@@ -20,7 +20,14 @@ from dockd.adapters.importing.manifest.reader import check_size_at_a_glance, rea
 from dockd.adapters.importing.manifest.schedule import Calendar
 from dockd.adapters.importing.manifest.trucks import Fleet, list_trucks
 from dockd.adapters.importing.notices.notice import ShipmentNotice, as_id
-from dockd.adapters.importing.notices.trailers import by_trailer, completed, eta_of, lots_of, with_carriers_apart
+from dockd.adapters.importing.notices.trailers import (
+    by_trailer,
+    completed,
+    eta_of,
+    lots_of,
+    with_carriers_apart,
+    with_visits_apart,
+)
 from dockd.solvers.check.loads import LoadRules
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Pallet
@@ -123,6 +130,7 @@ def _understand(sources: Sequence[InputFile], options: Options, now: datetime) -
     )
     named = [name for listed in manifest.inbound for name in (listed.name, listed.trailer) if name] if notices else []
     notices, carriers = with_carriers_apart(notices, options.carriers, named)
+    notices, further_visits = with_visits_apart(notices, findings)
     trailers = by_trailer(notices, findings, options.is_live)
     on_trucks = _put_on_trucks(trailers, manifest, findings)
     # A terminal remembers its visits, so made trucks need new ids each day.
@@ -132,6 +140,8 @@ def _understand(sources: Sequence[InputFile], options: Options, now: datetime) -
     fleet = list_trucks(manifest, options.capacity, findings, tag)
     for listed in fleet.inbound:
         listed.has_own_eta = "eta" in listed.details
+        if listed.name in further_visits:
+            listed.details.setdefault("trailer", further_visits[listed.name])
         if listed.name in etas:
             listed.details.setdefault("eta", format_time(etas[listed.name]))
             listed.blank = tuple(name for name in listed.blank if name != "eta")

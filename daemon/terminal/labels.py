@@ -30,8 +30,10 @@ _BRACKETED = re.compile(r"\((\d{2,4})\)([^(]*)")
 _SSCC_ANYWHERE = re.compile(r"(?=00[)/]?([0-9]{18}))")
 _FORMAT_06 = re.compile(r"\[\)>\W{0,4}?(?:RS\W{1,2})?06(.*)", re.DOTALL)
 _FIELD_ENDS = re.compile(r"(?i)[\x1d\x1e\x04\u241e\u2404]|[<{\[](?:RS|EOT)[>}\]]")
-_PLATE = re.compile(r"(?i)\(?([1-7]?J|[3459]?S)\)?(.+)")
-"""A licence plate or a package's serial number behind its data identifier, as in ANSI MH10.8.2."""
+_PLATE = re.compile(r"(?i)\(?([1-7]?J|[34589]?S|[MG](?=[0-9]{9}$))\)?(.+)")
+"""A licence plate or a package's serial number behind its data identifier, as in ANSI MH10.8.2 and Odette."""
+_ON_A_SKID = re.compile(r"(?:[A-Za-z]{4}[ -]?)?([0-9][0-9-]{5,}?)(?:[ /-][0-9]{1,3}(?:/[0-9]{1,3})?)?")
+"""A bill's number, perhaps between the carrier's code and which of its pieces this is."""
 _US_KEYS = "1234567890QAWZMqawzm"
 _KEYBOARDS = (
     (re.compile("^[^1-8]*$"), str.maketrans("&é\"'(-è_çàAQZW?aqzw,§!)$90", _US_KEYS + "68-]()")),
@@ -100,9 +102,11 @@ def near_matches(terminal: Terminal, label: str) -> dict[str, list[Pallet]]:
     texts |= {plate[2] for text in texts if (plate := _PLATE.fullmatch(text))}
     texts |= {f"{n}J{text}" for text in texts for n in ("", 1, 5, 6) if text[:2].isalpha()}
     found: dict[str, dict[str, Pallet]] = {}
-    for text in sorted(texts):
+    numbers = {bill[1] for text in texts if (bill := _ON_A_SKID.fullmatch(text))}
+    for text in sorted(texts | numbers):
         for name, pallet in terminal.aliases.like(text):
-            if _is_expected(terminal, pallet) and _grouped_alike(name, text):
+            is_its_kind = text in texts or name == pallet.shipment
+            if is_its_kind and _is_expected(terminal, pallet) and _grouped_alike(name, text):
                 found.setdefault(name if name == pallet.shipment else str(pallet.label), {})[pallet.id] = pallet
     return {name: list(pallets.values()) for name, pallets in sorted(found.items())}
 

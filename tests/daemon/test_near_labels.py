@@ -38,6 +38,8 @@ def refusal(dock, label, **fields):
         (f"1J{PLATE}", PLATE),
         (PLATE, f"]d1[)>\x1e06\x1dP4711\x1d3S99\x1d1J{PLATE}\x1dQ12\x1e\x04"),
         (PLATE, f"[)><RS>06<GS>1J{PLATE}<GS>Q12<RS><EOT>"),
+        (SSCC, f"[)>\x1e06\x1d8S{SSCC}\x1e\x04"),
+        ("700000101", "M700000101"),
         ("MAZ-1234567890", "?QW)&é\"'(-è_çà"),
         ("MAZ-1234567890", ":QW6!@#$%^&*()"),
         (SSCC, "$C&àà" + SSCC.translate(str.maketrans("1234567890", "&é\"'(-è_çà"))),
@@ -54,6 +56,12 @@ def test_a_bill_s_number_may_nearly_match_too():
     dock = stripping(shipments=[bill("012-345678", 2)])
     assert dock.scan("12345678") == skid(1, "012-345678")
     assert dock.noticed("pallet.matched") == [{"pallet": skid(1, "012-345678"), "scanned": "12345678"}]
+
+
+@pytest.mark.parametrize("label", ["ABCD71044107", "71044107-002", "71044107 2/5"])
+def test_a_bill_s_number_may_stand_with_its_carrier_or_piece_but_a_pallet_s_label_may_not(label):
+    assert stripping(shipments=[bill("71044107", 2)]).scan(label) == skid(1, "71044107")
+    assert refusal(stripping("71044107:A"), label)[0] == "needs_destination"
 
 
 def test_an_exact_match_wins_and_two_are_never_guessed_between():

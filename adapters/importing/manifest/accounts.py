@@ -18,7 +18,7 @@ _OF_A_LAYOUT = ("status:", "zone:", "twice", "weights")
 
 
 def accounts(table: SheetTable, own_zone: str) -> Iterator[ColumnAccount]:
-    fields = {index: name for name, indices in table.several.items() for index in indices}
+    fields = {index: name for name, indices in (table.several | table.stand_ins).items() for index in indices}
     fields |= {index: name for name, index in table.columns.items()}
     if table.by_trailer and "truck" in table.columns:
         fields[table.columns["truck"]] = "trailer"

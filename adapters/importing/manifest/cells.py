@@ -19,6 +19,7 @@ MAX_SPAN = 20_000_000
 
 _UNSEEN = str.maketrans("\xa0", " ", "\xad\u200b\u200e\u200f\u2060\ufeff")
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "null", "none", "nan", "\\n"})
+_RULE = re.compile(r"[-=_*+][-=_*+ ]+")
 _NUMERAL = re.compile(r"[+-]?\d[\d.,' ]*")
 
 
@@ -47,6 +48,7 @@ class Sheet:
     widths: dict[tuple[int, int], int] = field(default_factory=dict)
     """How many columns a merged cell covers, where that is more than one."""
     hidden: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     struck: set[int] = field(default_factory=set)
     """The rows with a cell that is struck out."""
 
@@ -124,6 +126,11 @@ def is_blank(cell: Cell) -> bool:
 
 def is_numeral(cell: Cell) -> bool:
     return bool(_NUMERAL.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, int | float | Uncalculated)
+
+
+def is_rule(cells: list[Cell]) -> bool:
+    """A line that is drawn across a printed list."""
+    return all(cell is None or _RULE.fullmatch(str(cell)) for cell in cells)
 
 
 def words(header: Cell) -> list[str]:

@@ -28,7 +28,7 @@ _HEADERS = {
     "destination": (
         "destination, dest, destino, bestemming, ziel, zielort, destination terminal, dest terminal",
         "ship to, deliver to, destination city, destination name, store, route, lane, consignee, magasin, "
-        "destinataire, filiale, empfanger, tienda, destinatario, winkel, filiaal",
+        "destinataire, filiale, empfanger, tienda, destinatario, sucursal, winkel, filiaal, losadres, afleveradres",
     ),
     "quantity": (
         "pallets, pallet count, pallet qty, pallet quantity, qty pallets, pallets qty, total pallets, plts, plt, pal, "
@@ -63,7 +63,7 @@ _HEADERS = {
     "space": ("space, floor space, spots used, spaces used, places used", ""),
     "weight": (
         "weight, gross weight, pallet weight, weight per pallet, gross, wt, gross wt, poids, poids brut, gewicht, "
-        "bruttogewicht, brutto, wgt, peso, peso bruto, bruto gewicht",
+        "gross wgt, bruttogewicht, brutto, wgt, peso, peso bruto, bruto gewicht",
         "total weight, net weight, poids net, poids total, nettogewicht, gesamtgewicht, peso neto, peso total",
     ),
     "from_nose": (
@@ -95,7 +95,8 @@ _HEADERS = {
         "heure arrivee, ankunft, ankunftszeit, llegada, hora llegada, aankomst, aankomsttijd",
         "scheduled arrival, planned arrival, appointment, appointment time, appt, time in, expected, time, window, "
         "window start, earliest arrival, time window, time slot, "
-        "rendez vous, rdv, creneau, heure, zeitfenster, termin, uhrzeit, cita, hora, tijd, tijdvak",
+        "rendez vous, rdv, creneau, heure, zeitfenster, termin, uhrzeit, cita, hora, hora prevista, "
+        "tijd, tijdvak, lostijd",
     ),
     "depart_by": (
         "depart by, cut off, cut off time, cut, cut time, close time, must leave, deadline, leave by, heure "
@@ -192,7 +193,8 @@ FILLER = frozenset({"id", "no", "n", "nr", "num", "number", "numero", "nummer", 
 _LINKS = frozenset({"of", "the", "de", "du", "d", "la", "der", "des", "del", "van"})
 _AROUND_TIMES = re.compile(
     "truck|trailer|inbound|outbound|camion|lkw|scheduled|planned|expected|estimated|local|date|time|window|slot|at|in|"
-    "start|from|heure|debut|von|prevue?|geplante?|zeit|uhrzeit"
+    "start|from|heure|debut|von|prevue?|geplante?|zeit|uhrzeit|hora|"
+    "prevista|estimada|verwachte?|geplande?"
 )
 _MEANINGS = {
     header.replace(" ", ""): (field, rank)

@@ -14,10 +14,20 @@ from dockd.adapters.importing.findings import Unanswered
 from dockd.adapters.importing.listed_freight import FULLEST_TRAILER, has_check_digit, is_sscc, plain_label
 from dockd.adapters.importing.manifest import goods, status
 from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, words
-from dockd.adapters.importing.manifest.columns import CHOSEN, CONTENTS, FALLBACK, FILLER, USUAL
+from dockd.adapters.importing.manifest.columns import CHOSEN, CONTENTS, FALLBACK, FILLER, USUAL, usual_meaning
 from dockd.adapters.importing.manifest.rows import SheetTable
 from dockd.adapters.importing.manifest.spellings import Spelt, read_time
-from dockd.adapters.importing.manifest.units import ALSO_WORDS, WEIGHT_UNITS, WEIGHTS, unit_s, weight_unit, zone_in
+from dockd.adapters.importing.manifest.units import (
+    ALSO_WORDS,
+    IN_CELLS,
+    TIMES,
+    WEIGHT_UNITS,
+    WEIGHTS,
+    unit_in_text,
+    unit_s,
+    weight_unit,
+    zone_in,
+)
 
 _SAMPLE = 300
 _OF_PAPERWORK = re.compile(
@@ -25,12 +35,18 @@ _OF_PAPERWORK = re.compile(
     r"material|batch|lot|ean|gtin|upc|zip|post ?code|postal|plz|phone|tel|temp\w*|value|price|cost|rate|charges?|"
     r"revenue|amount|height|length|width|cm|mm|miles|km|distance|year|week|class|nmfc|seal|created|printed|modified|"
     r"updated|entered|booked|shipped|ship date|picked|pick ?up|expiry|best before|duration|auftrag\w*|bestell\w*|"
+    r"origin|terminal|plant|site|branch|division|dept|department|buyer|mileage|dispatched|empty|"
     r"kunden?\w*|artikel\w*|commande|client\w*|pedido|klant\w*|colli|bultos|cajas|dozen)\b"
 )
 _WEIGHING = re.compile(r"\b(we?i?g?h?t|gew|pes[oi]|poid|mass?[ae]?\b|vikt|v[ae]+[gk]t|waga|paino|hmotn|brut|gross)")
 _NO_FREIGHT = re.compile(r"\b(tare?|tara|empty|axle|dim|chargeable|volumetric|unit|case|item|price|rate|cost)\b")
 _LIMIT = re.compile(r"\b(max\w*|limit\w*|capa\w*|payload|allowed)\b")
-_PALLETS = re.compile(r"(pallets|skids|plts|palettes|paletten|palets|pales|tarimas)$")
+_PALLETS = re.compile(
+    r"(pallets|skids|plts|palettes|paletten|palets|pales|tarimas|cages|dollies|roll ?containers?|rolcontainers?|"
+    r"jaulas|gitterboxen)( (ordered|shipped|loaded|actual|planned|qty|count))?$"
+)
+"""And whatever else a forklift moves one at a time."""
+_REVISED = re.compile(r"\b(revised|new|updated|current|neue?|nueva|nieuwe?) ")
 _TIMING = re.compile(r"time|hora|heure|zeit|tijd|\b(due|eta|slot)\b")
 _PACKED = re.compile(r"\d\d?\.\d\d?\.\d{2,4}( [\d.]+)?|20[2-9]\d[01]\d[0-3]\d(\d{4}|\d{6})?")
 """Dates that look like numbers."""
@@ -45,11 +61,12 @@ def recognise(table: SheetTable) -> None:
             continue
         header, texts = _header(table, index), {"".join(words(cell)) for cell in cells}
         is_by_a_weight = "weight" not in columns or index - 1 in map(columns.get, WEIGHTS)
-        if texts <= {"am", "pm"}:
+        units = IN_CELLS if "k" in texts and index - 1 in map(columns.get, WEIGHTS) else WEIGHT_UNITS
+        if texts <= {"am", "pm"} or (texts <= {"a", "p"} and index - 1 in map(columns.get, TIMES)):
             table.take("am_pm", index)
-        elif texts <= WEIGHT_UNITS.keys() and (is_by_a_weight or not texts <= ALSO_WORDS | {"t"}):
+        elif texts <= units.keys() and (is_by_a_weight or not texts <= ALSO_WORDS | {"t"}):
             table.take("weight_unit", index)
-        elif all(_is_zone(cell) for cell in cells) and re.search(r"zone|\btz\b|fuseau|huso", header):
+        elif all(map(_is_zone, cells)) and re.search(r"zone|\btz\b|fuseau|huso|offset", header):
             table.take("time_zone", index)
         elif "status" not in columns and status.is_in(table, index):
             table.take("status", index)
@@ -61,10 +78,34 @@ def recognise(table: SheetTable) -> None:
     for name, (index, *others) in weights.items():
         if name not in columns and not others:
             table.take(name, index)
+    for name in columns.keys() & {*WEIGHTS, *TIMES}:
+        _find_stand_ins(table, name)
     if "unit" in columns and table.ranks.get("quantity") != FALLBACK:
         cells = _sample(table, columns["unit"])
         if cells and all("".join(words(cell)) in WEIGHT_UNITS for cell in cells):
             table.take("weight_unit", columns.pop("unit"))
+
+
+def _find_stand_ins(table: SheetTable, name: str) -> None:
+    """A revised time comes before the first, and an appointment, or a weight in the other unit, fills a gap."""
+    own = table.columns[name]
+    ordered = [own]
+    for index in table.unused if table.ranks[name] != CHOSEN else ():
+        header = _header(table, index)
+        meaning = usual_meaning(_REVISED.sub("", header) if name in TIMES else str(table.header[index]))
+        if meaning is None or meaning[0] != name or not (cells := _sample(table, index)):
+            continue
+        if not (all(one.clock for one in _times(cells, False) or [Spelt()]) if name in TIMES else weight_unit(header)):
+            continue
+        if name in TIMES and _REVISED.search(header):
+            ordered.insert(0, index)
+        elif any(is_blank(row.raw(own)) and not is_blank(row.raw(index)) for row in table.rows):
+            ordered.append(index)
+    for index in ordered if ordered[1:] else ():
+        table.stand_ins[name] = ordered
+        table.unknown = [other for other in table.unknown if other != index]
+        if name in WEIGHTS and index != own:
+            table.units[index] = str(weight_unit(table.header[index]))
 
 
 def settle_units(tables: Sequence[SheetTable], own_unit: str) -> None:
@@ -81,12 +122,17 @@ def settle_units(tables: Sequence[SheetTable], own_unit: str) -> None:
         strange = re.search(
             r"(?i)[(\[]\s*(?!net|est|max|each|act|calc|tot|brut|plt|pal)([a-z]{1,4})\.?\s*[)\]]", header
         )
-        if named == "t" and {"ton", "tons"} & {*words(header)} and (has_pounds or own_unit == "lb"):
+        said = {unit for text in table.remarks if (unit := unit_in_text(text))} - {own_unit}
+        if named and re.search(r"\b(1?00+|long)\b", header):
+            doubt = "the header gives the unit a factor, which is not known"
+        elif named == "t" and {"ton", "tons"} & {*words(header)} and (has_pounds or own_unit == "lb"):
             doubt = "these could be metric tons or short tons"
         elif named:
             continue
         elif strange:
             doubt = f"the unit {strange[1]!r} is not known"
+        elif said:
+            doubt = f"this weight names no unit, and a line of the sheet speaks of {min(said)}"
         elif has_pounds and own_unit == "kg":
             doubt = "this weight names no unit, and another is in pounds"
         elif all(re.fullmatch(r"\d([.,]\d\d?)?" if name == "weight" else r"\d\d?([.,]\d)?", str(c)) for c in cells):
@@ -107,10 +153,12 @@ def ask_about_unused(table: SheetTable, weighs: bool) -> None:
         header, cells = _header(table, index), _sample(table, index)
         if not cells or (_OF_PAPERWORK.search(header) and not _WEIGHING.search(header)):
             continue
+        is_net = table.ranks.get("weight") == FALLBACK and re.search("net", _header(table, table.columns["weight"]))
+        lacks_weight = "weight" not in columns or (is_net and re.search("gross|brut", header))
         is_unknown = index in table.unknown or table.header[index] is None
         if is_unknown and (fields := _missing_times(table, header, cells)) and _is_of_trucks(table, index):
             table.ask(index, "this could be a time; what is it?", *fields, "ignore")
-        elif is_freight and "weight" not in columns and _could_weigh(table, index, cells, weighs):
+        elif is_freight and lacks_weight and _could_weigh(table, index, cells, weighs):
             table.ask(index, "this could be a weight; is it?", "weight@kg", "weight@lb", "weight@t", "ignore")
         elif is_unknown and "max_weight" not in columns and _could_limit(table, header, cells):
             table.ask(index, "this could be a weight limit; is it?", "max_weight@kg", "max_weight@lb", "ignore")
@@ -140,19 +188,23 @@ def _ask_about_labels_or_counts(table: SheetTable) -> None:
 
 def _ask_about_counts(table: SheetTable) -> None:
     columns, rank = table.columns, table.ranks.get("quantity")
-    unknown = [index for index in table.unused if index in table.unknown or table.header[index] is None]
+    named = {at for at in table.unused if _PALLETS.search(_header(table, at)) and "empty" not in _header(table, at)}
+    unknown = [at for at in table.unused if at in table.unknown or table.header[at] is None or at in named]
     found = [index for index in unknown if any(is_numeral(cell) for cell in _sample(table, index))]
-    small = [index for index in found if _is_small(table, index) and not _OF_PAPERWORK.search(_header(table, index))]
+    small = [
+        at for at in found if _is_small(table, at) and (at in named or not _OF_PAPERWORK.search(_header(table, at)))
+    ]
     if "pallet" in columns and table.has(columns["pallet"]):
         return
     if rank is None and "capacity" in columns and not _has_bare_rows(table):
         return
     if rank is None:  # with nothing else to count by, any number is a doubt
-        found = small or found or ([columns["pieces"]] if columns.keys() >= {"pieces", "bill"} else [])
+        found = small or [index for index in found if not _could_label(table, _sample(table, index))]
+        found = found or ([columns["pieces"]] if columns.keys() >= {"pieces", "bill"} else [])
     elif rank == FALLBACK and _most_on_a_truck(table, [columns["quantity"]]) > FULLEST_TRAILER:
         found = [index for index in small if _most_on_a_truck(table, [index]) <= FULLEST_TRAILER]
     elif rank != CHOSEN:
-        found = [index for index in small if _PALLETS.search(_header(table, index))]
+        found = [index for index in small if index in named or _stands_for_pallets(table, index)]
         own = [columns["quantity"]]
         is_total = "total" in words(table.heading("quantity")) or _sum(table, found) == _sum(table, own)
         found = [] if is_total or not _sum(table, found) else found
@@ -163,8 +215,8 @@ def _ask_about_counts(table: SheetTable) -> None:
     counted = [columns["quantity"]] if rank == USUAL else []
     replies = [table.reply("Add up " + table.named([*counted, *found]), quantity=[*counted, *found])]
     replies = replies if len(counted + found) > 1 else []
-    for index in found[:5] if not counted else ():
-        others = [other for other in found if other != index]
+    for index in found[:5]:
+        others = [other for other in (*counted, *found) if other != index]
         replies.append(table.reply(f"{table.named([index])} counts the pallets", quantity=[index], ignore=others))
     otherwise = f"only {table.heading('quantity')!r} counts them" if rank else "each row is one pallet"
     replies.append(table.reply(f"No: {otherwise}", ignore=found))
@@ -172,6 +224,22 @@ def _ask_about_counts(table: SheetTable) -> None:
     place = table.place(found[0])
     table.findings.put(place, f"{place}: this could be the number of pallets{more}", replies)
     raise Unanswered
+
+
+def without_hidden(table: SheetTable, counts: list[int]) -> list[int]:
+    """A matrix's hidden column is like a list's hidden rows."""
+    if hidden := [index for index in counts if index in table.sheet.hidden_columns and _sum(table, [index])]:
+        text = f"{table.sheet.name}: {table.named(hidden)}: hidden columns; are they meant?"
+        if table.findings.ask("hidden", text, status.CHOICES) == "skip":
+            table.note(f"left out, as they are hidden: {table.named(hidden)}")
+            return [index for index in counts if index not in hidden]
+    return counts
+
+
+def _stands_for_pallets(table: SheetTable, index: int) -> bool:
+    """Some rows count drums or crates in this column, and no pallets."""
+    counts = [(_number(row.raw("quantity")), _number(row.raw(index))) for row in table.rows if row.raw("destination")]
+    return any(other and pallets == 0 for pallets, other in counts) and not all(other for _, other in counts)
 
 
 def _has_bare_rows(table: SheetTable) -> bool:

@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from dockd.adapters.importing.manifest.cells import Cell, Line, Sheet, is_numeral, words
+from dockd.adapters.importing.manifest.cells import Cell, Line, Sheet, is_numeral, is_rule, words
 from dockd.adapters.importing.manifest.choices import Headers
 from dockd.adapters.importing.manifest.columns import KEYS
 
@@ -12,7 +12,7 @@ _UNIT = re.compile(r"\(.*\)|\[.*\]|kg|lbs?|t|m3|pcs|cases|cartons|pallets|plts?|
 
 def joined_header(sheet: Sheet, upper: Line, lower: Line, headers: Headers) -> list[Cell] | None:
     """The one header that these two rows make, or None if either is a title or data."""
-    if lower[0] != upper[0] + 1 or upper[1] == lower[1]:
+    if lower[0] != upper[0] + 1 or upper[1] == lower[1] or is_rule(upper[1]) or is_rule(lower[1]):
         return None
     pairs = list(zip_longest(upper[1], lower[1]))
     tops, subs = [top for top, _ in pairs], [None if sub == top else sub for top, sub in pairs]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from dockd.adapters.importing.findings import Unanswered
-from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, words
+from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, is_rule, words
 from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.sides import OF_OUTBOUND
@@ -15,7 +15,6 @@ from dockd.adapters.importing.manifest.units import unit_s
 from dockd.solvers.errors import BadInput
 
 _REMARK = re.compile(r"#.*|[-=_*\s]+|.*\S\s+\S.*", re.DOTALL)
-_RULE = re.compile(r"[-=_*+ ]{2,}")
 _ALSO_PLACES = ("position", "unit", "stop", "bill", "classes", "no_stack", "own_trailer")
 """Fields of a list whose short headers, such as POS, are destinations in a matrix."""
 
@@ -73,7 +72,8 @@ def check_list(table: SheetTable, has_company: bool) -> None:
 def _ask_for(table: SheetTable, needed: str, is_sure: bool) -> None:
     place = f"{table.sheet.name}: row {table.number}"
     text = f"{place}: no column is the {needed}; name it with --column {needed}=HEADER"
-    if spare := [index for index in sorted(table.unused, key=lambda at: at not in table.unknown) if table.has(index)]:
+    unused = [*table.unused, *([table.columns["unit"]] if "unit" in table.columns else ())]  # also a word for a truck
+    if spare := [index for index in sorted(unused, key=lambda at: at not in table.unknown) if table.has(index)]:
         if is_sure or spare[0] in table.unknown:
             table.findings.put(place, text, [table.reply(table.named([at]), **{needed: [at]}) for at in spare[:10]])
             raise Unanswered
@@ -123,6 +123,7 @@ def data_rows(table: SheetTable, counts: list[int]) -> Iterator[tuple[Row, str |
             row.cells = [None if index in counts else cell for index, cell in enumerate(row.cells)]
         filled = [index for index, cell in enumerate(row.cells) if cell is not None]
         if not heads_group and _is_remark(row, filled, names):
+            statuses.remark(row)
             continue
         with table.findings:
             if named is not None:
@@ -148,8 +149,7 @@ def _is_remark(row: Row, filled: list[int], names: set[Cell]) -> bool:
     text = row.cells[filled[0]]
     if not isinstance(text, str) or (len(filled) > 1 and text[0] not in "#-=_*+") or text in names:
         return False
-    is_rule = text[0] in "-=_*+" and all(_RULE.fullmatch(str(row.cells[index])) for index in filled)
-    if is_rule or (len(filled) == 1 and _REMARK.fullmatch(text)) or text.startswith("# "):
+    if is_rule(row.cells) or (len(filled) == 1 and _REMARK.fullmatch(text)) or text.startswith("# "):
         row.leave_out(f"{text[:60]!r} is taken as a remark and left out")
         return True
     return False

@@ -12,6 +12,7 @@ from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
 
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.' \u202f])\d{3}(\1\d{3})*")
+_SEVERAL_LABELS = re.compile(r"[\w-]{3,40}\d(\s*[,;&]\s*[\w-]{3,40}\d)+")
 _ITEM = frozenset({"item", "sku", "article", "artikel", "product", "material", "gtin"})
 _PLACES = dict.fromkeys(("tail", "rear", "back", "door", "arriere", "hinten"), -1000.0)
 _PLACES |= dict.fromkeys(("middle", "mid", "centre", "center", "milieu", "mitte"), 0.0)
@@ -67,6 +68,7 @@ class PalletReader:
         self._is_whole |= bool(columns.keys() & {"bill", *goods.FIELDS})
         self._goods = goods.GoodsReader(table)
         self._bills: set[tuple[str, str, str]] = set()
+        self._bill_rows: dict[tuple[Cell, ...], Row] = {}
         self._is_of_each = "weight" in columns and bool({"per", "each", "pallet"} & {*words(table.heading("weight"))})
         self._is_of_ssccs = "pallet" in columns and bool({"sscc", "nve"} & {*words(table.heading("pallet"))})
         self._bad_digits = 0
@@ -112,6 +114,8 @@ class PalletReader:
         is_dangerous = bool(classes) or row.number in self._goods.unclassed[-1:]
         if not self._is_whole and not is_dangerous:
             return Lot(destination, units)
+        if bill is not None and units > 1 and self._is_a_repeat(row):
+            return None
         if bill is not None:
             self._bills.add((truck, destination, bill))
         label = weight_kg = depth = None
@@ -127,10 +131,20 @@ class PalletReader:
             return lot
         return lot._replace(units=0, weight_kg=weight_kg if self._weighs_each_line(row, first) else None)
 
+    def _is_a_repeat(self, row: Row) -> bool:
+        """A bill's rows add up, but one that is alike in every cell may have been pasted twice."""
+        if (first := self._bill_rows.setdefault(tuple(row.cells), row)) is row:
+            return False
+        text = f"{row.place('bill')}: the row is the same as row {first.number}; are these more pallets?"
+        choices = {"once": "No: count such rows once", "add": "Yes: add them up"}
+        if is_repeat := self._table.findings.ask("repeats", text, choices) == "once":
+            row.leave_out(f"it repeats row {first.number}, and is left out")
+        return is_repeat
+
     def _weighs_each_line(self, row: Row, first: Row) -> bool:
         """Whether the rows of one pallet have their own weights, and do not repeat the whole pallet's."""
         table = self._table
-        if row.cell("weight") is None or row.is_from_above("weight") or first.table is not table:
+        if row.cell(row.first_filled("weight")) is None or row.is_from_above("weight") or first.table is not table:
             return False
         if first.cell("weight") is None or self._lines_differ("weight"):
             table.note("the weights on the rows of one pallet are added up")
@@ -190,6 +204,8 @@ class PalletReader:
         if self._is_numbered or (written := row.id("pallet")) is None:
             return None
         label = plain_label(written)
+        if units == 1 and len(label) > 8 and _SEVERAL_LABELS.fullmatch(label):
+            raise row.fault("pallet", f"{label[:40]!r} looks like several labels; give each pallet a row of its own")
         if self._is_of_ssccs and 12 <= len(label) < 18 and label.isdecimal() and has_check_digit(label):
             self._table.note("SSCCs of under 18 digits are given back their leading zeros")
             label = label.zfill(18)

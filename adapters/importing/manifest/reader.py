@@ -14,7 +14,7 @@ from dockd.adapters.importing.listed_freight import Lot, rounded
 from dockd.adapters.importing.manifest.accounts import MOST_COLUMNS, accounts, layout_of, likely_table
 from dockd.adapters.importing.manifest.cells import Cell, Column, Sheet, is_numeral, too_large, words
 from dockd.adapters.importing.manifest.choices import Choices, scope_of
-from dockd.adapters.importing.manifest.doubts import ask_about_unused, recognise, settle_units
+from dockd.adapters.importing.manifest.doubts import ask_about_unused, recognise, settle_units, without_hidden
 from dockd.adapters.importing.manifest.layout import check_list, data_rows, matrix_columns
 from dockd.adapters.importing.manifest.listings import Fact, Listing, Manifest, Names
 from dockd.adapters.importing.manifest.pallets import Labels, PalletReader
@@ -47,7 +47,7 @@ def read_manifest(
 ) -> Manifest:
     tables = _tables(sheets, choices, findings)
     settle_units(tables, weight_unit)
-    times = TimeReader(calendar.zone, now, findings)
+    times = TimeReader(tables, calendar.zone, now, findings)
     gathered = _Gathered(names, findings, times, weighs=any("max_weight" in table.columns for table in tables))
     for table in tables:
         with findings:
@@ -155,6 +155,7 @@ class _Gathered:
             check_list(table, has_company)
         ask_about_unused(table, self.weighs)
         if table.matrix:
+            table.matrix = without_hidden(table, table.matrix)
             self.matrix(table, table.matrix)
             return
         counts = table.several.get("quantity") or [

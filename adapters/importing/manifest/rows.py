@@ -18,7 +18,7 @@ from dockd.adapters.importing.manifest.cells import (
 )
 from dockd.adapters.importing.manifest.choices import names_for
 from dockd.adapters.importing.manifest.columns import FALLBACK, meaning_of
-from dockd.adapters.importing.manifest.units import KG, WEIGHT_UNITS
+from dockd.adapters.importing.manifest.units import IN_CELLS, KG, WEIGHT_UNITS
 from dockd.daemon.terminal.fields import to_id, to_whole
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import MAX_UNITS, Side
@@ -54,6 +54,8 @@ class SheetTable:
     """How sure each field's header is."""
     several: dict[str, list[int]] = field(default_factory=dict)
     """All the columns of a field that may have more than one."""
+    stand_ins: dict[str, list[int]] = field(default_factory=dict)
+    """The columns of a field that is read from the first of them with a value."""
     unknown: list[int] = field(default_factory=list)
     """Columns whose header means nothing to us. In a matrix, they are the destinations."""
     by_trailer: bool = False
@@ -71,7 +73,12 @@ class SheetTable:
     @property
     def unused(self) -> list[int]:
         """The columns that are not read, though nobody has said so."""
-        used = {*self.columns.values(), *self.matrix, *self.chosen, *chain(*self.several.values())}
+        used = {
+            *self.columns.values(),
+            *self.matrix,
+            *self.chosen,
+            *chain(*self.several.values(), *self.stand_ins.values()),
+        }
         return [index for index in range(len(self.header)) if index not in used and index in self.filled]
 
     @cached_property
@@ -84,6 +91,13 @@ class SheetTable:
         if len(self.header) < 50:
             return set(range(len(self.header)))
         return {index for row in self.rows for index, cell in enumerate(row.cells) if cell is not None}
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """The lines of text above the header and below the last row, which may say something of every row."""
+        above = [cells for number, cells in self.sheet.lines[:20] if number < self.number]
+        below = [row.cells for row in self.rows[-5:] if len(row.cells) - row.cells.count(None) == 1]
+        return [" ".join(str(cell) for cell in cells if cell is not None)[:200] for cells in (*above, *below)]
 
     def take(self, name: str, index: int) -> None:
         """The column's cells show it to be this field."""
@@ -246,18 +260,24 @@ class Row:
             raise self.fault(column, f"{str(cell)[:40]!r} must be yes or no")
         return flag
 
-    def kg(self, column: str, pallets: int = 1) -> float | None:
+    def first_filled(self, name: str) -> str | int:
+        """Of the columns that stand in for each other, as a weight in kg and one in lb do."""
+        if name not in self.table.stand_ins:
+            return name
+        return next((index for index in self.table.stand_ins[name] if not is_blank(self.raw(index))), name)
+
+    def kg(self, name: str, pallets: int = 1) -> float | None:
         """A weight that is written in the unit of its cell, its row or its column."""
-        if (cell := self.cell(column)) is None:
+        if (cell := self.cell(column := self.first_filled(name))) is None:
             return None
-        unit = KG[self.table.units.get(self.table.columns[column], "kg")]
-        if (at := self.table.beside("weight_unit", column)) is not None and (named := self.cell(at)) is not None:
-            if (known := WEIGHT_UNITS.get("".join(words(named)))) is None:
+        unit = KG[self.table.units.get(self.index(column) or 0, "kg")]
+        if (at := self.table.beside("weight_unit", name)) is not None and (named := self.cell(at)) is not None:
+            if (known := IN_CELLS.get("".join(words(named)))) is None:
                 raise self.fault(at, f"{str(named)[:40]!r} must be a unit of weight, such as kg or lb")
             unit = KG[known]
         if (type(cell) is int and 0 <= cell < 10_000) or (isinstance(cell, str) and len(cell) < 5 and cell.isdecimal()):
             return int(cell) * unit
-        text = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", str(cell)[:60]).lower())
+        text = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", str(cell)[:60]).lower()).replace("#", "lb")
         if isinstance(cell, float) or re.fullmatch(r"\d(\.\d+)?e[+-]\d\d", text):
             text = format(float(text), "f")
         if not (found := _WEIGHT.fullmatch(text)) or found[2] not in ("", *WEIGHT_UNITS):
@@ -266,7 +286,7 @@ class Row:
         digits = found[1]
         if isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
             whole = re.sub(r"\D", "", digits)
-            is_thousands = int(whole) * unit <= _HEAVIEST_KG[column] * pallets
+            is_thousands = int(whole) * unit <= _HEAVIEST_KG[name] * pallets
             digits = whole if is_thousands else digits
             mark = "thousands" if is_thousands else "decimal"
             self.table.note(f"the {found[1][-4]!r} in weights with three digits after it is read as a {mark} mark")

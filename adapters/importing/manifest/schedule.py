@@ -43,7 +43,7 @@ class ScheduleEntry:
     """Its day comes from another column, which may give the day that the shift began."""
     of_shift: bool = False
     """That column says so."""
-    column: str = ""
+    column: str | int = ""
     zone: tzinfo | None = None
     """That of its column or row, where that names one."""
     moment: datetime | None = None
@@ -66,7 +66,8 @@ def settle(entries: Sequence[ScheduleEntry], calendar: Calendar, now: datetime, 
     """Give every entry its moment, and return the start if there is one."""
     stated = None if calendar.start is None else read_entry("--start", calendar.start)
     _settle_numbers(entries)
-    order = calendar.date_order or _date_order([*entries, *filter(None, [stated])])
+    today = None if calendar.may_assume_day else now.date()
+    order = calendar.date_order or _date_order([*entries, *filter(None, [stated])], today, findings)
     zone = calendar.zone
     start = None if stated is None else _stated_start(stated, order, zone, now)
     _settle_windows(entries, order, zone, start or now, findings)
@@ -116,7 +117,8 @@ def _settle_numbers(entries: Sequence[ScheduleEntry]) -> None:
         raise bare[numbers.index(max(numbers))].fault(f"could be minutes or a time of day; {remedy}")
 
 
-def _date_order(entries: Sequence[ScheduleEntry]) -> DateOrder:
+def _date_order(entries: Sequence[ScheduleEntry], today: date | None, findings: Findings) -> DateOrder:
+    """`today` is given for a running terminal, whose manifests are for about now."""
     dated = [(entry, entry.spelt.days) for entry in entries if entry.spelt.days]
     for _, days in dated:
         if len(days) == 1:
@@ -132,6 +134,9 @@ def _date_order(entries: Sequence[ScheduleEntry]) -> DateOrder:
     if len(near) == 1:
         return near[0]
     entry, days = doubtful[0]
+    if today and len(near := [order for order in orders if abs(days[order] - today) <= _NEAR]) == 1:
+        findings.note(f"{entry.place}: {entry.text!r} is taken as {days[near[0]]:%Y-%m-%d}, which is this week")
+        return near[0]
     readings = " or ".join(f"{day.day} {day:%B}" for day in days.values())
     raise entry.fault(f"could be {readings}; give --date-order dmy or --date-order mdy")
 

@@ -14,24 +14,10 @@ from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.sides import only_a_side, plain_side, side_in
 
 _TITLE_ROWS = 50
-_DITTOS: frozenset[Cell] = frozenset(
-    (
-        '"',
-        '""',
-        "''",
-        '-"-',
-        "\u201c",
-        "\u201d",
-        "\u201e",
-        "\u3003",
-        "do.",
-        "ditto",
-        "Ditto",
-        "dito",
-        "dto.",
-        "idem",
-        "Idem",
-    )
+_DITTO_MARKS = '" "" \' \'\' ,, -"- -//- ^ ^^ \u2191 \u201c \u201d \u201c\u201d \u201e \u3003'
+_DITTO_WORDS = "do.|-do-|ditto|dito|dito.|dto.|idem|\xeddem|id.|\xedd.|same|as above|same as above|s/a"
+_DITTOS: frozenset[Cell] = frozenset(_DITTO_MARKS.split()).union(
+    *((word, word.upper(), word.capitalize()) for word in _DITTO_WORDS.split("|"))
 )
 _FIRST_WILL_DO = ("weight", "max_weight", "unit", "position", "stop", "pieces", "bill", "status")
 _SEVERAL = ("note", "stops", "total", "classes", "weight_unit", "am_pm", "time_zone")

@@ -1,8 +1,11 @@
 """A row's arrival or cut-off, put together from the columns of its time, date, half of the day and zone."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
+from functools import cached_property
+from itertools import pairwise
 
 from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.manifest.cells import Cell, words
@@ -15,12 +18,14 @@ from dockd.solvers.errors import BadInput
 DATES = {"eta": "eta_date", "depart_by": "depart_date"}
 _NOT_YET = ("tbd", "tba", "tbc", "unknown")
 _HALF = re.compile(r"(?i)\d ?[ap]\.? ?(m\.?)?$")
+_ZONED = re.compile(rf"(.*[\dmM.]) ?\(?({'|'.join(ZONE_LETTERS)})\)?")
+_OF_TIMES = re.compile(r"(?i)\b(times|time ?zone|etas|zeiten|heures|horas|tijden)\b")
 _BARE = re.compile(r"(?:^|[ ,])((\d\d?)[:.]\d\d)(?::\d\d)?$")
 
 
 class TimeReader:
-    def __init__(self, zone: tzinfo | None, now: datetime, findings: Findings) -> None:
-        self._zone, self._now, self._findings = zone, now, findings
+    def __init__(self, tables: Sequence[SheetTable], zone: tzinfo | None, now: datetime, findings: Findings) -> None:
+        self._tables, self._zone, self._now, self._findings = tables, zone, now, findings
         self.entries: list[ScheduleEntry] = []
         self._parts: dict[tuple[SheetTable, str], list[int]] = {}
         self._by_halves: dict[tuple[SheetTable, int], re.Pattern[str] | None] = {}
@@ -31,6 +36,7 @@ class TimeReader:
         if (parts := self._parts.get((table := row.table, name))) is None:
             found = [table.columns.get(part) for part in (name, DATES[name], "date", "eta_date")]
             found += [table.beside(part, name) for part in ("am_pm", "time_zone")]
+            found += table.stand_ins.get(name, ())
             parts = self._parts[table, name] = [index for index in found if index is not None]
         return tuple([row.raw(index) for index in parts])
 
@@ -57,11 +63,13 @@ class TimeReader:
 
     def _entry(self, row: Row, name: str) -> ScheduleEntry | None:
         table, own_date = row.table, DATES[name]
-        column = name if name in table.columns else own_date
+        column = row.first_filled(name) if name in table.columns else own_date
         if (cell := row.cell(column)) is None or str(cell).lower().replace(".", "") in _NOT_YET:
             return None
-        unit = table.units.get(index := table.columns[column], "")
-        entry = read_entry(row.place(column), cell, SECONDS.get(unit) or unit_s(table.heading(column)))
+        unit, letters = table.units.get(index := row.index(column) or 0, ""), ""
+        if isinstance(cell, str) and (zoned := _ZONED.fullmatch(cell)):
+            cell, letters = zoned.groups()
+        entry = read_entry(row.place(column), cell, SECONDS.get(unit) or unit_s(table.header[index]))
         if (half := self._half(row, name, index, cell)) is not None:
             clock = entry.spelt.clock or read_entry(entry.place, f"{cell}{half}").spelt.clock
             if clock and clock.hour <= 12:
@@ -69,7 +77,11 @@ class TimeReader:
                 entry.spelt = replace(entry.spelt, clock=clock, number=None)
         if column == own_date and entry.spelt.clock is None:
             return None
-        entry.is_cut_off, entry.column, entry.zone = name == "depart_by", column, self._zone_of(row, name, index)
+        entry.is_cut_off, entry.column, entry.zone = (
+            name == "depart_by",
+            column,
+            self._zone_of(row, name, index, letters),
+        )
         dates = [date for date in (own_date, "date", "eta_date") if row.cell(date) is not None]
         if dates and entry.spelt.days is None and entry.spelt.unit_s is None:
             day = read_entry(row.place(dates[0]), row.cell(dates[0]))
@@ -87,24 +99,46 @@ class TimeReader:
         if isinstance(cell, str) and _HALF.search(cell):
             return None
         if (at := table.beside("am_pm", name)) is not None and _is_nearest(table, name, at) and row.cell(at):
-            if (half := "".join(words(row.cell(at)))) not in ("am", "pm"):
+            if (half := "".join(words(row.cell(at))).removesuffix("m") + "m") not in ("am", "pm"):
                 raise row.fault(at, f"{str(row.cell(at))[:40]!r} must be AM or PM")
             return half
+        if len(halves := {"am", "pm"} & {*words(table.header[index])}) == 1:
+            return halves.pop()
         if not isinstance(cell, str) or not (bare := _BARE.search(cell)):
             return None
         if (table, index) not in self._by_halves:
-            self._by_halves[table, index] = _doubtful_hours(table, index)
+            self._by_halves[table, index] = self._doubtful_hours(table, index)
         if not (hours := self._by_halves[table, index]) or not hours.fullmatch(bare[2]):
             return None
-        text = f"{row.place(index)}: {cell[:40]!r} has no AM or PM, and other times have; which is it?"
+        text = f"{row.place(index)}: {cell[:40]!r} has no AM or PM, and other times go by twelve hours; which is it?"
         return self._findings.ask(bare[1], text, {"am": f"{bare[1]} AM", "pm": f"{bare[1]} PM"})
 
-    def _zone_of(self, row: Row, name: str, index: int) -> tzinfo | None:
-        table = row.table
-        if (at := table.beside("time_zone", name)) is not None and (cell := row.cell(at)) is not None:
-            written = str(cell)
+    @cached_property
+    def _has_halves(self) -> bool:
+        columns = [(table, table.columns[name]) for table in self._tables for name in TIMES if name in table.columns]
+        return any("am_pm" in table.columns or any(map(_HALF.search, _texts(table, at))) for table, at in columns)
+
+    def _doubtful_hours(self, table: SheetTable, index: int) -> re.Pattern[str] | None:
+        """None if this column plainly goes by 24 hours, or nothing speaks for twelve."""
+        texts = _texts(table, index)
+        if any(map(_HALF.search, texts)):
+            return re.compile("0?[1-9]|1[0-2]")
+        hours = [bare[2] for text in texts if (bare := _BARE.search(text))]
+        if any(int(hour) > 12 or not int(hour) for hour in hours):
+            return None
+        turns_over = any(hour == "12" and then in "123" for hour, then in pairwise(hours))
+        return re.compile("[1-9]|1[0-2]") if turns_over or self._has_halves else None
+
+    def _zone_of(self, row: Row, name: str, index: int, written: str) -> tzinfo | None:
+        """The one that is `written` in the cell, or else its row's, its column's or its sheet's."""
+        table, at = row.table, row.table.beside("time_zone", name)
+        is_the_columns = not written and (at is None or row.cell(at) is None)
+        if at is not None and not written and not is_the_columns:
+            written = str(row.cell(at))
         else:
-            at, written = index, table.units.get(index) or zone_in(str(table.header[index])) or ""
+            said = (zone_in(text) for text in table.remarks if _OF_TIMES.search(text))
+            own = table.units.get(index) or zone_in(str(table.header[index]))
+            at, written = index, written or own or next(filter(None, said), "")
         if likely := ZONE_LETTERS.get(written.upper()):
             seasons = self._now, self._now + timedelta(days=182)
             if all(
@@ -120,7 +154,7 @@ class TimeReader:
             zone = read_zone(written)
         except ValueError as error:
             raise row.fault(at, f"{written[:40]!r} {error}") from None
-        table.units |= {index: written} if at == index else {}
+        table.units |= {index: written} if is_the_columns else {}
         return zone
 
 
@@ -130,17 +164,6 @@ def _is_nearest(table: SheetTable, name: str, at: int) -> bool:
     return table.columns.get(name, times[0]) == max((index for index in times if index < at), default=times[0])
 
 
-def _doubtful_hours(table: SheetTable, index: int) -> re.Pattern[str] | None:
-    """None if no time in the table has AM or PM, or if this column plainly goes by 24 hours."""
-    cells = {
-        at: {str(row.raw(at)) for row in table.rows} for name in TIMES if (at := table.columns.get(name)) is not None
-    }
-    halved = [text for texts in cells.values() for text in texts if _HALF.search(text)]
-    if not halved and "am_pm" not in table.columns:
-        return None
-    own = cells.get(index, set())
-    hours = [int(bare[2]) for text in own if (bare := _BARE.search(text))]
-    if not any(map(_HALF.search, own)) and any(hour > 12 or not hour for hour in hours):
-        return None
-    is_padded = any(re.search(r"(^| )0\d[:.]", text) for text in halved)
-    return re.compile("0?[1-9]|1[0-2]" if is_padded else "[1-9]|1[0-2]")
+def _texts(table: SheetTable, index: int) -> list[str]:
+    """Each once, in order."""
+    return [cell for cell in dict.fromkeys(row.raw(index) for row in table.rows) if isinstance(cell, str)]

@@ -17,6 +17,8 @@ _SPELT = {
 WEIGHT_UNITS = {word: unit for unit, spellings in _SPELT.items() for word in spellings.split()}
 ALSO_WORDS = frozenset({"to", "mt", "g", "gr"})
 """These are units only where a weight is meant."""
+IN_CELLS = WEIGHT_UNITS | {"k": "kg", "l": "lb"}
+"""A column of units may have X12's letters."""
 _ZONE_OF = {
     "America/New_York": "ET EST EDT EASTERN",
     "America/Chicago": "CT CST CDT CENTRAL",
@@ -24,6 +26,17 @@ _ZONE_OF = {
     "America/Los_Angeles": "PT PST PDT PACIFIC",
     "Europe/Berlin": "CET CEST MEZ MESZ",
     "Europe/London": "BST",
+    "Europe/Lisbon": "WET",
+    "Europe/Athens": "EET EEST",
+    "America/Halifax": "AST ADT",
+    "America/Anchorage": "AKST AKDT",
+    "America/Sao_Paulo": "BRT",
+    "Asia/Kolkata": "IST",
+    "Asia/Singapore": "SGT",
+    "Asia/Tokyo": "JST",
+    "Australia/Sydney": "AEST AEDT",
+    "Australia/Perth": "AWST",
+    "Pacific/Auckland": "NZST NZDT",
 }
 ZONE_LETTERS = {letters: zone for zone, listed in _ZONE_OF.items() for letters in listed.split()}
 """The likeliest zone for letters that mean other zones in other countries."""
@@ -38,8 +51,16 @@ def weight_unit(header: Cell) -> str | None:
     named = words(header)
     if "short" in named or "us" in named:
         return "short_ton" if {"ton", "tons"} & {*named} else None
+    if "#" in str(header):  # the pound sign
+        return "lb"
     sure = [word for word in named if word in WEIGHT_UNITS and word not in ALSO_WORDS]
     return next((WEIGHT_UNITS[word] for word in (*sure, *named[1:][-1:]) if word in WEIGHT_UNITS), None)
+
+
+def unit_in_text(text: str) -> str | None:
+    """As "All weights in lbs" or "Total: 12,400 lb" names one."""
+    named = words(re.sub(r"(?<=\d)(?=[A-Za-z])", " ", text))
+    return next((WEIGHT_UNITS[w] for w in named if w in WEIGHT_UNITS and w not in ALSO_WORDS and w != "t"), None)
 
 
 def unit_s(header: Cell) -> int | None:

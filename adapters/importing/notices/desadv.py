@@ -12,10 +12,11 @@ from pydifact.parser import Parser
 from pydifact.tokenizer import Tokenizer
 
 from dockd.adapters.importing.findings import Findings
-from dockd.adapters.importing.listed_freight import Lot
+from dockd.adapters.importing.listed_freight import FULLEST_TRAILER, Lot, has_check_digit, is_sscc, plain_label
 from dockd.adapters.importing.manifest.goods import hazard_classes
 from dockd.adapters.importing.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.importing.notices.notice import (
+    LONGEST_RANGE,
     Purpose,
     Segment,
     ShipmentNotice,
@@ -33,29 +34,33 @@ from dockd.adapters.importing.notices.notice import (
 from dockd.solvers.errors import BadInput
 
 BEGINNING = re.compile(r"UNA[^\w\s]{2}[.,]|UN[BH]\+")
-_ENVELOPES = Envelopes({"UNB": "UNZ", "UNG": "UNE", "UNH": "UNT"}, sender=2, test=(11, "1"))
+_ENVELOPES = Envelopes({"UNB": "UNZ", "UNG": "UNE", "UNH": "UNT"}, sender=2, tests={"UNB": (11, "[1-4]")})
 _PURPOSES: dict[str, Purpose] = {"1": "cancellation", "3": "deletion", "2": "addition"}
-_PURPOSES |= {"4": "change", "5": "replacement"}
+_PURPOSES |= {"5": "replacement", "17": "cancellation"}
+_PURPOSES |= {"4": "change", "20": "change", "33": "change", "36": "change"}
 _PALLET = re.compile(r"20[0-6]|21[0-2]|09|P[XBDE]|PAL.*|PLT|8A|A[FGH]")
 """Package types that are pallets, in GS1's codes and the UN's."""
 _CARTON = re.compile(r"C[TSQ]|CTN|CAR.*|B[XGO]|BOX|PK|PA|PU|TY|SA|SW|4G")
+_SCAC = re.compile("[A-Z]{2,4}")
+"""A carrier's code, as it stands before the numbers of its trailers."""
 _LABELS = ("BJ", "AW", "ML")
-_WEIGHTS = {"AAB": "gross", "G": "gross", "AAD": "gross", "T": "tare"} | dict.fromkeys(
-    ("AAA", "AAC", "AAL", "N"), "net"
-)
+_WEIGHTS = dict.fromkeys(("AAB", "G", "AAD", "WT"), "gross") | {"T": "tare"}
+_WEIGHTS |= dict.fromkeys(("AAA", "AAC", "AAL", "N"), "net")
 _OF_EACH = ("AAA", "AAB")
 """The other weights are those of all the packages that the PAC counts."""
 _DELIVERY = ("132", "17", "2", "191", "64")
 _OUTER = "3"
 _DEEPEST = 20
-_LONGEST_RANGE = 200
 
 
 @dataclass(eq=False)
 class _Package:
     count: int
     kind: str
+    is_counted: bool = True
+    """Otherwise its labels tell how many there are."""
     labels: list[str] = field(default_factory=list)
+    marks: list[str] = field(default_factory=list)
     weights: dict[str, float | None] = field(default_factory=dict)
     """Of each."""
     within: str = ""
@@ -149,6 +154,9 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
         refers_to=next(iter(earlier), None),
         written=next((_moment(dtm, zone, place)[0] for dtm in heading("DTM", "137")), None),
         trailer=as_id(trailers[0], "trailer", place) if trailers else None,
+        carrier=next(
+            (tdt.at(5)[:20] for tdt in segments[:body] if tdt.tag == "TDT" and _SCAC.fullmatch(tdt.at(5))), None
+        ),
         is_whole=False,
     )
     units = (
@@ -175,9 +183,11 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
             carton_labels(x for other in packed for x in other.labels if x not in package.labels) if is_alone else ()
         )
         classes = tuple(dict.fromkeys(name for within in inner for name in within.classes))
-        listed = handling_units(destination, package.count, package.labels, gross_kg(package.weights), place)
+        listed = handling_units(
+            destination, package.count, package.labels or package.marks, gross_kg(package.weights), place
+        )
         note = "; ".join(package.notes)[:500] or None
-        (loose if package.is_carton else lots).extend(
+        (loose if package.is_carton or (package.count > FULLEST_TRAILER and not package.is_pallet) else lots).extend(
             u._replace(note=note, cartons=cartons, classes=classes) for u in listed
         )
         check_count(len(lots) + len(loose), place)
@@ -229,7 +239,7 @@ def _levels(segments: list[Segment], place: str, findings: Findings) -> _Level:
                     if segment.at(1) and not (in_line and "." in segment.at(1))
                     else 1
                 )
-                package = _Package(count, segment.at(3).upper())
+                package = _Package(count, segment.at(3).upper(), bool(segment.at(1)))
                 if package.is_pallet and not by_id:  # with no CPS, each pallet begins a level
                     level, in_line = _Level(), False
                     top.adopt(level)
@@ -249,14 +259,17 @@ def _describe(package: _Package, segment: Segment, place: str, findings: Finding
     match segment.tag:
         case "GIN" if segment.at(1) in _LABELS:
             for at in range(2, len(segment.elements) + 1):
-                room = min(package.count, _LONGEST_RANGE) - len(package.labels)
+                room = min(package.count if package.is_counted else LONGEST_RANGE, LONGEST_RANGE) - len(package.labels)
                 package.labels += label_range(segment.at(at), segment.at(at, 2), room)
+        case "PCI":  # some senders give the SSCC as a shipping mark
+            written = [plain_label(mark.strip()) for element in segment.elements[1:2] for mark in element]
+            package.marks += [mark for mark in written if is_sscc(mark) and has_check_digit(mark)]
         case "GIR":
             marks = [
                 at for at in range(2, len(segment.elements) + 1) if segment.at(at, 2) in _LABELS and segment.at(at)
             ]
             package.labels += [segment.at(at) for at in marks[:1]]  # one GIR is about one package
-        case "MEA" if (kind := _WEIGHTS.get(segment.at(2))) and segment.at(3, 2):
+        case "MEA" if (kind := _WEIGHTS.get(segment.at(2) or segment.at(1))) and segment.at(3, 2):
             kg = weight_kg(segment.at(3, 2), segment.at(3), place, findings)
             package.weights.setdefault(kind, kg and kg / (1 if segment.at(2) in _OF_EACH else max(package.count, 1)))
         case "RFF" if segment.at(1) == "ACI":

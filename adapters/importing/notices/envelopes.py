@@ -1,5 +1,6 @@
 """Cuts an interchange into its messages, and makes sure that none was cut short."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,8 +19,8 @@ class Envelopes(NamedTuple):
     """By the tag that opens an interchange, a group and a message, in that order."""
     sender: int
     """The element of the interchange's first segment that names the sender."""
-    test: tuple[int, str]
-    """The element that marks a test, and the mark."""
+    tests: dict[str, tuple[int, str]]
+    """By an envelope's tag: the element that can mark it as a test, and the pattern of that mark."""
 
 
 def with_plain_separators(text: str) -> str:
@@ -39,13 +40,14 @@ class EdiMessage(NamedTuple):
 class _Open:
     tag: str
     held: int = 0
+    is_test: bool = False
 
 
 def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findings: Findings) -> Iterator[EdiMessage]:
     interchange, _, header = standard.closers
     opened: list[_Open] = []
     body: list[Segment] = []
-    sender, number, is_test = "", 0, False
+    sender, number = "", 0
     for segment in segments:
         if segment.tag in standard.closers:
             if body or any(envelope.tag == segment.tag for envelope in opened):
@@ -54,7 +56,9 @@ def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findin
                 opened[-1].held += 1
             opened.append(_Open(segment.tag))
             if segment.tag == interchange:
-                sender, is_test = segment.at(standard.sender), segment.at(standard.test[0]).upper() == standard.test[1]
+                sender = segment.at(standard.sender)
+            if test := standard.tests.get(segment.tag):
+                opened[-1].is_test = bool(re.fullmatch(test[1], segment.at(test[0]).upper()))
             number += segment.tag == header
         if opened and opened[-1].tag == header:
             body.append(segment)
@@ -70,7 +74,7 @@ def messages(segments: Iterable[Segment], standard: Envelopes, name: str, findin
                     f"{place}: wrong {'segment' if body else 'message'} count: {segment.tag} says "
                     f"{stated[:12] or 'nothing'}, and there are {count}; check with the sender that nothing was lost"
                 )
-            if body and is_test and not is_meant(name, findings):
+            if body and any(envelope.is_test for envelope in opened) and not is_meant(name, findings):
                 findings.note(f"{place}: left out, as it is a test")
             elif body:
                 yield EdiMessage(place, sender, body)

@@ -16,6 +16,7 @@ from dockd.solvers.errors import BadInput
 
 MAX_UNITS = 10_000
 """Handling units in one notice."""
+LONGEST_RANGE = 200
 _FEW_CARTONS, _MOST_CARTONS = 15, 500
 NEXT_VISIT = timedelta(hours=20)
 """Deliveries of one trailer that are this far apart are different visits."""
@@ -166,18 +167,22 @@ def is_meant(place: str, findings: Findings) -> bool:
     return findings.ask("test", text, {"skip": "Leave it out", "import": "Import it"}) != "skip"
 
 
-def on_pallets(packs: list[Lot], place: str, findings: Findings) -> list[Lot]:
-    """Cartons that are on no pallet. A few are moved one by one; more must be on pallets that the notice omits."""
+def on_pallets(packs: list[Lot], place: str, findings: Findings, declared: int = 0) -> list[Lot]:
+    """Cartons that are on no pallet. A few are moved one by one; more must be on pallets that the notice omits, or
+    has only `declared` as a total."""
     count = sum(lot.units for lot in packs)
-    if count > (FULLEST_TRAILER if any(lot.label for lot in packs) else _FEW_CARTONS):
+    if count > (declared or (FULLEST_TRAILER if any(lot.label for lot in packs) else _FEW_CARTONS)):
         text = f"{place}: it lists {count} cartons and no pallet under them; how are they moved?"
         choices = {"one": "On one pallet for each store", "each": "Each by itself, as a pallet would be"}
-        if findings.ask("cartons", text, choices) != "each":
+        if declared and len({lot.destination for lot in packs}) == 1:
+            choices = {"counted": f"On the {declared} pallets that it counts"} | choices
+        if (answer := findings.ask("cartons", text, choices)) != "each":
             by_store: dict[str, list[Lot]] = {}
             for lot in packs:
                 by_store.setdefault(lot.destination, []).append(lot)
             weights = {name: sum((lot.weight_kg or 0) * lot.units for lot in lots) for name, lots in by_store.items()}
-            return [Lot(name, 1, None, kg or None) for name, kg in weights.items()]
+            units = declared if answer == "counted" else 1
+            return [Lot(name, units, None, kg / units or None) for name, kg in weights.items()]
     elif packs:
         findings.note(f"{place}: packs that are on no pallet are each taken as one")
     return packs
@@ -185,11 +190,19 @@ def on_pallets(packs: list[Lot], place: str, findings: Findings) -> list[Lot]:
 
 def label_range(first: str, last: str, most: int) -> list[str]:
     """From one label to another. Two that are no range, or a longer one than `most`, are just the two."""
+    return _between(first, last, most) or [*dict.fromkeys(filter(None, (first, last)))]
+
+
+def is_range(first: str, last: str) -> bool:
+    return bool(_between(first, last, LONGEST_RANGE))
+
+
+def _between(first: str, last: str, most: int) -> list[str]:
     ends = [plain_label(label) for label in (first, last)]
     has_digit = all(is_sscc(label) and has_check_digit(label) for label in ends)
     start, end = (re.fullmatch(r"(.*?)(\d{1,17})", label[:-1] if has_digit else label[:200]) for label in ends)
     if not (start and end and start[1] == end[1] and 0 < int(end[2]) - int(start[2]) < min(most, MAX_UNITS)):
-        return [*dict.fromkeys(filter(None, (first, last)))]
+        return []
     labels = [f"{start[1]}{number:0{len(start[2])}}" for number in range(int(start[2]), int(end[2]) + 1)]
     return (
         [next(x for d in range(10) if has_check_digit(x := f"{label}{d}")) for label in labels] if has_digit else labels
@@ -233,6 +246,10 @@ def whole(text: str, what: str, place: str) -> int:
 
 
 def weight_kg(amount: str, unit: str, place: str, findings: Findings) -> float | None:
+    if unit.upper() not in KG and re.fullmatch(r"[\d.,]*[1-9][\d.,]*", amount):
+        text = f"{place}: the weight {amount[:20]} has {f'the unknown unit {unit[:10]!r}' if unit else 'no unit'}"
+        choices = {"kg": "Kilograms", "lb": "Pounds", "skip": "Leave such weights out"}
+        unit = findings.ask(f"unit:{unit[:10] or 'none'}", f"{text}; which is it?", choices) or "kg"
     try:
         if 0 <= (kg := float(amount.replace(",", ".")) * KG[unit.upper()]) <= 1e7:
             return kg

@@ -2,13 +2,17 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import pairwise
 
 from dockd.adapters.importing.findings import Findings, some
 from dockd.adapters.importing.listed_freight import Lot, has_check_digit, is_sscc
 from dockd.adapters.importing.manifest.listings import Names, gist
 from dockd.adapters.importing.notices.notice import NEXT_VISIT, ShipmentNotice, standing
 from dockd.solvers.errors import BadInput
+
+_ROUND_TRIP = timedelta(hours=4)
+"""Arrivals that are closer than this are two guesses at one."""
 
 
 def completed(
@@ -53,6 +57,32 @@ def with_carriers_apart(
             whole = f"{carrier}{number}"[:100]
             own.setdefault(carrier, spelt.get(gist(whole), whole if is_shared else number))
     return [replace(n, trailer=names[n.trailer][n.carrier]) if n.trailer and n.carrier else n for n in notices], names
+
+
+def with_visits_apart(
+    notices: Sequence[ShipmentNotice], findings: Findings
+) -> tuple[list[ShipmentNotice], dict[str, str]]:
+    """A trailer whose shipments are due hours apart comes more than once, if a person says so. The second result
+    has the trailer of each further visit."""
+    timed: dict[str, list[tuple[datetime, ShipmentNotice]]] = {}
+    for notice in standing(notices, Findings()):
+        if notice.trailer and notice.delivery and notice.is_timed and notice.purpose not in ("change", "deletion"):
+            timed.setdefault(notice.trailer, []).append((notice.delivery, notice))
+    moved: dict[tuple[str | None, str | None], str] = {}
+    for trailer, listed in timed.items():
+        visit = 1
+        for (before, _), (due, notice) in pairwise(sorted(listed, key=lambda one: one[0])):
+            if due - before >= _ROUND_TRIP:
+                text = f"{notice.place}: trailer {trailer!r} is due at {due:%Y-%m-%d %H:%M}, and in another notice at "
+                choices = {"visits": "Each time is a visit of its own", "one": "It comes once, with all of it"}
+                visit += (
+                    findings.ask("twice", f"{text}{before:%Y-%m-%d %H:%M}; does it come twice?", choices) == "visits"
+                )
+            if visit > 1:
+                moved[trailer, notice.name] = f"{trailer[:120]}-{visit}"
+    visits = [moved.get((n.trailer, n.name)) or moved.get((n.trailer, n.refers_to)) for n in notices]
+    apart = [replace(notice, trailer=visit or notice.trailer) for notice, visit in zip(notices, visits, strict=True)]
+    return apart, {visit: str(trailer) for (trailer, _), visit in moved.items()}
 
 
 def by_trailer(notices: Sequence[ShipmentNotice], findings: Findings, is_live: bool) -> dict[str, list[ShipmentNotice]]:

@@ -8,10 +8,11 @@ from itertools import chain
 from zoneinfo import ZoneInfo
 
 from dockd.adapters.importing.findings import Findings
-from dockd.adapters.importing.listed_freight import Lot, is_sscc, plain_label
+from dockd.adapters.importing.listed_freight import FULLEST_TRAILER, Lot, is_sscc, plain_label
 from dockd.adapters.importing.manifest.goods import hazard_classes
 from dockd.adapters.importing.notices.envelopes import EdiMessage, Envelopes, messages
 from dockd.adapters.importing.notices.notice import (
+    LONGEST_RANGE,
     Purpose,
     Segment,
     ShipmentNotice,
@@ -20,6 +21,7 @@ from dockd.adapters.importing.notices.notice import (
     check_count,
     gross_kg,
     handling_units,
+    is_range,
     label_range,
     moment,
     on_pallets,
@@ -29,16 +31,17 @@ from dockd.adapters.importing.notices.notice import (
 from dockd.solvers.errors import BadInput
 
 BEGINNING = re.compile(r"ISA([^\w\s]|\t)(?:\d\d|\s*\1)|GS([^\w\s])[A-Z]{2}\2|ST([^\w\s])\d{3}\3")
-_ENVELOPES = Envelopes({"ISA": "IEA", "GS": "GE", "ST": "SE"}, sender=6, test=(15, "T"))
+_ENVELOPES = Envelopes(
+    {"ISA": "IEA", "GS": "GE", "ST": "SE"}, sender=6, tests={"ISA": (15, "T"), "GS": (8, r"\d{6}\w*T")}
+)
 _PURPOSES: dict[str, Purpose] = {"01": "cancellation", "03": "deletion", "02": "addition"}
-_PURPOSES |= {"04": "change", "05": "replacement"}
+_PURPOSES |= {"04": "change", "05": "replacement", "17": "cancellation"}
 _NESTING = "SEOTPI"
 _FINAL = ("Z7", "MA", "BY")
 """Mark-for, final destination and buyer: the store. ST, the ship-to, may be this terminal."""
 _DELIVERY = ("017", "371", "067", "002", "056")
 _US_ZONES = {"E": (-5, "New_York"), "C": (-6, "Chicago"), "M": (-7, "Denver"), "P": (-8, "Los_Angeles")}
 _DEEPEST = 20
-_LONGEST_RANGE = 200
 _WEIGHTS = {"G": "gross", "WT": "gross", "N": "net", "T": "tare"}
 
 
@@ -118,6 +121,8 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
         if sum(bool(level.all("TD3")) for level in outer) > 1:
             raise BadInput(f"{place}: it covers the trailers {', '.join(trailers[:5])}; ask for a notice for each")
         findings.note(f"{place}: of the trailers {', '.join(trailers[:5])}, the first is taken")
+    carriers = [td3.at(2) for level in outer for td3 in level.all("TD3") if td3.at(3)][:1]
+    carriers += [td5.at(3) for level in outer for td5 in level.all("TD5") if td5.at(2) == "2"]
     notice = ShipmentNotice(
         place,
         message.sender,
@@ -125,7 +130,7 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
         _PURPOSES.get(bsn.at(1), "original"),
         written=moment(bsn.at(3), bsn.at(4), zone, place) if bsn.at(3) else None,
         trailer=as_id(trailers[0], "trailer", place) if trailers else None,
-        carrier=next((td3.at(2)[:20] for level in outer for td3 in level.all("TD3") if td3.at(3)), None) or None,
+        carrier=next(filter(None, carriers), "")[:20] or None,
     )
     is_bare = not any(_outermost(head))
     if notice.purpose == "cancellation" or (notice.purpose == "deletion" and is_bare):
@@ -180,7 +185,7 @@ def _outermost(level: _Level) -> Iterator[_Level]:
 def _labels(level: _Level) -> list[str]:
     """A product's bar code (UC, UP) is no label: every like case has it."""
     ranges = [(man.at(at), man.at(at + 1), man.at(at + 2)) for man in level.all("MAN")[:50] for at in (1, 4)]
-    marks = [(code, mark) for code, first, last in ranges for mark in label_range(first, last, _LONGEST_RANGE)]
+    marks = [(code, mark) for code, first, last in ranges for mark in label_range(first, last, LONGEST_RANGE)]
     ssccs = [mark for code, mark in marks if code in ("GM", "AA", "SI")]
     serials = [ref.at(2) for ref in level.all("REF", "LS", "LV") if ref.at(2)]
     others = [mark for code, mark in marks if code not in ("UC", "UP") and level.kind != "I"]
@@ -205,35 +210,38 @@ def _with_units(notice: ShipmentNotice, head: _Level, findings: Findings) -> Shi
         else:
             findings.note(f"{place}: {len(units) - len(sure)} loose packs are each taken as a pallet")
     lots: list[Lot] = []
-    has_final = True
+    loose: list[Lot] = []
+    has_final, has_tares = True, any(unit.kind != "P" for unit in units)
     for unit in units:
         destination, is_final = _ship_to(unit, place, findings)
         has_final &= is_final
         labels = _labels(unit)
         if unit.kind == "I":
             count = sum(whole(cld.at(1), "CLD's count", place) for cld in unit.all("CLD")) or len(labels)
+        elif any(man.at(3) and (man.at(1) == "GM" or is_range(man.at(2), man.at(3))) for man in unit.all("MAN")[:50]):
+            count = max(1, len(labels))
         else:
-            first = next((man for man in unit.all("MAN") if man.at(3)), Segment("", ()))
-            is_range = len(label_range(first.at(2), first.at(3), _LONGEST_RANGE)) > 2 or (
-                first.tag and first.at(1) == "GM"
-            )
-            count = max(1, len(labels)) if is_range else 1
-        kg = _weight(unit, place, findings) if count == 1 or unit.kind != "I" else None
+            count = 1 if labels else _pallets_declared([unit], place) or 1
+        kg = _weight(unit, place, findings) if count == 1 or (labels and unit.kind != "I") else None
         inner = carton_labels(label for level in unit.downwards() if level is not unit for label in _labels(level))
         hazards = [td4.at(3) for level in unit.downwards() for td4 in level.all("TD4") if td4.at(2) in ("D", "I")]
         classes = tuple(dict.fromkeys(chain(*map(hazard_classes, hazards))))
-        lots += [
+        is_loose = not has_tares or any(cld.at(3)[:3] in ("CTN", "BOX", "CAS", "BAG") for cld in unit.all("CLD"))
+        (loose if is_loose or count > FULLEST_TRAILER else lots).extend(
             lot._replace(cartons=inner if count == 1 else (), classes=classes)
             for lot in handling_units(destination, count, labels[:count], kg, place)
-        ]
-        check_count(len(lots), place)
-    if all(unit.kind == "P" for unit in units):
-        lots = on_pallets(lots, place, findings)
-    total = sum(lot.units for lot in lots)
-    pallets = [td1.at(2) for level in head.children for td1 in level.all("TD1") if td1.at(1)[:3] in ("PLT", "PAT")]
-    if len(pallets) == 1 and pallets[0].lstrip("0") not in ("", str(total)):
-        findings.note(f"{place}: TD1 counts {pallets[0][:12]} pallets, and {total} are listed")
+        )
+        check_count(len(lots) + len(loose), place)
+    pallets = _pallets_declared(head.children, place)
+    lots += on_pallets(loose, place, findings, 0 if lots else pallets)
+    if pallets not in (0, total := sum(lot.units for lot in lots)):
+        findings.note(f"{place}: TD1 counts {pallets} pallets, and {total} are listed")
     return replace(notice, lots=tuple(lots), has_final_ship_to=has_final)
+
+
+def _pallets_declared(levels: list[_Level], place: str) -> int:
+    counts = [td1.at(2) for level in levels for td1 in level.all("TD1") if td1.at(1)[:3] in ("PLT", "PAT")]
+    return sum(whole(count, "TD1's count", place) for count in counts if count.isdecimal())
 
 
 def _ship_to(unit: _Level, place: str, findings: Findings) -> tuple[str, bool]:

@@ -16,11 +16,11 @@ import xlrd
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from dockd.adapters.importing.manifest.cells import Cell, Sheet, clean
+from dockd.adapters.importing.manifest.cells import MAX_COLUMNS, Cell, Sheet, clean
 from dockd.adapters.importing.sheets.book import Book, number, number_reader
 
 Result = TypeVar("Result")
-_ROW, _FONT, _FORMAT, _STYLE, _SHEET, _MERGE, _CELL_STYLES = 0, 43, 44, 47, 156, 176, 617
+_ROW, _FONT, _FORMAT, _STYLE, _COLUMNS, _SHEET, _MERGE, _CELL_STYLES = 0, 43, 44, 47, 60, 156, 176, 617
 _FILLED, _ERRORS = frozenset({*range(2, 12), 62}), (3, 11)
 """Types of record in an .xlsb file."""
 
@@ -53,6 +53,7 @@ def read_xls(data: bytes, book: Book) -> list[Sheet]:
             if struck and any(cell is not None and row[index].xf_index in struck for index, cell in enumerate(cells)):
                 sheet.struck.add(at + 1)
         sheet.hidden.update(at + 1 for at, row in page.rowinfo_map.items() if row.hidden)
+        sheet.hidden_columns.update(index for index, column in page.colinfo_map.items() if column.hidden)
         sheet.merge(((left + 1, top + 1, right, bottom) for top, bottom, left, right in page.merged_cells), book.room)
         sheets.append(sheet)
     return sheets
@@ -127,6 +128,9 @@ def _marks(
                 readers[at, column] = _error if kind in _ERRORS else reader
             sheet.struck.update([at] if is_struck else ())
             bottom, right = max(bottom, at), max(right, column + 1)
+        elif kind == _COLUMNS and body[16] & 1:
+            first, last = struct.unpack_from("<2I", body)
+            sheet.hidden_columns.update(range(MAX_COLUMNS)[first : last + 1])
         elif kind == _MERGE:
             top, last, left, end = struct.unpack_from("<4I", body)
             merged.append((left + 1, top + 1, end + 1, last + 1))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time
+from functools import partial
 from xml.parsers import expat
 
 from openpyxl.styles.numbers import is_date_format, is_timedelta_format
@@ -16,6 +17,7 @@ from dockd.adapters.importing.manifest.cells import Cell, Room, Sheet, too_large
 from dockd.adapters.importing.manifest.units import WEIGHT_UNITS
 
 MAX_UNPACKED_BYTES = 200 * 2**20
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)')
 
 
 @dataclass
@@ -45,14 +47,24 @@ class Book:
 
 def number_reader(form: str, from_1904: bool = False) -> Callable[[str], Cell]:
     """What turns a number, stored with this format, into the value that the clerk sees."""
-    literal = re.findall(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)', form.partition(";")[0])
-    if (unit := "".join(words("".join(map("".join, literal))))) in WEIGHT_UNITS:
-        return lambda text: f"{f'{float(text):.6f}'.removesuffix('.000000')} {unit}"
+    positive = form.partition(";")[0]
+    literal = "".join(map("".join, _LITERAL.findall(positive)))
+    if (unit := "".join(words(literal.replace("#", "lb")))) in WEIGHT_UNITS:
+        scale = 1000 if re.search("[0#],(?![0#])", positive) else 1  # a last comma shows thousands
+        return lambda text: f"{f'{float(text) / scale:.6f}'.removesuffix('.000000')} {unit}"
     if is_date_format(form):
         return lambda text: _moment(text, CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900, form)
-    if re.fullmatch("00+", form):  # store 0042
-        return lambda text: f"{n:0{len(form)}}" if isinstance(n := number(text), int) and 0 <= n < 1e15 else n
+    if found := re.fullmatch(r'(?:"([\w -]*)")?((?:0|\\?-)*00)', form):  # store 0042, S042 or 123-4567
+        return partial(_code, found[1] or "", found[2].replace("\\", ""))
     return number
+
+
+def _code(prefix: str, pattern: str, text: str) -> Cell:
+    if not isinstance(whole := number(text), int) or not 0 <= whole < 1e15:
+        return whole
+    digits = [*f"{whole:0{pattern.count('0')}}"]
+    shown = [digits.pop() if sign == "0" else sign for sign in reversed(pattern)]
+    return prefix + "".join([*digits, *reversed(shown)])
 
 
 def number(text: str) -> Cell:

@@ -54,10 +54,13 @@ class _Tables(HTMLParser):
         self.covered: dict[int, tuple[int, Cell]] = {}
         """By column: the last row that a cell above reaches, and its value."""
         self.unshown = ""
+        self.styles: dict[str, str] = {}
+        """By the name of a class."""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag, given = tag.rpartition(":")[2], {name.rpartition(":")[2]: value or "" for name, value in attrs}
-        style = given.get("style", "").replace(" ", "").lower()
+        named = [self.styles.get(name, "") for name in given.get("class", "").split()]
+        style = "".join([given.get("style", ""), *named]).replace(" ", "").lower()
         if tag in (*_ROWS, "table", "worksheet"):
             self.end_row()
             self.depth += tag == "table"
@@ -90,7 +93,9 @@ class _Tables(HTMLParser):
             self.unshown = ""
 
     def handle_data(self, data: str) -> None:
-        if not self.unshown and (self.span or len(self.sheets) == 1):
+        if self.unshown == "style":
+            self.styles |= re.findall(r"\.([\w-]{1,40})\s{0,9}\{([^{}]*)", data)
+        elif not self.unshown and (self.span or len(self.sheets) == 1):
             self.pieces.append(data)
 
     def pass_over(self, least: int) -> None:

@@ -38,7 +38,12 @@ class _Content:
         elif tag == "table:table-row":
             self.of_row, self.row, self.column = attributes, [], 0
         elif tag == "table:table":
-            self.sheet, self.number = self.book.sheet(attributes["table:name"], style not in self.hiding), 0
+            self.sheet = self.book.sheet(attributes["table:name"], style not in self.hiding)
+            self.number = self.column = 0
+        elif tag == "table:table-column" and self.sheet:
+            first, self.column = self.column, self.column + int(attributes.get("table:number-columns-repeated", 1))
+            if attributes.get("table:visibility", "visible") != "visible":
+                self.sheet.hidden_columns.update(range(MAX_COLUMNS)[first : self.column])
         elif tag == "office:annotation":
             self.comment_at = len(self.pieces)
         elif tag in ("text:s", "text:tab", "text:line-break", "text:p"):

@@ -17,7 +17,7 @@ from openpyxl.utils.cell import column_index_from_string, get_column_letter, ran
 from openpyxl.utils.datetime import from_ISO8601
 from openpyxl.utils.escape import unescape
 
-from dockd.adapters.importing.manifest.cells import Cell, Room, Sheet, Uncalculated, clean, too_large
+from dockd.adapters.importing.manifest.cells import MAX_COLUMNS, Cell, Room, Sheet, Uncalculated, clean, too_large
 from dockd.adapters.importing.sheets.book import Book, number_reader, parse
 
 MAX_INDEX_BYTES = 24 * 2**20
@@ -169,6 +169,10 @@ class _Cells:
                 self.number, self.column, self.row = int(attributes.get("r", self.number + 1)), 0, []
                 if attributes.get("hidden") in _ON:
                     self.sheet.hidden.add(self.number)
+            case "col" if attributes.get("hidden") in _ON:
+                self.sheet.hidden_columns.update(
+                    range(MAX_COLUMNS)[int(attributes["min"]) - 1 : int(attributes["max"])]
+                )
             case "strike" if attributes.get("val", "1") in _ON:
                 self.sheet.struck.add(self.number)
             case "mergeCell":

@@ -58,6 +58,22 @@ PLAIN = [
     ("Truck,Dest,Pallets,Temp,Miles,Created,Invoice\nT1,YUL,2,4,310,2027-01-14 09:00,550012", "units", 2),
     ("Truck,Dest,LPN,Height (cm),Customer,Zip\nT1,YUL,a,180,1042,3011", "kg", []),
     ("Truck,Dest,Pallets,Chilled pallets,Dry pallets\nT1,YUL,5,2,3", "units", 5),
+    ("Truck,Dest,Pallets,Empty pallets,Left origin\nT1,YUL,2,4,15:00", "units", 2),
+    ("Truck,Dest,LPN,Plant,Division\nT1,YUL,a,1000,101", "kg", []),
+    ("Truck,Dest,Pallets,Crates\nT1,YUL,2,40\nT1,YYZ,1,0", "units", 3),
+    ("Truck,Dest,LPN,Weight #\nT1,YUL,a,1000", "kg", [453.59]),
+    ("Truck,Dest,LPN,Weight\nT1,YUL,a,1000#", "kg", [453.59]),
+    ("Truck,Dest,LPN,Weight,WU\nT1,YUL,a,1000,L\nT1,YUL,b,640,K", "kg", [453.59, 640]),
+    ("Truck,Dest,LPN,Weight (kg),Weight (lb)\nT1,YUL,a,,1000\nT1,YUL,b,640,1411", "kg", [453.59, 640]),
+    (DAY + "Truck,Dest,Qty,ETA,Revised ETA\nT1,A,1,18:00,19:00\nT2,A,1,20:00,", "eta", ["14T19:00", "14T20:00"]),
+    (DAY + "Truck,Dest,Qty,Appointment,ETA\nT1,A,1,18:00,19:00\nT2,A,1,20:00,", "eta", ["14T19:00", "14T20:00"]),
+    (DAY + "Truck,Dest,Qty,Time,A/P\nT1,YUL,1,9:30,P", "eta", ["14T21:30"]),
+    (DAY + "Truck,Dest,Qty,ETA (PM)\nT1,YUL,1,9:30", "eta", ["14T21:30"]),
+    (DAY + "Truck,Dest,Qty,ETA\nT1,YUL,1,9:30\nT2,YUL,1,12:15", "eta", ["14T09:30", "14T12:15"]),
+    ("Truck,Dest,Qty,Deleted\nT1,YUL,2,0\nT2,YUL,4,1", "units", 2),
+    ("Truck,Dest,Qty,State,Cancel date\nT1,YUL,2,OK,2027-02-01\nT2,YUL,4,TX,2027-02-02", "units", 6),
+    ("Truck,Dest,Qty,Via,Liftgate\nT1,YUL,2,CNX,Y\nT2,YUL,4,BKK,N\nCancelled loads are not shown", "units", 6),
+    ("Truck,Dest,Qty\nT1,YUL,2\nSAME,YYZ,4\n-do-,As above,1", "trucks", ["T1"]),
 ]
 
 
@@ -89,6 +105,29 @@ DOUBTFUL = [
     ("Truck,Dest,Qty,Status\nT1,YUL,2,A\nT2,YUL,4,Open", "Leave them out", "units", 4),
     ("Truck,Dest,Qty,Notes\nT1,YUL,2,\nT2,YUL,4,Cancelled by shipper", "Leave them out", "units", 2),
     (DAY + "Trailer,Dest,Qty,ETA\n53,A,2,19:00\n53,B,1,\n53,A,4,01:00", "a visit of its own", "trucks", ["53", "53-2"]),
+    ("Truck,Dest,Pallets,Roll cages\nT1,YUL,4,2", "Add up", "units", 6),
+    ("Truck,Dest,Skids,Drums\nT1,YUL,4,0\nT1,YYZ,0,2", "Add up", "units", 6),
+    ("Truck,Dest,Pallets ordered,Pallets shipped\nT1,YUL,4,3", "'Pallets shipped' counts", "units", 3),
+    ("Trailer,Dest,PRO,Skids\n1,YUL,901,3\n1,YUL,901,3", "once", "units", 3),
+    ("Truck,Dest,Serial\nT1,YUL,10001\nT1,YUL,10002", "Pallet label", "labels", ["10001", "10002"]),
+    ("Unidad,Sucursal,Tarimas\nC1,León,2", "Unidad", "trucks", ["C1"]),
+    ("All weights in lbs\nTruck,Dest,LPN,Weight\nT1,YUL,a,1000", "in lb", "kg", [453.59]),
+    ("Truck,Dest,LPN,Weight (000 kg)\nT1,YUL,a,1", "metric tons", "kg", [1000]),
+    ("Truck,Dest,LPN,Net weight,Actual gross\nT1,YUL,a,500,525", "in kg", "kg", [525]),
+    (DAY + "Truck,Dest,Qty,ETA\n1,A,1,6:30 PM\n2,A,1,08:30", "08:30 PM", "eta", ["14T18:30", "14T20:30"]),
+    (
+        DAY + "Truck,Dest,Qty,ETA\nT1,YUL,1,6:30 PM\n\nOutbound truck,Dest,Capacity,Cut-off\nL1,YUL,9,11:30",
+        *("11:30 PM", "depart_by", ["14T23:30"]),
+    ),
+    ("Truck,Dest,Qty,Active\nT1,YUL,2,Y\nT2,YUL,4,N", "Leave them out", "units", 2),
+    ("Truck,Dest,Qty,Info\nT1,YUL,2,\nT2,YUL,4,Load was cancelled today", "Leave them out", "units", 2),
+    ("Truck,Dest,Qty\nT1,YUL,2\nT2 (cancelled),YUL,4", "Leave them out", "units", 2),
+    ("Truck,Dest,Qty\nT1,YUL,2\nCancelled loads\nT2,YUL,4\nBooked loads\nT3,YUL,1", "Leave them out", "units", 3),
+    (
+        "<style>.off{display:none}</style><table><tr><td>Truck<td>Dest<td>Qty<tr><td>1<td>A<td>2"
+        "<tr class=off><td>2<td>A<td>4</table>",
+        *("Leave them out", "units", 2),
+    ),
     ("Truck,Dest,Qty\nT1,MontrÃ©al,2\nT1,Montréal,1", "'Montréal'", "units", 3),
     ("Truck,Dest,Qty\nT1,Plzeň,2\nT1,Třebíč,1".encode("cp1250"), "Třebíč", "units", 3),
 ]
@@ -113,6 +152,35 @@ def test_a_zone_in_the_header():
     assert eta("ETA (ET)", "--answer=zone:ET=America/New_York") == "03:00:00-05:00"
     with pytest.raises(Refused, match="the times are in ET, which is not the import's time zone"):
         eta("ETA (ET)")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "All times are Eastern\nTruck,Dest,Qty,ETA\nT1,YUL,1,2027-01-15 03:00",
+        "Truck,Dest,Qty,ETA\nT1,YUL,1,2027-01-15 3:00 AM EST",
+        "Truck,Dest,Qty,ETA,Offset\nT1,YUL,1,2027-01-15 03:00,-05:00",
+    ],
+)
+def test_a_zone_in_a_title_a_cell_or_a_column(content):
+    answers = [f"--answer=zone:{letters}=America/New_York" for letters in ("Eastern", "EST")]
+    assert imported(content, *answers)["inbound"][0]["eta"] == "2027-01-15T03:00:00-05:00"
+
+
+def test_hours_that_turn_over_at_twelve_are_a_question():
+    content = DAY + "Truck,Dest,Qty,ETA\nT1,YUL,1,12:15\nT2,YUL,1,1:30"
+    with pytest.raises(Refused, match="'1:30' has no AM or PM"):
+        imported(content)
+    assert facts(imported(content, "--answer=12:15=pm", "--answer=1:30=pm"))["eta"] == ["14T12:15", "14T13:30"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [('Truck,Dest,LPN\nT1,YUL,"A1001, A1002"', "looks like several labels"), ("%PDF-1.7\n", "this is a PDF")],
+)
+def test_what_no_answer_could_mend_is_refused(content, cause):
+    with pytest.raises(BadInput, match=cause):
+        imported(content)
 
 
 def test_a_weight_with_no_unit_is_in_the_terminals():

@@ -1,7 +1,11 @@
 """Importing into a real daemon."""
 
+from datetime import UTC, datetime
+
 import pytest
 
+from dockd.adapters.importing.manifest.schedule import Calendar
+from dockd.adapters.importing.understand import InputFile, Options, understand
 from dockd.adapters.mqtt.client import read_retained, send_events
 from dockd.solvers.errors import BadInput, DockdError
 from tests.adapters.files.conftest import dockd, save
@@ -55,3 +59,17 @@ def test_importing_again_changes_only_what_the_manifest_changes(daemon):
 def test_a_terminal_is_never_sent_a_guessed_day():
     with pytest.raises(BadInput, match=r"row 2, column D \(ETA\): '22:00' has no date; .*--start"):
         dockd("import", save("Truck,Dest,Qty,ETA\nT1,YUL,6,22:00\n"), "--send")
+
+
+def test_a_date_that_reads_both_ways_is_this_week_s_at_a_terminal():
+    def start(now, is_live=True):
+        options = Options(Calendar(zone=UTC, may_assume_day=not is_live))
+        return understand(
+            [InputFile("m", b"Date: 01/04/2027\nTruck,Dest,Qty,ETA\n1,A,1,22:00")], options, now
+        ).fleet.start
+
+    assert start(datetime(2027, 1, 4, tzinfo=UTC)).month == 1
+    assert start(datetime(2027, 3, 31, tzinfo=UTC)).month == 4
+    for now, is_live in (datetime(2027, 2, 1, tzinfo=UTC), True), (datetime(2027, 1, 4, tzinfo=UTC), False):
+        with pytest.raises(BadInput, match="give --date-order"):
+            start(now, is_live)

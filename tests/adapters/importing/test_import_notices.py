@@ -247,3 +247,82 @@ def test_control_characters_as_separators():
     assert imported(x12(TWO).translate(str.maketrans("*~>", "\x1d\x1c\x1f"))) == imported(x12(TWO))
     level_b = desadv(TWO).partition("\n")[2].translate(str.maketrans("+':", "\x1d\x1c\x1f"))
     assert imported(level_b) == imported(desadv(TWO))
+
+
+def with_units(notice, units):
+    """The notice, with these segments in place of its pallets."""
+    closer = "SE*" if notice is x12 else "UNT+"
+    return notice({}).replace(closer, units + closer)
+
+
+@pytest.mark.parametrize(
+    ("notice", "units", "answer", "count"),
+    [
+        (x12, "HL*2*1*I~CLD*40*10*CTN25~", "one", 1),
+        (x12, "TD1*PLT94*2~HL*2*1*P~HL*3*1*P~HL*4*1*P~", "counted", 2),
+        (desadv, "PAC+120'", "one", 1),
+        (desadv, "PAC+120++CR'", "each", 120),
+    ],
+)
+def test_more_packages_than_can_be_pallets_are_a_question(notice, units, answer, count):
+    with pytest.raises(BadInput, match=f"cartons={answer}"):
+        imported(with_units(notice, units))
+    assert freight(imported(with_units(notice, units), f"--answer=cartons={answer}")) == {"5301": {"DC1": count}}
+
+
+@pytest.mark.parametrize(
+    ("notice", "units", "expected"),
+    [
+        (x12, "HL*2*1*T~MAN*L*A1*A2~", ["A1", "A2"]),
+        (x12, "HL*2*1*T~MAN*L*A1*other~", ["A1"]),
+        (desadv, "PAC+++201'PCI+33E'GIN+ML+A09:A11'", ["A09", "A10", "A11"]),
+        (desadv, f"PAC+1++201'PCI+33E+{A}'", [A]),
+    ],
+)
+def test_labels_that_tell_the_count_or_stand_as_marks(notice, units, expected):
+    assert labels(imported(with_units(notice, units))) == {"5301": expected}
+
+
+def test_one_tare_may_count_several_pallets():
+    assert freight(imported(with_units(x12, "HL*2*1*T~TD1*PLT94*4~"))) == {"5301": {"DC1": 4}}
+
+
+def test_a_weight_with_no_unit_is_a_question():
+    content = x12({A: "0042"}).replace("*1000*LB", "*1000")
+    with pytest.raises(BadInput, match="the weight 1000 has no unit"):
+        imported(content)
+    assert imported(content, "--answer=unit:none=lb")["inbound"][0]["pallets"][0]["weight_kg"] == 453.59
+
+
+def test_a_group_may_be_marked_as_a_test():
+    with pytest.raises(BadInput, match="marked it as a test"):
+        imported(x12(TWO).replace("*004010~", "*004010T~"))
+
+
+def test_a_notice_that_is_withdrawn_to_be_sent_again_is_cancelled():
+    assert labels(together(x12(TWO), x12(TWO, purpose="17", written="1300"), x12({C: "1"}, "S2"))) == {"5301": [C]}
+
+
+def test_a_change_to_the_heading_alone_keeps_the_pallets():
+    later = desadv({}, written="1300", due="20270104*2300").replace("+S1+9", "+S1+33")
+    (truck,) = together(desadv(TWO), later)["inbound"]
+    assert (len(truck["pallets"]), truck["eta"]) == (2, "2027-01-04T23:00:00Z")
+
+
+@pytest.mark.parametrize(
+    ("notice", "old", "new"), [(x12, "TD3*TL*ABCD*", "TD5**2*{}~TD3*TL**"), (desadv, "EQD", "TDT+20++30+31+{}'EQD")]
+)
+def test_the_carrier_tells_two_trailers_of_one_number_apart(notice, old, new):
+    one, other = notice({A: "1"}).replace(old, new.format("AB")), notice({B: "1"}, "S2").replace(old, new.format("YZ"))
+    assert labels(together(one, other)) == {"AB5301": [A], "YZ5301": [B]}
+
+
+@either
+def test_a_trailer_that_is_due_at_two_times_may_come_twice(notice):
+    content = notice({A: "1"}, due="20270104*1800") + notice({B: "1"}, "S2")
+    with pytest.raises(BadInput, match="does it come twice"):
+        imported(content)
+    assert labels(imported(content, "--answer=twice=one")) == {"5301": [A, B]}
+    visits = imported(content, "--answer=twice=visits")
+    assert labels(visits) == {"5301": [A], "5301-2": [B]}
+    assert visits["inbound"][1]["trailer"] == "5301"

@@ -85,7 +85,7 @@ def test_day_and_month_are_settled_by_other_rows_the_start_or_the_option():
         (["2027-02-30 18:00"], "is not a day of the calendar"),
         (["1027-01-14 18:00"], "must lie between the years"),
         (["25:61"], "is not a time of day"),
-        (["18:00 CST"], "names its zone by letters"),
+        (["18:00 NST"], "names its zone by letters"),
         (["soon"], "is not a time that can be read"),
         (["2027-11-07 01:30"], "falls in the hour when the clocks change"),
         (["2027-03-14 02:30"], "falls in the hour when the clocks change"),

@@ -5,9 +5,11 @@ import zipfile
 
 import pytest
 
+from dockd.adapters.importing.manifest.sheets import read_sheets
+from dockd.adapters.importing.sheets.book import number_reader
 from dockd.solvers.errors import BadInput
-from tests.adapters.files.conftest import freight, imported, xlsx
-from tests.adapters.importing.workbooks import KINDS, zipped
+from tests.adapters.files.conftest import freight, imported, save, workbook, xlsx
+from tests.adapters.importing.workbooks import KINDS, saved, zipped
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
 
@@ -27,6 +29,27 @@ def test_hidden_and_struck_rows_are_questions(kind):
     with pytest.raises(BadInput, match=r"(?s)row 3: hidden.*hidden=skip.*row 4: struck out.*2 questions"):
         imported(kind())
     assert [*freight(imported(kind(), "--answer=hidden=read", "--answer=struck=skip"))] == ["T1", "T2", "T4"]
+
+
+@pytest.mark.parametrize("kind", KINDS[:4])
+def test_hidden_columns_are_known(kind):
+    assert [sheet.hidden_columns for sheet in read_sheets([save(kind())]) if sheet.lines] == [{2}]
+
+
+def test_a_matrix_s_hidden_column_is_a_question():
+    book = workbook(S=[["Truck", "YUL", "YYZ"], ["T1", 1, 2]])
+    book["S"].column_dimensions["C"].hidden = True
+    with pytest.raises(BadInput, match="'YYZ': hidden columns; are they meant"):
+        imported(saved(book))
+    assert freight(imported(saved(book), "--answer=hidden=skip")) == {"T1": {"YUL": 1}}
+
+
+@pytest.mark.parametrize(
+    ("form", "shown"),
+    [('"S"00000', "S01200"), ("000\\-000", "001-200"), ('0"#"', "1200 lb"), ('0.0,"t"', "1.200000 t"), ("0.00", 1200)],
+)
+def test_a_number_is_read_as_its_format_shows_it(form, shown):
+    assert number_reader(form)("1200") == shown
 
 
 def test_formulas_that_a_program_saved_as_zero_are_not_taken_for_zero():

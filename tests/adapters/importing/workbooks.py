@@ -1,5 +1,5 @@
-"""One small manifest in each kind of workbook. Row 3 is hidden, row 4 struck out, and the truck merged over two rows.
-The store is the number 42 shown as 0042, and the weight the number 1000 shown in pounds."""
+"""One small manifest in each kind of workbook. Row 3 and column C are hidden, row 4 struck out, and the truck merged
+over two rows. The store is the number 42 shown as 0042, and the weight the number 1000 shown in pounds."""
 
 import io
 import struct
@@ -37,7 +37,7 @@ def xlsx():
     for row in book["S"].iter_rows(min_row=2):
         for cell, form in zip(row, FORMATS, strict=True):
             cell.number_format, cell.font = form, Font(strike=cell.row == 4)
-    book["S"].row_dimensions[3].hidden = True
+    book["S"].row_dimensions[3].hidden = book["S"].column_dimensions["C"].hidden = True
     book["S"].merge_cells("A5:A6")
     return saved(book)
 
@@ -48,7 +48,7 @@ def xls():
     for at, row in enumerate([HEADER, *ROWS]):
         for index, cell in enumerate(row):
             sheet.write(at, index, cell, xlwt.easyxf("font: struck_out on" * (at == 3), FORMATS[index]))
-    sheet.row(2).hidden = True
+    sheet.row(2).hidden = sheet.col(2).hidden = True
     sheet.write_merge(4, 5, 0, 0, "T4")
     return saved(book)
 
@@ -66,7 +66,8 @@ def xlsb():
         record(616) + record(43, bytes(24)) + record(43, b"\0\0\x08" + bytes(21)) + record(617, struct.pack("<I", 10))
     )
     styles += b"".join(record(47, struct.pack("<3H10x", 0, 164 + at % 5, at // 5)) for at in range(10)) + record(618)
-    sheet = record(129) + record(148, struct.pack("<4I", 0, 5, 0, 4)) + record(145)
+    sheet = record(129) + record(148, struct.pack("<4I", 0, 5, 0, 4))
+    sheet += record(60, struct.pack("<4IH", 2, 2, 0, 0, 1)) + record(145)
     for at, row in enumerate([HEADER, *ROWS]):
         sheet += record(0, struct.pack("<IIHBBBI", at, 0, 300, 0, 0x10 * (at == 2), 0, 0))
         for index, cell in [(index, cell) for index, cell in enumerate(row) if cell]:
@@ -101,7 +102,8 @@ def ods():
     )
     rows += f'<table:table-row table:number-rows-repeated="1048000">{rest}'
     style = '<style:style style:name="s"><style:text-properties style:text-line-through-style="solid"/></style:style>'
-    table = f'<table:table table:name="S">{rows}</table:table>'
+    columns = '<table:table-column table:number-columns-repeated="2"/><table:table-column table:visibility="collapse"/>'
+    table = f'<table:table table:name="S">{columns}{rows}</table:table>'
     return zipped({"content.xml": f"<office:document-content>{style}{table}</office:document-content>"})
 
 
