@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dockd.adapters.cli import files, importing, operate, paperwork, plans, report, studies
+from dockd.adapters.cli import crew, files, importing, operate, paperwork, plans, report, studies
 from dockd.solvers.errors import BadInput, DockdError
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in operate, report, paperwork, plans, files, importing, studies:
+for group in operate, report, paperwork, plans, crew, files, importing, studies:
     app.add_typer(group.app)
 
 

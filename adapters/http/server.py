@@ -10,6 +10,7 @@ from aiohttp import web
 
 from dockd.adapters.endpoints import Address, Endpoint, listen
 from dockd.adapters.http.api import Api
+from dockd.adapters.http.crew import Crew
 from dockd.adapters.http.error_pages import error_pages
 from dockd.adapters.http.guard import LOGINS, add_headers, guard
 from dockd.adapters.http.imports import Imports
@@ -32,7 +33,7 @@ def make_app(service: Service, metrics: Metrics, store: Endpoint) -> web.Applica
     app[SERVICE], app[METRICS], app[LOGINS] = service, metrics, Logins.from_environment(service.config.terminal)
     app[PAGES], api = Pages(), Api(service, store)
     app.add_routes([web.get("/healthz", _health), web.get("/readyz", _readiness), web.get("/metrics", _metrics)])
-    app.add_routes([*app[PAGES].routes(), *api.routes(), *Imports(service).routes()])
+    app.add_routes([*app[PAGES].routes(), *api.routes(), *Imports(service).routes(), *Crew(service).routes()])
     app.add_routes(Report(service.config, store).routes())
     app.on_response_prepare.append(add_headers)
     app.on_shutdown.append(api.close)

@@ -67,6 +67,19 @@ def test_bench_sets_solvers_beside_the_best_known(tmp_path):
     assert "Gap, points" in ok("bench", tmp_path, "--solver", "satellite")
 
 
+def test_crew_names_the_drivers_that_a_night_needs(tmp_path):
+    night = json.loads(NIGHT.read_text())
+    advice = json.loads(ok("crew", NIGHT, "--json"))
+    missed = {option["forklifts"]: option["missed_units"] for option in advice["options"]}
+    allowed = advice["large"]["missed_units"] + 0.005 * advice["total"]
+    assert missed[advice["forklifts"]] <= allowed < missed[advice["forklifts"] - 1]
+    assert all(option["end"][:4] == night["start"][:4] for option in advice["options"])
+    night["timing"]["forklifts"] = advice["forklifts"] - 1
+    (short := tmp_path / "short.json").write_text(json.dumps(night))
+    text = ok("crew", short)
+    assert f"needs {advice['forklifts']} drivers" in text and "Cut-offs in danger" in text
+
+
 def test_simulate_answers_what_if():
     scores = json.loads(ok("simulate", NIGHT, "--what-if", "forklifts=1", "--effort", 100, "--noise", 0.2, "--json"))
     assert list(scores) == ["fifo", "auto", "auto, forklifts=1"]

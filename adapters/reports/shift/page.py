@@ -56,7 +56,7 @@ def no_report(why: str) -> str:
 
 def _page(title: str, body: Sequence[str], *, served: bool) -> str:
     policy = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
-    links = '<link rel="icon" href="static/icon.svg">\n<link rel="stylesheet" href="report.css">'
+    links = '<link rel="icon" href="static/common/icon.svg">\n<link rel="stylesheet" href="report.css">'
     style = links if served else f"{policy}\n<style>{STYLE}</style>"
     return (
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'

@@ -1,7 +1,7 @@
 // The board's one dialog. It is built when it opens and no live update touches it, so nothing typed is lost.
 
 import { $, draw, h } from "../common/dom.js";
-import { get } from "../common/link.js";
+import { get, getSlowly } from "../common/link.js";
 import { sentence } from "../common/words.js";
 
 const SETTLES_MS = 400;
@@ -40,10 +40,21 @@ export const retitle = (title) => ($("dialog-title").textContent = title);
 
 /** A part of the dialog that is about to open, which `show` fills once dockd has answered. */
 export function lookedUp(kind, id, show, anyway = null) {
-  const part = h("div.part", h("p.muted", "Looking it up…"));
+  const ask = (signal) => get(`api/board/${kind}`, { id: id ?? "" }, signal);
+  return filled(h("div.part", h("p.muted", "Looking it up…")), ask, show, anyway);
+}
+
+/** The same for what takes dockd a while. Closing the dialog stops the work. */
+export function workedOut(kind, text, show) {
+  const bar = h("progress", { "aria-label": text });
+  const ask = (signal) => getSlowly(`api/board/${kind}`, (done) => (bar.value = done), signal);
+  return filled(h("div.part", h("p.muted", text), bar), ask, show, null);
+}
+
+function filled(part, ask, show, anyway) {
   queueMicrotask(() => {
     const { signal } = lookUps;
-    get(`api/board/${kind}`, { id: id ?? "" }, signal)
+    ask(signal)
       .then(
         (answer) => signal.aborted || show(answer),
         (error) => [h("p.refusal", `${sentence(error.message)}.`), anyway],

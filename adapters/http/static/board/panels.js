@@ -1,6 +1,7 @@
 // The board's figures, and its lists of the yard, the floor and the forklifts.
 
 import { controls, opener, remark } from "./controls.js";
+import { crewAdvice } from "./crew.js";
 import { $, draw, drawEach, h } from "../common/dom.js";
 import { correct } from "./freight-forms.js";
 import { destinationDetail, exceptions } from "./freight.js";
@@ -25,7 +26,7 @@ export function drawFigures() {
   );
   const fleet = board.tractors === null ? "no limit set" : `busy, of ${board.tractors}`;
   const held = sum(board.held.map((lot) => lot.at(-1)));
-  const room = board.floor_capacity === null ? "no limit set" : `of ${count(board.floor_capacity, "unit")}`;
+  const room = board.floor_capacity === null ? null : `of ${count(board.floor_capacity, "unit")}`;
   draw(
     $("figures"),
     figure(
@@ -42,7 +43,10 @@ export function drawFigures() {
     ),
     figure("left", "To unload", plan.total, `${count(done.unloaded, "unit")} done`),
     figure("stored", "On the floor", sum([...board.floor.values()]), room),
-    figure("crew", "Forklifts", crew.filter((forklift) => forklift.task).length, `busy, of ${crew.length}`),
+    figure("crew", "Forklifts", crew.filter((forklift) => forklift.task).length, [
+      `busy, of ${crew.length} `,
+      opener("link", crewAdvice, null, "How many?"),
+    ]),
     figure("tractors", "Tractors", moving.length, opener("link", tractors, null, fleet)),
     figure("held", "Held", held, opener("link", exceptions, null, "Over, short, held")),
   );

@@ -1,14 +1,18 @@
 // Building elements and redrawing them in place. Strings only ever become text nodes.
 
+const SVG_TAGS = new Set(["svg", "g", "line", "polyline", "circle", "rect", "text"]);
+
 export const $ = (id) => document.getElementById(id);
 
 /** h("button.primary", {onclick}, "Done"). Children that are null, undefined or false are left out. */
 export function h(selector, ...rest) {
   const [tag, ...classes] = selector.split(".");
-  const element = document.createElement(tag);
+  const element = SVG_TAGS.has(tag)
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
   const { class: more, style, ...attributes } = rest[0]?.constructor === Object ? rest.shift() : {};
   if (more) classes.push(more);
-  if (classes.length) element.className = classes.join(" ");
+  if (classes.length) element.setAttribute("class", classes.join(" "));
   if (style) element.style.cssText = style; // the content policy forbids the attribute
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element[name] = value;

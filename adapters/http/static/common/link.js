@@ -97,6 +97,25 @@ export async function get(address, query = {}, signal = undefined) {
   return answer;
 }
 
+/** As `get`, for an answer that takes long. `progress` is told the share that is done. */
+export async function getSlowly(address, progress, signal) {
+  const response = await fetch(address, { signal }).catch(() => null);
+  if (!response?.ok) throw new Error((await response?.json().catch(() => null))?.reason ?? "no answer from dockd");
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  const next = () => reader.read().catch(() => ({ done: true }));
+  let text = "";
+  for (let chunk = await next(); !chunk.done; chunk = await next()) {
+    const lines = (text + chunk.value).split("\n");
+    text = lines.pop();
+    for (const news of lines.map((line) => JSON.parse(line))) {
+      if (news.reason) throw new Error(news.reason);
+      if (news.answer) return news.answer;
+      progress(news.done);
+    }
+  }
+  throw new Error("no answer from dockd");
+}
+
 export function post(address, body, signal) {
   const headers = { "Content-Type": "application/json" };
   return fetch(address, { method: "POST", headers, body: JSON.stringify(body), signal });
