@@ -22,8 +22,15 @@ def show_status(terminal: str, messages: Mapping[str, Body]) -> None:
         return [messages[topic] for topic in sorted(messages, key=_naturally) if topic.startswith(f"{kind}/")]
 
     _say(f"Terminal {terminal} is {messages['status'].get('state')}.")
-    doors = [(door["door"], _action(door), door["truck"], ", ".join(door["next"])) for door in under("doors")]
-    _table(("Door", "Action", "Truck", "Next"), doors)
+    planned = messages.get("plan", {}).get("trucks", ())
+    names = {stay["truck"]: stay.get("trailer") or stay["truck"] for stay in planned}
+
+    def row(door: Body) -> tuple[object, ...]:
+        following = ", ".join(names.get(truck, truck) for truck in door["next"])
+        action = f"reload {names.get(door['reloads'], door['reloads'])} as" if door.get("reloads") else door["action"]
+        return door["door"], action, door.get("trailer") or door["truck"], following
+
+    _table(("Door", "Action", "Truck", "Next"), map(row, under("doors")))
     crew = [(forklift["forklift"], forklift["status"], _task(forklift["task"])) for forklift in under("forklifts")]
     _table(("Forklift", "Status", "Task"), crew)
     if plan := messages.get("plan"):
@@ -77,10 +84,6 @@ def _facts(facts: Body) -> str:
         f"{name} {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
         for name, value in facts.items()
     )
-
-
-def _action(door: Body) -> str:
-    return f"reload {door['reloads']} as" if door.get("reloads") else door["action"]
 
 
 def _task(task: Body | None) -> str:

@@ -21,7 +21,9 @@ def pallet_body(terminal: Terminal, pallet: Pallet) -> Body:
     body |= _names(terminal, inbound=pallet.inbound, holder=pallet.holder)
     body["skids"] = pallet.skid and terminal.skids_in(pallet)
     body["waiting"] = pallet.where != "outbound" and terminal.is_here(pallet)
-    return body | {"label": pallet.label, "place": place_of(pallet, terminal.visit(pallet.holder))}
+    if pallet.trail:
+        body |= _names(terminal, goal=pallet.trail["truck"])
+    return body | {"label": pallet.label, "place": place_of(pallet, terminal.visit(pallet.holder), terminal.doors)}
 
 
 def _names(terminal: Terminal, **trucks: str | None) -> Body:
@@ -92,6 +94,10 @@ def of_destination(terminal: Terminal, id_: str) -> Body:
     gone = [truck for truck in visits if truck.destination == id_ or (truck.stops and id_ in truck.stops)]
     rest = {"counted": _counted(terminal, [id_]), "gone": [truck_body(truck) for truck in gone[:20]]}
     return _pallets(terminal, terminal.staged(id_)) | rest
+
+
+def of_strays(terminal: Terminal, _id: str) -> Body:
+    return _pallets(terminal, terminal.strays())
 
 
 def of_reports(terminal: Terminal, _id: str) -> Body:

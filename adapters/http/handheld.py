@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dockd.adapters.http.cabs import Body, Cabs
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.terminal.handlers.scans import at_work_on
+from dockd.daemon.terminal.records import last_seen
 from dockd.daemon.terminal.state import Forklift, Pallet, Task, Terminal, Truck
 
 _PALLET_FIELDS = (
@@ -75,6 +76,7 @@ def _pallet(terminal: Terminal, pallet: Pallet | None) -> Body | None:
     if pallet is None:
         return None
     return {name: getattr(pallet, name) for name in _PALLET_FIELDS} | {
+        "last_seen": pallet.trail and last_seen(pallet.trail, terminal.doors),
         "skids": pallet.skid and terminal.skids_in(pallet),
         "inbound_name": pallet.inbound and terminal.name_of(pallet.inbound),
         "listed_on_name": pallet.listed_on and terminal.name_of(pallet.listed_on),

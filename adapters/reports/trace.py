@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import AsyncIterable, Iterator, Mapping
+from collections.abc import AsyncIterable, Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -11,6 +11,7 @@ from dockd.adapters.reports.replica import config_in
 from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.terminal.bills import WHY
 from dockd.daemon.terminal.labels import spellings
+from dockd.daemon.terminal.records import last_seen
 from dockd.daemon.terminal.state import UNLABELLED, Pallet, Truck
 
 _NOTICES = {
@@ -20,7 +21,9 @@ _NOTICES = {
     "pallet.on_other_truck": "found on truck {truck}, though listed on {listed_on}",
     "pallet.not_loaded": "found on the dock, though recorded as loaded on truck {truck}",
     "pallet.put_back": "put back by forklift {forklift}",
-    "pallet.set_down": "left on the floor when forklift {forklift} stopped work",
+    "pallet.set_down": "not reported put down by forklift {forklift}",
+    "pallet.settled": "a supervisor said where it is",
+    "pallet.corrected": "its figures were corrected",
     "pallet.held": "held: {why}",
     "pallet.unheld": "its hold was lifted",
     "task.rejected": "forklift {forklift} could not move it: {why}",
@@ -179,7 +182,8 @@ def _read(one: Trace, records: dict[str, str], bill: str | None) -> Pallet | Non
     text = records.get(f"pallet:{one.id}")
     pallet = Pallet(**json.loads(text)) if text else None
     one.pallet = pallet = pallet if pallet and bill in (None, pallet.shipment) else None
-    one.place = Trace.place if pallet is None else place_of(pallet, _truck(pallet.holder, records))
+    doors = [key.removeprefix("door:") for key in records if key.startswith("door:")] if pallet and pallet.trail else ()
+    one.place = Trace.place if pallet is None else place_of(pallet, _truck(pallet.holder, records), doors)
     one.came_on = _name_of(pallet.inbound, records) if pallet else None
     return pallet
 
@@ -193,9 +197,11 @@ def _name_of(id_: str | None, records: dict[str, str]) -> str | None:
     return truck.name if (truck := _truck(id_, records)) else id_
 
 
-def place_of(pallet: Pallet, truck: Truck | None) -> str:
+def place_of(pallet: Pallet, truck: Truck | None, doors: Container[str]) -> str:
     """In words. `truck` is its holder, if that is a truck."""
     name = truck.name if truck else pallet.holder
+    if pallet.trail:
+        return last_seen(pallet.trail, doors)
     if pallet.where in ("inbound", "outbound"):
         status = f", which {_STATUSES[truck.status].format(door=truck.door)}" if truck else ""
         return f"{'on inbound' if pallet.where == 'inbound' else 'loaded on'} truck {name}{status}"

@@ -41,6 +41,8 @@ class Forecast:
     stays: list[Stay] = field(default_factory=list)
     next_at: dict[str, list[str]] = field(default_factory=dict)
     """By door: the trucks planned for it."""
+    trailers: dict[str, str] = field(default_factory=dict)
+    """By truck, where it has a number."""
     left_behind: dict[str, int] = field(default_factory=dict)
     alerts: list[Alert] = field(default_factory=list)
     """The most urgent first."""
@@ -65,6 +67,7 @@ def forecast(terminal: Terminal, outlook: Outlook, before: Forecast) -> Forecast
         end=outlook.end,
         stays=outlook.stays,
         next_at=next_at,
+        trailers={truck.id: truck.trailer for truck in terminal.trucks.values() if truck.trailer},
         left_behind=outlook.left_behind,
         alerts=lookout.alerts(outlook),
         lookout=lookout,

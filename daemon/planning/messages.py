@@ -27,6 +27,7 @@ AlertKind = Literal[
     "door_blocked",
     "truck_at_blocked_door",
     "truck_undescribed",
+    "pallet_astray",
     "forklift_silent",
     "tractor_silent",
     "release_unanswered",
@@ -115,6 +116,7 @@ class Alert(Message):
 
 class TruckForecast(Message):
     truck: Id
+    trailer: Id | None = None
     door: Id
     call: Time | None = Field(description="Null once it has been called.")
     end: Time | None = Field(description="When it should leave. Null while it waits for freight not yet known.")

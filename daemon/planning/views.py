@@ -103,6 +103,7 @@ def plan(forecast: Forecast) -> Body:
         "end": rfc3339(forecast.end),
         "trucks": [
             {"truck": stay.truck, "door": stay.door, "call": rfc3339(stay.call), "end": rfc3339(stay.end)}
+            | ({"trailer": forecast.trailers[stay.truck]} if stay.truck in forecast.trailers else {})
             for stay in forecast.stays
         ],
         "left_behind": forecast.left_behind,

@@ -20,7 +20,8 @@ MAY_SEND: Mapping[SourceRole, frozenset[str]] = {
     "handheld": _TASK_NEWS | _FREIGHT_NEWS | {"forklift.status", "forklift.stationed", "truck.sealed"},
     "yard": frozenset({"tractor.status", "move.completed", "move.undone", "truck.missing"}),
     "tms": _TRUCK_NEWS
-    | {"truck.arrived", "truck.expedited", "freight.corrected", "freight.redirected", "shift.closed", "shift.reopened"},
+    | {"truck.arrived", "truck.expedited", "freight.corrected", "freight.redirected", "pallet.corrected"}
+    | {"shift.closed", "shift.reopened"},
 }
 """A supervisor may send anything, and any driver may answer a call to reload."""
 

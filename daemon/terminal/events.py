@@ -68,6 +68,8 @@ class TruckEvent(Event):
 Clearable = Literal[
     "eta", "depart_by", "min_load", "trailer", "urgent", "max_weight_kg", "limits", "own_trailer", "stowage", "seal"
 ]
+LEAST_SPACE, MOST_SPACE = 0.01, 1000
+"""Of one pallet."""
 Classes = Annotated[list[Id], Field(max_length=20), BeforeValidator(to_list)]
 FurtherAmounts = Annotated[dict[Id, Weight], Field(max_length=20)]
 
@@ -78,7 +80,9 @@ class PalletDetails(Lenient):
     weight_kg: Weight | None = None
     note: Note | None = Field(None, description='Text for the driver, such as "do not stack".')
     shipment: Id | None = Field(None, description="Its bill or PRO number. A shipment leaves on one truck.")
-    space: Weight | None = Field(None, ge=0.01, le=1000, description="Its places: 0.5 if it stacks, 2 if it is long.")
+    space: Weight | None = Field(
+        None, ge=LEAST_SPACE, le=MOST_SPACE, description="Its places: 0.5 if it stacks, 2 if it is long."
+    )
     classes: Classes | None = Field(None, description='Such as "3" or "food", for the terminal\'s `keep_apart`.')
     amounts: FurtherAmounts | None = Field(None, description="What it has of the terminal's further `amounts`.")
     cartons: list[Id] | None = Field(None, max_length=1000, description="Its cartons' labels. A scan of one finds it.")
@@ -394,6 +398,31 @@ class PalletMissing(BillPart):
     forklift: Id | None = Field(None, description="With a bill's number: the one that this forklift was sent for.")
 
 
+class PalletSettled(Event):
+    """What became of a pallet that left a forklift with no report. With no place, it is on the floor, in no lane."""
+
+    type: Literal["pallet.settled"]
+    pallet: Label | None = Field(None, description="Its label, or its bill's number.")
+    skid: Positive | None = None
+    forklift: Id | None = Field(None, description="The one that had it. It names a pallet that has no label.")
+    destination: Id | None = Field(None, description="Tells apart two that have no label.")
+    lane: Label | None = Field(None, description="It lies in this lane.")
+    truck: Id | None = Field(None, description="It is loaded on this truck, which may have left.")
+    missing: bool = Field(False, description="It cannot be found, and is short until it is scanned.")
+
+
+class PalletCorrected(Event):
+    """The true figures of a pallet or a bill, wherever it is. What is left out stays."""
+
+    type: Literal["pallet.corrected"]
+    pallet: Label = Field(description="Its label. With a bill's number, weight and space are the whole bill's.")
+    skid: Positive | None = Field(None, description="With a bill's number: only this skid.")
+    destination: Id | None = Field(None, description="With a bill's number: only its pallets for this one.")
+    weight_kg: Weight | None = None
+    space: Weight | None = Field(None, ge=0.01)
+    classes: Classes | None = Field(None, description="In place of those that it had.")
+
+
 class FreightChosen(BillPart):
     """Means one pallet by its label, a bill by its number, what a forklift has, or a count of unlabelled units."""
 
@@ -488,6 +517,22 @@ class ShiftReopened(Event):
     """More inbound trucks may come after all. Part loads that were told to leave stay."""
 
     type: Literal["shift.reopened"]
+
+
+class ShiftHandedOver(Event):
+    """Another supervisor takes over. The report's period ends, and the dock goes on working."""
+
+    type: Literal["shift.handed_over"]
+    note: str | None = Field(None, max_length=2000, description="For the next supervisor.")
+
+
+class AlertNoted(Event):
+    """Somebody has dealt with an alert that no other event ends. Send the alert's `remedy`."""
+
+    type: Literal["alert.noted"]
+    kind: Literal["freight_short", "freight_over"]
+    subject: Id
+    text: Note = Field(description="The alert comes back once it has something else to say.")
 
 
 MemoKey = Annotated[str, Field(min_length=1, max_length=400)]

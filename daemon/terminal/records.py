@@ -4,9 +4,9 @@ Times are seconds since 1970 on the terminal's clock. The fields of these record
 only with a default, and never rename one.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypedDict
 
 from dockd.solvers.problem import SKID, Side, Stowage
 
@@ -143,6 +143,24 @@ class Truck:
         return self.serves[: min(self.serves.index(stop) for stop in self.by_stop) + 1]
 
 
+class Trail(TypedDict):
+    """Where to look for a pallet that left the forks with no report."""
+
+    forklift: str
+    at: float
+    """When it was last scanned."""
+    seen: str | None
+    """Where: a door or a lane."""
+    goal: str | None
+    truck: str | None
+    """The door or lane that it was going to, and the truck there."""
+
+
+def last_seen(trail: Trail, doors: Container[str]) -> str:
+    seen, goal = (name and f"{'door' if name in doors else 'lane'} {name}" for name in (trail["seen"], trail["goal"]))
+    return f"last seen on forklift {trail['forklift']}" + f" at {seen}" * bool(seen) + f", going to {goal}" * bool(goal)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Pallet:
     """A unit that is known by itself: a labelled one, or an unlabelled one since it was scanned. Other units are
@@ -195,6 +213,8 @@ class Pallet:
     """Why its truck left without the rest of its bill."""
     reused_by: str | None = None
     """The truck that brought its bill's number again, on other freight."""
+    trail: Trail | None = None
+    """It counts as on the floor, but nobody has seen it there."""
 
     @property
     def bill(self) -> tuple[str | None, str, str | None]:
@@ -405,6 +425,27 @@ class ImportMemo:
     id: str
     text: str
     until: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class NotedAlert:
+    """One that a person has dealt with. It stays away for as long as it would say the same."""
+
+    id: str
+    """Its kind, a tab, and its subject."""
+    text: str
+    at: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class HandOver:
+    """The latest, from one supervisor to the next."""
+
+    id: str = ""
+    at: float
+    note: str | None = None
+    ended: int | None = None
+    """The `before` of the shift that it ended."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,15 +12,20 @@ from dockd.daemon.terminal.tables import Table
 QUIET_S = 3 * 3600
 """With no call, docking, move or departure for this long, the next call or task opens a new shift."""
 OPENING = frozenset({"truck.called", "truck.docked", "task.issued"})
+HANDED_OVER = "shift.handed_over"
+"""On a dock that is at work it opens a shift. On any other, the next call does."""
 
 
 def note_work(terminal: Terminal, stored_revision: int) -> None:
     """Call it just before the changes are taken, for the write that follows `stored_revision`."""
+    if any(notice.kind == HANDED_OVER and notice.facts["at_work"] for notice in terminal.notices):
+        terminal.edit_shift(worked_at=terminal.now)
+        _open(terminal, terminal.starts[""], stored_revision)
+        return
     opening = [notice for notice in terminal.notices if notice.kind in OPENING]
     if not (opening or any(notice.kind == "task.completed" for notice in terminal.notices) or _departs(terminal)):
         return
-    starts, worked_at = terminal.starts.get(""), terminal.shift.worked_at or 0
-    goes_on = starts is not None and terminal.now - worked_at <= QUIET_S
+    starts, goes_on = terminal.starts.get(""), is_under_way(terminal)
     if starts is not None and goes_on and _unloaded_before(terminal) > starts.unloaded_before:
         called = [terminal.visit(notice.facts["truck"]) for notice in opening if notice.kind != "task.issued"]
         sides = [truck.direction for truck in called if truck]
@@ -29,6 +34,20 @@ def note_work(terminal: Terminal, stored_revision: int) -> None:
         _open(terminal, starts, stored_revision)
     if opening or goes_on:  # a trailer that is pulled at noon does not lengthen the night
         terminal.edit_shift(worked_at=terminal.now)
+
+
+def is_under_way(terminal: Terminal) -> bool:
+    starts, hand_over = terminal.starts.get(""), terminal.hand_over.get("")
+    if starts is None or (hand_over and hand_over.ended == starts.before):
+        return False
+    return terminal.now - (terminal.shift.worked_at or 0) <= QUIET_S
+
+
+def shifts_since(terminal: Terminal, before: int | None) -> int | None:
+    """How far back the shift is that began after this revision, if it is still known."""
+    starts = terminal.starts.get("")
+    known = [starts.before, *(earlier[0] for earlier in reversed(starts.earlier))] if starts else []
+    return known.index(before) if before in known else None
 
 
 def ends_old_shift(sides_called: Sequence[str | None], doors_were_in_use: Callable[[], bool]) -> bool:

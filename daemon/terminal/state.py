@@ -15,7 +15,9 @@ from dockd.daemon.terminal.records import (
     Done,
     Door,
     Forklift,
+    HandOver,
     ImportMemo,
+    NotedAlert,
     Pallet,
     Pile,
     Shift,
@@ -89,11 +91,14 @@ class Terminal:
         self.settings = Table("settings", StoredSettings, self.journal)
         self._settings_noted = False
         self.starts = Table("starts", ShiftStarts, self.journal)
+        self.hand_over = Table("handover", HandOver, self.journal)
+        self.noted_alerts = Table("noted", NotedAlert, self.journal)
         self._pallets_at = Index(self.pallets, _place)
         self._exceptions = Index(self.pallets, _exception)
         self._bills = Index(self.pallets, lambda pallet: pallet.shipment, sparse=True)
         self._left_in_part = Index(self.pallets, lambda pallet: pallet.split and True, sparse=True)
         self._classed = Index(self.pallets, lambda pallet: pallet.where if pallet.classes else None, sparse=True)
+        self._strays = Index(self.pallets, lambda pallet: pallet.trail and True, sparse=True)
         self.aliases = Aliases(self.pallets)
         self._followed = Index(self.doors, lambda door: door.following and True, sparse=True)
         self._uncalled = Index(self.visits, lambda truck: truck.uncalled)
@@ -171,6 +176,10 @@ class Terminal:
 
     def on_forks(self, forklift: str) -> Pallet | None:
         return next(iter(self._pallets_at["forks", forklift]), None)
+
+    def strays(self) -> list[Pallet]:
+        """Those that left a forklift with no report."""
+        return _in_order(self._strays[True])
 
     def is_here(self, pallet: Pallet) -> bool:
         """It is at the terminal, or on its way there."""
@@ -297,6 +306,8 @@ class Terminal:
             self._clock,
             self.settings,
             self.starts,
+            self.hand_over,
+            self.noted_alerts,
         )
 
     def _truck_deadline(self, truck: Truck) -> float:

@@ -5,6 +5,7 @@ from bisect import insort
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from dockd.daemon.terminal.records import Trail
 from dockd.daemon.terminal.state import UNLABELLED, Batch, Done, Pallet, Pile, Task, Terminal, Truck
 from dockd.daemon.terminal.tables import edited
 from dockd.solvers.amounts import PARTS, amounts_of
@@ -20,7 +21,7 @@ def move(terminal: Terminal, task: Task, units: int) -> None:
         if done.pallet is None:
             _move_counted(terminal, done, 1)
         else:
-            _leave(terminal, pallet := terminal.pallets[done.pallet])
+            pallet = _leave(terminal, terminal.pallets[done.pallet])
             if done.outbound is None:
                 _stage(terminal, pallet, done.to_lane, task.id)
             else:
@@ -124,13 +125,44 @@ def free_label(terminal: Terminal, pallet: Pallet) -> None:
     rename(terminal, pallet, id_)
 
 
-def set_down(terminal: Terminal, forklift: str) -> Pallet | None:
-    """A forklift that stops work leaves its pallet on the floor, for another to fetch."""
+def set_down(terminal: Terminal, forklift: str, trail: Trail | None = None) -> Pallet | None:
+    """Its pallet counts as on the floor, for another to fetch. `trail` is for one that may be anywhere on its way."""
     if pallet := terminal.on_forks(forklift):
-        _stage(terminal, pallet, pallet.lane)
+        _stage(terminal, edited(pallet, trail=trail), pallet.lane)
         terminal.edit_shift(stored=terminal.shift.stored + (not pallet.staged))
-        terminal.notice("pallet.set_down", pallet=pallet.id, forklift=forklift, lane=pallet.lane)
+        way = {"seen": trail["seen"], "goal": trail["goal"]} if trail else {}
+        terminal.notice("pallet.set_down", pallet=pallet.id, forklift=forklift, lane=pallet.lane, **way)
     return pallet
+
+
+def trail_of(terminal: Terminal, id_: str) -> Trail:
+    """Of the pallet on a forklift, while that still has its task."""
+    forklift = terminal.forklifts[id_]
+    task = terminal.tasks.get(forklift.task or "")
+    goal, truck = (task.to_door or task.to_lane, task.outbound) if task else (None, None)
+    return Trail(forklift=id_, at=(task and task.picked_at) or forklift.since, seen=forklift.at, goal=goal, truck=truck)
+
+
+def find_staged(terminal: Terminal, pallet: Pallet, lane: str | None) -> None:
+    """One with a trail lies in this lane."""
+    _stage(terminal, _leave(terminal, pallet), lane)
+    terminal.notice("pallet.settled", pallet=pallet.id, lane=lane, truck=None)
+
+
+def find_loaded(terminal: Terminal, pallet: Pallet, truck: Truck) -> None:
+    """One with a trail is on this outbound truck. It has been counted as staged, so now it counts as fetched."""
+    _load(terminal, _leave(terminal, pallet), truck.id, None)
+    terminal.edit_shift(retrieved=terminal.shift.retrieved + 1)
+    forklift = pallet.trail and pallet.trail["forklift"]
+    terminal.notice("pallet.settled", pallet=pallet.id, lane=None, truck=truck.id, forklift=forklift)
+
+
+def remeasure(terminal: Terminal, pallet: Pallet, **changes: Any) -> None:
+    """Its weight, places or classes, wherever it is."""
+    new = terminal.pallets.edit(pallet.id, **changes)
+    if pallet.where == "outbound":
+        _count_outbound(terminal, str(pallet.holder), pallet.destination, 1, new)
+        _count_outbound(terminal, str(pallet.holder), pallet.destination, -1, pallet)
 
 
 def put_back(terminal: Terminal, forklift: str) -> Pallet | None:
@@ -144,7 +176,7 @@ def put_back(terminal: Terminal, forklift: str) -> Pallet | None:
         count_unloaded(terminal, pallet.inbound, -1)
         terminal.notice("pallet.not_over", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
     elif pallet.staged or truck is None or not truck.at_door:
-        set_down(terminal, forklift)
+        set_down(terminal, forklift, None if pallet.staged else trail_of(terminal, forklift))
     else:
         keep_if_unfinished(terminal, put_aboard(terminal, pallet, truck.id), "a pallet was put back")
         terminal.notice("pallet.put_back", pallet=pallet.id, forklift=forklift, truck=truck.id)
@@ -328,7 +360,8 @@ def _count_move(terminal: Terminal, done: Done, sign: int) -> None:
         terminal.edit_shift(undone=_with_units(undone, op, undone.get(op, 0) + done.units))
 
 
-def _leave(terminal: Terminal, pallet: Pallet, *, unloaded: bool = True, found: bool = True) -> None:
+def _leave(terminal: Terminal, pallet: Pallet, *, unloaded: bool = True, found: bool = True) -> Pallet:
+    """Unless it stays where it is (not `found`), this ends any doubt about its place."""
     if pallet.where == "inbound":
         _count_inbound(terminal, str(pallet.holder), pallet.destination, -1, unloaded=unloaded)
     elif pallet.where == "outbound":
@@ -338,6 +371,7 @@ def _leave(terminal: Terminal, pallet: Pallet, *, unloaded: bool = True, found: 
         _set_pile(terminal, pile.id, pile.units - 1, list(pile.batches or ()))
     elif pallet.where != "forks" and found:
         terminal.notice("pallet.found", pallet=pallet.id, truck=pallet.inbound, destination=pallet.destination)
+    return terminal.pallets.edit(pallet.id, trail=None) if pallet.trail and found else pallet
 
 
 def _stage(terminal: Terminal, pallet: Pallet, lane: str | None, task: str | None = None) -> Pallet:

@@ -148,6 +148,7 @@ def check_books(terminal):
     for pallet in terminal.pallets.values():
         at[pallet.where, None if pallet.where == "floor" else pallet.holder, pallet.destination] += 1
         assert not pallet.skid or pallet.id == pallet.own_id or not terminal.is_here(pallet) or pallet.reused_by
+        assert pallet.trail is None or pallet.where == "floor"
         if pallet.where in ("inbound", "outbound"):
             assert trucks[pallet.holder].direction == pallet.where
             assert pallet in terminal.aboard(trucks[pallet.holder])

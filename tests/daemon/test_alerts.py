@@ -211,3 +211,31 @@ def test_a_forklift_with_nowhere_to_put_its_pallet_is_reported():
     yard.outbound("L1", "A", 1)
     yard.work()
     assert not yard.alerts()
+
+
+@pytest.mark.parametrize(
+    "means", [("forklift.status", {"forklift": "F9", "status": "online"}), ("tractors.changed", {"tractors": 3})]
+)
+def test_a_cut_off_is_judged_afresh_when_help_comes(means):
+    yard = with_cut_offs()
+    assert wobble(yard, 0, short={"L1": 3})
+    yard.send(means[0], **means[1])
+    assert "cut_off_at_risk" not in kinds(yard)
+
+
+def test_short_freight_that_has_been_dealt_with_is_not_shown_until_there_is_more():
+    yard = Yard(forklifts=0)
+    yard.send("truck.arrived", truck="T1", pallets=[{"id": label, "destination": "A"} for label in "pqr"])
+    yard.send("pallet.missing", pallet="p")
+    press(yard, alert(yard, "freight_short"))
+    assert "freight_short" not in kinds(yard)
+    yard.send("pallet.missing", pallet="q")
+    assert "2 units short" in alert(yard, "freight_short").text
+
+
+def test_a_departure_that_nobody_confirmed_is_confirmed_from_its_alert():
+    yard = at_work(units=1)
+    yard.finish()
+    yard.wait(3600)
+    press(yard, alert(yard, "release_unanswered", "T1"))
+    assert ("release_unanswered", "T1") not in yard.alerts() and "T1" in yard.terminal.visits

@@ -3,8 +3,9 @@
 import pytest
 
 from dockd.daemon.planning.alerts.raising import Lookout
+from dockd.daemon.terminal.events import Rejected
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
-from tests.daemon.bare import START, Bare
+from tests.daemon.bare import START, Bare, check_books
 from tests.daemon.test_alerts import alert, kinds, press
 from tests.daemon.test_bills import bill
 from tests.daemon.yard import Yard
@@ -163,3 +164,27 @@ def test_a_load_that_is_left_in_the_yard():
     event = dict(found.remedy["event"])
     dock.send(event.pop("type"), **event)
     assert not lookout.alerts(Outlook())
+
+
+def test_a_mistyped_weight_is_corrected_once_its_truck_has_docked():
+    yard = with_bills(bill("B", 2, weight_kg=90_000), outbound={"max_weight_kg": 20_000})
+    yard.work()
+    assert kinds(yard) & {"freight_unfit", "shipment_oversize"} == {"freight_unfit"}
+    yard.send("pallet.corrected", pallet="B", weight_kg=900, space=1)
+    yard.work()
+    load = yard.terminal.trucks["out"]
+    assert (load.load, load.load_kg, load.places, "freight_unfit" in kinds(yard)) == (2, 900, 1, False)
+    yard.send("pallet.corrected", pallet="B", skid=2, weight_kg=50, space=2)
+    assert (yard.terminal.trucks["out"].load_kg, yard.terminal.trucks["out"].places) == (500, 2.5)
+    for figures, why in ({"weight_kg": 30_000}, "take the freight off"), ({"space": 0.01}, "too little"), ({}, "give"):
+        with pytest.raises(Rejected, match=why):
+            yard.send("pallet.corrected", pallet="B", **figures)
+    check_books(yard.terminal)
+
+
+def test_a_class_that_was_forgotten_takes_back_the_task_that_would_break_the_rule():
+    yard = with_bills(bill("B", 1, classes=["3"]), bill("C", 1), keep_apart=[["3", "5.1"]], stowage="listed", reach=1)
+    yard.finish()
+    assert yard.task()["outbound"] == "out"
+    yard.send("pallet.corrected", pallet="C", classes=["5.1"])
+    assert (yard.task()["outbound"], yard.task()["classes"]) == (None, ["5.1"])

@@ -13,6 +13,8 @@ LABELS = [f"p{number}" for number in range(16)]
 BILLS = ["b1", "b2", "b3"]
 CHANGE_THE_SUM = {"truck.announced", "truck.arrived", "freight.corrected"}
 NOT_ABOUT_FREIGHT = {
+    "shift.handed_over",
+    "alert.noted",
     *(f"truck.{verb}" for verb in ("pinned", "unpinned", "expedited", "sealed")),
     *("dispatch.paused", "dispatch.resumed", "clock.tick", "clock.confirmed", "task.misdirected"),
     *("import.noted", "import.asked"),
@@ -67,6 +69,8 @@ def any_event(dice, terminal):
         ]
     )
     scan = {"pallet": maybe(label, 0.7), "destination": maybe(place), "weight_kg": maybe(700, 0.1)}
+    stray = terminal.pallets.get(one(pallet.id for pallet in terminal.strays()))
+    found = dice.choice([{}, {"lane": one(LANES)}, {"truck": truck}, {"truck": truck}, {"missing": True}])
     wrong = {"destination": place, "to": one(PLACES)}
     weighted = [
         (4, "truck.arrived", {"truck": new, "own_trailer": True, **details(dice, new)}),
@@ -94,6 +98,12 @@ def any_event(dice, terminal):
         (5, "pallet.scanned", {"forklift": forklift, "found": dice.random() < 0.3, **scan}),
         (3, "pallet.scanned", {**scan, "forklift": task.forklift if task else forklift, "pallet": own}),
         (0.5, "pallet.missing", {"pallet": label}),
+        (
+            1,
+            "pallet.settled",
+            {"forklift": stray and stray.trail["forklift"], "pallet": stray and stray.label, **found},
+        ),
+        (1, "pallet.corrected", {"pallet": label, "weight_kg": maybe(500), "space": maybe(2), "classes": maybe(["3"])}),
         (8, "task.completed", {"task": one(terminal.tasks), "quantity": maybe(dice.randrange(2), 0.2)}),
         (1, "task.completed", {"task": one(terminal.tasks), "place": one([*LANES, "O1"])}),
         (2, "task.completed", {"task": one(terminal.lapsed)}),

@@ -44,6 +44,9 @@ SLIPS = [
     ("tractor.status", {"tractor": "Y1", "status": "offline"}),
     ("forklift.status", {"forklift": "F1", "breaks": [{"from": EVENING, "to": EVENING}], "until": EVENING}),
     ("shift.reopened", {}),
+    ("shift.handed_over", {"note": "Door 3 sticks"}),
+    ("pallet.corrected", {"pallet": "B1", "weight_kg": 800, "classes": ["food"]}),
+    ("alert.noted", {"kind": "freight_short", "subject": "T8", "text": "T8 is 1 unit short"}),
     ("truck.emptied", {"truck": "T9"}),
     ("shortage.undone", {"truck": "T9"}),
     ("forklift.stationed", {"forklift": "F1"}),
@@ -54,6 +57,7 @@ REFUSED = [
     ("task.undone", {"task": "none"}),
     ("task.misdirected", {"task": "none", "place": "O1"}),
     ("clock.confirmed", {}),
+    ("pallet.settled", {"pallet": "p1", "missing": True}),
     *[(f"move.{verb}", {"move": "none"}) for verb in ("completed", "undone")],
 ]
 

@@ -249,7 +249,7 @@ def _caveats(night: Recorded) -> list[str]:
         notes.append(
             "speed_m_s, door_s and lane_s cannot be measured until every door has x and y in the terminal file."
         )
-    if period.shift is not None and any(visit.truck.at_door for visit in night.visits):
+    if period.shift == len(night.shifts.nights) - 1 and any(visit.truck.at_door for visit in night.visits):
         notes.append("Trucks are still at doors, so the figures run to the latest work.")
     if night.shifts.cut_short and night.shifts.nights and period.start <= night.shifts.nights[0].start:
         notes.append("Older entries have left the log, so the start of this period may be missing.")

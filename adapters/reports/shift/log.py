@@ -174,6 +174,9 @@ class Log:
         elif kind == "pallet.set_down":
             if (pallet := self._pallet(facts["pallet"])) and not pallet.staged:
                 self._unload(facts["forklift"], pallet.inbound, None, pallet.destination, 1, pallet)
+        elif kind == "pallet.settled":
+            if facts["truck"] and (pallet := self._pallet(facts["pallet"], entry)):
+                self._unload(facts["forklift"], None, facts["truck"], pallet.destination, 1, pallet).unloads = False
         elif kind == "truck.reloaded":
             self._keep_headload(facts, entry)
         elif kind == "move.undone" and (visit := self._visits.get(facts["bring"])):
@@ -230,13 +233,14 @@ class Log:
 
     def _unload(
         self, forklift: str | None, source: str | None, target: str | None, to: str, units: int, pallet: Pallet | None
-    ) -> None:
+    ) -> Move:
         """With no task, and in no time."""
         id_, ends = pallet.id if pallet else None, (self._visits.get(source or ""), self._visits.get(target or ""))
         when, turn = (self._shift, self._revision, forklift, self.now, self.now), self._turn(id_)
         move = self.moves[f"\t{turn}"] = Move(*when, units, to, *ends, True, turn, id_, pallet)
         if id_ and move.target:
             self._loads[id_] = move
+        return move
 
     def _complete(self, facts: dict[str, Any], entry: Entry, shift: int) -> None:
         id_, units = facts["task"], facts["quantity"]

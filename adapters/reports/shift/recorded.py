@@ -43,7 +43,7 @@ class Recorded:
         self.floor_before = {to: units for to, units in before.items() if units}
 
     def begins(self, span: Span) -> bool:
-        return self.period.start <= span.start <= self.period.end
+        return self.period.start <= span.start <= self.period.end and self.period.holds(span.shift, span.start)
 
     @property
     def solver(self) -> str:

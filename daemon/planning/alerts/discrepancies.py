@@ -1,13 +1,15 @@
-"""Alerts for freight that is held, short or over."""
+"""Alerts for freight that is held, short, over or astray."""
 
 from collections import Counter
 from collections.abc import Iterator
 
-from dockd.daemon.planning.alerts.alert import Alert, listed, units
+from dockd.daemon.planning.alerts.alert import MOST_NAMED, Alert, listed, remedy, units
+from dockd.daemon.planning.messages import AlertKind
+from dockd.daemon.terminal.records import last_seen
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
 
 SHOWN_S = 3600
-"""Short and over freight need no answer, so their alerts end this long after the truck has left."""
+"""If nobody answers them, the alerts for short and over freight end this long after the truck has left."""
 
 
 class Discrepancies:
@@ -27,7 +29,7 @@ class Discrepancies:
                 held.setdefault(pallet.destination, []).append(str(pallet.held))
         for name, reasons in held.items():
             why = listed(sorted({reason[:40] for reason in reasons}))
-            text = f"on hold: {units(len(reasons))} for {name} ({why}). Lift the hold, or write the freight off"
+            text = f"on hold: {units(len(reasons))} for {name} ({why}). Press Release or Write off on it"
             yield Alert("freight_held", name, text)
         short = Counter(pallet.holder for pallet in terminal.short() if self._is_recent(pallet.holder, pallet.since))
         for truck in *terminal.trucks.values(), *self._left_short.values():
@@ -35,11 +37,27 @@ class Discrepancies:
                 short[truck.id] += sum(truck.short.values())
         for source, count in (+short).items():
             text = f"{self._name(source)} is {units(count)} short. Scan what turns up, or tell the shipper"
-            yield Alert("freight_short", source or "floor", text)
+            yield from self._until_noted("freight_short", source or "floor", text)
         over = Counter(one.inbound for one in self._over.values() if self._is_recent(one.inbound, one.since))
         for source, count in over.items():
             text = f"{self._name(source)} had {units(count)} that no manifest lists. Tell the shipper"
-            yield Alert("freight_over", source or "floor", text)
+            yield from self._until_noted("freight_over", source or "floor", text)
+        yield from self._astray()
+
+    def _until_noted(self, kind: AlertKind, subject: str, text: str) -> Iterator[Alert]:
+        if (noted := self._terminal.noted_alerts.get(f"{kind}\t{subject}")) is None or noted.text != text:
+            told = remedy("The shipper is told", "alert.noted", kind=kind, subject=subject, text=text)
+            yield Alert(kind, subject, text, told)
+
+    def _astray(self) -> Iterator[Alert]:
+        texts: dict[str, list[str]] = {}
+        for pallet in self._terminal.strays():
+            if trail := pallet.trail:
+                text = f"{pallet.name} was {last_seen(trail, self._terminal.doors)}"
+                texts.setdefault(trail["forklift"], []).append(text)
+        for forklift, told in texts.items():
+            text = f"{'; '.join(told[:MOST_NAMED])}. Scan it, or open this alert on the board to say where it is"
+            yield Alert("pallet_astray", forklift, text)
 
     def _name(self, source: str | None) -> str:
         return self._terminal.name_of(source) if source else "the floor"

@@ -13,6 +13,8 @@ from dockd.daemon.terminal.handlers.clock import overdue, release_unanswered
 from dockd.daemon.terminal.state import Terminal, Truck
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 
+_CHANGE_OR_CANCEL = "Give it a new time under Change details, or press Cancel truck"
+
 
 class Lookout:
     """Keep one for as long as its terminal lives."""
@@ -23,14 +25,19 @@ class Lookout:
         self._stopwatch = Stopwatch(terminal)
         self._takers: dict[str, list[Truck]] = {}
         """By destination: the trucks that could still load it."""
+        self._means: object = None
+        """What a supervisor can put to a cut-off: drivers, tractors and urgent trucks."""
 
     def alerts(self, outlook: Outlook) -> list[Alert]:
         """The most urgent first. Also gives notice of each that is new."""
-        self._outlook, self._takers = outlook, {}
+        self._outlook, self._takers, urgent = outlook, {}, 0
         for truck in self._terminal.trucks.values():
+            urgent += truck.urgent
             if truck.places < truck.capacity and not (truck.cut_off or truck.filled or truck.leaving):
                 for stop in truck.open_stops:
                     self._takers.setdefault(stop, []).append(truck)
+        crew = sum(forklift.status == "online" for forklift in self._terminal.forklifts.values())
+        self._means = crew, self._terminal.tractors, urgent
         return self._calm.show(self._raised())
 
     def _raised(self) -> Iterator[Alert | Foreseen]:
@@ -54,7 +61,8 @@ class Lookout:
         for forklift in terminal.forklifts.values():
             if forklift.status == "silent":
                 text = f"{forklift.id} did not report its task in time, and gets no more. Find the driver"
-                yield Alert("forklift_silent", forklift.id, text)
+                off = remedy("Take off work", "forklift.status", forklift=forklift.id, status="offline")
+                yield Alert("forklift_silent", forklift.id, text, off)
             elif forklift.task is None and (pallet := terminal.on_forks(forklift.id)):
                 if any(until > terminal.now for until in forklift.refused.values()):
                     why = "its driver has refused where it should go. Have it looked at, and hold it if it is damaged"
@@ -69,6 +77,7 @@ class Lookout:
         for name, count in outlook.short.items():
             if self._cut_off_terms(name):
                 text = f"{terminal.name_of(name)} is expected to be {units(count)} short at its cut-off"
+                text += ". Press How many? to see what another driver would do"
                 yield Foreseen(Alert("cut_off_at_risk", name, text), partial(self._cut_off_terms, name))
         if outlook.obstacle and outlook.obstacle[0] == "floor":
             yield Foreseen(Alert("floor_full", *outlook.obstacle), self._floor_terms)
@@ -77,18 +86,22 @@ class Lookout:
             for truck in takers:
                 if _lacks_eta(truck):
                     text = f"{truck.name} has no ETA, so the plan cannot count on it and its freight is staged"
-                    alert = Alert("truck_without_eta", truck.id, f"{text}; give it an ETA, or check it in")
+                    alert = Alert(
+                        "truck_without_eta",
+                        truck.id,
+                        f"{text}. Give it one under Change details, or press It has arrived",
+                    )
                     yield Foreseen(alert, partial(self._eta_terms, truck.id))
             last = terminal.shift.closed and not outlook.awaits
             if not takers or (last and not any(truck.id in outlook.stalled for truck in takers)):
-                text = f"{units(count)} for {name} {'has' if count == 1 else 'have'} no truck. Check one in"
+                text = f"{units(count)} for {name} {'has' if count == 1 else 'have'} no truck. Press Check in outbound"
                 yield Foreseen(Alert("no_truck_for_freight", name, text), partial(self._freight_terms, name))
         for name, count in outlook.aged.items():
             text = f"on the floor for more than {duration(terminal.config.floor_limit_s)}: {units(count)} for {name}. "
             text += (
                 "It is loaded first once a truck at a door can take it"
                 if name in self._takers
-                else "Check in a truck for it"
+                else "Press Check in outbound"
             )
             yield Alert("freight_aged", name, text)
 
@@ -96,7 +109,7 @@ class Lookout:
         truck = self._terminal.trucks.get(name)
         if truck is None or truck.cut_off or truck.leaving or truck.places >= truck.capacity:
             return None
-        return truck.depart_by, truck.least_load, truck.held
+        return truck.depart_by, truck.least_load, truck.held, self._means
 
     def _eta_terms(self, name: str) -> object:
         return name in self._terminal.trucks and _lacks_eta(self._terminal.trucks[name])
@@ -119,23 +132,23 @@ def _lacks_eta(truck: Truck) -> bool:
 def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     name, longest = truck.id, terminal.config.max_wait_s
     if overdue(terminal, truck):
-        text = f"{truck.name} is overdue, and the plan no longer waits for it. Give it a new ETA, or cancel it"
+        text = f"{truck.name} is overdue, and the plan no longer waits for it. {_CHANGE_OR_CANCEL}"
         yield Alert("truck_overdue", name, text)
     if truck.cut_off and not truck.leaving:
         text = f"the cut-off for {truck.name} has passed"
-        yield Alert("cut_off_missed", name, text if truck.door else f"{text}. Give it a later one, or cancel it")
+        yield Alert("cut_off_missed", name, text if truck.door else f"{text}. {_CHANGE_OR_CANCEL}")
     if truck.retry_at is not None and not (truck.pulled_from or truck.lost):
         again = remedy("Call it again", "truck.arrived", truck=name)
         yield Alert("call_unanswered", name, f"{truck.name} did not answer its call. Find the driver", again)
     if release_unanswered(terminal, truck):
-        text = f"{truck.name} was told to leave door {truck.door} and is still there. Have it moved, or report it gone"
-        yield Alert("release_unanswered", name, text)
+        text = f"{truck.name} was told to leave door {truck.door} and is still there. Have it moved"
+        moved = ("Confirm pulled", "truck.undocked") if truck.parked else ("Confirm departed", "truck.departed")
+        yield Alert("release_unanswered", name, text, remedy(*moved, truck=name))
     if truck.status == "yard" and longest is not None and terminal.now - (truck.arrived_at or 0) > longest:
         yield Alert("long_wait", name, f"{truck.name} has waited more than {longest / 60:g} minutes")
     if truck.direction is None:
-        yield Alert(
-            "truck_undescribed", name, f"{truck.name} is at door {truck.door} and has not been checked in. Check it in"
-        )
+        text = f"{truck.name} is at door {truck.door} and has not been checked in"
+        yield Alert("truck_undescribed", name, f"{text}. Press Check in as inbound, or as outbound")
     if truck.status == "docked" and terminal.doors[str(truck.door)].blocked:
         text = f"{truck.name} cannot be worked: door {truck.door} is blocked. Unblock it, or move the truck"
         unblock = remedy(f"Unblock {truck.door}", "door.status", door=truck.door, status="available")

@@ -33,9 +33,15 @@ def _split(terminal: Terminal, outlook: Outlook) -> Iterator[Alert | Foreseen]:
             )
     known = {(split.shipment, split.destination) for split in splits}
     for number, destination in outlook.oversize:
-        if (number, destination) not in known and _unsettled(terminal, number, destination):
+        pallets = _unsettled(terminal, number, destination)
+        if (number, destination) not in known and pallets and outlook.unfit.keys().isdisjoint(p.id for p in pallets):
             text = f"bill {number} for {destination} can go on no one trailer, so it goes in parts"
-            alert = Alert("shipment_oversize", number, f"{text}. Check its figures", _agree(number, destination))
+            alert = Alert(
+                "shipment_oversize",
+                number,
+                f"{text}. If that is wrong, press Correct its figures",
+                _agree(number, destination),
+            )
             yield Foreseen(alert, partial(_terms, terminal, number, destination))
 
 
@@ -90,7 +96,9 @@ def _unfit(terminal: Terminal, outlook: Outlook) -> Iterator[Alert]:
         }.get(rule, f"it has {(pallet.amounts or {}).get(rule, 0):g} {rule}")
         like = f", or {units(len(others))} like it" if others else ""
         text = f"no trailer for {pallet.destination} can take {pallet.name}{like}: {why}"
-        yield Alert("freight_unfit", subject, f"{text}. Correct that, check in a trailer that can, or hold it")
+        yield Alert(
+            "freight_unfit", subject, f"{text}. Press Correct its figures or Hold, or check in a trailer that can"
+        )
 
 
 def _clashes(terminal: Terminal) -> Iterator[Alert]:

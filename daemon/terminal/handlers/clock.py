@@ -7,7 +7,7 @@ from dockd.daemon.terminal.handlers import yard
 from dockd.daemon.terminal.handlers.doors import retire, withdraw_call
 from dockd.daemon.terminal.handlers.tasks import withdraw, withdraw_impossible
 from dockd.daemon.terminal.state import Task, Terminal, Truck
-from dockd.daemon.terminal.whereabouts import set_down
+from dockd.daemon.terminal.whereabouts import set_down, trail_of
 
 DAY_S = 86_400
 DONE_KEPT = 2000
@@ -34,6 +34,9 @@ def hear_time(terminal: Terminal, time: float) -> None:
             terminal.pallets.edit(pallet, since=time)
         for move in list(terminal.moves):
             terminal.moves.edit(move, issued_at=time)
+        for table in terminal.hand_over, terminal.noted_alerts:
+            for id_ in list(table):
+                table.edit(id_, at=time)
         for memo in list(terminal.import_memos.values()):
             terminal.import_memos.edit(memo.id, until=memo.until + time)
     terminal.edit_shift(now=time)
@@ -67,9 +70,10 @@ def expire(terminal: Terminal) -> None:
     now, config = terminal.now, terminal.config
     for task in terminal.task_deadlines.reached(now):
         if task.id in terminal.tasks and now > terminal.expected_end(task) + config.timeouts.task_s:
+            trail = trail_of(terminal, task.forklift)
             withdraw(terminal, task, "its forklift is silent")
             terminal.forklifts.edit(task.forklift, status="silent")
-            if set_down(terminal, task.forklift):
+            if set_down(terminal, task.forklift, trail):
                 withdraw_impossible(terminal)
     yard.expire(terminal)
     for id_ in [truck.id for truck in terminal.truck_deadlines.reached(now)]:
@@ -123,6 +127,8 @@ def forget(terminal: Terminal) -> None:
             terminal.forklifts.drop(forklift.id)
     for move in [move for move in terminal.moves.values() if move.status != "open" and move.issued_at < day_ago]:
         terminal.moves.drop(move.id)
+    for noted in [noted for noted in terminal.noted_alerts.values() if noted.at < day_ago]:
+        terminal.noted_alerts.drop(noted.id)
     for driver in list(terminal.tractor_drivers.values()):
         if driver.status != "online" and driver.since < retained:
             terminal.tractor_drivers.drop(driver.id)

@@ -1,15 +1,19 @@
 """Corrections to what is recorded of freight: how much there is, and where it goes."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 from dockd.daemon.terminal import events, whereabouts
 from dockd.daemon.terminal.events import Rejected
 from dockd.daemon.terminal.handlers import skids, tasks
 from dockd.daemon.terminal.handlers.details import with_stops
 from dockd.daemon.terminal.handlers.doors import withdraw_call
+from dockd.daemon.terminal.handlers.manifests import spaces_of
 from dockd.daemon.terminal.handlers.trucks import known_truck, visit_of_trailer
 from dockd.daemon.terminal.labels import known_freight
 from dockd.daemon.terminal.state import Pallet, Terminal, Truck
+from dockd.solvers.amounts import spread
 from dockd.solvers.problem import MAX_UNITS
 
 _WHY = "its freight has another destination"
@@ -46,6 +50,33 @@ def recount(terminal: Terminal, event: events.FreightCorrected) -> None:
         t for t in terminal.tasks.values() if t.op == "store" or (t.destination == destination and not t.inbound)
     )
     tasks.withdraw_impossible(terminal, None if truck else on_floor)
+
+
+def remeasure(terminal: Terminal, event: events.PalletCorrected) -> None:
+    found = known_freight(terminal, event.pallet)
+    bill = found if isinstance(found, list) else [found]
+    pallets = [one for one in bill if event.skid in (None, one.skid) and event.destination in (None, one.destination)]
+    if not pallets:
+        raise Rejected(f"{event.pallet[:60]!r} has no such pallet", "unknown_pallet")
+    figures: dict[str, Sequence[Any]] = {}
+    if event.weight_kg is not None:
+        figures["weight_kg"] = spread(event.weight_kg, len(pallets))
+    if event.space is not None:
+        figures["space"] = [None if space == 1 else space for space in spaces_of("space", event.space, len(pallets))]
+    if event.classes is not None:
+        figures["classes"] = [event.classes or None] * len(pallets)
+    if not figures:
+        raise Rejected("give a `weight_kg`, `space` or `classes`", "invalid")
+    for number, pallet in enumerate(pallets):
+        changes = {name: values[number] for name, values in figures.items()}
+        whereabouts.remeasure(terminal, pallet, **changes)
+        terminal.notice("pallet.corrected", pallet=pallet.id, **changes)
+    for id_ in sorted({str(pallet.holder) for pallet in pallets if pallet.where == "outbound"}):
+        truck = terminal.trucks.get(id_) or terminal.visits[id_]
+        if refusal := terminal.config.refusal(truck, terminal.cargo(truck)):
+            advice = "it has left" if truck.gone else "take the freight off, and scan it as found"
+            raise Rejected(f"truck {truck.name!r} would {refusal.detail}; {advice}")
+    tasks.withdraw_impossible(terminal)
 
 
 def redirect(terminal: Terminal, event: events.FreightRedirected) -> None:

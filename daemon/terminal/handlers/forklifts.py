@@ -20,10 +20,11 @@ def set_status(terminal: Terminal, event: events.ForkliftStatus) -> None:
             forklift.id, status="online", since=terminal.now, device=event.device or forklift.device
         )
         return
+    trail = whereabouts.trail_of(terminal, forklift.id)
     if forklift.task is not None:
         tasks.withdraw(terminal, terminal.tasks[forklift.task], "its forklift went offline")
     terminal.forklifts.edit(forklift.id, status="offline", since=terminal.now, device=None, strips=None)
-    if whereabouts.set_down(terminal, forklift.id):
+    if whereabouts.set_down(terminal, forklift.id, trail):
         tasks.withdraw_impossible(terminal)
 
 

@@ -7,10 +7,10 @@ from itertools import count
 from typing import Any
 
 from dockd.daemon.terminal import bills, whereabouts
-from dockd.daemon.terminal.events import PalletDetails, Rejected, ShipmentDetails, TruckDetails
+from dockd.daemon.terminal.events import LEAST_SPACE, MOST_SPACE, PalletDetails, Rejected, ShipmentDetails, TruckDetails
 from dockd.daemon.terminal.labels import listed_id
 from dockd.daemon.terminal.state import SKID, Pallet, Terminal, Truck
-from dockd.solvers.amounts import PARTS, spread
+from dockd.solvers.amounts import spread
 
 Line = tuple[str, str, dict[str, Any]]
 """A listed pallet's id, its ship-to name, and its other fields."""
@@ -24,6 +24,14 @@ def require_known_amounts(terminal: Terminal, place: str, names: Iterable[str] |
         if name not in (known := terminal.config.amounts):
             has = f"only {', '.join(map(repr, known))}" if known else "none"
             raise Rejected(f"{place}: {name!r} is not among the terminal's `amounts`; it has {has}", "invalid")
+
+
+def spaces_of(place: str, space: float, pallets: int) -> list[float]:
+    """A bill's places as those of each of its pallets."""
+    if not LEAST_SPACE <= round(space / pallets, 6) <= MOST_SPACE:
+        fault = "little" if space < pallets else "much"
+        raise Rejected(f"{place}: is too {fault} for {pallets} pallet{'s' * (pallets > 1)}", "invalid")
+    return spread(space, pallets)
 
 
 def lists_what_is_aboard(terminal: Terminal, truck: Truck, event: TruckDetails) -> bool:
@@ -107,9 +115,8 @@ def _skids(terminal: Terminal, truck: Truck, bills: Sequence[ShipmentDetails]) -
     numbers = {number: iter(_skid_numbers(terminal, truck, number, size)) for number, size in sizes.items()}
     for place, bill in enumerate(bills):
         require_known_amounts(terminal, f"shipments[{place}].amounts", bill.amounts)
-        if bill.space is not None and bill.space * PARTS < bill.pallets:
-            raise Rejected(f"shipments[{place}].space: is too little for {bill.pallets} pallets", "invalid")
-        weights, spaces = spread(bill.weight_kg or 0, bill.pallets), spread(bill.space or bill.pallets, bill.pallets)
+        weights = spread(bill.weight_kg or 0, bill.pallets)
+        spaces = spaces_of(f"shipments[{place}].space", bill.space or bill.pallets, bill.pallets)
         further = {name: spread(amount, bill.pallets) for name, amount in (bill.amounts or {}).items()}
         for at in range(bill.pallets):
             skid, amounts = next(numbers[bill.id]), {name: shares[at] for name, shares in further.items()}
