@@ -16,6 +16,7 @@ from dockd.daemon.planning.forecast import Forecast
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.service.publisher import encode
 from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.shift_starts import shifts_since
 from dockd.daemon.terminal.state import Forklift, Task, Truck
 from dockd.solvers.clocked.dispatcher.decisions import Stay
 
@@ -138,6 +139,7 @@ def _copy(engine: Engine) -> tuple[Body, dict[str, Mapping[str, object]], Foreca
     terminal, shift, plan = engine.terminal, engine.terminal.shift, engine.forecast
     stocked = (+terminal.in_lanes).items()
     held = Counter((one.destination, one.holder if one.where == "inbound" else None) for one in terminal.held())
+    last = terminal.hand_over.get("")
     parts = {
         "now": round(shift.now),
         "paused": shift.paused,
@@ -152,6 +154,7 @@ def _copy(engine: Engine) -> tuple[Body, dict[str, Mapping[str, object]], Foreca
             (one.id, one.status, one.move and terminal.moves[one.move].door)
             for one in terminal.tractor_drivers.values()
         ],
+        "handed_over": last and {"at": last.at, "note": last.note, "shift": shifts_since(terminal, last.ended)},
         "held": [(*lot, units) for lot, units in held.items()],
     }
     records: dict[str, Mapping[str, object]] = {

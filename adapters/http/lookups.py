@@ -31,6 +31,7 @@ _DETAILS: dict[str, Callable[[Terminal, str], Body | None]] = {
     "forklift": details.of_forklift,
     "lane": details.of_lane,
     "destination": details.of_destination,
+    "strays": details.of_strays,
     "reports": details.of_reports,
 }
 _OWN_POLICY = re.compile(r'<meta http-equiv="Content-Security-Policy"[^>]*>')

@@ -11,7 +11,12 @@ from aiohttp import web
 from dockd.adapters.http.guard import ASK_FOR_LOGIN, LOGINS, refusal
 from dockd.adapters.http.logins import GUESS_WINDOW_S, LOGIN_S, Guesses
 
-_PAGES = {"/": "board/board.html", "/handheld": "handheld/handheld.html", "/yard": "yard/yard.html"}
+_PAGES = {
+    "/": "board/board.html",
+    "/handheld": "handheld/handheld.html",
+    "/yard": "yard/yard.html",
+    "/handover": "board/handover.html",
+}
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 log = structlog.get_logger()

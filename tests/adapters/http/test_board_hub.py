@@ -107,7 +107,10 @@ async def test_a_hub_is_worked_by_keyboard(open_dock, visit):
     keys, focused = page.keyboard, page.locator(":focus")
     await expect(page.locator("#waiting .confirm:enabled")).to_have_count(2)
     await page.get_by_role("link", name="Yard").focus()
-    for key in "Tab", "Tab", "Tab", "ArrowRight", "ArrowRight":
+    for link in "How many?", "no limit set", "Over, short, held":
+        await keys.press("Tab")
+        await expect(focused).to_have_text(link)
+    for key in "Tab", "ArrowRight", "ArrowRight":
         await keys.press(key)
     await expect(focused).to_have_accessible_name("Door I3, Free")
     await keys.press("Enter")

@@ -11,6 +11,7 @@ const MOST_ALERTS = 150;
 const GRAVE = [
   ...["left_uncalled", "clock_stepped", "no_forklifts", "floor_full", "no_plan", "work_stalled", "freight_refused"],
   ...["forklift_stuck", "cut_off_missed", "cut_off_at_risk", "no_tractors", "trailer_missing", "lane_clash"],
+  "pallet_astray",
 ];
 /** What a click opens. Any other kind goes by what has its subject's name. */
 const ABOUT = {
@@ -27,6 +28,7 @@ const ABOUT = {
   shipment_oversize: "bill",
   shipment_waiting: "bill",
   freight_unfit: "freight",
+  pallet_astray: "strays",
   lane_clash: "lane",
   tractor_silent: "tractors",
   no_tractors: "tractors",

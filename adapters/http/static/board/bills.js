@@ -3,7 +3,7 @@
 import { button, confirm, field, form, lookedUp, open, send } from "./dialog.js";
 import { h } from "../common/dom.js";
 import { UNITS } from "./fields.js";
-import { holdBill, redirect } from "./freight-forms.js";
+import { correctFigures, holdBill, redirect } from "./freight-forms.js";
 import { history, palletDetail, palletTable } from "./freight.js";
 import { get } from "../common/link.js";
 import { facts, inUnit, section } from "./tables.js";
@@ -36,7 +36,8 @@ function about(number, part) {
   );
 }
 
-function actions(number, { destination, may_split: maySplit, units, pallets }) {
+function actions(number, { destination, may_split: maySplit, units, pallets, weight_kg, places }) {
+  const figures = { weight_kg, space: places, classes: [...new Set(pallets.flatMap((one) => one.classes ?? []))] };
   const which = { pallet: number, destination };
   const waiting = pallets.filter((pallet) => pallet.waiting);
   const [held, standing] = [waiting.filter((one) => one.held), waiting.filter((one) => one.where !== "forks")];
@@ -50,6 +51,7 @@ function actions(number, { destination, may_split: maySplit, units, pallets }) {
     maySplit && button("Keep it together", () => send(split)),
     !maySplit && units > 1 && waiting.length > 0 && button("Let it travel in parts", asksToSplit),
     waiting.length === units && button("Change its destination", () => redirect(which)),
+    button("Correct its figures", () => correctFigures(`bill ${number}`, which, figures)),
     standing.length > 0 && button("Some are missing", () => missing(number, standing.length)),
   );
 }

@@ -13,10 +13,12 @@ import { keepingFocus, takeKeys } from "./keys.js";
 import { Link, logOut } from "../common/link.js";
 import { drawLoads } from "./loads.js";
 import { drawMap } from "./map.js";
+import { remembered } from "../common/memory.js";
 import { drawFigures, drawFloor, drawForklifts, drawYard } from "./panels.js";
 import { doorDetail, forkliftDetail, laneDetail } from "./places.js";
 import { takeSearches } from "./search.js";
-import { lastLoads, tractors } from "./shift.js";
+import { handOver, lastLoads, tractors } from "./shift.js";
+import { strays } from "./strays.js";
 import { board, merge } from "./terminal.js";
 import { drawTimeline } from "./timeline.js";
 import { truckDetail } from "./truck-detail.js";
@@ -26,6 +28,8 @@ import { count, day, sentence, timeOfDay } from "../common/words.js";
 /** A small terminal shows all of these, and a hub the chosen one. */
 const LISTS = { yard: drawYard, floor: drawFloor, forklifts: drawForklifts };
 let chosen = "yard";
+const HAND_OVER_SHOWN_S = 2 * 3600;
+const handOverRead = remembered("localStorage", "hand-over-read", null);
 
 Object.assign(details, {
   truck: truckDetail,
@@ -37,6 +41,7 @@ Object.assign(details, {
   bill: billDetail,
   freight: freightDetail,
   exceptions,
+  strays,
   tractors,
 });
 
@@ -72,6 +77,7 @@ function drawHeader() {
       board.closed
         ? sender("plain", offer("More is coming", { type: "shift.reopened" }))
         : opener("plain", lastLoads, null, "Last loads…"),
+      opener("plain", handOver, null, "Hand over…"),
     ],
     h("a", { href: "report", target: "_blank" }, "Report"),
     h("a", { href: "handheld" }, "Handheld"),
@@ -96,6 +102,19 @@ function drawLists() {
   }
 }
 
+function handedOver() {
+  const { handed_over: last, now } = board;
+  const stamp = JSON.stringify([last?.at, last?.note]);
+  if (!board.supervising || !last || now > last.at + HAND_OVER_SHOWN_S || handOverRead.get() === stamp) return null;
+  const dismiss = () => {
+    handOverRead.set(stamp);
+    redraw();
+  };
+  const page = h("a", { href: "handover", target: "_blank" }, "See what is open");
+  const text = `Handed over at ${timeOfDay(last.at)}. `;
+  return h("p.banner.inbound", { "data-key": "handed over" }, text, page, h("button", { onclick: dismiss }, "OK"));
+}
+
 function banners() {
   const { outbox, refusal } = controls;
   const kept = outbox.events.length;
@@ -107,16 +126,17 @@ function banners() {
   return [
     trouble && h("p.banner.warn", `${trouble}. The board is not live. `, kept > 0 && `${count(kept, "action")} kept.`),
     !trouble && board.fault && h("p.banner.warn", `Only these pages are working: ${board.fault}`),
+    handedOver(),
     refusal &&
       h("p.banner.bad", { "data-key": "no" }, `Not taken: ${refusal}`, h("button", { onclick: dismiss }, "OK")),
   ];
 }
 
 function render() {
+  board.supervising = link.login.role === "supervisor";
   draw($("banners"), banners());
   $("board").classList.toggle("stale", Boolean(link.trouble));
   if (!link.view) return;
-  board.supervising = link.login.role === "supervisor";
   const title = `${board.alerts.length ? `(${board.alerts.length}) ` : ""}${board.terminal} · dockd`;
   if (document.title !== title) document.title = title;
   document.body.classList.toggle("hub", board.hub);

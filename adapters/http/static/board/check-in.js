@@ -13,7 +13,7 @@ const OWN = {
   inbound: "Our own trailer: it may be loaded again where it stands",
   outbound: "Any of our own trailers will do",
 };
-const WHICH_TRUCK = "A new id, or an expected truck";
+const WHICH_TRUCK = "Its number is enough for one that is expected";
 const STOWAGES = {
   open: "Open: any pallet can be reached",
   unknown: "From the tail, in an unknown order",
@@ -31,19 +31,16 @@ export function checkIn({ direction, id }) {
     known ? "Save" : "Check in",
     (data) => {
       try {
-        send(known?.direction ? changes(known, data) : arrival(direction, data));
+        send(known?.direction ? changes(known, data) : arrival(direction, id, data));
       } catch (error) {
         refuse(error.message);
       }
     },
     h(
       "div.fields",
-      field(
-        "Truck",
-        { ...ID, name: "truck", value: id, list: "expected", required: true, readonly: Boolean(known) },
-        note,
-      ),
-      field("Trailer", { ...ID, name: "trailer", value: truck.trailer }, hint("Optional")),
+      field("Trailer", { ...ID, name: "trailer", value: truck.trailer, list: "expected" }, note),
+      !known &&
+        field("Truck", { ...ID, name: "truck", list: "expected" }, hint("Optional: your own id for this visit")),
     ),
     direction === "outbound" && stops(serves(truck)),
     h(
@@ -55,16 +52,15 @@ export function checkIn({ direction, id }) {
     manifest && manifest.fields,
     tick(OWN[direction], "own_trailer", truck.own_trailer),
     destinations(),
-    datalist(
-      "expected",
-      expected.flatMap((one) => [one.id, one.trailer ?? one.id]),
-    ),
+    datalist("expected", expected.map(name)),
   );
   const mind = (input) => {
-    const meant = !known && truckMeant(body.elements.truck.value.trim(), direction);
+    const { truck: typed, trailer } = body.elements;
+    const meant = !known && truckMeant(typed.value.trim() || trailer.value.trim(), direction);
+    trailer.required = !known && !typed.value.trim();
     if (!known) note.textContent = meant ? `${name(meant)}: ${whereabouts(meant)}. ${cargo(meant)}` : WHICH_TRUCK;
     const isNew = !meant?.direction && !known?.direction;
-    mindStops(body, isNew);
+    mindStops(body, isNew || Boolean(known));
     if (manifest) manifest.mind(isNew, input?.target);
   };
   body.addEventListener("input", mind);
@@ -82,18 +78,24 @@ function truckMeant(typed, direction) {
   return board.truck(typed) ?? due[0] ?? alike.find((one) => one.trailer === typed);
 }
 
+/** Nobody reads it. It differs from that of the trailer's last visit, which dockd still knows. */
+const newId = (trailer, direction) => `${trailer.slice(0, 100)}-${Date.now().toString(36)}-${direction.slice(0, -5)}`;
+
 /** A truck that is expected keeps its details, but for those that are typed. */
-function arrival(direction, data) {
-  const typed = data.get("truck").trim();
-  const meant = truckMeant(typed, direction);
+function arrival(direction, id, data) {
+  const [typed, trailer] = ["truck", "trailer"].map((name) => data.get(name)?.trim() ?? "");
+  const found = truckMeant(id || typed || trailer, direction);
+  // A trailer that came in full may be checked in to go out again.
+  const meant = id || typed || [undefined, direction].includes(found?.direction) ? found : undefined;
   if (meant?.direction && meant.status !== "expected") {
     throw new Error(`${name(meant)} is checked in already. ${whereabouts(meant)}.`);
   }
   const details = Object.fromEntries(Object.entries(typedDetails(data)).filter(([, value]) => value !== undefined));
+  if (meant && !id && !typed) delete details.trailer; // it only says which truck is meant
   const side = meant?.direction && !Object.keys(details).length ? meant.direction : direction;
   return {
     type: details.eta ? "truck.announced" : "truck.arrived",
-    truck: meant?.id ?? typed,
+    truck: meant?.id ?? (typed || newId(trailer, direction)),
     direction: side,
     ...details,
   };
@@ -184,10 +186,10 @@ const stops = (given) =>
   );
 
 /** Keeps an empty stop after the last, and requires what an outbound truck cannot do without. */
-function mindStops(body, isNew) {
+function mindStops(body, isNeeded) {
   const stopRows = body.querySelector(".stops");
   if (!stopRows) return;
   const inputs = [...stopRows.querySelectorAll("input")];
   if (inputs.at(-1).value) stopRows.append(stopRow("", inputs.length));
-  inputs[0].required = body.elements.capacity.required = isNew || body.elements.truck.readOnly;
+  inputs[0].required = body.elements.capacity.required = isNeeded;
 }

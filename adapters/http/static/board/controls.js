@@ -4,6 +4,7 @@ import { answered, useOutbox } from "./dialog.js";
 import { drawEach, h } from "../common/dom.js";
 import { remembered } from "../common/memory.js";
 import { Outbox } from "../common/outbox.js";
+import { refusalText } from "./refusals.js";
 import { board } from "./terminal.js";
 
 const BUTTON_SETTLES_MS = 800;
@@ -14,7 +15,7 @@ export const controls = { outbox: null, refusal: null, redraw: null };
 export function startControls(redraw) {
   // Kept through a reload but not past the tab: an order from yesterday must not go out when the board is next opened.
   const outbox = new Outbox(remembered("sessionStorage", "board-outbox", []), redraw, (event, receipt) => {
-    if (!answered(event, receipt) && receipt.status === "rejected") controls.refusal = receipt.reason;
+    if (!answered(event, receipt) && receipt.status === "rejected") controls.refusal = refusalText(receipt);
   });
   useOutbox(outbox);
   Object.assign(controls, { outbox, redraw });

@@ -82,7 +82,10 @@ function chart(advice, title, figure, label) {
   const [least, most] = [figure === "end" ? Math.min(...values) : 0, Math.max(...values)];
   const step = STEPS[figure].find((size) => 4 * size >= most - least) ?? Math.ceil((most - least) / 4);
   const bottom = Math.floor(least / step) * step;
-  const levels = Array.from({ length: Math.max(2, Math.ceil((most - bottom) / step) + 1) }, (_, n) => bottom + n * step);
+  const levels = Array.from(
+    { length: Math.max(2, Math.ceil((most - bottom) / step) + 1) },
+    (_, n) => bottom + n * step,
+  );
   const crews = advice.options.map(({ forklifts }) => forklifts);
   const x = (crew) => LEFT + MARGIN + ((WIDTH - LEFT - 2 * MARGIN) * (crew - crews[0])) / (crews.at(-1) - crews[0]);
   const y = (value) => MARGIN / 2 + (HEIGHT - 2 * MARGIN) * (1 - (value - bottom) / (levels.at(-1) - bottom));
@@ -124,7 +127,13 @@ function inDanger({ forklifts, in_danger: dangers }) {
   const row = ([id, units, chance]) => {
     const truck = board.truck(id);
     const share = `${Math.round(100 * chance)}%`;
-    return [detailLink("truck", id, name(truck)), serves(truck).join(", "), clock(truck.depart_by), pallets(units), share];
+    return [
+      detailLink("truck", id, name(truck)),
+      serves(truck).join(", "),
+      clock(truck.depart_by),
+      pallets(units),
+      share,
+    ];
   };
   const rows = dangers.filter(([id]) => board.truck(id)?.depart_by).map(row);
   return section(

@@ -2,6 +2,7 @@
 
 import { $, draw, h } from "../common/dom.js";
 import { get, getSlowly } from "../common/link.js";
+import { refusalText } from "./refusals.js";
 import { sentence } from "../common/words.js";
 
 const SETTLES_MS = 400;
@@ -33,7 +34,7 @@ export function open(title, ...body) {
     h("p", { id: "outcome", role: "alert" }),
   );
   if (!dialog.open) dialog.showModal();
-  (dialog.querySelector("input:not([readonly])") ?? dialog.querySelector("button")).focus();
+  (dialog.querySelector("input:not([readonly]), textarea.note") ?? dialog.querySelector("button")).focus();
 }
 
 export const retitle = (title) => ($("dialog-title").textContent = title);
@@ -78,7 +79,7 @@ export function send(event) {
 /** Whether the dialog was waiting for this receipt. */
 export function answered(event, receipt) {
   if (event.id !== awaited || !$("dialog").open) return false;
-  if (receipt.status === "rejected") refuse(sentence(receipt.reason));
+  if (receipt.status === "rejected") refuse(refusalText(receipt));
   else $("dialog").close();
   return true;
 }

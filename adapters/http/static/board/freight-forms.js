@@ -1,11 +1,11 @@
 // What a supervisor can do to freight: count it, hold it, and send it to another destination.
 
-import { field, form, hint, open, send } from "./dialog.js";
+import { field, form, hint, open, refuse, send } from "./dialog.js";
 import { h } from "../common/dom.js";
-import { datalist, destinations, ID, tick, UNITS } from "./fields.js";
+import { AMOUNT, datalist, destinations, ID, tick, UNITS } from "./fields.js";
 import { board } from "./terminal.js";
 import { nameOf, serves } from "./trucks.js";
-import { palletName } from "../common/words.js";
+import { fromKg, palletName, toKg } from "../common/words.js";
 
 const REASONS = ["damaged", "waiting for papers", "customs", "refused"];
 
@@ -56,6 +56,32 @@ export function correct({ id, destination }) {
       destinations(),
     ),
   );
+}
+
+/** Only what is changed is sent: a bill's pallets may differ in the rest. */
+export function correctFigures(what, which, { weight_kg: kg, space, classes }) {
+  const shown = {
+    weight: String(kg ? fromKg(kg, board.weight_unit) : ""),
+    space: String(space),
+    classes: classes.join(", "),
+  };
+  const submitted = (data) => {
+    const changed = (name, read) => (data.get(name) === shown[name] ? undefined : read(data.get(name)));
+    const figures = {
+      weight_kg: changed("weight", (text) => toKg(Number(text), board.weight_unit)),
+      space: changed("space", Number),
+      classes: changed("classes", (text) => text.split(/[,;]/).flatMap((name) => name.trim() || [])),
+    };
+    if (Object.values(figures).every((value) => value === undefined)) refuse("Nothing is changed.");
+    else send({ type: "pallet.corrected", ...which, ...figures });
+  };
+  const fields = h(
+    "div.fields",
+    field(`Weight (${board.weight_unit})`, { ...AMOUNT, name: "weight", value: shown.weight }, hint("In all")),
+    field("Places", { ...AMOUNT, min: 0.01, name: "space", value: shown.space, required: true }, hint("In all")),
+    field("Classes", { name: "classes", value: shown.classes, maxlength: 200 }, hint("Such as 3, food")),
+  );
+  open(`Correct ${what}`, form("Correct", submitted, fields));
 }
 
 export function holdPallet({ pallet: label, skid } = {}) {

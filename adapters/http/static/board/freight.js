@@ -3,7 +3,8 @@
 import { detailLink } from "./details.js";
 import { button, confirm, lookedUp, open, send } from "./dialog.js";
 import { h } from "../common/dom.js";
-import { correct, holdCount, holdPallet, liftHold, redirect } from "./freight-forms.js";
+import { correct, correctFigures, holdCount, holdPallet, liftHold, redirect } from "./freight-forms.js";
+import { settling } from "./strays.js";
 import { facts, inUnit, section, table } from "./tables.js";
 import { board } from "./terminal.js";
 import { name, progress, serves, whereabouts } from "./trucks.js";
@@ -41,11 +42,13 @@ export function palletDetail(id) {
 function aboutPallet(pallet) {
   const { label, skid, where, held, waiting } = pallet;
   const which = { pallet: label, skid };
+  const figures = { weight_kg: pallet.weight_kg, space: pallet.space ?? 1, classes: pallet.classes ?? [] };
   const missing = { type: "pallet.missing", ...which };
   const asksMissing = () =>
     confirm(`Is ${palletName(pallet)} missing?`, "It is short until it is scanned.", "It is missing", missing);
   return [
     h("p", h("b", `${sentence(pallet.place)}. `), held && h("span.tag.warn", `held: ${held}`)),
+    pallet.trail && settling(pallet),
     facts(
       ["For", detailLink("destination", pallet.destination)],
       ["Bill", detailLink("bill", pallet.shipment)],
@@ -61,12 +64,14 @@ function aboutPallet(pallet) {
       ["Over", pallet.unlisted === "over" && "no manifest lists it"],
     ),
     board.supervising &&
-      waiting &&
       h(
         "div.choices",
-        held ? heldActions([pallet]) : label && button("Hold", () => holdPallet(which)),
-        label && button("Change its destination", () => redirect({ ...which, destination: pallet.destination })),
-        label && where !== "forks" && button("It is missing", asksMissing),
+        waiting && [
+          held ? heldActions([pallet]) : label && button("Hold", () => holdPallet(which)),
+          label && button("Change its destination", () => redirect({ ...which, destination: pallet.destination })),
+          label && where !== "forks" && !pallet.trail && button("It is missing", asksMissing),
+        ],
+        label && button("Correct its figures", () => correctFigures(palletName(pallet), which, figures)),
       ),
     movesDone("Its last move", pallet.moves),
   ];

@@ -32,7 +32,7 @@ function waiting() {
 }
 
 /** Loads for one destination share its freight: each takes the nearest that it has room for, and the last the rest. */
-function loads() {
+export function loads() {
   const due = (truck) => truck.depart_by ?? Number.MAX_VALUE;
   const near = (truck) => NEARNESS.indexOf(truck.status);
   const trucks = [...board.trucks.values()]

@@ -1,4 +1,4 @@
-// What a supervisor says about the whole night: how many tractors there are, and that no more trucks are coming.
+// What a supervisor says about the whole night: its tractors, that no more trucks are coming, and who takes over.
 
 import { detailLink } from "./details.js";
 import { backOr, button, field, form, hint, lookedUp, open, send } from "./dialog.js";
@@ -26,8 +26,19 @@ export function lastLoads() {
   ];
   open(
     "No more inbound trucks are coming?",
-    h("p", "A part load then leaves as soon as no known freight is left for it. You need not press this to go home."),
+    h("p", "A part load then leaves as soon as no known freight is left for it. To go home, press Hand over instead."),
     lookedUp("closing", null, show, choices()),
+  );
+}
+
+export function handOver() {
+  const submitted = (data) => send({ type: "shift.handed_over", note: data.get("note").trim() || undefined });
+  const note = h("textarea.note", { name: "note", rows: 4, maxlength: 2000 });
+  open(
+    "Hand the shift over",
+    h("p", "The report's period ends here, and a new one begins. No trailer is sent away, and the work goes on."),
+    h("div.links", h("a", { href: "handover", target: "_blank" }, "See what is open")),
+    form("Hand over", submitted, h("label", "Note for the next supervisor", note)),
   );
 }
 

@@ -40,7 +40,6 @@ function about(truck, undo) {
       ["Headload", truck.headload_units && count(truck.headload_units, "unit")],
       ["Unloads", stowage !== "open" && STOWAGE[stowage]],
       ["Seal", truck.seal],
-      ["Visit", name(truck) !== truck.id && truck.id],
     ),
     board.supervising && (hasGone(truck) ? afterGoing(truck, undo) : [actions(truck), doorChoice(truck)]),
   ];

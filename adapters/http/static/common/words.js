@@ -6,6 +6,8 @@ export const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 export const count = (number, thing) => `${number} ${thing}${number === 1 ? "" : "s"}`;
 export const percent = (part, whole) => (whole ? `${Math.round((100 * part) / whole)}%` : "–");
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/** A refusal's reason begins with the field that it is about, which means nothing to a person. */
+export const withoutField = (reason) => reason.replace(/^[a-z_]+(\[\d+\])?(\.[a-z_]+)?: (?!is |has |must )/, "");
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 /** A skid's label is its bill's number. */

@@ -6,7 +6,7 @@ import * as commands from "./commands.js";
 import { goal } from "./commands.js";
 import { h } from "../common/dom.js";
 import { ask, askToReload } from "../common/outcomes.js";
-import { classNames, count, palletName, sum, weight } from "../common/words.js";
+import { classNames, count, palletName, sentence, sum, weight } from "../common/words.js";
 
 /** Why a pallet is staged though a trailer for it is at a door. Any other is the name of an amount. */
 const WHY = {
@@ -45,6 +45,7 @@ function palletCard({ view }, pallet, where) {
 function notes(pallet, why) {
   const text = [classNames(pallet?.classes), pallet?.note].filter(Boolean).join(" · ");
   return [
+    pallet?.last_seen && h("p.note.warn.long", sentence(pallet.last_seen)),
     pallet?.held && h("p.note.bad", `Held: ${pallet.held}`),
     text && h("p.note.warn", { class: text.length > 40 && "long" }, text),
     why && h("p.why", `Staged: ${WHY[why] ?? `its trailer is at its limit of ${why}`}`),
