@@ -486,6 +486,8 @@ class Shift:
     """Numbers the pallets that were scanned with no label."""
     tractors: int | None = None
     """As last reported. None: as in the terminal file."""
+    usual_tractors: int | None = None
+    """What the terminal file said then. Once it says otherwise, the file is the later word."""
 
     @property
     def unloaded(self) -> tuple[int, int]:

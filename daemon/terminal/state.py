@@ -128,7 +128,8 @@ class Terminal:
     @property
     def tractors(self) -> int | None:
         """How many yard moves can be under way. None: any number."""
-        return self.config.timing.tractors if self.shift.tractors is None else self.shift.tractors
+        shift, usual = self.shift, self.config.timing.tractors
+        return usual if shift.tractors is None or shift.usual_tractors != usual else shift.tractors
 
     @property
     def swaps_in_one_move(self) -> bool:
@@ -156,6 +157,8 @@ class Terminal:
             settings = StoredSettings(file=self.config.model_dump_json(exclude={"roles", "limits"}, exclude_none=True))
             if settings != self.settings.get(""):
                 self.settings.put(settings)
+                if self.shift.tractors is not None and self.shift.usual_tractors != self.config.timing.tractors:
+                    self.edit_shift(tractors=None, usual_tractors=None)
 
     def notice(self, kind: str, **facts: Any) -> None:
         self.notices.append(Notice(kind, facts))

@@ -182,6 +182,13 @@ def test_a_mistyped_weight_is_corrected_once_its_truck_has_docked():
     check_books(yard.terminal)
 
 
+@pytest.mark.parametrize("figures", [{"weight_kg": 90_000}, {"space": 99}])
+def test_one_skid_that_no_trailer_can_take_is_no_bill_to_split(figures):
+    yard = with_bills(bill("B", 1, **figures), outbound={"max_weight_kg": 20_000})
+    yard.work()
+    assert kinds(yard) & {"freight_unfit", "shipment_oversize"} == {"freight_unfit"}
+
+
 def test_a_class_that_was_forgotten_takes_back_the_task_that_would_break_the_rule():
     yard = with_bills(bill("B", 1, classes=["3"]), bill("C", 1), keep_apart=[["3", "5.1"]], stowage="listed", reach=1)
     yard.finish()

@@ -274,3 +274,23 @@ def test_a_number_whose_freight_for_one_place_has_gone_is_still_the_bill():
     for truck in "T1", "L1":
         dock.send("truck.departed", truck=truck)
     assert (dock.scan("B", destination="A"), dock.scan("B", "F2")) == (skid(3), skid(2))
+
+
+def test_a_label_cannot_be_the_number_on_a_bill_s_skids_while_both_are_here():
+    dock = with_bill(pallets=1)
+    dock.truck("T2", pallets=listed("p1:A"))
+    for freight in (
+        {"pallets": listed("B:A")},
+        {"shipments": [bill("p1", 2)]},
+        {"pallets": listed("C:A"), "shipments": [bill("C", 2)]},
+    ):
+        dock.refused("one label names one thing", "truck.arrived", truck="T3", **freight)
+    dock.truck("T3", pallets=[{"id": "D", "destination": "A", "shipment": "D"}])
+    dock.move("F1", "T1", "L1", skid(1))
+    dock.send("truck.departed", truck="L1")
+    dock.truck("T4", pallets=listed("B:A"))
+
+
+@pytest.mark.parametrize(("pallets", "space", "fault"), [(1, 1001, "too much"), (3, 0.02, "too little")])
+def test_a_skid_s_places_have_the_bounds_of_a_pallet_s(pallets, space, fault):
+    Bare().refused(fault, "truck.arrived", truck="T1", shipments=[bill("B", pallets, space=space)])

@@ -157,6 +157,16 @@ def test_fewer_tractors_take_back_the_calls_that_nobody_has_begun():
     assert dock.terminal.tractors == 2
 
 
+def test_a_number_of_tractors_outlasts_a_restart_and_gives_way_to_a_changed_terminal_file():
+    dock = Bare(timing={"tractors": 2})
+    dock.send("tractors.changed", tractors=1)
+    for in_file, expected in (2, 1), (3, 3), (2, 2):
+        dock.config = Bare(timing={"tractors": in_file}).config
+        dock.restart()
+        assert dock.terminal.tractors == expected
+        dock.terminal.note_settings()
+
+
 @pytest.mark.parametrize("slip", ["truck.held", "door.status"])
 def test_what_keeps_the_old_truck_or_blocks_the_door_takes_the_following_call_back(slip):
     dock = with_drivers("X")

@@ -94,7 +94,8 @@ class Lookout:
                     yield Foreseen(alert, partial(self._eta_terms, truck.id))
             last = terminal.shift.closed and not outlook.awaits
             if not takers or (last and not any(truck.id in outlook.stalled for truck in takers)):
-                text = f"{units(count)} for {name} {'has' if count == 1 else 'have'} no truck. Press Check in outbound"
+                text = f"{units(count)} for {name} {'has' if count == 1 else 'have'} no truck"
+                text += " with room and time, by the plan" * bool(takers) + ". Press Check in outbound"
                 yield Foreseen(Alert("no_truck_for_freight", name, text), partial(self._freight_terms, name))
         for name, count in outlook.aged.items():
             text = f"on the floor for more than {duration(terminal.config.floor_limit_s)}: {units(count)} for {name}. "

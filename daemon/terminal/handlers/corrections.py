@@ -30,7 +30,7 @@ def recount(terminal: Terminal, event: events.FreightCorrected) -> None:
             raise Rejected(f"quantity: the floor would have more than {MAX_UNITS} units, which is the limit")
         whereabouts.recount_floor(terminal, destination, units)
     elif truck is None or truck.direction is None:
-        raise Rejected(f"truck {event.truck!r} is unknown, has gone, or has no details yet")
+        raise Rejected(f"truck {terminal.name_of(event.truck)!r} is unknown, has gone, or has no details yet")
     elif truck.direction == "inbound":
         was = truck.freight.get(destination, 0)
         if sum(truck.freight.values()) - was + units > (most := terminal.config.limits.truck_units):

@@ -83,6 +83,7 @@ def list_pallets(terminal: Terminal, truck: Truck, event: TruckDetails) -> None:
             **fields,
         )
         terminal.pallets.put(pallet)
+    _require_one_meaning(terminal, [*(id_ for id_, _, _ in lines), *(bill.id for bill in event.shipments or ())])
     if +counts != Counter(truck.freight):
         terminal.trucks.edit(truck.id, freight=dict(+counts))
     for number in sorted({str(pallet.shipment) for pallet in before.values() if pallet.skid}):
@@ -98,6 +99,15 @@ def amend(terminal: Terminal, truck: Truck, event: TruckDetails) -> None:
         pallet = terminal.pallets.get(id_)
         if pallet and truck.id in (pallet.inbound, pallet.listed_on) and pallet.where != "outbound":
             terminal.pallets.edit(id_, **fields | {"weight_kg": pallet.weight_kg})
+
+
+def _require_one_meaning(terminal: Terminal, labels: Iterable[str]) -> None:
+    """A scan could not tell a pallet from a skid that carries its label as a bill's number."""
+    for label in labels:
+        skids = (one for one in terminal.shipment(label) if one.skid)
+        if (pallet := terminal.pallets.get(label)) and terminal.is_here(pallet) and any(map(terminal.is_here, skids)):
+            reason = f"{label!r} is both a pallet's label and the number on a bill's skids; one label names one thing"
+            raise Rejected(reason, "label_in_use", pallet=label)
 
 
 def _labelled(terminal: Terminal, event: TruckDetails) -> Iterator[Line]:

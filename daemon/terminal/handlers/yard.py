@@ -11,7 +11,7 @@ Progress = Literal["open", "done", "void"]
 
 
 def count_tractors(terminal: Terminal, event: events.TractorsChanged) -> None:
-    terminal.edit_shift(tractors=event.tractors)
+    terminal.edit_shift(tractors=event.tractors, usual_tractors=terminal.config.timing.tractors)
     terminal.notice("tractors.changed", tractors=terminal.tractors)
     _keep_to_tractors(terminal)
 

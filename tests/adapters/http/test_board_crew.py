@@ -44,6 +44,12 @@ async def test_a_supervisor_asks_how_many_drivers_and_events_go_on_meanwhile(ope
     await crews.nth(2).click()
     await expect(dialog).to_contain_text("Cut-offs in danger with 3 driversNone.")
 
+    await expect(dialog).not_to_contain_text("send nobody home")
+    await dock.tell("truck.arrived", truck="L9", destination="Erie", capacity=60)
+    await page.reload()
+    await press(page, "How many?")
+    await expect(dialog.locator(".unsure")).to_contain_text("room for 140 pallets, and dockd knows of 80")
+
 
 async def test_the_advice_needs_a_login_and_freight(open_dock):
     dock = await open_dock(PASSWORDS)

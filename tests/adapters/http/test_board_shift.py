@@ -52,7 +52,7 @@ async def test_a_hand_over_sends_nothing_away_and_gives_one_page_of_what_is_open
     await expect(sheet.locator("h2")).to_have_text(
         ["Alerts · 1", "Held freight · 1", "Loads to go · 1", "Trailers to strip · 2"]
     )
-    for row in "00:004801Albanydoor O11/95", "5301At I12", "5302Expected at 22:304", "P3leaking":
+    for row in "00:004801Albanydoor O11/95", "5301At door I12", "5302Expected at 22:304", "P3leaking":
         await expect(sheet.locator("tr", has_text=row)).to_be_visible()
     assert len(re.findall(rb"/Type /Page\b", await sheet.pdf())) == 1
     await expect(sheet.get_by_role("link", name="Report")).to_have_attribute("href", "report?shift=1")
@@ -142,3 +142,13 @@ async def test_a_mistyped_weight_is_corrected_in_pounds_from_its_alert(open_dock
     await expect(page.locator("#alert-rows")).not_to_contain_text("it weighs")
     pallet = await dock.state(lambda terminal: terminal.pallets["P2"])
     assert (round(pallet.weight_kg, 1), pallet.classes, pallet.space) == (453.6, ["3", "food"], None)
+
+
+async def test_the_hand_over_of_a_busy_dock_has_every_load_that_is_begun(open_dock, visit):
+    dock = await at_work(open_dock)
+    for number in range(40):
+        load = {"destination": f"Town {number}", "capacity": 9, "depart_by": EVENING + 3600}
+        await dock.tell("truck.arrived", truck=f"L{number}", **load)
+    loads = (await visit(dock, "/handover")).locator("section", has_text="Loads to go")
+    await expect(loads.locator("tr").nth(1)).to_contain_text("4801")
+    await expect(loads).to_contain_text("and 40 not begun")

@@ -5,10 +5,11 @@ import { hint, open, workedOut } from "./dialog.js";
 import { draw, h } from "../common/dom.js";
 import { section, table } from "./tables.js";
 import { board } from "./terminal.js";
-import { name, serves } from "./trucks.js";
-import { count, when } from "../common/words.js";
+import { name, progress, serves } from "./trucks.js";
+import { count, sum, when } from "../common/words.js";
 
 const [WIDTH, HEIGHT, LEFT, MARGIN] = [400, 150, 44, 14];
+const USUAL_FILL = 0.7;
 /** By how many tractors more than there are. */
 const LINES = { "-1": "fewer", 0: "usual", 1: "more" };
 const STEPS = { missed_units: [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000], end: [900, 1800, 3600, 7200, 14400] };
@@ -39,7 +40,7 @@ function show(advice) {
   const anyway = unsaved > 0 && ` About ${count(unsaved, "pallet")} would be missed however many there were.`;
   return [
     h("p.verdict", h("b", verdict), ` You have ${present || "none signed on"}.`, anyway),
-    !board.closed && h("p.unsure.warn", "A truck that is not announced yet adds to the work, and is not counted here."),
+    !board.closed && h("p.unsure.warn", unannounced(advice)),
     choices,
     h(
       "div.charts",
@@ -50,6 +51,16 @@ function show(advice) {
     danger,
     hint(caveats(advice)),
   ];
+}
+
+/** Trailers are booked for the whole night, so much spare room is a sign of freight that is not known yet. */
+function unannounced({ units }) {
+  const loads = [...board.trucks.values()].filter((truck) => truck.direction === "outbound" && !truck.cut_off);
+  const room = Math.floor(sum(loads.map(progress).map(([taken, capacity]) => capacity - taken)));
+  return units >= USUAL_FILL * room
+    ? "A truck that is not announced yet adds to the work, and is not counted here."
+    : `The loads have room for ${room} pallets, and dockd knows of ${units}. If more trucks are to come, ` +
+        "this crew is too small: send nobody home yet.";
 }
 
 function choice({ forklifts, present, has_cut_offs: hasCutOffs }, option, chosen, choose) {

@@ -68,8 +68,15 @@ function outbound() {
     sum(units),
     remarks(truck).join(", "),
   ];
-  const all = loads().map(row);
-  return part("Loads to go", all.length, rows(["Cut-off", "Trailer", "For", "At", "Loaded", "To load", ""], all));
+  // A load that is begun or in trouble always has its row. Empty trailers in the yard share what is left of the page.
+  const all = loads();
+  const matters = ({ truck }) => truck.door || truck.load > 0 || truck.cut_off || board.atRisk(truck.id);
+  const waiting = all.filter((load) => !matters(load) && sum(load.units) > 0);
+  const next = new Set(waiting.slice(0, Math.max(0, MOST_ROWS - all.filter(matters).length)));
+  const shown = all.filter((load) => matters(load) || next.has(load)).map(row);
+  const heads = ["Cut-off", "Trailer", "For", "At", "Loaded", "To load", ""];
+  const rest = all.length > shown.length && h("p.muted", `and ${all.length - shown.length} not begun`);
+  return part("Loads to go", all.length, [table(heads, shown), rest]);
 }
 
 function inbound() {

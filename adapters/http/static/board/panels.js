@@ -86,7 +86,7 @@ function yardFacts(truck) {
   const size = direction === "inbound" ? count(aboard(truck), "unit") : room;
   const status =
     truck.status === "yard" ? span(now - (truck.arrived_at ?? now)) : truck.eta && `due ${when(truck.eta, now)}`;
-  const turn = stay && stay.call !== null && `${stay.door} at ${when(stay.call, now)}`;
+  const turn = stay && stay.call !== null && `door ${stay.door} at ${when(stay.call, now)}`;
   return { id, trailer, direction, marked: marks(truck), turn, load: `${cargo(truck)} (${size})`, status };
 }
 
@@ -102,9 +102,9 @@ function yardRow({ id, trailer, direction, marked, turn, load, status }) {
         h("span.way", { class: direction }, direction === "inbound" ? "In" : "Out"),
         h("b.clip", name({ id, trailer })),
         tags(marked),
-        turn && h("span", turn),
+        status && h("small.muted", status),
       ),
-      h("small.line.muted", h("span.clip", load), status && h("span", status)),
+      h("small.line.muted", h("span.clip", load), turn && h("span", turn)),
     ),
   );
 }

@@ -170,7 +170,6 @@ function loadList({ truck, lines, more, splits }) {
   return section(
     "Load list, from the nose",
     splits.map(([bill, why]) => h("p", h("span.tag.warn", "split"), "Bill ", detailLink("bill", bill), `: ${why}.`)),
-    lines.length ? table(heads, lines.map(row), more) : h("p", "Nothing is loaded."),
     h(
       "div.links",
       h("a", { href: `load-list?${query}`, target: "_blank" }, "Print"),
@@ -179,6 +178,7 @@ function loadList({ truck, lines, more, splits }) {
         h("a", { href: `load-list.csv?${query}&by=bill`, download: true }, "By bill"),
       board.supervising && button(truck.seal ? "Change the seal" : "Add a seal", () => seal(truck)),
     ),
+    lines.length ? table(heads, lines.map(row), more) : h("p", "Nothing is loaded."),
   );
 }
 

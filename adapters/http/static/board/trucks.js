@@ -31,10 +31,10 @@ export function whereabouts(truck) {
   return {
     expected: truck.eta ? `Expected at ${when(truck.eta, board.now)}` : "Expected",
     yard: truck.lost ? "Not found in the yard" : "In the yard",
-    called: `Called to ${truck.door}`,
-    docked: `At ${truck.door}`,
-    releasing: truck.parked ? `To be pulled from ${truck.door}` : `Told to leave ${truck.door}`,
-    departed: `Left${truck.left_door ? ` ${truck.door}` : ""}${at}`,
+    called: `Called to door ${truck.door}`,
+    docked: `At door ${truck.door}`,
+    releasing: truck.parked ? `To be pulled from door ${truck.door}` : `Told to leave door ${truck.door}`,
+    departed: `Left${truck.left_door ? ` door ${truck.door}` : ""}${at}`,
     cancelled: `Cancelled${at}`,
   }[truck.status];
 }
