@@ -1,6 +1,6 @@
 """How many drivers a night needs. Each crew works the same few uneven nights, by the dispatcher's own rule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
@@ -125,6 +125,21 @@ def advise_on(snapshot: Snapshot, seed: int, progress: Progress) -> Advice:
     options = [option(crew, tractors) for tractors in fleets for crew in shown]
     has_cut_offs = bool((snapshot.trucks["cut_off"] < inf).any())
     return Advice(enough, present, units, count, has_cut_offs, large, options[: len(shown)], options[len(shown) :])
+
+
+def as_if_here(snapshot: Snapshot, names: Iterable[str]) -> Snapshot:
+    """Dispatch cannot count on a truck whose time is unknown, but its work and its cut-off will come all the same."""
+    trucks, now, wanted = rows.copied(snapshot.trucks), snapshot.tally.now, set(names)
+    chosen = [number for number, name in enumerate(snapshot.truck_names) if name in wanted]
+    for name, value in {
+        "status": rows.YARD,
+        "on_site": True,
+        "ready_at": now,
+        "arrived_at": now,
+        "call_by": inf,
+    }.items():
+        trucks[name][chosen] = value
+    return replace(snapshot, trucks=trucks)
 
 
 def _work(night: Snapshot, seed: int) -> _Night:

@@ -15,8 +15,9 @@ from dockd.daemon.planning.mirror import empty_model
 from dockd.daemon.service.leadership import Service
 from dockd.daemon.service.publisher import encode
 from dockd.daemon.terminal.config import TerminalConfig
+from dockd.daemon.terminal.handlers.clock import overdue
 from dockd.solvers.clocked.rules.model import Snapshot
-from dockd.solvers.crew import Progress, advise_on
+from dockd.solvers.crew import Progress, advise_on, as_if_here
 from dockd.solvers.errors import DockdError
 
 PATIENCE_S = 300
@@ -61,12 +62,18 @@ class Crew:
 def _look(engine: Engine) -> tuple[Snapshot, Body]:
     """Events wait while the rows are packed, so they go without their model and the names of the freight."""
     terminal, snapshot = engine.terminal, engine.forecast_job().snapshot
-    unsure = sum(
-        truck.door is None and (truck.held or (truck.status == "expected" and truck.eta is None))
-        for truck in terminal.trucks.values()
-    )
-    facts = {"left_out": unsure, "has_breaks": len(snapshot.breaks) > 0}
-    return replace(snapshot, model=None, lot_keys=[], bill_keys=[]), facts  # type: ignore[arg-type]
+    waiting = [truck for truck in terminal.trucks.values() if truck.door is None and not truck.cut_off]
+    untimed = [
+        truck.id
+        for truck in waiting
+        if truck.status == "expected" and not truck.held and (truck.eta is None or overdue(terminal, truck))
+    ]
+    facts = {
+        "left_out": sum(truck.held for truck in waiting),
+        "untimed": len(untimed),
+        "has_breaks": len(snapshot.breaks) > 0,
+    }
+    return replace(as_if_here(snapshot, untimed), model=None, lot_keys=[], bill_keys=[]), facts  # type: ignore[arg-type]
 
 
 def advice_for(config: TerminalConfig, snapshot: Snapshot, progress: Progress) -> Body:

@@ -30,6 +30,7 @@ AlertKind = Literal[
     "pallet_astray",
     "forklift_silent",
     "tractor_silent",
+    "reload_unanswered",
     "release_unanswered",
     "call_unanswered",
     "destination_lookalike",

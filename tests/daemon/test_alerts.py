@@ -239,3 +239,11 @@ def test_a_departure_that_nobody_confirmed_is_confirmed_from_its_alert():
     yard.wait(3600)
     press(yard, alert(yard, "release_unanswered", "T1"))
     assert ("release_unanswered", "T1") not in yard.alerts() and "T1" in yard.terminal.visits
+
+
+def test_a_load_with_no_eta_is_checked_in_from_its_alert():
+    yard = Yard()
+    yard.inbound("T1", "I1", A=2)
+    yard.send("truck.announced", truck="L1", destination="A", capacity=2)
+    press(yard, alert(yard, "truck_without_eta", "L1"))
+    assert "truck_without_eta" not in kinds(yard) and yard.terminal.trucks["L1"].status == "called"

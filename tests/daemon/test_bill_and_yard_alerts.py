@@ -195,3 +195,22 @@ def test_a_class_that_was_forgotten_takes_back_the_task_that_would_break_the_rul
     assert yard.task()["outbound"] == "out"
     yard.send("pallet.corrected", pallet="C", classes=["5.1"])
     assert (yard.task()["outbound"], yard.task()["classes"]) == (None, ["5.1"])
+
+
+@pytest.mark.parametrize("minutes", [11, 17, 30, 45])
+def test_a_reload_that_nobody_confirms_is_not_taken_for_a_truck_that_should_leave(minutes):
+    yard = Yard(doors=[{"id": "14", "role": "flex"}], timing={"tractors": 1})
+    pallets = [{"id": f"P{n}", "destination": "B" if n == 1 else "A"} for n in (1, 2, 3)]
+    yard.outbound("L1", "A", 26, own_trailer=True)
+    yard.send("truck.arrived", truck="T1", trailer="5301", pallets=pallets, stowage="listed", own_trailer=True)
+    yard.send("truck.docked", truck="T1", door="14")
+    yard.send("shift.closed")
+    yard.finish()
+    assert yard.terminal.reload_at("14") and "reload_unanswered" not in kinds(yard)
+    for _ in range(minutes):
+        yard.wait(60)
+        yard.send("forklift.status", forklift="F1", status="offline")
+    assert not kinds(yard) & {"release_unanswered", "call_unanswered"}
+    assert alert(yard, "reload_unanswered").text.startswith("5301 is to stay at door 14 and be loaded for A")
+    press(yard, alert(yard, "reload_unanswered"))
+    assert (yard.terminal.trucks["L1"].load, "reload_unanswered" in kinds(yard)) == (2, False)

@@ -86,11 +86,8 @@ class Lookout:
             for truck in takers:
                 if _lacks_eta(truck):
                     text = f"{truck.name} has no ETA, so the plan cannot count on it and its freight is staged"
-                    alert = Alert(
-                        "truck_without_eta",
-                        truck.id,
-                        f"{text}. Give it one under Change details, or press It has arrived",
-                    )
+                    here = remedy("It has arrived", "truck.arrived", truck=truck.id)
+                    alert = Alert("truck_without_eta", truck.id, f"{text}. Give it one under Change details", here)
                     yield Foreseen(alert, partial(self._eta_terms, truck.id))
             last = terminal.shift.closed and not outlook.awaits
             if not takers or (last and not any(truck.id in outlook.stalled for truck in takers)):
@@ -130,6 +127,16 @@ def _lacks_eta(truck: Truck) -> bool:
     return truck.status == "expected" and truck.eta is None
 
 
+def _unanswered_reload(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
+    """Nobody is to move that trailer, or look for a driver. One whose call has lapsed can still be confirmed."""
+    stripped = terminal.trucks.get(truck.reloads or truck.was_to_reload or "")
+    late = truck.retry_at is not None or terminal.now > truck.since + terminal.config.timeouts.call_s
+    if truck.direction == "outbound" and late and stripped and stripped.at_door:
+        text = f"{stripped.name} is to stay at door {stripped.door} and be loaded for {', '.join(truck.serves)}"
+        ready = remedy("Confirm reload", "truck.docked", truck=truck.id, door=stripped.door)
+        yield Alert("reload_unanswered", truck.id, f"{text}. Nobody has said that it is ready", ready)
+
+
 def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     name, longest = truck.id, terminal.config.max_wait_s
     if overdue(terminal, truck):
@@ -138,10 +145,13 @@ def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     if truck.cut_off and not truck.leaving:
         text = f"the cut-off for {truck.name} has passed"
         yield Alert("cut_off_missed", name, text if truck.door else f"{text}. {_CHANGE_OR_CANCEL}")
-    if truck.retry_at is not None and not (truck.pulled_from or truck.lost):
+    reload = terminal.reload_at(truck.door)
+    if reload or (truck.was_to_reload and truck.retry_at is not None and not truck.door):
+        yield from _unanswered_reload(terminal, truck)
+    elif truck.retry_at is not None and not (truck.pulled_from or truck.lost):
         again = remedy("Call it again", "truck.arrived", truck=name)
         yield Alert("call_unanswered", name, f"{truck.name} did not answer its call. Find the driver", again)
-    if release_unanswered(terminal, truck):
+    if release_unanswered(terminal, truck) and not reload:
         text = f"{truck.name} was told to leave door {truck.door} and is still there. Have it moved"
         moved = ("Confirm pulled", "truck.undocked") if truck.parked else ("Confirm departed", "truck.departed")
         yield Alert("release_unanswered", name, text, remedy(*moved, truck=name))

@@ -19,10 +19,12 @@ async def test_a_supervisor_asks_how_many_drivers_and_events_go_on_meanwhile(ope
     for forklift in "F1", "F2":
         await dock.tell("forklift.status", forklift=forklift, status="online")
     for number, town in enumerate(["Albany", "Boston", "Camden", "Dover"]):
-        await dock.tell("truck.arrived", truck=f"T{number}", freight={town: 20})
+        # A schedule may give no ETA, on either side.
+        await dock.tell("truck.arrived" if number else "truck.announced", truck=f"T{number}", freight={town: 20})
         load = {"destination": town, "capacity": 20, "depart_by": EVENING + 3600}
-        await dock.tell("truck.arrived", truck=f"L{number}-out", trailer=f"480{number}", **load)
-    await dock.tell("truck.announced", truck="no ETA", freight={"Dover": 50})
+        await dock.tell("truck.announced", truck=f"L{number}-out", trailer=f"480{number}", **load)
+    await dock.tell("truck.arrived", truck="T9", freight={"Dover": 50})
+    await dock.tell("truck.held", truck="T9")
     page = await visit(dock, "/")
     async with page.expect_response("**/api/board/crew"):
         await press(page, "How many?")
@@ -38,7 +40,7 @@ async def test_a_supervisor_asks_how_many_drivers_and_events_go_on_meanwhile(ope
     await expect(dialog.get_by_role("img", name="Work ends").locator("circle")).to_have_count(15)
     await expect(dialog.locator(".key b")).to_have_text(["1 tractor", "2 tractors", "3 tractors"])
     await expect(dialog).to_contain_text("for 80 pallets")
-    await expect(dialog).to_contain_text("Left out, for a hold or no ETA: 1 truck.")
+    await expect(dialog).to_contain_text("having no ETA: 5 trucks. Left out, being on hold: 1 truck.")
     await expect(dialog.locator("tr").nth(1)).to_contain_text("480")
     await expect(dialog.locator("tr").nth(1)).to_contain_text("23:00")
     await crews.nth(2).click()

@@ -153,10 +153,11 @@ function inDanger({ forklifts, in_danger: dangers }) {
   );
 }
 
-const caveats = ({ nights, units, left_out: leftOut, has_breaks: hasBreaks }) =>
+const caveats = ({ nights, units, untimed, left_out: leftOut, has_breaks: hasBreaks }) =>
   [
     `The mean of ${nights} nights with uneven moves and early and late trucks, for ${count(units, "pallet")}.`,
-    leftOut > 0 && `Left out, for a hold or no ETA: ${count(leftOut, "truck")}.`,
+    untimed > 0 && `Taken to be here now, being overdue or having no ETA: ${count(untimed, "truck")}.`,
+    leftOut > 0 && `Left out, being on hold: ${count(leftOut, "truck")}.`,
     !hasBreaks && "No driver has given a break, so none is counted.",
   ]
     .filter(Boolean)
