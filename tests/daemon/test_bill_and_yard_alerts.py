@@ -197,8 +197,7 @@ def test_a_class_that_was_forgotten_takes_back_the_task_that_would_break_the_rul
     assert (yard.task()["outbound"], yard.task()["classes"]) == (None, ["5.1"])
 
 
-@pytest.mark.parametrize("minutes", [11, 17, 30, 45])
-def test_a_reload_that_nobody_confirms_is_not_taken_for_a_truck_that_should_leave(minutes):
+def unconfirmed_reload(minutes):
     yard = Yard(doors=[{"id": "14", "role": "flex"}], timing={"tractors": 1})
     pallets = [{"id": f"P{n}", "destination": "B" if n == 1 else "A"} for n in (1, 2, 3)]
     yard.outbound("L1", "A", 26, own_trailer=True)
@@ -210,6 +209,24 @@ def test_a_reload_that_nobody_confirms_is_not_taken_for_a_truck_that_should_leav
     for _ in range(minutes):
         yard.wait(60)
         yard.send("forklift.status", forklift="F1", status="offline")
+    return yard
+
+
+def test_a_load_that_lost_its_reload_has_no_driver_to_find_until_it_misses_a_call_of_its_own():
+    yard = unconfirmed_reload(17)
+    yard.send("forklift.status", forklift="F1", status="online")
+    while yard.task():
+        yard.finish()
+    yard.send("truck.departed", truck="T1")
+    yard.wait(600)
+    assert yard.terminal.trucks["L1"].status == "called" and "call_unanswered" not in kinds(yard)
+    yard.wait(1200)
+    assert "call_unanswered" in kinds(yard)
+
+
+@pytest.mark.parametrize("minutes", [11, 17, 30, 45])
+def test_a_reload_that_nobody_confirms_is_not_taken_for_a_truck_that_should_leave(minutes):
+    yard = unconfirmed_reload(minutes)
     assert not kinds(yard) & {"release_unanswered", "call_unanswered"}
     assert alert(yard, "reload_unanswered").text.startswith("5301 is to stay at door 14 and be loaded for A")
     press(yard, alert(yard, "reload_unanswered"))

@@ -131,7 +131,7 @@ def _unanswered_reload(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
     """Nobody is to move that trailer, or look for a driver. One whose call has lapsed can still be confirmed."""
     stripped = terminal.trucks.get(truck.reloads or truck.was_to_reload or "")
     late = truck.retry_at is not None or terminal.now > truck.since + terminal.config.timeouts.call_s
-    if truck.direction == "outbound" and late and stripped and stripped.at_door:
+    if truck.direction == "outbound" and late and stripped and stripped.at_door and truck.door in (None, stripped.door):
         text = f"{stripped.name} is to stay at door {stripped.door} and be loaded for {', '.join(truck.serves)}"
         ready = remedy("Confirm reload", "truck.docked", truck=truck.id, door=stripped.door)
         yield Alert("reload_unanswered", truck.id, f"{text}. Nobody has said that it is ready", ready)
@@ -146,7 +146,7 @@ def _truck_alerts(terminal: Terminal, truck: Truck) -> Iterator[Alert]:
         text = f"the cut-off for {truck.name} has passed"
         yield Alert("cut_off_missed", name, text if truck.door else f"{text}. {_CHANGE_OR_CANCEL}")
     reload = terminal.reload_at(truck.door)
-    if reload or (truck.was_to_reload and truck.retry_at is not None and not truck.door):
+    if reload or (truck.was_to_reload and truck.retry_at is not None):
         yield from _unanswered_reload(terminal, truck)
     elif truck.retry_at is not None and not (truck.pulled_from or truck.lost):
         again = remedy("Call it again", "truck.arrived", truck=name)

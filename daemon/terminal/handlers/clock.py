@@ -79,7 +79,7 @@ def expire(terminal: Terminal) -> None:
     for id_ in [truck.id for truck in terminal.truck_deadlines.reached(now)]:
         truck = terminal.trucks[id_]
         if truck.status == "called" and now > terminal.call_lapses_at(truck) and not _has_drivers(terminal, truck):
-            withdraw_call(terminal, truck, "nobody answered")
+            withdraw_call(terminal, terminal.trucks.edit(truck.id, was_to_reload=None), "nobody answered")
             terminal.edit_shift(arrivals=terminal.shift.arrivals + 1)
             truck = terminal.trucks.edit(
                 truck.id, retry_at=now + config.timeouts.retry_s, place=terminal.shift.arrivals, pulled_from=None
