@@ -10,7 +10,7 @@ from dockd.adapters.http.child import Crashed, TookTooLong, in_own_process
 from dockd.adapters.http.guard import ASK_FOR_LOGIN, LOGINS
 from dockd.adapters.redis.link import Link
 from dockd.adapters.reports.shift.figures import figures
-from dockd.adapters.reports.shift.page import STYLE, as_page, no_report
+from dockd.adapters.reports.shift.page import STYLE, as_page
 from dockd.adapters.reports.shift.period import Asked
 from dockd.adapters.reports.shift.reading import StoredLog, keeping_garbage, read
 from dockd.adapters.reports.shift.recorded import Recorded
@@ -41,7 +41,7 @@ class Report:
         except DockdError as error:
             status = 404 if isinstance(error, BadInput) else 500 if isinstance(error, Crashed) else 503
             why = f"{error}. Run dockd report instead" if isinstance(error, TookTooLong) else str(error)
-            return web.Response(text=no_report(why), status=status, content_type="text/html")
+            return web.Response(text=why, status=status)
         return web.Response(text=page, content_type="text/html")
 
 

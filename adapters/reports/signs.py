@@ -28,7 +28,7 @@ svg {{ height: 55mm; }}
 CARD_MODULE_MM, CARD_WIDTH_MM = 0.33, 90
 _CARD_STYLE = f"""
 @page {{ margin: 10mm; }}
-main {{ display: grid; grid-template-columns: repeat(2, {CARD_WIDTH_MM}mm); gap: 9mm 8mm; justify-content: center; }}
+main {{ display: grid; grid-template-columns: repeat(2, {CARD_WIDTH_MM}mm); gap: 6mm 8mm; justify-content: center; }}
 h1 {{ font-size: 7mm; text-align: center; }}
 section {{ text-align: center; break-inside: avoid; }}
 h2 {{ font-size: 5.5mm; margin: 0 0 1mm; overflow-wrap: anywhere; }}

@@ -49,11 +49,6 @@ def as_page(report: Figures, *, served: bool = False) -> str:
     return _page(title, body, served=served)
 
 
-def no_report(why: str) -> str:
-    back = '<nav><a href="./">Dock board</a> <a href="report">Latest shift</a></nav>'
-    return _page("No report", ["<h1>No report</h1>", f"<p>{escape(why)}</p>", back], served=True)
-
-
 def _page(title: str, body: Sequence[str], *, served: bool) -> str:
     policy = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
     links = '<link rel="icon" href="static/common/icon.svg">\n<link rel="stylesheet" href="report.css">'

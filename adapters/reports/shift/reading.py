@@ -163,7 +163,7 @@ async def _find_shifts(source: LogOrigin) -> Shifts:
         if stored and last.previous >= stored[0].before:
             break
     if first_at is None or last is None:
-        raise BadInput("the log is empty")
+        raise BadInput("the log has no shift yet: it is empty")
     nights = finder.nights
     if outline is None:
         return Shifts(nights, first_at, last.now, last.revision, snapshot.revision > 0)

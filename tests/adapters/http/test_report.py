@@ -37,7 +37,7 @@ async def test_the_report_needs_a_login_and_says_what_it_cannot_find(open_dock):
     assert (await dock.http.get("/report")).status == 401
     await dock.http.post("/login", json={"password": PASSWORDS["supervisor"]})
     await move_some(dock)
-    answer = await dock.http.get("/report", params={"from": MARKUP})
+    answer = await dock.http.get("/report", params={"from": MARKUP}, headers={"Accept": "text/html"})
     assert (answer.status, answer.content_type) == (404, "text/html")
     assert escape(f"{MARKUP!r} is no date or time") in await answer.text()
 
