@@ -1,25 +1,23 @@
 """A generated shift that the kernel works alone, with no daemon: quick enough to fit priorities on."""
 
 import math
-import random
 from dataclasses import replace
 
 import numpy as np
 
-from dockd.solvers.clocked.dispatcher.obstacles import staged_units
 from dockd.solvers.clocked.dispatcher.shift import work
 from dockd.solvers.clocked.rules import rows
 from dockd.solvers.clocked.rules.policy import Policy
 from dockd.solvers.clocked.rules.priorities import Priorities
 from dockd.solvers.clocked.rules.problems import model_of
 from dockd.solvers.clocked.rules.rows import FOR_EVER
-from dockd.solvers.tuning import DISPATCH
+from dockd.solvers.clocked.search.aim import Night, work_night
+from dockd.solvers.clocked.search.futures import lateness_s
+from dockd.solvers.tuning import DISPATCH, FUTURES
 
 GATE_S = 300
 """How often trucks are let into the yard."""
-NOTICE_S, LATE_S, VERY_LATE_S, SPREAD = 5400, 600, 1800, 0.3
-MISSED_S = 600
-"""What a missed pallet counts for, in forklift time."""
+NOTICE_S = 5400
 
 
 class FullYard:
@@ -47,42 +45,37 @@ class FullYard:
         tally, wait_s = dock.tally[0], (trucks["called_at"] - trucks["arrived_at"]).max() + self.model.timing.swap_s
         return np.array([tally["labour_s"], tally["ended_at"], wait_s, _trailers(dock)])
 
-    def loss(self, priorities: Priorities) -> float:
+    def loss(self, priorities: Priorities, _luck: int = 0) -> float:
         labour, shift, wait, trailers = self.figures(Policy(priorities)) / self.usual
         return (labour + shift) / 2 + 0.03 * max(0, wait - 1.8) + max(0, trailers - 1.008)
 
 
 class Wave:
-    """A lifelike night: trucks come early or late, no two moves take the same time, and the shift is closed once the
-    last truck has been announced. The kernel knows all the freight from the start, which a terminal does not."""
+    """A lifelike night: trucks are announced an hour and a half ahead and come early or late, no two moves take the
+    same time, and the shift is closed once the last truck has been announced."""
 
-    def __init__(self, problem, dice: random.Random) -> None:
-        def late(truck):
-            by_s = dice.gauss(0, LATE_S) + (dice.expovariate(1 / VERY_LATE_S) if dice.random() < 0.1 else 0)
-            return replace(truck, eta_s=max(0, truck.eta_s + by_s))
-
-        self.total, self.inbound, self.seed = problem.total, len(problem.inbound), dice.randrange(1, 2**30)
-        self.closes_at = max(truck.eta_s for truck in problem.inbound) - NOTICE_S
-        problem = replace(problem, inbound=tuple(map(late, problem.inbound))).routed()
-        self.model = model_of(problem, problem.timing)
+    def __init__(self, problem, wait_weight: float = 2) -> None:
+        self.total, self.inbound = problem.total, len(problem.inbound)
+        self.model = model_of(replace(problem, wait_weight=wait_weight).routed(), problem.timing)
         self.snapshot = self.model.snapshot(0, open_ended=True)
         self.snapshot.rules["last_task_s"] = self.snapshot.rules["move_s"]  # as on a live terminal
 
-    def figures(self, policy: Policy):
-        """For each pallet: labour, how many are missed, trailers and yard moves. Then the mean turn, and splits."""
-        dock = self.snapshot.start(policy, seed=self.seed, spread=SPREAD, review_s=DISPATCH.review_s, is_whole=False)
-        work(dock, self.closes_at, FOR_EVER)
-        dock.tally["open_ended"] = dock.destinations["open"] = False
-        work(dock, math.inf, FOR_EVER)
-        tally, missed = dock.tally[0], staged_units(dock).sum() + dock.trucks["units"].sum()
-        each = np.array([tally["labour_s"], missed, _trailers(dock), tally["yard_moves"]]) / self.total
-        return np.array([*each, tally["turns_s"] / self.inbound, tally["split"]])
+    def start(self, policy: Policy, luck: int):
+        trucks = rows.copied(self.snapshot.trucks)
+        inbound = trucks[1 : 1 + self.inbound]
+        due = inbound["ready_at"].copy()
+        inbound["ready_at"] = np.maximum(0, due + lateness_s(np.random.default_rng(luck), self.inbound))
+        inbound["known_at"] = np.minimum(inbound["ready_at"], due - NOTICE_S)
+        inbound["status"], inbound["on_site"] = rows.ABSENT, False
+        noise = {"seed": 1 + luck, "spread": FUTURES.spread, "review_s": DISPATCH.review_s}
+        return replace(self.snapshot, trucks=trucks).start(policy, is_whole=False, news_at=0, **noise)
 
-    def loss(self, priorities: Priorities) -> float:
-        """About 1 for a good night. A trailer, a yard move and a driver's wait are worth something too."""
-        labour_s, missed, trailers, yard_moves, turn_s, splits = self.figures(Policy(priorities))
-        others_s = 600 * trailers + 120 * yard_moves + turn_s / 1500 + 5000 * splits / self.total
-        return (labour_s + MISSED_S * missed + others_s) / (1.3 * self.snapshot.rules["move_s"][0])
+    def figures(self, policy: Policy, luck: int = 0) -> Night:
+        return work_night(self.start(policy, luck))
+
+    def loss(self, priorities: Priorities, luck: int = 0) -> float:
+        """A little above 1 for a good night."""
+        return self.figures(Policy(priorities), luck).cost_s / self.total / self.snapshot.rules["move_s"][0]
 
 
 def _trailers(dock) -> int:

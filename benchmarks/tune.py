@@ -1,8 +1,8 @@
-"""Fits the satellite's priorities: `python -m benchmarks.tune [nights|speed|counts] [GENERATIONS]`. Needs the `tune`
-extra.
+"""Fits the satellite's priorities: `python -m benchmarks.tune [speed|counts] [ROUNDS] [RATE]`.
 
-One set of numbers serves every dock, so each generation works newly drawn docks of every size, with crews that vary.
-`nights` fits the weights that count only where there are cut-offs, tractors or reloads, and `speed` the others.
+One set of numbers serves every dock. Each trial shakes all the weights at random, works one generated shift with the
+shake added and again with it taken off, on the same luck, and so tells which way is downhill. `speed` fits the weights
+for docks with distances, mostly on lifelike nights, and `counts` those for docks where every move takes the same time.
 """
 
 import random
@@ -10,10 +10,11 @@ import sys
 from dataclasses import replace
 from statistics import fmean
 
-import cma
+import numpy as np
 
 from benchmarks.kernel_night import FullYard, Wave
-from dockd.solvers.clocked.rules.priorities import NIGHT_STEPS, STEPS, Priorities
+from dockd.solvers.clocked.rules.priorities import NIGHT_STEPS, STEPS, Priorities, shifted
+from dockd.solvers.generate.night import CUT_OFFS_H, HOUR, WAVE_H
 from dockd.solvers.generate.shapes import DOCKS, NIGHTS, generate
 
 BY_COUNT = (
@@ -22,63 +23,86 @@ BY_COUNT = (
     "floor_beyond", "flow", "docked_room", "docked", "lack", "surplus", "next_trailer", "gathers", "crowds", "waited",
 )  # fmt: skip
 """Those that count where there is no speed and every pallet can be reached."""
-NIGHTS_A_GENERATION = {
-    "10-listed": 4, "24-door-each": 2, "30-listed": 1, "32-own-trailers": 2, "60-own-listed": 0.25, "80-unknown": 0.25
-}  # fmt: skip
+NIGHTS_DRAWN = {"10-listed": 60, "24-door-each": 40, "30-listed": 20, "32-own-trailers": 40, "60-own-listed": 2,
+                "80-unknown": 5}  # fmt: skip
+DOCKS_DRAWN = {"8-listed": 16, "10-unknown-fcfs": 12, "30-listed-weighed": 4, "30-unknown": 4, "50-open": 1}
+"""Large shifts are slow, and tell more each, so there are fewer of them."""
+TRIALS_A_ROUND, SHAKE, MOMENTUM = 100, 0.5, 0.6
+LARGEST_GAP = 0.08
+"""Between the losses of a trial's two sides. One freak night should not set the course."""
 
 
-def waves(dice: random.Random):
-    for name, count in NIGHTS_A_GENERATION.items():
-        for _ in range(int(count + dice.random())):
-            problem = generate("night", dice.getrandbits(30), **NIGHTS[name])
-            timing = problem.timing.with_crew(round(problem.timing.forklifts * dice.uniform(0.85, 1.25)))
-            timing = replace(timing, swap_s=dice.uniform(300, 520), tractors=timing.tractors + dice.choice((0, 0, 1)))
-            yield Wave(replace(problem, timing=timing), dice)
+def varied_night(name: str, dice: random.Random) -> Wave:
+    """A preset with a longer or shorter wave, other cut-offs, and a crew that may be short or ample for those."""
+    problem = generate("night", dice.getrandbits(30), **NIGHTS[name])
+    stretch, lead_s, apart = dice.uniform(0.8, 1.2), dice.uniform(0.9, 1.5) * HOUR, dice.uniform(0.65, 1.35)
+    weighs = dice.random() < 0.25
+
+    def cut_off_s(usual_s: float) -> float:
+        return stretch * WAVE_H[1] * HOUR + lead_s + apart * (usual_s - CUT_OFFS_H[0] * HOUR)
+
+    inbound = tuple(replace(truck, eta_s=stretch * truck.eta_s) for truck in problem.inbound)
+    outbound = tuple(
+        replace(truck, depart_by_s=cut_off_s(truck.depart_by_s), max_weight_kg=truck.max_weight_kg if weighs else None)
+        for truck in problem.outbound
+    )
+    haste = fmean(CUT_OFFS_H) * HOUR / cut_off_s(fmean(CUT_OFFS_H) * HOUR)
+    timing = problem.timing.with_crew(round(problem.timing.forklifts * haste * dice.uniform(0.85, 1.15)))
+    tractors = max(2, round(timing.tractors * haste * dice.uniform(0.7, 1.1)))
+    return Wave(replace(problem, inbound=inbound, outbound=outbound, timing=replace(timing, tractors=tractors)))
 
 
-def nights(kind: str, dice: random.Random):
-    if kind == "nights":
-        yield from waves(dice)
-        return
+def varied_dock(name: str, dice: random.Random) -> FullYard:
+    crew = round(DOCKS[name]["forklifts"] * dice.uniform(0.9, 1.1))
+    problem = generate("dock", dice.getrandbits(30), **DOCKS[name] | {"forklifts": crew})
+    return FullYard(problem, 2 * sum(door.role == "inbound" for door in problem.doors))
+
+
+def counted_shift(doors: int, dice: random.Random) -> FullYard:
+    trucks = dice.choice((80, 120)) if doors < 30 else 6 * doors
+    problem = generate(
+        "shift",
+        dice.getrandbits(30),
+        trucks=trucks,
+        doors=doors,
+        destinations=round(doors * dice.uniform(0.9, 1.5)),
+        forklifts=round(doors * dice.uniform(0.5, 1)),
+        inbound_order=dice.choice(("free", "fcfs")),
+    )
+    return FullYard(problem, dice.choice((max(6, doors // 2), trucks // 2)))
+
+
+def shifts(kind: str, dice: random.Random) -> list:
     if kind == "counts":
-        for doors in (6, 8, 10, 14) * 3 + (30, 40):
-            trucks = dice.choice((80, 120)) if doors < 30 else 6 * doors
-            problem = generate(
-                "shift",
-                dice.getrandbits(30),
-                trucks=trucks,
-                doors=doors,
-                destinations=round(doors * dice.uniform(0.9, 1.5)),
-                forklifts=round(doors * dice.uniform(0.5, 1)),
-                inbound_order=dice.choice(("free", "fcfs")),
-            )
-            yield FullYard(problem, dice.choice((max(6, doors // 2), trucks // 2)))
-        return
-    for size in DOCKS.values():
-        for _ in range(3 if size["doors"] <= 10 else 1):
-            crew = round(size["forklifts"] * dice.uniform(0.9, 1.1))
-            problem = generate("dock", dice.getrandbits(30), **size | {"forklifts": crew})
-            yield FullYard(problem, 2 * sum(door.role == "inbound" for door in problem.doors))
+        return [counted_shift(doors, dice) for doors in ((6, 8, 10, 14) * 3 + (30, 40)) * 10]
+    nights = [varied_night(name, dice) for name, count in NIGHTS_DRAWN.items() for _ in range(count)]
+    return nights + [varied_dock(name, dice) for name, count in DOCKS_DRAWN.items() for _ in range(count)]
 
 
-def main(kind: str = "nights", generations: str = "100", step: str = "1") -> None:
-    names = {"nights": list(NIGHT_STEPS), "speed": list(STEPS), "counts": BY_COUNT}[kind]
-    dice, sizes = random.Random(1000), STEPS | NIGHT_STEPS
-    start = next(nights(kind, dice)).model.rule("satellite").priorities
+def fit(start: Priorities, steps: dict[str, float], drawn: list, rounds: int, rate: float):
+    """Yields the weights after each round, and the mean loss of its trials."""
+    dice, place, drift = np.random.default_rng(), np.zeros(len(steps)), np.zeros(len(steps))
+    for done in range(rounds):
+        downhill, losses = np.zeros(len(steps)), []
+        for _ in range(TRIALS_A_ROUND):
+            shift, luck = drawn[dice.integers(len(drawn))], int(dice.integers(2**30))
+            shake = dice.choice((-1, 1), len(steps))
+            up, down = (shift.loss(shifted(start, steps, place + side * shake), luck) for side in (SHAKE, -SHAKE))
+            downhill += shake * np.clip(down - up, -LARGEST_GAP, LARGEST_GAP)
+            losses += up, down
+        drift = MOMENTUM * drift + (1 - MOMENTUM) * downhill
+        place += rate * min(1, 2 * (1 - done / rounds)) * drift
+        yield shifted(start, steps, place), fmean(losses)
 
-    def priorities(steps) -> Priorities:
-        moved = zip(names, steps, strict=True)
-        return start._replace(**{name: float(f"{getattr(start, name) + sizes[name] * n:.3g}") for name, n in moved})
 
-    search = cma.CMAEvolutionStrategy([0] * len(names), float(step), {"popsize": 24, "seed": 1, "verbose": -9})
-    for generation in range(1, int(generations) + 1):
-        drawn, tried = list(nights(kind, dice)), search.ask()
-        search.tell(tried, [fmean(night.loss(priorities(steps)) for night in drawn) for steps in tried])
-        if generation % 10 == 0:
-            best = priorities(search.mean)
-            losses = [fmean(night.loss(one) for night in drawn) for one in (best, start)]
-            print(f"{generation}: loss {losses[0]:.4f}, and {losses[1]:.4f} with the weights that it began with")
-            print(best, flush=True)
+def main(kind: str = "speed", rounds: str = "200", rate: str = "0.5") -> None:
+    drawn = shifts(kind, random.Random(1000))
+    steps = {name: STEPS[name] for name in BY_COUNT} if kind == "counts" else STEPS | NIGHT_STEPS
+    start = drawn[0].model.rule("satellite").priorities
+    for done, (best, loss) in enumerate(fit(start, steps, drawn, int(rounds), float(rate)), 1):
+        if done % 10 == 0:
+            rounded = ", ".join(f"{name}={getattr(best, name):.3g}" for name in Priorities._fields if name in steps)
+            print(f"{done}: loss {loss:.4f}\n{rounded}", flush=True)
 
 
 if __name__ == "__main__":

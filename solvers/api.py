@@ -8,7 +8,8 @@ from difflib import get_close_matches
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.check.replay import check
-from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.dispatcher.shift import work_kernel
+from dockd.solvers.clocked.rules.priorities import BASELINES
 from dockd.solvers.clocked.search import plans
 from dockd.solvers.errors import BadInput, BrokenRule, NoPlan
 from dockd.solvers.kernel import cache_dir, has_cached
@@ -18,7 +19,8 @@ from dockd.solvers.untimed import heuristics
 from dockd.solvers.untimed.branching import advance as beam_advance
 from dockd.solvers.validation import validate
 
-SOLVERS = (*heuristics.NAMES, "exact", "cp-sat", "lua", "sioa", "sioga", "path-branching")
+HEURISTICS = (*heuristics.NAMES, "practice")
+SOLVERS = (*HEURISTICS, "exact", "cp-sat", "lua", "sioa", "sioga", "path-branching")
 MAX_TIMED_UNITS = 2_000_000
 """A timed plan books every unit's move."""
 
@@ -39,8 +41,8 @@ def solve(
         seed: Starts the search's random numbers.
         warm_start: A plan, perhaps for an earlier state of the problem. `auto` and `vns` start from its order of
             trucks. If it is still valid, the result is no worse.
-        solver: `auto`, `vns`, `satellite`, `fifo`, `exact` or `cp-sat`; for one door a side also `lua`, `sioa`,
-            `sioga` or `path-branching`.
+        solver: `auto`, `vns`, `satellite`, `fifo`, `practice`, `exact` or `cp-sat`; for one door a side also `lua`,
+            `sioa`, `sioga` or `path-branching`.
 
     Returns:
         The best plan that was found.
@@ -66,11 +68,11 @@ def solve(
     to_beat = warm_start if warm_start and solver in ("auto", "vns") and _still_works(problem, warm_start) else None
 
     def heuristic(within: Deadline, name: str = "auto") -> Plan:
-        if problem.clock or name == "fifo":
+        if problem.clock or name in BASELINES:
             return plans.plan_on_clock(problem, name, within, seed, warm)
         return plans.plan_by_turns(problem, name, within, seed, warm)
 
-    if solver in heuristics.NAMES:
+    if solver in HEURISTICS:
         plan = heuristic(deadline, solver)
         if to_beat and _objective(problem, to_beat) < _objective(problem, plan):
             plan = replace(to_beat, bound=None, operators=plan.operators)
@@ -122,7 +124,8 @@ _prepared: set[str] = set()
 def is_compiled(solvers: Sequence[str]) -> bool:
     """Whether the kernels that these solvers need seem to be on disk."""
     programmes = {"exact", "lua", "sioa", "sioga"}.intersection(solvers)
-    return has_cached(beam_advance) and has_cached(work) and (not programmes or any(cache_dir("exact").glob("*/*.nbi")))
+    searches = has_cached(beam_advance) and has_cached(work_kernel)
+    return searches and (not programmes or any(cache_dir("exact").glob("*/*.nbi")))
 
 
 def require_known(solver: str) -> None:
@@ -137,7 +140,7 @@ def prepare(solver: str) -> None:
     require_known(solver)
     if not _prepared:
         plans.warm_up()
-    if solver not in _prepared and solver not in heuristics.NAMES:
+    if solver not in _prepared and solver not in HEURISTICS:
         from dockd.solvers import methods
 
         methods.prepare(solver)

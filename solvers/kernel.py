@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.core import caching, cgutils, codegen, compiler, registry, serialize
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -140,6 +141,14 @@ class _PartLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     def codegen(self) -> Any:
         """Once it is finished, numba would hand its machine code the function's Python environment."""
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+    def add_ir_module(self, module: Any) -> None:
+        """Nothing changes where a dock's arrays lie. Told so, the compiler need not look again after each store."""
+        for function in module.functions:
+            for argument in function.args:
+                if argument.name == "arg.dock" and isinstance(argument.type, ir.PointerType):
+                    argument.add_attribute("noalias")
+        super().add_ir_module(module)
 
     def get_pointer_to_function(self, _name: str) -> int:
         self._ensure_finalized()

@@ -47,6 +47,8 @@ class Dispatch(NamedTuple):
     """However near a cut-off is, its freight is no more urgent than this."""
     longest_stand_s: float = 8 * 3600.0
     """A part load that would stand at its door for longer is no worse for that."""
+    longest_backlog_s: float = 2 * 3600.0
+    """More work than this in the yard puts fetching off no further."""
     starved_s: float = 8 * 3600.0
     """On a dock that does not close, a truck whose load has been staged this long is called before others."""
     least_worth: float = 0.01
@@ -84,6 +86,42 @@ class Cost(NamedTuple):
     """For each unit still aboard when a rollout ends, as some will be staged."""
     open_end_share: float = 0.3
     """While more trucks may come, how much the end of the work counts beside when the inbound doors come free."""
+
+
+class Aim(NamedTuple):
+    """What a night with cut-offs is judged by, in forklift seconds, beside the forklifts' own."""
+
+    missed_s: float = 600.0
+    """For each pallet that misses its cut-off."""
+    grace_s: float = 300.0
+    """One that is loaded this long after it still counts as made."""
+    split_s: float = 5000.0
+    """For each bill that a truck leaves without the rest of."""
+    trailer_s: float = 1200.0
+    """For each trailer that leaves with freight."""
+    yard_move_s: float = 60.0
+    """For each that a tractor brings to a door."""
+
+
+class Futures(NamedTuple):
+    """How the rest of a night is guessed."""
+
+    late_s: float = 600.0
+    """The usual gap between a truck's eta and its arrival, either way."""
+    very_late_share: float = 0.1
+    """So many trucks are later still."""
+    very_late_s: float = 1800.0
+    """By this much, on average."""
+    spread: float = 0.3
+    """How uneven the times of pick-ups, put-downs and yard moves are, as a share of each."""
+    night_s: float = 12 * 3600.0
+    """Room in trucks with a later cut-off than this says nothing about tonight's freight."""
+    wave_lead_s: float = 5400.0
+    """The last inbound truck is due this long before the middle cut-off."""
+    load: float = 20.0
+    """The pallets on a truck that is not announced yet."""
+    bill: int = 2
+    """So many in a row are for one destination."""
 
 
 class Search(NamedTuple):
@@ -190,4 +228,5 @@ class TurnSearch(NamedTuple):
     """The most successors of one state in a beam."""
 
 
-DISPATCH, COST, SEARCH, TURN_COST, TURN_SEARCH = Dispatch(), Cost(), Search(), TurnCost(), TurnSearch()
+DISPATCH, COST, AIM, FUTURES, SEARCH = Dispatch(), Cost(), Aim(), Futures(), Search()
+TURN_COST, TURN_SEARCH = TurnCost(), TurnSearch()

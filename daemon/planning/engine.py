@@ -20,6 +20,7 @@ from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.priorities import BASELINES
 from dockd.solvers.clocked.search.live import Found, replan, searches, to_plan_on
 from dockd.solvers.clocked.search.plans import warm_up
 from dockd.solvers.clocked.search.proposals import suits_turns
@@ -108,7 +109,7 @@ class Engine:
 
     def search_job(self) -> SearchJob | None:
         """None when there is nothing to choose, or the solver is a rule that `decide` runs itself."""
-        if self.config.solver == "fifo" or not searches(self._look(), self.config.solver):
+        if self.config.solver in BASELINES or not searches(self._look(), self.config.solver):
             return None
         return SearchJob(lambda: self._latest, self._policy, self.config)
 

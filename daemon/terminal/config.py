@@ -129,10 +129,10 @@ class TerminalConfig(Settings):
         description="Freight that has been staged this long is loaded first, and raises an alert. Left out, it is "
         "28800 (eight hours), or no limit with shift_weight = 0.",
     )
-    solver: Annotated[Literal["auto", "vns", "satellite", "fifo"], Word] = Field(
+    solver: Annotated[Literal["auto", "vns", "satellite", "fifo", "practice"], Word] = Field(
         "auto",
         description='How dockd plans. "auto" and "vns" search for a better plan, "satellite" goes by rules of thumb '
-        'alone, and "fifo" works like a dock with no planner.',
+        'alone, "practice" works like a good supervisor, and "fifo" takes trucks as they come.',
     )
     solve_budget_s: Seconds = Field(
         1.0, le=3600, description="The longest that one search for a better plan runs. Drivers never wait for it."

@@ -36,6 +36,7 @@ def _half_hour(dock: Dock, at: float) -> int:
 def _review_destinations(dock: Dock, to_strip: int) -> None:
     rules, tally = dock.rules[0], dock.tally[0]
     crew = max(1, tally.crew)
+    tally.backlog_s = tally.yard_units * rules.move_s / crew
     backlog_s = to_strip * rules.move_s / crew + dock.priorities[0].urgent_s
     for number in range(len(dock.fetch_s)):
         dock.fetch_s[number] = 0.0

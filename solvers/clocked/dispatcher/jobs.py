@@ -15,6 +15,7 @@ from dockd.solvers.clocked.rules.rows import (
     ADMITTED,
     DOCKED,
     HOLDING,
+    HOUR_S,
     INBOUND,
     LISTED,
     NOBODY,
@@ -217,6 +218,8 @@ def _offer_known(dock: Dock, source: int, nose: int, cost: float, last_resort: b
                     elif this_cost < stage_cost:
                         stage_lot, stage_cost = lot, this_cost
         lot, depth = dock.lots[lot].next, depth + 1
+        if depth >= reach and stage_lot == NOBODY:
+            return  # what lies behind counts only for staging
     if stage_lot != NOBODY:
         stage_cost += min(direct, 10) * (
             priorities.stage_early if truck.stowage == OPEN else -priorities.stage_unblocks
@@ -232,8 +235,11 @@ def _offer_unknown(dock: Dock, source: int, cost: float) -> None:
     if truck.units <= truck.crew or (truck.crew and not has_floor):
         return
     lot, units, staged, called, crew, carry_m = truck.first_lot, 0, 0, 0, 0, 0.0
+    bill, trailer_in_s = NOBODY, inf
     while lot != NOBODY:
-        count, trailer_in_s = dock.lots[lot].units, _trailer_in_s(dock, lot)
+        count = dock.lots[lot].units
+        if bill == NOBODY or dock.lots[lot].bill != bill:  # a bill's pallets fare alike
+            bill, trailer_in_s = dock.lots[lot].bill, _trailer_in_s(dock, lot)
         units, staged = units + count, staged + count * (trailer_in_s > 0)
         called += count * (0 < trailer_in_s < inf)
         if trailer_in_s == 0:
@@ -249,29 +255,46 @@ def _offer_unknown(dock: Dock, source: int, cost: float) -> None:
     _offer(dock, source, NOBODY, NOBODY, truck.door, cost + priorities.unload_crowded * crew / units)
 
 
-@inner
-def _offer_retrievals(dock: Dock, target: int, last_resort: bool) -> None:
+@inlined
+def _fetching_cost(dock: Dock, target: int) -> float:
+    """For any staged lot that goes into this truck, wherever it lies."""
     tally, priorities, truck = dock.tally[0], dock.priorities[0], dock.trucks[target]
-    if truck.crew >= dock.rules[0].most_crew or not is_loading(dock, target):
-        return
-    pile, aged = dock.destinations[truck.destination], aged_lot(dock, target)
+    pile = dock.destinations[truck.destination]
     cost = priorities.retrieve - priorities.retrieve_late * (not tally.open_ended)
     cost += priorities.retrieve_crowds * (pile.at_doors >= truck.room)
     cost -= priorities.retrieve_fills * (pile.on_floor >= truck.room)
     if truck.cut_off < inf and priorities.hurry_s > 0:
         near = 1 - pile.slack_s / priorities.hurry_s
         cost += -priorities.hurry * min(2.0, near) if near > 0 else priorities.retrieve_defers * tally.pressure
-    hurries = truck.owed or aged != NOBODY or last_resort or slack_s(dock, target) <= DISPATCH.pressing_s
+        cost += priorities.retrieve_queued * min(tally.backlog_s, DISPATCH.longest_backlog_s) / HOUR_S
     if floor_room(dock) < DISPATCH.tight_floor:
         cost -= DISPATCH.pressing_gain_s
-    elif _thrifty(dock) and not hurries and (pile.open or pile.waiting > pile.on_floor):
+    return float(cost + _truck_cost(dock, target))
+
+
+@inlined
+def _offer_retrievals(dock: Dock, target: int, lane_s: float, last_resort: bool) -> None:
+    """No lane is nearer to an idle forklift than `lane_s`."""
+    truck, cost = dock.trucks[target], _fetching_cost(dock, target)
+    finishing = dock.priorities[0].finish + finishing_gain_s(dock, truck.cut_off) if truck.owed else 0.0
+    has_chance = cost - max(0.0, finishing) + lane_s <= dock.best[0].cost or dock.priorities[0].carry < 0
+    if has_chance and truck.crew < dock.rules[0].most_crew:
+        _offer_staged(dock, target, cost, finishing, last_resort)
+
+
+@inner
+def _offer_staged(dock: Dock, target: int, cost: float, finishing: float, last_resort: bool) -> None:
+    if not is_loading(dock, target):
+        return
+    truck, aged = dock.trucks[target], aged_lot(dock, target)
+    pile = dock.destinations[truck.destination]
+    if _thrifty(dock) and floor_room(dock) >= DISPATCH.tight_floor and (pile.open or pile.waiting > pile.on_floor):
+        hurries = truck.owed or aged != NOBODY or last_resort or slack_s(dock, target) <= DISPATCH.pressing_s
         # A place that the floor takes is lost to a direct move, so wait until that frees the door.
-        if not _quiet(dock) or pile.on_floor < truck.room:
+        if not hurries and (not _quiet(dock) or pile.on_floor < truck.room):
             return
-        cost += THRIFTY_FETCHING_COST
-    lot, seen = pile.first_lot if aged == NOBODY else aged, 0
-    cost, offered = cost + _truck_cost(dock, target), NOBODY
-    finishing = priorities.finish + finishing_gain_s(dock, truck.cut_off) if truck.owed else 0.0
+        cost += 0.0 if hurries else THRIFTY_FETCHING_COST
+    lot, seen, offered = pile.first_lot if aged == NOBODY else aged, 0, NOBODY
     while lot != NOBODY and seen < (DISPATCH.lots_compared if aged == NOBODY else 1):
         staged = dock.lots[lot]
         rides = truck.owed > 0 and staged.bill != NOBODY and dock.bills[staged.bill].kept
@@ -279,12 +302,22 @@ def _offer_retrievals(dock: Dock, target: int, last_resort: bool) -> None:
             seen += not truck.owed  # it is no better a job than the last
         elif staged.units:
             this_cost = cost + _carrying_cost(dock, target, staged.place) - (finishing if rides else 0.0)
-            if this_cost + _nearest_idle_s(dock, staged.place) > dock.best[0].cost:
+            if this_cost + dock.places[staged.place].reach_s > dock.best[0].cost:
                 seen += not truck.owed
             elif admits(dock, target, lot):
                 _offer(dock, NOBODY, lot, target, staged.place, this_cost)
                 offered, seen = staged.place, seen + (not truck.owed)
         lot = staged.next
+
+
+@inlined
+def _look_at_lanes(dock: Dock) -> float:
+    """Note in each lane the least that getting to it can cost, and return the least of those."""
+    least = inf
+    for lane in range(len(dock.doors), len(dock.places)):
+        dock.places[lane].reach_s = _nearest_idle_s(dock, lane)
+        least = min(least, dock.places[lane].reach_s)
+    return least
 
 
 @inner
@@ -348,7 +381,7 @@ def _least_cost(dock: Dock, source: int) -> float:
     return float(least)
 
 
-@inner
+@inlined
 def _offer_stripping(dock: Dock, source: int, last_resort: bool) -> None:
     rules, tally, priorities, truck = dock.rules[0], dock.tally[0], dock.priorities[0], dock.trucks[source]
     cost = priorities.left_aboard * min(truck.units, 40)
@@ -359,8 +392,15 @@ def _offer_stripping(dock: Dock, source: int, last_resort: bool) -> None:
         cost += priorities.strip_stranded * truck.stranded - priorities.strip_urgent * truck.urgency
         if truck.owed_by < inf:
             cost -= priorities.finish + finishing_gain_s(dock, truck.owed_by)
-    if not last_resort and cost + _least_cost(dock, source) + _nearest_idle_s(dock, truck.door) > dock.best[0].cost:
+    least = _least_cost(dock, source)
+    if not last_resort and cost + least + _nearest_idle_s(dock, truck.door) > dock.best[0].cost:
         return
+    _offer_aboard(dock, source, cost, last_resort)
+
+
+@inner
+def _offer_aboard(dock: Dock, source: int, cost: float, last_resort: bool) -> None:
+    tally, priorities, truck = dock.tally[0], dock.priorities[0], dock.trucks[source]
     nose = NOBODY
     if tally.heirs and priorities.headload and not last_resort and is_reloadable(dock, source):
         nose = kept_nose(dock, source)
@@ -399,6 +439,7 @@ def give_jobs(dock: Dock, last_resort: bool) -> None:
         best.cost, tally.looks = inf, tally.looks + 1
         if not last_resort and len(dock.doors) >= DISPATCH.long_dock:
             _bound_by_nearest(dock, most_unloading)
+        lane_s = _look_at_lanes(dock)
         for door in range(len(dock.doors)):
             number = dock.doors[door].truck
             if number == NOBODY:
@@ -409,7 +450,7 @@ def give_jobs(dock: Dock, last_resort: bool) -> None:
             if truck.side == INBOUND and truck.crew < most_unloading:
                 _offer_stripping(dock, number, last_resort)
             elif truck.side == OUTBOUND and dock.destinations[truck.destination].on_floor:
-                _offer_retrievals(dock, number, last_resort)
+                _offer_retrievals(dock, number, lane_s, last_resort)
         if tally.misplaced and rules.has_hold_lane:
             _offer_to_put_aside(dock)
         if best.cost == inf:

@@ -107,10 +107,14 @@ def work_until(dock: Dock, until: float, most_decisions: int) -> bool:
 
 
 @kernel
+def work_kernel(dock: Dock, until: float, most_decisions: int) -> bool:
+    return work_until(by_pointer(dock), until, most_decisions)
+
+
 def work(dock: Dock, until: float, most_decisions: int) -> bool:
     """Work the dock up to a time, a number of decisions, or a call that is asked about. True if nothing is left that
     can be done."""
-    return work_until(by_pointer(dock), until, most_decisions)
+    return work_kernel(dock, float(until), most_decisions)  # a whole number would have it all compiled again
 
 
 def dispatch(dock: Dock) -> None:

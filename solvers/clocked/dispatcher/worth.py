@@ -6,13 +6,12 @@ from dockd.solvers.clocked.dispatcher.deadlines import is_stranded
 from dockd.solvers.clocked.rules.doors import is_free
 from dockd.solvers.clocked.rules.loading import docked_room, is_loaded, lacking, slack_s
 from dockd.solvers.clocked.rules.lots import at_hand, is_reloadable, metres, nose_of
-from dockd.solvers.clocked.rules.rows import INBOUND, LISTED, NOBODY, OUTBOUND, UNLIMITED, Dock
+from dockd.solvers.clocked.rules.rows import HOUR_S, INBOUND, LISTED, NOBODY, OUTBOUND, UNLIMITED, Dock
 from dockd.solvers.kernel import inlined, inner
 from dockd.solvers.tuning import DISPATCH
 
 URGENT, PRESSING = 1e6, 1e9
 """Each outranks all below it."""
-HOUR_S = 3600
 
 
 @inlined

@@ -9,6 +9,8 @@ from dockd.solvers.clocked.rules.room import (
     fit,
     has_weighed_out,
     is_nearly_full,
+    may_weigh_out,
+    some_fits,
     sort_freight,
     sure_room_elsewhere,
     withdraw_room,
@@ -60,6 +62,8 @@ def _fits_at_hand(dock: Dock, target: int) -> bool:
         if _can_begin(dock, target, lot):
             return True
         lot = dock.lots[lot].next
+    if not dock.destinations[to].at_doors:
+        return False
     for door in dock.doors:
         if door.truck != NOBODY and dock.trucks[door.truck].status == DOCKED and dock.trucks[door.truck].workable:
             truck = dock.trucks[door.truck]
@@ -71,29 +75,37 @@ def _fits_at_hand(dock: Dock, target: int) -> bool:
     return False
 
 
+@inlined
+def _is_another_door(dock: Dock, number: int, door: int) -> bool:
+    """Whether a waiting truck could use this door, and it is free or will be with no outbound truck sent off."""
+    spec = dock.doors[door]
+    holder = dock.trucks[spec.truck]
+    comes_free = spec.truck == NOBODY or holder.status == LEAVING or holder.side == INBOUND
+    has_role = dock.trucks[number].side == INBOUND or not spec.takes_inbound
+    return bool(comes_free and has_role and fits(dock, number, door))
+
+
 @inner
-def _has_another_door(dock: Dock, number: int) -> bool:
-    """Whether some door that a waiting truck could use is free, or will be with no outbound truck sent off."""
+def _another_door(dock: Dock, number: int) -> int:
     for door in range(len(dock.doors)):
-        spec = dock.doors[door]
-        holder = dock.trucks[spec.truck]
-        comes_free = spec.truck == NOBODY or holder.status == LEAVING or holder.side == INBOUND
-        if comes_free and (dock.trucks[number].side == INBOUND or not spec.takes_inbound) and fits(dock, number, door):
-            return True
-    return False
+        if _is_another_door(dock, number, door):
+            return door
+    return NOBODY
 
 
 @inner
 def _door_is_wanted(dock: Dock, number: int, side: int) -> bool:
     """Whether a truck in the yard, of this side or with NOBODY of either, could use this one's door and no free one."""
-    truck = dock.trucks[number]
+    truck, served = dock.trucks[number], NOBODY
     for other in dock.queue[: dock.tally[0].waiting]:
         rival = dock.trucks[other]
         if rival.status != YARD or (side != NOBODY and rival.side != side) or not fits(dock, other, truck.door):
             continue
         has_freight = rival.side == INBOUND or rival.owed or at_hand(dock, rival.destination)
-        if has_freight and not _has_another_door(dock, other) and (rival.side == INBOUND or needed(dock, other)):
-            return True
+        if has_freight and (served == NOBODY or not _is_another_door(dock, other, served)):
+            served = _another_door(dock, other)  # and most likely for the next truck too
+            if served == NOBODY and (rival.side == INBOUND or needed(dock, other)):
+                return True
     return False
 
 
@@ -124,7 +136,7 @@ def _why_turning_away_leaves(dock: Dock, number: int, turns_away: int, others_ca
         fitting += sort_freight(dock, number, dock.stops[stop])[0]
     if not fitting and (spent or (standstill and _door_is_wanted(dock, number, NOBODY))):
         return NO_FIT
-    if not (spent or standstill) or not single_stop or _fits_at_hand(dock, number):
+    if not ((spent and others_can) or standstill) or not single_stop or _fits_at_hand(dock, number):
         return STAYS
     if others_can and (weighed_out or _door_is_wanted(dock, number, NOBODY)):
         return NO_FIT
@@ -169,6 +181,19 @@ def _why_unfilled_leaves(dock: Dock, number: int, standstill: bool) -> int:
 
 
 @inlined
+def _is_still_filling(dock: Dock, number: int) -> bool:
+    """The usual case, which needs no closer look."""
+    truck = dock.trucks[number]
+    to = truck.destination
+    if not lacking(dock, number):
+        return False
+    if truck.room > DISPATCH.spent_room and not may_weigh_out(dock, number, to):
+        return bool((dock.destinations[to].open and is_loaded(dock, number)) or some_fits(dock, number, to))
+    fitting, turns_away = sort_freight(dock, number, to)
+    return bool(fitting and not turns_away)
+
+
+@inlined
 def _why_outbound_leaves(dock: Dock, number: int, standstill: bool) -> int:
     tally, truck = dock.tally[0], dock.trucks[number]
     if truck.owed:
@@ -181,10 +206,8 @@ def _why_outbound_leaves(dock: Dock, number: int, standstill: bool) -> int:
         return CUT_OFF
     if not truck.workable:
         return STAYS
-    if not standstill and lacking(dock, number):
-        fitting, turns_away = sort_freight(dock, number, truck.destination)
-        if fitting and not turns_away:
-            return STAYS
+    if not standstill and _is_still_filling(dock, number):
+        return STAYS
     return _why_unfilled_leaves(dock, number, standstill)
 
 

@@ -12,8 +12,8 @@ from dockd.solvers.amounts import PARTS
 from dockd.solvers.clocked.rules import rows as row
 from dockd.solvers.clocked.rules.kinds import Kinds
 from dockd.solvers.clocked.rules.policy import Policy
-from dockd.solvers.clocked.rules.priorities import FIFO, FIFO_BY_COUNT, SATELLITE, SATELLITE_BY_COUNT
-from dockd.solvers.clocked.rules.rows import UNLIMITED, Dock, copied, dtype_of, rows
+from dockd.solvers.clocked.rules.priorities import priorities_of
+from dockd.solvers.clocked.rules.rows import UNLIMITED, Dock, copied, dtype_of, joined, rows
 from dockd.solvers.clocked.rules.survey import survey
 from dockd.solvers.kernel import Array
 from dockd.solvers.problem import Problem, Timing
@@ -34,7 +34,7 @@ class Pool(Generic[Key]):
     def __init__(self, blank: tuple[Any, ...]) -> None:
         self.numbers: dict[Key, int] = {}
         self.keys: list[Key | None] = []
-        self._blank, self._array, self._free = tuple(blank), rows(blank, 16), list[int]()
+        self._blank, self._array, self._free = blank, rows(blank, 16), list[int]()
         self._names: list[Key | None] | None = None
 
     @property
@@ -54,7 +54,7 @@ class Pool(Generic[Key]):
             self._free.append(len(self.keys))
             self.keys.append(None)
             if len(self.keys) > len(self._array):
-                self._array = _padded(self._array, np.array([self._blank], self._array.dtype), len(self._array))
+                self._array = joined(self._array, rows(self._blank, len(self._array)))
         number = self.numbers[key] = heapq.heappop(self._free)
         self.keys[number], self._names = key, None
         return number
@@ -137,10 +137,7 @@ class Model:
         self.trucks.array["same_trailer"][numbers] = numbers[1:] + numbers[:1]
 
     def rule(self, solver: str) -> Policy:
-        """`fifo`, or else the satellite's priorities."""
-        if solver == "fifo":
-            return Policy(FIFO if self.timing.speed_m_s else FIFO_BY_COUNT)
-        return Policy(SATELLITE if self.timing.speed_m_s else SATELLITE_BY_COUNT)
+        return Policy(priorities_of(solver, by_speed=bool(self.timing.speed_m_s)))
 
     def snapshot(self, now: float, *, open_ended: bool, paused: bool = False) -> "Snapshot":
         tractors, breaks = UNLIMITED if self.tractors is None else self.tractors, self.breaks
@@ -217,7 +214,7 @@ class Snapshot:
         weighs = self.tally.tractors < UNLIMITED or (self.trucks["cut_off"] < inf).any()
         return DISPATCH.review_s if weighs and self.model.timing.speed_m_s and not self.tally.is_whole else 0.0
 
-    def start(self, policy: Policy, *, seed: int = 0, log: int = 0, stages: bool = True, **tally: Any) -> Dock:
+    def start(self, policy: Policy, *, log: int = 0, stages: bool = True, **tally: Any) -> Dock:
         """A dock to be worked under a policy, with room for so many decisions in its log. Only one that `stages`
         can be worked on in time: otherwise it is there to be dispatched. `tally` are further fields of that row."""
         trucks, lots, doors = copied(self.trucks), self.lots, len(self.doors)
@@ -237,11 +234,11 @@ class Snapshot:
             self.refusals,
             self.breaks,
             rows(policy.priorities),
-            rows(self.tally._replace(follows=policy.follows, caution=policy.caution, seed=seed, **tally)),
+            rows(self.tally._replace(follows=policy.follows, caution=policy.caution, **tally)),
             copied(self.places),
             copied(self.doors),
             trucks,
-            _padded(lots, _BLANK_LOT, spare) if spare else copied(lots),
+            joined(lots, rows(row.Lot(), spare)) if spare else copied(lots),
             copied(self.bills),
             copied(self.destinations),
             copied(self.forklifts),
@@ -258,13 +255,6 @@ class Snapshot:
         )
         survey(dock)
         return dock
-
-
-_BLANK_LOT = rows(row.Lot())
-
-
-def _padded(array: Array, blank: Array, count: int) -> Array:
-    return np.concatenate((array.view(np.uint8), np.tile(blank.view(np.uint8), count))).view(array.dtype)
 
 
 def _places(layout: Problem) -> Array:

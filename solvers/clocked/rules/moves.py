@@ -18,7 +18,7 @@ from dockd.solvers.clocked.rules.rows import (
     Dock,
 )
 from dockd.solvers.kernel import inlined, inner
-from dockd.solvers.tuning import DISPATCH
+from dockd.solvers.tuning import AIM, DISPATCH
 
 
 @inlined
@@ -226,6 +226,7 @@ def _put_down(dock: Dock, number: int) -> None:
     else:
         dock.trucks[forklift.target].crew -= 1
         dock.destinations[to].unshipped -= size
+        tally.late += units * (tally.now > dock.trucks[forklift.target].cut_off + AIM.grace_s)
         tally.transfers -= forklift.source != NOBODY
         tally.direct += units * (forklift.source != NOBODY)
     tally.releases_due, tally.tasks, tally.moves = True, tally.tasks - 1, tally.moves + units

@@ -1,8 +1,9 @@
-"""What the dispatcher weighs. `fifo` and `satellite` are the same kernel with two sets of these numbers.
+"""What the dispatcher weighs. `fifo`, `practice` and `satellite` are the same kernel with three sets of these numbers.
 
 `python -m benchmarks.tune` finds the satellite's, on generated docks.
 """
 
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 
@@ -77,6 +78,8 @@ class Priorities(NamedTuple):
     """For stripping one whose freight is past saving."""
     finish: float = 0
     """Off, for a job that helps to finish a bill."""
+    retrieve_queued: float = 0
+    """For fetching, for each hour's work that waits in the yard."""
 
     # A lane costs the metres to it, and these.
     lane_to_door: float = 1
@@ -195,8 +198,14 @@ FIFO = Priorities(
     on_floor=1,
     floor_beyond=1,
 )
-FIFO_BY_COUNT = FIFO._replace(coming=0, patience_s=1e9, retrieve=100)
-"""With no speed every move costs the same, and common practice is not to stage a pallet whose trailer is called."""
+PRACTICE = FIFO._replace(
+    in_door_order=0, pressing=0, hurry=100, hurry_s=1200, on_road=0, cut_off=10, due_soon=2, due_soon_s=3600,
+    last_call_s=900, leaves_first=20, strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10,
+    reload_waits=50,
+)  # fmt: skip
+"""A good supervisor: `fifo`, with an eye on the cut-offs and on which side most needs the next tractor."""
+BASELINES = {"fifo": FIFO, "practice": PRACTICE}
+"""Ways to run a dock with no planner."""
 
 SATELLITE = Priorities(
     urgent_s=207, queue=2.58, carry=0.102, left_aboard=0.142, left_to_load=0.129, second_trailer=2.75, remote=-0.0392,
@@ -235,7 +244,7 @@ STEPS = {
 }  # fmt: skip
 """The priorities that are tuned, and the size of a first step in each."""
 NIGHT_STEPS = {
-    "urgent_s": 900, "retrieve_defers": 20, "hurry": 80, "hurry_s": 500, "load_urgent": 10, "strip_urgent": 30,
+    "urgent_s": 900, "retrieve_queued": 8, "retrieve_defers": 20, "hurry": 80, "hurry_s": 500, "load_urgent": 10, "strip_urgent": 30,
     "strip_stranded": 50, "finish": 6, "on_road": 0.15, "cut_off": 5, "due": 0.4, "due_soon": 0.7, "due_soon_s": 1200,
     "last_call_s": 200, "stands": 2, "leaves_first": 3, "brings_urgent": 0.6, "brings_stranded": 0.6, "brings_nose": 1,
     "brings_many": 0.3, "load_least": 8, "strip": 12, "strip_work": 3, "strip_trucks": 8, "strip_starved": 12,
@@ -243,3 +252,24 @@ NIGHT_STEPS = {
     "headload": 1, "free_door": 3, "quiet_far": 0.3,
 }  # fmt: skip
 """The same for those that count only where there are cut-offs, tractors or reloads."""
+
+
+def priorities_of(solver: str, *, by_speed: bool) -> Priorities:
+    """A baseline's, or else the satellite's."""
+    if solver not in BASELINES:
+        return SATELLITE if by_speed else SATELLITE_BY_COUNT
+    # With no speed every move costs the same, and people do not stage a pallet whose trailer is called.
+    return BASELINES[solver] if by_speed else BASELINES[solver]._replace(coming=0, patience_s=1e9, retrieve=100)
+
+
+def shifted(priorities: Priorities, steps: Mapping[str, float], by: Iterable[float]) -> Priorities:
+    """With each of these weights moved by so many of its steps. A cost that cannot be a gain stops at 0."""
+    moved = {name: getattr(priorities, name) + step * count for (name, step), count in zip(steps.items(), by, strict=True)}
+    return priorities._replace(**{name: max(0.0, to) if name in _COSTS else to for name, to in moved.items()})
+
+
+_COSTS = frozenset((
+    "queue", "carry", "left_to_load", "second_trailer", "stage_called", "stage_soon", "stage_full", "stage_busy",
+    "stage_left", "stage_early", "stage_unblocks", "unload_staged", "unload_called", "unload_crowded",
+))  # fmt: skip
+"""The dispatcher passes distant jobs over far sooner when it can count on that."""

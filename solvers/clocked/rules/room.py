@@ -63,6 +63,33 @@ def is_irregular(lot: Any) -> bool:
 
 
 @inlined
+def count_kind(dock: Dock, number: int) -> None:
+    """Tell a lot's destination what sort of freight it has."""
+    lot = dock.lots[number]
+    destination = dock.destinations[lot.destination]
+    destination.irregular += is_irregular(lot)
+    destination.classes, destination.shuns = destination.classes | lot.classes, destination.shuns | lot.shuns
+    for amount in range(AMOUNTS):
+        whole = lot.amounts[amount] if lot.bill == NOBODY else dock.bills[lot.bill].amounts[amount]
+        destination.amounts[amount] += lot.units * lot.amounts[amount]
+        destination.largest[amount] = max(destination.largest[amount], whole)
+
+
+@inlined
+def count_waiting(dock: Dock, number: int) -> None:
+    """A lot begins to wait for room in a truck."""
+    lot = dock.lots[number]
+    destination, size = dock.destinations[lot.destination], lot.units * lot.size
+    destination.waiting, destination.unshipped = destination.waiting + size, destination.unshipped + size
+    destination.changes += 1
+    count_kind(dock, number)
+    if lot.single:
+        lot.next_pallet, destination.first_pallet, dock.tally[0].follows = destination.first_pallet, number, False
+    else:
+        destination.counted += lot.units
+
+
+@inlined
 def only_places_count(truck: Any) -> bool:
     others = NO_LIMIT
     for amount in range(SPACE + 1, AMOUNTS):
@@ -193,6 +220,12 @@ def takes_all(dock: Dock, target: int, to: int) -> bool:
     return not destination.classes & (truck.shuns | destination.shuns)
 
 
+@inlined
+def _waits(dock: Dock, number: int) -> bool:
+    lot = dock.lots[number]
+    return bool(not lot.bound and (lot.bill == NOBODY or not dock.bills[lot.bill].kept))
+
+
 @inner
 def _sort_pallets(dock: Dock, target: int, to: int) -> tuple[float, int]:
     truck, destination = dock.trucks[target], dock.destinations[to]
@@ -204,11 +237,13 @@ def _sort_pallets(dock: Dock, target: int, to: int) -> tuple[float, int]:
     number, before = destination.first_pallet, NOBODY
     while number != NOBODY:
         lot = dock.lots[number]
-        if lot.bound and before != NOBODY:
-            dock.lots[before].next_pallet = lot.next_pallet  # it will never wait again
-        else:
+        if not lot.bound:
             before = number
-        if not lot.bound and (lot.bill == NOBODY or not dock.bills[lot.bill].kept):
+        elif before == NOBODY:  # it will never wait again
+            destination.first_pallet = lot.next_pallet
+        else:
+            dock.lots[before].next_pallet = lot.next_pallet
+        if _waits(dock, number):
             why = fit(dock, target, number)
             if why == ADMITTED:
                 fitting += lot.size
@@ -232,9 +267,24 @@ def sort_freight(dock: Dock, target: int, to: int) -> tuple[float, int]:
     return float(truck.fitting), int(truck.turns_away)
 
 
-@inlined
+@inner
 def some_fits(dock: Dock, target: int, to: int) -> bool:
+    """Mostly the first pallet answers this, which spares sorting them all."""
+    destination = dock.destinations[to]
+    number = destination.first_pallet
+    if number != NOBODY and _waits(dock, number) and fit(dock, target, number) == ADMITTED:
+        return True
     return sort_freight(dock, target, to)[0] > 0
+
+
+@inlined
+def may_weigh_out(dock: Dock, target: int, to: int) -> bool:
+    """A quick look, which may say yes where the answer is no: some waiting freight is too much for an amount other
+    than places."""
+    truck, destination, over = dock.trucks[target], dock.destinations[to], False
+    for amount in range(SPACE + 1, AMOUNTS):
+        over |= destination.largest[amount] > truck.spare[amount]
+    return bool(over)
 
 
 @inner

@@ -16,6 +16,7 @@ from dockd.solvers.kernel import Array
 NOBODY = -1
 UNLIMITED = 2**30
 EPSILON_S = 1e-4
+HOUR_S = 3600
 FOR_EVER = 2**62
 """As a number of decisions."""
 
@@ -139,6 +140,8 @@ class Tally(NamedTuple):
     review_s: float = 0
     """To save time, how long a view of the cut-offs and of the calls is gone by, unless a truck comes or goes.
     0: it is renewed for every decision, as on a live terminal."""
+    news_at: float = inf
+    """In a guessed future, when a truck is next announced. With none to come, the shift is closed then."""
     caution: float = 1
     """Stretches the time that the rest of a bill is feared to take."""
     # Derived.
@@ -150,6 +153,8 @@ class Tally(NamedTuple):
     """Waiting outbound trucks that could take over a stripped trailer."""
     reviewed_at: float = -inf
     """When that view was renewed."""
+    backlog_s: float = 0
+    """How long the crew needs for the freight in the yard."""
     pressure: float = 0
     """The mean `urgency` of the freight that has yet to be stripped."""
     latest_cut_off: float = -inf
@@ -244,6 +249,8 @@ class Tally(NamedTuple):
     """Forklift time lost while a truck could have had a door, but for a tractor."""
     wants_tractor: bool = False
     """That is so now."""
+    late: int = 0
+    """Units that were loaded too long after their cut-off."""
     split: int = 0
     """Bills that a truck left without the rest of."""
 
@@ -262,6 +269,8 @@ class Place(NamedTuple):
     # Scratch, for one choice.
     classes: int = 0
     """Those of the freight that is here, or on its way."""
+    reach_s: float = 0
+    """The least that getting here can cost an idle forklift."""
 
 
 class Door(NamedTuple):
@@ -323,6 +332,8 @@ class Truck(NamedTuple):
     """When it can be called; once called, when it is docked; once released, when it was told to leave."""
     arrived_at: float = 0
     """When it reached the yard."""
+    known_at: float = -inf
+    """In a guessed future, when an ABSENT inbound truck is announced. Until then no choice knows of its freight."""
     call_by: float = inf
     """From then on, no truck that can wait longer is called before it."""
     stowage: int = OPEN
@@ -722,12 +733,17 @@ def dtype_of(row: type) -> np.dtype[np.void]:
 
 def rows(row: tuple[Any, ...], count: int = 1) -> Array:
     """An array of so many copies of a row."""
-    return np.repeat(np.array([tuple(row)], dtype_of(type(row))), count)
+    one = np.array([tuple(row)], dtype_of(type(row)))
+    return one if count == 1 else np.tile(one.view(np.uint8), count).view(one.dtype)
 
 
 def copied(array: Array) -> Array:
     """numpy would copy rows field by field, which takes ten times as long."""
     return array.view(np.uint8).copy().view(array.dtype)
+
+
+def joined(array: Array, more: Array) -> Array:
+    return np.concatenate((array.view(np.uint8), more.view(np.uint8))).view(array.dtype)
 
 
 def duplicate(dock: Dock) -> Dock:

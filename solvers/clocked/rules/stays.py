@@ -5,8 +5,9 @@ from math import inf
 from dockd.solvers.clocked.rules.crew import mind_breaks, uneven
 from dockd.solvers.clocked.rules.loading import count_shortfall, join_docked, needed
 from dockd.solvers.clocked.rules.lots import free_lot, unlink
-from dockd.solvers.clocked.rules.room import book, keep_room, offer_room, withdraw_room
+from dockd.solvers.clocked.rules.room import book, count_waiting, keep_room, offer_room, withdraw_room
 from dockd.solvers.clocked.rules.rows import (
+    ABSENT,
     CALL,
     CALLED,
     DOCKED,
@@ -179,6 +180,30 @@ def _change_trailer(dock: Dock, number: int, source: int) -> None:
 
 
 @inner
+def _announce(dock: Dock) -> None:
+    """Make known the trucks of a guessed future whose time has come."""
+    tally = dock.tally[0]
+    tally.news_at = inf
+    for number in range(len(dock.trucks)):
+        truck = dock.trucks[number]
+        if truck.known_at > tally.now:
+            tally.news_at = min(tally.news_at, truck.known_at)
+        elif truck.known_at > -inf and truck.status == ABSENT:
+            truck.status, truck.workable, tally.has_expected = EXPECTED, True, True
+            join_queue(dock, number)
+            lot = truck.first_lot
+            while lot != NOBODY:
+                aboard = dock.lots[lot]
+                dock.destinations[aboard.destination].on_road += aboard.units * aboard.size
+                count_waiting(dock, lot)
+                lot = aboard.next
+    if tally.news_at == inf:
+        tally.open_ended = False
+        for destination in dock.destinations:
+            destination.open = destination.awaited > 0
+
+
+@inner
 def _arrive(dock: Dock, number: int) -> None:
     tally, truck = dock.tally[0], dock.trucks[number]
     truck.status, tally.yard_units, tally.reviewed_at = YARD, tally.yard_units + truck.units, -inf
@@ -265,7 +290,9 @@ def pass_over_late(dock: Dock) -> None:
 def keep_time(dock: Dock) -> None:
     """Let the trucks arrive, dock and leave whose time has come, and set the timer for the next."""
     rules, tally = dock.rules[0], dock.tally[0]
-    soonest = min(_keep_time_at_doors(dock), mind_breaks(dock))
+    if tally.news_at <= tally.now:
+        _announce(dock)
+    soonest = min(_keep_time_at_doors(dock), mind_breaks(dock), tally.news_at)
     if tally.has_cut_offs:
         pass_over_late(dock)
     for number in dock.queue[: tally.waiting]:

@@ -9,7 +9,8 @@ from dockd.solvers.clocked.rules.loading import choose_stop, join_docked, lackin
 from dockd.solvers.clocked.rules.lots import free_lot, link, take_room
 from dockd.solvers.clocked.rules.moves import begin, carry_on
 from dockd.solvers.clocked.rules.room import (
-    is_irregular,
+    count_kind,
+    count_waiting,
     is_oversize,
     keep_room,
     measure_room,
@@ -120,7 +121,7 @@ def _survey_bills(dock: Dock) -> None:
         for amount in range(AMOUNTS):
             bill.amounts[amount] += lot.amounts[amount]
         bill.opened |= lot.truck == NOBODY or bill.truck != NOBODY
-        if lot.truck == NOBODY or source.workable:
+        if lot.truck == NOBODY or source.workable or source.known_at > -inf:
             bill.size += lot.size
         bill.away += lot.truck != NOBODY and not (source.workable and source.status >= CALLED)
     for bill in dock.bills:
@@ -133,19 +134,6 @@ def _survey_bills(dock: Dock) -> None:
             bill.pallets, number = 0, bill.first_lot
             while number != NOBODY:
                 dock.lots[number].bill, number = NOBODY, dock.lots[number].next_in_bill
-
-
-@inlined
-def _count_kind(dock: Dock, number: int) -> None:
-    """Tell a lot's destination what sort of freight it has."""
-    lot = dock.lots[number]
-    destination = dock.destinations[lot.destination]
-    destination.irregular += is_irregular(lot)
-    destination.classes, destination.shuns = destination.classes | lot.classes, destination.shuns | lot.shuns
-    for amount in range(AMOUNTS):
-        whole = lot.amounts[amount] if lot.bill == NOBODY else dock.bills[lot.bill].amounts[amount]
-        destination.amounts[amount] += lot.units * lot.amounts[amount]
-        destination.largest[amount] = max(destination.largest[amount], whole)
 
 
 @inner
@@ -165,15 +153,17 @@ def _survey_lots(dock: Dock) -> None:
             truck = dock.trucks[lot.truck]
             truck.units += lot.units
             tally.largest_truck = max(tally.largest_truck, truck.units)
-            if lot.rank <= dock.lots[truck.first_lot].rank or truck.first_lot == NOBODY:
+            if truck.first_lot == NOBODY or lot.rank <= dock.lots[truck.first_lot].rank:
                 lot.next, truck.first_lot = truck.first_lot, number
             else:
                 truck.first_lot = link(dock, truck.first_lot, number)
+            if truck.known_at > -inf:
+                continue
             if not truck.workable:
                 if _still_comes(dock, lot.truck):
                     destination.awaited += size
                 if lot.bill != NOBODY:
-                    _count_kind(dock, number)
+                    count_kind(dock, number)
                 continue
             if truck.status >= CALLED:
                 destination.at_doors += size
@@ -188,14 +178,8 @@ def _survey_lots(dock: Dock) -> None:
             destination.on_floor += size
             take_room(dock, lot.place, number, lot.units)
             tally.misplaced += destination.held and not dock.places[lot.place].holds
-        destination.waiting += size
-        _count_kind(dock, number)
-        if lot.single:
-            lot.next_pallet, destination.first_pallet, tally.follows = destination.first_pallet, number, False
-        else:
-            destination.counted += lot.units
+        count_waiting(dock, number)
     for destination in dock.destinations:
-        destination.unshipped = destination.waiting
         destination.open |= tally.open_ended or destination.awaited > 0
 
 

@@ -10,6 +10,7 @@ from dockd.solvers.budget import Deadline
 from dockd.solvers.clocked.rules import rows
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.priorities import BASELINES
 from dockd.solvers.clocked.search.neighbourhoods import best, guesses_for, judge
 from dockd.solvers.clocked.search.proposals import following, orders_of, suits_turns, what_remains
 from dockd.solvers.clocked.search.rollouts import look_ahead
@@ -50,7 +51,7 @@ def searches(snapshot: Snapshot, solver: str) -> bool:
     """`satellite` is its priorities alone, but where time costs nothing it is the thesis's heuristic over turns."""
     if solver == "satellite":
         return not snapshot.model.timing.shift_weight and suits_turns(snapshot)
-    return solver != "fifo" and bool(snapshot.lots["units"].any())
+    return solver not in BASELINES and bool(snapshot.lots["units"].any())
 
 
 def replan(latest: Callable[[], Snapshot], current: Policy, solver: str, deadline: Deadline, seed: int) -> Found:

@@ -8,6 +8,7 @@ from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.clocked.dispatcher.decisions import foresee
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy
+from dockd.solvers.clocked.rules.priorities import BASELINES
 from dockd.solvers.clocked.rules.problems import model_of
 from dockd.solvers.clocked.search.neighbourhoods import Judged, best, judge, vns
 from dockd.solvers.clocked.search.proposals import following, orders_of, suits_turns
@@ -24,11 +25,11 @@ MOST_CAUTION = 64
 
 
 def plan_on_clock(problem: Problem, solver: str, deadline: Deadline, seed: int, warm: Order | None = None) -> Plan:
-    """Raises NoPlan if every policy stalls. A problem with no clock gets one for `fifo`, and a plan with no times."""
+    """Raises NoPlan if every policy stalls. A problem with no clock gets one for a baseline, and a plan with no times."""
     model = model_of(problem, problem.clock or _stand_in(problem))
     snapshot = model.snapshot(0, open_ended=problem.open_ended)
-    if solver == "fifo":
-        return write_plan(problem, snapshot, _careful(snapshot, model.rule("fifo")), {})
+    if solver in BASELINES:
+        return write_plan(problem, snapshot, _careful(snapshot, model.rule(solver)), {})
     began_s, rule = deadline.elapsed_s, judge(snapshot, model.rule(solver))
     # Judging what is found and writing it out each take about as long as that did.
     spare_s = began_s + 4 * (deadline.elapsed_s - began_s) + 6e-6 * rule.decisions
