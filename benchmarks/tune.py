@@ -1,8 +1,8 @@
-"""Fits the satellite's priorities: `python -m benchmarks.tune [speed|counts] [ROUNDS] [RATE]`.
+"""Fits the satellite's priorities: `python -m benchmarks.tune [nights|speed|counts] [ROUNDS] [RATE]`.
 
-One set of numbers serves every dock. Each trial shakes all the weights at random, works one generated shift with the
-shake added and again with it taken off, on the same luck, and so tells which way is downhill. `speed` fits the weights
-for docks with distances, mostly on lifelike nights, and `counts` those for docks where every move takes the same time.
+Each trial shakes all the weights at random, works one generated shift with the shake added and again with it taken
+off, on the same luck, and so tells which way is downhill. One set of weights serves docks of every size: `nights` fits
+that for cut-offs and few tractors, `speed` that for a full yard, and `counts` that for moves that all take equally long.
 """
 
 import random
@@ -23,9 +23,9 @@ BY_COUNT = (
     "floor_beyond", "flow", "docked_room", "docked", "lack", "surplus", "next_trailer", "gathers", "crowds", "waited",
 )  # fmt: skip
 """Those that count where there is no speed and every pallet can be reached."""
-NIGHTS_DRAWN = {"10-listed": 60, "24-door-each": 40, "30-listed": 20, "32-own-trailers": 40, "60-own-listed": 2,
+NIGHTS_DRAWN = {"10-listed": 60, "24-door-each": 40, "30-listed": 30, "32-own-trailers": 40, "60-own-listed": 2,
                 "80-unknown": 5}  # fmt: skip
-DOCKS_DRAWN = {"8-listed": 16, "10-unknown-fcfs": 12, "30-listed-weighed": 4, "30-unknown": 4, "50-open": 1}
+DOCKS_DRAWN = {"8-listed": 48, "10-unknown-fcfs": 36, "30-listed-weighed": 12, "30-unknown": 12, "50-open": 4}
 """Large shifts are slow, and tell more each, so there are fewer of them."""
 TRIALS_A_ROUND, SHAKE, MOMENTUM = 100, 0.5, 0.6
 LARGEST_GAP = 0.08
@@ -75,8 +75,8 @@ def counted_shift(doors: int, dice: random.Random) -> FullYard:
 def shifts(kind: str, dice: random.Random) -> list:
     if kind == "counts":
         return [counted_shift(doors, dice) for doors in ((6, 8, 10, 14) * 3 + (30, 40)) * 10]
-    nights = [varied_night(name, dice) for name, count in NIGHTS_DRAWN.items() for _ in range(count)]
-    return nights + [varied_dock(name, dice) for name, count in DOCKS_DRAWN.items() for _ in range(count)]
+    draw, drawn = (varied_night, NIGHTS_DRAWN) if kind == "nights" else (varied_dock, DOCKS_DRAWN)
+    return [draw(name, dice) for name, count in drawn.items() for _ in range(count)]
 
 
 def fit(start: Priorities, steps: dict[str, float], drawn: list, rounds: int, rate: float):
@@ -95,9 +95,9 @@ def fit(start: Priorities, steps: dict[str, float], drawn: list, rounds: int, ra
         yield shifted(start, steps, place), fmean(losses)
 
 
-def main(kind: str = "speed", rounds: str = "200", rate: str = "0.5") -> None:
+def main(kind: str = "nights", rounds: str = "200", rate: str = "0.5") -> None:
     drawn = shifts(kind, random.Random(1000))
-    steps = {name: STEPS[name] for name in BY_COUNT} if kind == "counts" else STEPS | NIGHT_STEPS
+    steps = {"nights": STEPS | NIGHT_STEPS, "speed": STEPS, "counts": {name: STEPS[name] for name in BY_COUNT}}[kind]
     start = drawn[0].model.rule("satellite").priorities
     for done, (best, loss) in enumerate(fit(start, steps, drawn, int(rounds), float(rate)), 1):
         if done % 10 == 0:

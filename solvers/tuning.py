@@ -51,6 +51,8 @@ class Dispatch(NamedTuple):
     """More work than this in the yard puts fetching off no further."""
     starved_s: float = 8 * 3600.0
     """On a dock that does not close, a truck whose load has been staged this long is called before others."""
+    best_fit: float = 3.0
+    """An inbound truck that scores more for each pallet is urgent, and no better a fit for that."""
     least_worth: float = 0.01
     """What a yard move is worth that is made only when a tractor has nothing else to do."""
     put_aside_s: float = 60.0
@@ -97,8 +99,10 @@ class Aim(NamedTuple):
     """One that is loaded this long after it still counts as made."""
     split_s: float = 5000.0
     """For each bill that a truck leaves without the rest of."""
-    trailer_s: float = 1200.0
+    trailer_s: float = 600.0
     """For each trailer that leaves with freight."""
+    wait_share: float = 0.4
+    """Of `wait_weight`. The cut-offs hurry the inbound trucks already."""
     yard_move_s: float = 60.0
     """For each that a tractor brings to a door."""
 

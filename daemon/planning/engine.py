@@ -64,8 +64,8 @@ class Engine:
         self.transitions = 0
         """Goes up whenever the state changes in a way that is worth a new search."""
         self._mirror, self._messages = Mirror(self.terminal), views.Messages(self.terminal)
-        self._policy = self._mirror.model.rule(config.solver)
         self._latest = self._mirror.snapshot()
+        self._policy = self._latest.rule(config.solver)
         self._changed_at = self._forgot_at = 0.0
         self._forecast = Forecast()
 
@@ -143,7 +143,9 @@ class Engine:
         return views.plan(self._forecast)
 
     def _look(self) -> Snapshot:
-        self._latest = self._mirror.snapshot()
+        was_night, self._latest = self._latest.is_night, self._mirror.snapshot()
+        if self._latest.is_night != was_night:
+            self._policy = self._latest.rule(self.config.solver)
         return self._latest
 
     def _changed(self) -> None:

@@ -60,9 +60,9 @@ class Yard:
     def finish(self, forklift="F1", **fields):
         self.send("task.completed", task=self.task(forklift)["id"], **fields)
 
-    def work(self):
+    def work(self, until=lambda: False):
         """Obey every instruction, in no time, until there is none."""
-        while True:
+        while not until():
             calls = [(door, *self.door(door)) for door in self.terminal.doors]
             if busy := [forklift for forklift in self.terminal.forklifts if self.task(forklift)]:
                 self.finish(busy[0])

@@ -195,7 +195,7 @@ def _best_move(dock: Dock, last_resort: bool) -> tuple[int, int]:
         number = _best_inbound(dock, door, last_resort)
         if number != NOBODY:
             truck = dock.trucks[number]
-            worth = strip_worth(dock, door) + (URGENT if truck.call_by <= dock.tally[0].now else 0.0)
+            worth = strip_worth(dock, number, door) + (URGENT if truck.call_by <= dock.tally[0].now else 0.0)
             if worth > most:
                 best, where, most = number, door, worth
         number = _best_outbound(dock, door, last_resort)

@@ -37,16 +37,18 @@ def _review_destinations(dock: Dock, to_strip: int) -> None:
     rules, tally = dock.rules[0], dock.tally[0]
     crew = max(1, tally.crew)
     tally.backlog_s = tally.yard_units * rules.move_s / crew
-    backlog_s = to_strip * rules.move_s / crew + dock.priorities[0].urgent_s
+    on_road, tally.first_cut_off = 0.0, inf
     for number in range(len(dock.fetch_s)):
         dock.fetch_s[number] = 0.0
     for destination in dock.destinations:
+        on_road, tally.first_cut_off = on_road + destination.on_road, min(tally.first_cut_off, destination.due_at)
         if destination.due_at < inf:
             staged = min(destination.on_floor, destination.booked_room + destination.owed)
             dock.fetch_s[_half_hour(dock, destination.due_at)] += staged * retrieval_s(dock)
     for number in range(1, len(dock.fetch_s)):
         dock.fetch_s[number] += dock.fetch_s[number - 1]
-    pressing = unstripped = 0.0
+    priorities, pressing, unstripped = dock.priorities[0], 0.0, 0.0
+    backlog_s = max(0.0, (to_strip + priorities.urgent_road * on_road) * rules.move_s / crew + priorities.urgent_s)
     for destination in dock.destinations:
         destination.urgency, destination.slack_s = 0.0, inf
         if destination.due_at < inf:

@@ -46,7 +46,7 @@ def refuses(dock: Dock, forklift: int, source: int, target: int, to: int) -> boo
 @inlined
 def _offer(dock: Dock, source: int, lot: int, target: int, begins: int, cost: float) -> None:
     """Keep this job if, for some idle forklift, it is the cheapest so far."""
-    rules, tally, best, weight = dock.rules[0], dock.tally[0], dock.best[0], dock.priorities[0].queue
+    rules, tally, best, priorities = dock.rules[0], dock.tally[0], dock.best[0], dock.priorities[0]
     for turn in range(tally.idle):
         number = dock.idle[turn]
         forklift = dock.forklifts[number]
@@ -54,14 +54,15 @@ def _offer(dock: Dock, source: int, lot: int, target: int, begins: int, cost: fl
         total = cost + empty_m * rules.metre_s + (CHOSEN_DOOR_COST if forklift.strips == begins else 0.0)
         if total >= best.cost:
             continue
-        arrives = tally.now + empty_m * rules.pace_s
+        arrives, wait_s = tally.now + empty_m * rules.pace_s, 0.0
         if source != NOBODY:
             wait_s = queue_s(dock, source, arrives)
-            total, arrives = total + weight * wait_s, arrives + wait_s
+            total, arrives = total + priorities.queue * wait_s, arrives + wait_s
         if target != NOBODY:
             arrives += handling_s(dock, begins) + metres(dock, begins, dock.trucks[target].door) * rules.pace_s
-            total += weight * queue_s(dock, target, arrives)
-        if total < best.cost:
+            at_target_s = queue_s(dock, target, arrives)
+            total, wait_s = total + priorities.queue * at_target_s, wait_s + at_target_s
+        if total < best.cost and (wait_s <= priorities.longest_queue_s or forklift.strips == begins):
             to = NOBODY if lot == NOBODY else dock.lots[lot].destination
             if not (len(dock.refusals) and refuses(dock, number, source, target, to)):
                 best.cost, best.forklift, best.source, best.lot, best.target = total, number, source, lot, target
@@ -267,6 +268,8 @@ def _fetching_cost(dock: Dock, target: int) -> float:
         near = 1 - pile.slack_s / priorities.hurry_s
         cost += -priorities.hurry * min(2.0, near) if near > 0 else priorities.retrieve_defers * tally.pressure
         cost += priorities.retrieve_queued * min(tally.backlog_s, DISPATCH.longest_backlog_s) / HOUR_S
+        later_s = min(max(0.0, truck.cut_off - tally.first_cut_off), DISPATCH.longest_backlog_s)
+        cost += priorities.retrieve_later * tally.pressure * later_s / HOUR_S
     if floor_room(dock) < DISPATCH.tight_floor:
         cost -= DISPATCH.pressing_gain_s
     return float(cost + _truck_cost(dock, target))
@@ -277,7 +280,8 @@ def _offer_retrievals(dock: Dock, target: int, lane_s: float, last_resort: bool)
     """No lane is nearer to an idle forklift than `lane_s`."""
     truck, cost = dock.trucks[target], _fetching_cost(dock, target)
     finishing = dock.priorities[0].finish + finishing_gain_s(dock, truck.cut_off) if truck.owed else 0.0
-    has_chance = cost - max(0.0, finishing) + lane_s <= dock.best[0].cost or dock.priorities[0].carry < 0
+    shunned = dock.priorities[0].retrieve_shunned if dock.destinations[truck.destination].shuns else 0.0
+    has_chance = cost - max(0.0, finishing, shunned) + lane_s <= dock.best[0].cost or dock.priorities[0].carry < 0
     if has_chance and truck.crew < dock.rules[0].most_crew:
         _offer_staged(dock, target, cost, finishing, last_resort)
 
@@ -298,10 +302,11 @@ def _offer_staged(dock: Dock, target: int, cost: float, finishing: float, last_r
     while lot != NOBODY and seen < (DISPATCH.lots_compared if aged == NOBODY else 1):
         staged = dock.lots[lot]
         rides = truck.owed > 0 and staged.bill != NOBODY and dock.bills[staged.bill].kept
-        if staged.units and staged.place == offered and not rides:
+        gain = finishing if rides else dock.priorities[0].retrieve_shunned if staged.shuns & ~truck.shuns else 0.0
+        if staged.units and staged.place == offered and not rides and not gain:
             seen += not truck.owed  # it is no better a job than the last
         elif staged.units:
-            this_cost = cost + _carrying_cost(dock, target, staged.place) - (finishing if rides else 0.0)
+            this_cost = cost + _carrying_cost(dock, target, staged.place) - gain
             if this_cost + dock.places[staged.place].reach_s > dock.best[0].cost:
                 seen += not truck.owed
             elif admits(dock, target, lot):

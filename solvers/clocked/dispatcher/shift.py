@@ -12,7 +12,7 @@ from dockd.solvers.clocked.rules.departures import release_trucks
 from dockd.solvers.clocked.rules.loading import choose_stop, turn_to_stop
 from dockd.solvers.clocked.rules.lots import jammed
 from dockd.solvers.clocked.rules.moves import advance
-from dockd.solvers.clocked.rules.rows import DOCKED, EPSILON_S, NOBODY, Dock
+from dockd.solvers.clocked.rules.rows import DOCKED, EPSILON_S, LEAVING, NOBODY, OUTBOUND, Dock
 from dockd.solvers.clocked.rules.stays import keep_time
 from dockd.solvers.kernel import inner, kernel
 from dockd.solvers.pointer import by_pointer
@@ -33,6 +33,20 @@ def _skip_a_stop(dock: Dock) -> None:
             if dock.tally[0].tasks:
                 return
         choose_stop(dock, door.truck)
+
+
+@inner
+def _clears_floor_first(dock: Dock) -> bool:
+    """A whole load lies on the floor, and every load door is being changed over: nothing more is staged until one of
+    them is at work again."""
+    changes_over = False
+    for door in dock.doors:
+        truck = dock.trucks[door.truck]
+        if door.truck != NOBODY and truck.side == OUTBOUND and truck.ready_at < inf:
+            if truck.status == DOCKED:
+                return False
+            changes_over |= truck.status == LEAVING or truck.starves_at <= dock.tally[0].now
+    return changes_over
 
 
 @inner
@@ -61,9 +75,10 @@ def _decide(dock: Dock) -> None:
         return
     if tally.releases_due:  # a call may have brought freight for a truck that needs a door
         release_trucks(dock, False)
-    if tally.idle and tally.follows:
+    waits = tally.has_starving and not dock.priorities[0].never_waits and _clears_floor_first(dock)
+    if tally.idle and tally.follows and not waits:
         follow_shares(dock)
-    elif tally.idle:
+    elif tally.idle and not waits:
         give_jobs(dock, False)
     # Nothing is under way, so nothing would change. Plans and priorities give way to whatever lets the work go on.
     if not tally.tasks and not tally.swaps:

@@ -21,6 +21,39 @@ def weighs_sides(dock: Dock) -> bool:
     return bool((tally.tractors < UNLIMITED or tally.heirs) and not dock.priorities[0].in_door_order)
 
 
+@inlined
+def _needs_a_door(dock: Dock, to: int) -> bool:
+    destination = dock.destinations[to]
+    here = destination.waiting - destination.on_road
+    return bool(destination.due_at < inf and here > 0 and here > docked_room(dock, to, False))
+
+
+@inner
+def _count_doors(dock: Dock, door: int) -> None:
+    """Set the doors that the loads with the first cut-off still need against those that they can hope for."""
+    tally = dock.tally[0]
+    tally.shut_out_at, tally.doors_wanted, tally.doors_to_come = inf, 0, 0
+    for to in range(len(dock.destinations)):
+        due_at = dock.destinations[to].due_at
+        if due_at <= tally.shut_out_at and _needs_a_door(dock, to):
+            tally.shut_out_at, tally.doors_wanted = due_at, 1 + (tally.doors_wanted if due_at == tally.shut_out_at else 0)
+    for other in range(len(dock.doors)):
+        spec = dock.doors[other]
+        if other != door and spec.takes_outbound and not spec.blocked:
+            truck = dock.trucks[spec.truck]
+            passes = spec.truck == NOBODY or truck.side != OUTBOUND or truck.cut_off < tally.shut_out_at
+            tally.doors_to_come += passes or not _stands(dock, spec.truck, 0.0)
+
+
+@inlined
+def _stands(dock: Dock, number: int, room: float) -> float:
+    """From 0 to 1: how likely a truck is to keep its door until its cut-off, or until all its freight has come, as it
+    cannot be filled beside so much room in others."""
+    destination = dock.destinations[dock.trucks[number].destination]
+    unfilled = max(0.0, 1 - (destination.waiting - room) / max(1.0, lacking(dock, number)))
+    return float(unfilled if destination.open or not unfilled else 1.0)
+
+
 @inner
 def look_outbound(dock: Dock, door: int) -> None:
     """Sum up, by destination, the freight that a trailer at this door could get."""
@@ -73,6 +106,8 @@ def look_outbound(dock: Dock, door: int) -> None:
     for other in range(len(dock.doors)):
         free += dock.doors[other].takes_outbound and is_free(dock, other)
     tally.contention, tally.mean_booked = max(0.0, 1 - free / max(1, doorless)), booked / max(1, served)
+    if tally.has_cut_offs and dock.priorities[0].shuts_out:
+        _count_doors(dock, door)
 
 
 @inlined
@@ -116,13 +151,15 @@ def _cut_off_worth(dock: Dock, number: int, room: float) -> float:
     worth += priorities.due * destination.urgency * here
     if priorities.due_soon_s > 0:
         worth += priorities.due_soon * here * max(0.0, 1 - destination.slack_s / priorities.due_soon_s)
-    # One that cannot be filled keeps its door until its cut-off, or until all its freight has come.
-    unfilled = max(0.0, 1 - (destination.waiting - room) / max(1.0, lacking(dock, number)))
-    if unfilled or not destination.open:
-        stands = unfilled if destination.open else 1.0 if unfilled else 0.0
+    stands = _stands(dock, number, room)
+    if stands:
         hours = min(truck.cut_off - tally.now, DISPATCH.longest_stand_s) / HOUR_S
         later_h = min(tally.latest_cut_off - truck.cut_off, DISPATCH.longest_stand_s) / HOUR_S
         worth += tally.contention * stands * (priorities.leaves_first * later_h - priorities.stands * hours)
+        if truck.cut_off > tally.shut_out_at:
+            worth -= priorities.crowds_out * stands * tally.doors_wanted / (tally.doors_wanted + tally.doors_to_come)
+            if not tally.doors_to_come and (destination.open or destination.on_road):
+                worth -= priorities.shuts_out
     return float(worth)
 
 
@@ -236,7 +273,7 @@ def inbound_worth(dock: Dock, number: int) -> float:
 
 
 @inner
-def strip_worth(dock: Dock, door: int) -> float:
+def strip_worth(dock: Dock, number: int, door: int) -> float:
     """What one more trailer to strip is worth, in an outbound truck's points. Little freight at the doors makes it
     much; and at a door that could not be used for loading, it is always worth an idle tractor."""
     rules, tally, priorities = dock.rules[0], dock.tally[0], dock.priorities[0]
@@ -248,6 +285,7 @@ def strip_worth(dock: Dock, door: int) -> float:
     swaps = units * rules.move_s / crew / max(rules.swap_s, rules.move_s)
     worth = priorities.strip - priorities.strip_work * swaps - priorities.strip_trucks * trucks / crew
     worth += priorities.strip_pressure * tally.pressure
+    worth += priorities.strip_fits * min(dock.trucks[number].worth, DISPATCH.best_fit)
     if trucks * rules.per_door < crew:
         worth = max(worth + priorities.strip_starved, DISPATCH.least_worth)
     return float(worth if dock.doors[door].takes_outbound else max(worth, DISPATCH.least_worth))

@@ -113,6 +113,11 @@ class Model:
         """Destinations, stops and limits. Their rows are never given back."""
         return len(self.destinations.keys) + len(self._stops) + len(self._limits)
 
+    @property
+    def is_night(self) -> bool:
+        """Distances count, and cut-offs or tractors set the pace."""
+        return bool(self.timing.speed_m_s and (self.tractors is not None or self.trucks.array["cut_off"].min() < inf))
+
     def metres(self, one: int, other: int) -> float:
         (x, y), (u, v) = self._positions[one], self._positions[other]
         return abs(x - u) + abs(y - v)
@@ -137,7 +142,7 @@ class Model:
         self.trucks.array["same_trailer"][numbers] = numbers[1:] + numbers[:1]
 
     def rule(self, solver: str) -> Policy:
-        return Policy(priorities_of(solver, by_speed=bool(self.timing.speed_m_s)))
+        return Policy(priorities_of(solver, by_speed=bool(self.timing.speed_m_s), is_night=self.is_night))
 
     def snapshot(self, now: float, *, open_ended: bool, paused: bool = False) -> "Snapshot":
         tractors, breaks = UNLIMITED if self.tractors is None else self.tractors, self.breaks
@@ -147,6 +152,7 @@ class Model:
             ]
         return Snapshot(
             model=self,
+            is_night=self.is_night,
             tally=row.Tally(now, open_ended, paused, is_whole=self.is_whole, tractors=tractors),
             rules=self._rules,
             stops=self._stops,
@@ -188,6 +194,7 @@ class Snapshot:
 
     model: Model
     """For its layout, which does not change."""
+    is_night: bool
     tally: row.Tally
     rules: Array
     stops: Array
@@ -211,8 +218,11 @@ class Snapshot:
     @property
     def review_s(self) -> float:
         """A live search may cut corners where there is much to weigh. A plan must be just what was judged."""
-        weighs = self.tally.tractors < UNLIMITED or (self.trucks["cut_off"] < inf).any()
-        return DISPATCH.review_s if weighs and self.model.timing.speed_m_s and not self.tally.is_whole else 0.0
+        return DISPATCH.review_s if self.is_night and not self.tally.is_whole else 0.0
+
+    def rule(self, solver: str) -> Policy:
+        """A solver's priorities alone."""
+        return Policy(priorities_of(solver, by_speed=bool(self.model.timing.speed_m_s), is_night=self.is_night))
 
     def start(self, policy: Policy, *, log: int = 0, stages: bool = True, **tally: Any) -> Dock:
         """A dock to be worked under a policy, with room for so many decisions in its log. Only one that `stages`

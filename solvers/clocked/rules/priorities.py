@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable, Mapping
+from math import inf
 from typing import NamedTuple
 
 
@@ -16,10 +17,14 @@ class Priorities(NamedTuple):
     """Above 0: in the last hour before its cut-off, all work for a truck goes before any other."""
     urgent_s: float = 1800
     """Freight is fully urgent when its cut-off is this much further off than stripping all that has come takes."""
+    urgent_road: float = 0
+    """The share of the freight on the road that counts as having come, for that."""
 
     # A job for a free forklift costs its empty drive, and these seconds. The cheapest is given out.
     queue: float = 0
     """For each second that it should queue at a door."""
+    longest_queue_s: float = inf
+    """It stays where it is, rather than queue for longer."""
     carry: float = 0
     """For each second of the loaded drive."""
     left_aboard: float = 0
@@ -78,6 +83,10 @@ class Priorities(NamedTuple):
     """For stripping one whose freight is past saving."""
     finish: float = 0
     """Off, for a job that helps to finish a bill."""
+    retrieve_shunned: float = 0
+    """Off, for a pallet that other freight could shut out of the trailer."""
+    retrieve_later: float = 0
+    """For each hour that its cut-off lies beyond the first, as far as the freight aboard is urgent."""
     retrieve_queued: float = 0
     """For fetching, for each hour's work that waits in the yard."""
 
@@ -134,6 +143,10 @@ class Priorities(NamedTuple):
     """Off, where doors are short, for each hour that it would stand part-loaded."""
     leaves_first: float = 0
     """For each hour by which such a truck leaves before the last."""
+    crowds_out: float = 0
+    """Off, for such a truck, as far as the loads that are due sooner lack doors."""
+    shuts_out: float = 0
+    """Off, if it would keep the very last door from them."""
 
     # An inbound truck for a free door scores 1 for each pallet that a trailer at a door has room for, and these.
     next_trailer: float = 0
@@ -172,6 +185,8 @@ class Priorities(NamedTuple):
     """More, if the crew does not fit into those trailers."""
     strip_pressure: float = 0
     """More, as far as the freight aboard is urgent."""
+    strip_fits: float = 0
+    """More, for each point that the truck scores for a pallet."""
     strip_doors: float = 1
     """No outbound truck takes a flex door that would leave fewer than this for stripping, for each forklift."""
 
@@ -200,7 +215,7 @@ FIFO = Priorities(
 )
 PRACTICE = FIFO._replace(
     in_door_order=0, pressing=0, hurry=100, hurry_s=1200, on_road=0, cut_off=10, due_soon=2, due_soon_s=3600,
-    last_call_s=900, leaves_first=20, strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10,
+    last_call_s=900, leaves_first=20, shuts_out=1e3, strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10,
     reload_waits=50,
 )  # fmt: skip
 """A good supervisor: `fifo`, with an eye on the cut-offs and on which side most needs the next tractor."""
@@ -216,19 +231,23 @@ SATELLITE = Priorities(
     lane_to_door=0.846, lane_to_guess=0.211, lane_alike=0.425, at_tails=0.269, coming=0.238, on_road=0.968,
     free_door=-6.56, quiet_far=0.523, on_floor=0.406, on_floor_late=-0.246, floor_beyond=0.0333, flow=0.0475,
     docked_room=1.6, docked=5.98, lack=0.518, surplus=0.469, detour=3.2, remote_flow=-0.00725, cut_off=8.61, due=1.29,
-    due_soon=4.34, due_soon_s=2710, last_call_s=938, stands=6.83, leaves_first=17.8, next_trailer=0.5, gathers=0.609,
+    due_soon=4.34, due_soon_s=2710, last_call_s=938, stands=6.83, leaves_first=17.8, shuts_out=1e3, next_trailer=0.5, gathers=0.609,
     crowds=-0.0623, depth=0.251, inbound_detour=1.17, inbound_drive=0.546, waited=0.0512, brings_urgent=0.683,
     brings_stranded=0.382, brings_nose=3.37, brings_many=0.145, load_least=-44.6, strip=65.9, strip_work=4.86,
     strip_trucks=0.0525, strip_starved=-2.58, strip_pressure=8.1, strip_doors=0.596, reload_least=-6.04,
     reload_waits=53, reload_waits_nose=0.0637, headload=6.56,
 )  # fmt: skip
+SATELLITE_AT_NIGHT = Priorities(
+    urgent_s=161, queue=3.65, carry=0.252, left_aboard=0.334, left_to_load=0.99, second_trailer=0, remote=0.0975, stage=-4.49, stage_called=28.6, stage_soon=128, stage_full=0, stage_busy=2.53, stage_left=1.11, stage_early=0, stage_unblocks=4.11, patience_s=0.339, unload=-4.55, unload_staged=16.7, unload_called=113, unload_crowded=8.35, retrieve=54, retrieve_fills=39.2, retrieve_crowds=6.63, retrieve_late=-2.87, retrieve_defers=22, hurry=188, hurry_s=672, load_urgent=26.2, strip_urgent=6.99, strip_stranded=158, finish=2.23, retrieve_queued=-2.73, lane_to_door=0.432, lane_to_guess=0.331, lane_alike=0.579, at_tails=1.47, coming=0.296, on_road=1.2, free_door=9.13, quiet_far=1.31, on_floor=-0.0289, on_floor_late=-0.0603, floor_beyond=-0.202, flow=0.837, docked_room=2.06, docked=12, lack=0.825, surplus=0.463, detour=5.72, remote_flow=1.18, cut_off=-7.04, due=1.89, due_soon=3.57, due_soon_s=1500, last_call_s=889, stands=1.9, leaves_first=7.97, next_trailer=0.495, gathers=-0.214, crowds=0.277, depth=0.185, inbound_detour=1.08, inbound_drive=1.3, waited=0.0462, brings_urgent=1.65, brings_stranded=1.15, brings_nose=2.62, brings_many=0.185, load_least=-26.9, strip=75, strip_work=6.28, strip_trucks=0.4, strip_starved=-17.8, strip_pressure=5.06, strip_doors=0.716, reload_least=-5.48, reload_waits=39.4, reload_waits_nose=1.95, headload=9.27, shuts_out=1e3, urgent_road=0.3, longest_queue_s=15, retrieve_shunned=60, retrieve_later=10, crowds_out=10, strip_fits=5,
+)  # fmt: skip
+"""For a dock with cut-offs or few tractors, of whatever size and shape."""
 SATELLITE_BY_COUNT = Priorities(
     left_aboard=1.39, left_to_load=2.34, second_trailer=21.9, stage=46.7, stage_full=97.6, stage_busy=2.25,
     stage_left=4.42, stage_early=-0.331, patience_s=1e9, unload_staged=40, unload_called=100, retrieve=134,
     retrieve_fills=39.9, retrieve_crowds=61.2, retrieve_late=26.7, lane_to_door=1.1, lane_to_guess=0.3, lane_alike=4,
     at_tails=2.87, coming=0.19, on_floor=0.175, on_floor_late=0.259, floor_beyond=0.784, flow=0.504, docked_room=2.56,
     docked=4.09, lack=2.25, surplus=-0.129, detour=0.5, cut_off=10, next_trailer=0.12, gathers=0.572, crowds=-0.231,
-    depth=0.3, inbound_detour=1, waited=0.0341, pressing=1, brings_nose=1, load_least=-100, strip=140, strip_work=8,
+    depth=0.3, inbound_detour=1, waited=0.0341, pressing=1, shuts_out=1e3, retrieve_shunned=100, brings_nose=1, load_least=-100, strip=140, strip_work=8,
     strip_trucks=10, strip_starved=20, strip_doors=0.8, reload_waits=125, headload=3,
 )  # fmt: skip
 
@@ -244,7 +263,9 @@ STEPS = {
 }  # fmt: skip
 """The priorities that are tuned, and the size of a first step in each."""
 NIGHT_STEPS = {
-    "urgent_s": 900, "retrieve_queued": 8, "retrieve_defers": 20, "hurry": 80, "hurry_s": 500, "load_urgent": 10, "strip_urgent": 30,
+    "urgent_s": 900, "retrieve_queued": 8, "urgent_road": 0.3, "longest_queue_s": 8, "retrieve_shunned": 40,
+    "retrieve_later": 15, "crowds_out": 15, "strip_fits": 8,
+    "retrieve_defers": 20, "hurry": 80, "hurry_s": 500, "load_urgent": 10, "strip_urgent": 30,
     "strip_stranded": 50, "finish": 6, "on_road": 0.15, "cut_off": 5, "due": 0.4, "due_soon": 0.7, "due_soon_s": 1200,
     "last_call_s": 200, "stands": 2, "leaves_first": 3, "brings_urgent": 0.6, "brings_stranded": 0.6, "brings_nose": 1,
     "brings_many": 0.3, "load_least": 8, "strip": 12, "strip_work": 3, "strip_trucks": 8, "strip_starved": 12,
@@ -254,10 +275,10 @@ NIGHT_STEPS = {
 """The same for those that count only where there are cut-offs, tractors or reloads."""
 
 
-def priorities_of(solver: str, *, by_speed: bool) -> Priorities:
+def priorities_of(solver: str, *, by_speed: bool, is_night: bool = False) -> Priorities:
     """A baseline's, or else the satellite's."""
     if solver not in BASELINES:
-        return SATELLITE if by_speed else SATELLITE_BY_COUNT
+        return SATELLITE_BY_COUNT if not by_speed else SATELLITE_AT_NIGHT if is_night else SATELLITE
     # With no speed every move costs the same, and people do not stage a pallet whose trailer is called.
     return BASELINES[solver] if by_speed else BASELINES[solver]._replace(coming=0, patience_s=1e9, retrieve=100)
 
@@ -271,5 +292,6 @@ def shifted(priorities: Priorities, steps: Mapping[str, float], by: Iterable[flo
 _COSTS = frozenset((
     "queue", "carry", "left_to_load", "second_trailer", "stage_called", "stage_soon", "stage_full", "stage_busy",
     "stage_left", "stage_early", "stage_unblocks", "unload_staged", "unload_called", "unload_crowded",
+    "longest_queue_s", "retrieve_shunned",
 ))  # fmt: skip
 """The dispatcher passes distant jobs over far sooner when it can count on that."""

@@ -171,6 +171,16 @@ class Tally(NamedTuple):
     """While a truck is chosen: the `booked_room` of the average destination that has any."""
     contention: float = 0
     """While a truck is chosen: from 0, with a door for every destination that wants one, to 1."""
+    shut_out_at: float = inf
+    """While a truck is chosen: the first cut-off of freight that is here and needs another trailer."""
+    doors_wanted: int = 0
+    """By the loads that are due then."""
+    doors_to_come: int = 0
+    """Those that are free, or should come free in time, beside the one that is being filled."""
+    first_cut_off: float = inf
+    """The soonest of the destinations' `due_at`."""
+    has_starving: bool = False
+    """Some truck has a `starves_at`."""
     began_at: float = 0
     """`now` at the start."""
     ended_at: float = 0

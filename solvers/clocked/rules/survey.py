@@ -215,12 +215,13 @@ def _survey_forklifts(dock: Dock) -> None:
 def _survey_floor_times(dock: Dock) -> None:
     """Where trucks keep coming, there is always one with more freight than that of a quiet destination."""
     too_long_s = min(dock.rules[0].floor_limit_s, DISPATCH.starved_s)
-    for number in dock.queue[: dock.tally[0].waiting]:
+    for number in range(len(dock.trucks)):
         truck = dock.trucks[number]
-        if truck.side == OUTBOUND:
+        if truck.side == OUTBOUND and truck.workable and truck.status <= CALLED:
             pile = dock.destinations[truck.destination]
             if pile.on_floor and pile.on_floor >= lacking(dock, number):
                 truck.starves_at = dock.lots[pile.first_lot].rank + too_long_s
+                dock.tally[0].has_starving = True
 
 
 @kernel

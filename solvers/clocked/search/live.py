@@ -65,7 +65,7 @@ def replan(latest: Callable[[], Snapshot], current: Policy, solver: str, deadlin
 def _by_turns(
     snapshot: Snapshot, latest: Callable[[], Snapshot], current: Policy, solver: str, deadline: Deadline, seed: int
 ) -> Found:
-    rule = snapshot.model.rule(solver)
+    rule = snapshot.rule(solver)
 
     def follow(state: Snapshot, policy: Policy) -> Draft:
         return heuristics.follow(what_remains(state, rule.priorities), solver, policy.order, orders_of(state))
@@ -76,7 +76,7 @@ def _by_turns(
     if (now := latest()) is not snapshot and suits_turns(now):
         snapshot, draft = now, follow(now, replace(current, order=draft.order))
     kept = judge(snapshot, current)
-    others = (following(draft, snapshot, rule.priorities), rule, snapshot.model.rule("fifo"))
+    others = (following(draft, snapshot, rule.priorities), rule, snapshot.rule("fifo"))
     proposed, *rules = (judge(snapshot, policy) for policy in others)
     chosen = best((proposed, kept, *rules))
     # The search goes on from its own order unless that has lost to an earlier one.
@@ -86,7 +86,7 @@ def _by_turns(
 
 def _by_rollouts(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Found:
     model, guesses = snapshot.model, guesses_for(snapshot, seed, 2)
-    began_s, rule, fifo = deadline.elapsed_s, *(judge(snapshot, model.rule(name), guesses) for name in ("auto", "fifo"))
+    began_s, rule, fifo = deadline.elapsed_s, *(judge(snapshot, snapshot.rule(name), guesses) for name in ("auto", "fifo"))
     decision_s = (deadline.elapsed_s - began_s) / max(1, rule.decisions + fifo.decisions)
     kept = fifo if current.priorities == fifo.policy.priorities else rule
     chosen = best((rule, fifo))

@@ -29,14 +29,14 @@ def plan_on_clock(problem: Problem, solver: str, deadline: Deadline, seed: int, 
     model = model_of(problem, problem.clock or _stand_in(problem))
     snapshot = model.snapshot(0, open_ended=problem.open_ended)
     if solver in BASELINES:
-        return write_plan(problem, snapshot, _careful(snapshot, model.rule(solver)), {})
-    began_s, rule = deadline.elapsed_s, judge(snapshot, model.rule(solver))
+        return write_plan(problem, snapshot, _careful(snapshot, snapshot.rule(solver)), {})
+    began_s, rule = deadline.elapsed_s, judge(snapshot, snapshot.rule(solver))
     # Judging what is found and writing it out each take about as long as that did.
     spare_s = began_s + 4 * (deadline.elapsed_s - began_s) + 6e-6 * rule.decisions
     found, counts = [rule], Counts()
     troubled = rule.faults or rule.short
     if solver != "satellite" or troubled:
-        found.append(judge(snapshot, model.rule("fifo")))
+        found.append(judge(snapshot, snapshot.rule("fifo")))
     if suits_turns(snapshot) and (solver != "satellite" or troubled or not model.timing.shift_weight):
         draft = heuristics.search(problem, solver, deadline.share(1, less_s=spare_s), seed, warm, orders_of(snapshot))
         found.insert(0, judge(snapshot, following(draft, snapshot, rule.policy.priorities)))
@@ -74,7 +74,7 @@ def warm_up(*, turns: bool = True) -> None:
         outbound=(Outbound("c", "x", 2), Outbound("d", "y", 2)),
     )
     snapshot = model_of(problem, Timing(speed_m_s=2)).snapshot(0, open_ended=False)
-    rule = judge(snapshot, snapshot.model.rule("vns")).policy
+    rule = judge(snapshot, snapshot.rule("vns")).policy
     look_ahead(snapshot, rule, Deadline(Budget(iterations=1)), 0, guesses=1, span_s=inf, known=True)
     foresee(snapshot, rule)
 

@@ -48,7 +48,7 @@ def orders_of(snapshot: Snapshot) -> Callable[[], list[Order]]:
     so the search over turns also starts from them."""
 
     def order(solver: str) -> Order:
-        dock = snapshot.start(snapshot.model.rule(solver))
+        dock = snapshot.start(snapshot.rule(solver))
         work(dock, inf, FOR_EVER)
         names = []
         for times in dock.trucks["called_at"], dock.trucks["left_at"]:

@@ -1,0 +1,76 @@
+"""The kernel's building blocks, with arithmetic that can be followed by hand."""
+
+from math import inf
+
+import pytest
+
+from dockd import Break, Door, Inbound, Lane, Outbound, Pallet, Problem, Timing
+from dockd.solvers.amounts import SPACE
+from dockd.solvers.clocked.dispatcher.deadlines import finishing_gain_s, retrieval_s
+from dockd.solvers.clocked.rules import rows
+from dockd.solvers.clocked.rules.crew import back_at
+from dockd.solvers.clocked.rules.loading import lacking, slack_s
+from dockd.solvers.clocked.rules.lots import metres, nose_of
+from dockd.solvers.clocked.rules.problems import model_of
+from dockd.solvers.clocked.rules.room import book, fit, keep_room
+
+TIMING = Timing(forklifts=2, speed_m_s=2, door_s=40, lane_s=20, breaks=(Break(0, 600, 1),))
+PALLETS = (
+    Pallet("paint", "A", 300, classes=("3",)),
+    Pallet("bleach", "A", 100, classes=("5.1",)),
+    Pallet("steel", "A", 701),
+    Pallet("first", "A", 100, shipment="bill", space=2),
+    Pallet("other", "B"),
+    Pallet("second", "A", 150, shipment="bill", space=0.5),
+    Pallet("long", "A", space=2),
+)
+PAINT, BLEACH, STEEL, FIRST, OTHER, SECOND, LONG = range(len(PALLETS))
+SOURCE, TRUCK, SPARE = 1, 2, 3
+
+
+@pytest.fixture
+def dock():
+    problem = Problem(
+        doors=(Door("I", "inbound", 0, 0, "T"), Door("O", "outbound", 16, 24, "L")),
+        lanes=(Lane("S", 4, 12),),
+        inbound=(Inbound("T", pallets=PALLETS, stowage="listed"),),
+        outbound=(Outbound("L", "A", 5, depart_by_s=1500, max_weight_kg=1000), Outbound("M", "A", 5)),
+        keep_apart=(("3", "5.1"),),
+        timing=TIMING,
+    )
+    model = model_of(problem.routed(), TIMING)
+    return model.snapshot(0, open_ended=False).start(model.rule("satellite"))
+
+
+def test_distances_run_at_right_angles_and_set_the_usual_times(dock):
+    assert (metres(dock, 0, 1), metres(dock, 0, 2)) == (16 + 24, 4 + 12)
+    assert dock.rules["move_s"][0] == 2 * 40 + 1.5 * 40 / 2
+    assert retrieval_s(dock) == 40 + 20 + 30 / 2
+
+
+def test_a_truck_says_why_it_has_no_room(dock):
+    book(dock, TRUCK, PAINT, 1)
+    assert [fit(dock, TRUCK, lot) for lot in (BLEACH, STEEL, FIRST)] == [rows.CLASH, rows.OVER + 1, rows.ADMITTED]
+    assert (dock.trucks["room"][TRUCK], lacking(dock, TRUCK)) == (4, 4)
+
+
+def test_a_bill_takes_all_its_room_with_its_first_pallet(dock):
+    book(dock, TRUCK, PAINT, 1)
+    book(dock, TRUCK, FIRST, 1)
+    keep_room(dock, dock.lots["bill"][FIRST])
+    assert (dock.trucks["room"][TRUCK], dock.trucks["owed"][TRUCK]) == (5 - 1 - 2 - 0.5, 1)
+    assert fit(dock, TRUCK, LONG) == rows.OVER + SPACE
+    assert (fit(dock, TRUCK, SECOND), fit(dock, SPARE, SECOND)) == (rows.ADMITTED, rows.OTHER_TRUCK)
+
+
+def test_the_nose_is_the_last_run_for_one_destination(dock):
+    assert nose_of(dock, SOURCE) == (SECOND, 2)
+
+
+def test_time_in_hand_before_a_cut_off(dock):
+    assert slack_s(dock, TRUCK) == 1500 - 5 * 110 / 2
+    assert [finishing_gain_s(dock, cut_off) for cut_off in (inf, 3000, 1500, 0)] == [0, 0, 750, 3000]
+
+
+def test_one_of_two_forklifts_is_on_its_break(dock):
+    assert sorted(back_at(dock, number) for number in (0, 1)) == [0, 600]
