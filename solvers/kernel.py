@@ -60,7 +60,7 @@ def cache_dir(package: str) -> Path:
     for source in sorted(Path(__file__).parent.joinpath(package).rglob("*.py")):
         if b"dockd.solvers.kernel import" in (text := source.read_bytes()):
             digest.update(text)
-            for name in "tuning", "amounts":
+            for name in "tuning", "amounts", "pointer":
                 if f"dockd.solvers.{name} import".encode() in text:
                     digest.update(Path(__file__).with_name(f"{name}.py").read_bytes())
     digest.update(Path(__file__).read_bytes())

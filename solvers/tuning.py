@@ -19,6 +19,10 @@ class Dispatch(NamedTuple):
     """Beyond this depth, a listed pallet does not count as soon to come off."""
     coming_trucks: int = 2
     """So many inbound trucks for each inbound door count as coming next."""
+    most_counted: int = 40
+    """More pallets or places than this weigh no more in a job's cost."""
+    most_direct: int = 10
+    """The same for those that could go directly, when one is staged."""
     trailer_load: float = 26.0
     """A typical trailer's pallets, where the trailer is not known."""
     longest_wait: float = 1.9
@@ -41,6 +45,8 @@ class Dispatch(NamedTuple):
     """By this much at the cut-off."""
     spent_room: float = 1.0
     """With no more places left than this, a truck that turns freight away makes way for the next."""
+    far_from_full: float = 1 / 3
+    """A destination with more than this share of a trailer free at the doors is in no need of another."""
     packing: float = 0.92
     """The share of a truck's places that bills and pallets of all sizes can be counted on to fill."""
     most_urgency: float = 2.0

@@ -69,7 +69,7 @@ def simulate(
         if progress and event["type"] == "task.completed":
             progress(world.ledger.direct + world.ledger.stored)
         if not conditions.restarts:
-            engine.drop_changes()
+            engine.take_changes()
         else:
             store |= engine.take_changes().records
             if dice.random() < conditions.restarts:

@@ -103,10 +103,6 @@ class Engine:
         notices, self.terminal.notices = self.terminal.notices, []
         return Changes(self.terminal.take_changes(), notices)
 
-    def drop_changes(self) -> None:
-        """For a driver that stores nothing."""
-        self.terminal.notices, self.terminal.journal[:] = [], []
-
     def search_job(self) -> SearchJob | None:
         """None when there is nothing to choose, or the solver is a rule that `decide` runs itself."""
         if self.config.solver in BASELINES or not searches(self._look(), self.config.solver):

@@ -202,7 +202,8 @@ def _best_move(dock: Dock, last_resort: bool) -> tuple[int, int]:
         if number != NOBODY:
             worth = dock.trucks[number].worth - priorities.load_least
             if trailers_come and dock.trucks[number].own_trailer:
-                worth -= priorities.reload_waits
+                noses = dock.destinations[dock.trucks[number].destination].noses
+                worth -= priorities.reload_waits + priorities.reload_waits_nose * noses
             if worth > most and (last_resort or worth > URGENT / 2 or spares_door(dock, door)):
                 best, where, most = number, door, worth
     return best, where

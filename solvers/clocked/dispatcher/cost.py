@@ -15,7 +15,8 @@ from dockd.solvers.tuning import COST
 def _missed(dock: Dock) -> float:
     moves = 0.0
     for truck in dock.trucks:
-        moves += COST.missed_truck * (truck.short > 0) + COST.missed_unit * truck.short
+        if truck.short:
+            moves += COST.missed_truck + COST.missed_unit * truck.short
     return float((moves + COST.split_bill * dock.tally[0].split) * dock.rules[0].move_s)
 
 
@@ -47,13 +48,15 @@ def cost_at_end(dock: Dock) -> float:
     if tally.open_ended:
         free_s = 0.0
         for door in dock.doors:
-            free_s += max(0.0, door.free_at - tally.began_at) * (door.takes_inbound and not door.blocked)
+            if door.takes_inbound and not door.blocked:
+                free_s += max(0.0, door.free_at - tally.began_at)
         span_s = COST.open_end_share * (tally.worked_at - tally.began_at)
         span_s += (1 - COST.open_end_share) * free_s / max(1, tally.inbound_doors)
     for destination in dock.destinations:
         later_s = retrieval_s(dock) * (1 + rules.shift_weight / 2)
         cost += destination.on_floor * (later_s if destination.open else COST.stranded_unit * rules.move_s)
-    cost += rules.wait_weight * tally.stays_s * tally.has_expected
+    if tally.has_expected:
+        cost += rules.wait_weight * tally.stays_s
     return float(cost + rules.shift_weight * tally.crew * span_s)
 
 
@@ -73,7 +76,8 @@ def cost_ahead(dock: Dock, until: float) -> float:
     work_until(dock, inf, FOR_EVER)
     crew_s = left_s = 0.0
     for forklift in dock.forklifts:
-        crew_s += (max(until, forklift.since) - tally.began_at) * (forklift.phase != OFFLINE)
+        if forklift.phase != OFFLINE:
+            crew_s += max(until, forklift.since) - tally.began_at
     for destination in dock.destinations:
         aboard = destination.unshipped - destination.on_floor
         left_s += aboard * COST.unit_aboard * rules.move_s + destination.on_floor * retrieval_s(dock)

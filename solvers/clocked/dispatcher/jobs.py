@@ -29,7 +29,9 @@ from dockd.solvers.tuning import DISPATCH
 
 CHOSEN_DOOR_COST = -1e7
 LAST_RESORT_COST = 1e6
-BOUND_SLACK = 1e-6
+DOCKED_FIRST_COST = 1e-9
+"""For a second, so that a tie goes to the truck that docked first."""
+BOUND_SLACK = ROUNDING = 1e-6
 THRIFTY_STAGING_COST, THRIFTY_FETCHING_COST = 1e4, 5e3
 """Where only moves count, these are done when nothing else is left."""
 
@@ -81,7 +83,7 @@ def _loading_cost(dock: Dock, target: int, begins: int) -> float:
 @inlined
 def _truck_cost(dock: Dock, target: int) -> float:
     priorities, truck = dock.priorities[0], dock.trucks[target]
-    cost = priorities.left_to_load * min(truck.room, 40)
+    cost = priorities.left_to_load * min(truck.room, DISPATCH.most_counted)
     other = dock.destinations[truck.destination].first_docked
     while other != NOBODY:
         rival = dock.trucks[other]
@@ -178,7 +180,7 @@ def _offer_transfers(dock: Dock, source: int, lot: int, cost: float, reach_s: fl
 @inlined
 def _staging_cost(dock: Dock, lot: int, trailer_in_s: float) -> float:
     rules, priorities, destination = dock.rules[0], dock.priorities[0], dock.destinations[dock.lots[lot].destination]
-    cost = priorities.stage + priorities.stage_busy * min(destination.at_doors, 40)
+    cost = priorities.stage + priorities.stage_busy * min(destination.at_doors, DISPATCH.most_counted)
     # With no truck waiting for its door, and nothing buried behind the pallet, staging gains nothing yet.
     unhurried = not dock.tally[0].waiting_inbound and dock.trucks[dock.lots[lot].truck].stowage == OPEN
     if unhurried and dock.tally[0].swaps and destination.booked_room and not priorities.never_waits:
@@ -201,12 +203,16 @@ def _offer_known(dock: Dock, source: int, nose: int, cost: float, last_resort: b
     priorities, truck = dock.priorities[0], dock.trucks[source]
     reach = dock.rules[0].reach if truck.stowage == LISTED else len(dock.lots)
     lot, depth, direct, stage_lot, stage_cost = truck.first_lot, 0, 0, NOBODY, inf
-    stage_base, reach_s = cost + priorities.stage_left * min(truck.units, 40), _nearest_idle_s(dock, truck.door)
+    stage_base, reach_s = (
+        cost + priorities.stage_left * min(truck.units, DISPATCH.most_counted),
+        _nearest_idle_s(dock, truck.door),
+    )
     while lot != nose and depth < reach + DISPATCH.behind_reach:
         if dock.lots[lot].units:
             trailer_in_s = _trailer_in_s(dock, lot)
             if trailer_in_s == 0:
-                direct += dock.lots[lot].units * (truck.stowage == OPEN or depth >= reach)
+                if truck.stowage == OPEN or depth >= reach:
+                    direct += dock.lots[lot].units
                 if depth < reach:
                     _offer_transfers(dock, source, lot, cost, reach_s)
             if depth < reach and can_stage(dock, lot, dock.tally[0].unloads):
@@ -222,7 +228,7 @@ def _offer_known(dock: Dock, source: int, nose: int, cost: float, last_resort: b
         if depth >= reach and stage_lot == NOBODY:
             return  # what lies behind counts only for staging
     if stage_lot != NOBODY:
-        stage_cost += min(direct, 10) * (
+        stage_cost += min(direct, DISPATCH.most_direct) * (
             priorities.stage_early if truck.stowage == OPEN else -priorities.stage_unblocks
         )
         _offer(dock, source, stage_lot, NOBODY, truck.door, stage_base + stage_cost)
@@ -241,9 +247,12 @@ def _offer_unknown(dock: Dock, source: int, cost: float) -> None:
         count = dock.lots[lot].units
         if bill == NOBODY or dock.lots[lot].bill != bill:  # a bill's pallets fare alike
             bill, trailer_in_s = dock.lots[lot].bill, _trailer_in_s(dock, lot)
-        units, staged = units + count, staged + count * (trailer_in_s > 0)
-        called += count * (0 < trailer_in_s < inf)
-        if trailer_in_s == 0:
+        units += count
+        if trailer_in_s == inf:
+            staged += count
+        elif trailer_in_s > 0:
+            staged, called = staged + count, called + count
+        else:
             target = dock.trucks[dock.destinations[dock.lots[lot].destination].first_docked]
             crew, carry_m = crew + count * target.crew, carry_m + count * metres(dock, truck.door, target.door)
         lot = dock.lots[lot].next
@@ -261,9 +270,11 @@ def _fetching_cost(dock: Dock, target: int) -> float:
     """For any staged lot that goes into this truck, wherever it lies."""
     tally, priorities, truck = dock.tally[0], dock.priorities[0], dock.trucks[target]
     pile = dock.destinations[truck.destination]
-    cost = priorities.retrieve - priorities.retrieve_late * (not tally.open_ended)
-    cost += priorities.retrieve_crowds * (pile.at_doors >= truck.room)
-    cost -= priorities.retrieve_fills * (pile.on_floor >= truck.room)
+    cost = priorities.retrieve if tally.open_ended else priorities.retrieve - priorities.retrieve_late
+    if pile.at_doors >= truck.room:
+        cost += priorities.retrieve_crowds
+    if pile.on_floor >= truck.room:
+        cost -= priorities.retrieve_fills
     if truck.cut_off < inf and priorities.hurry_s > 0:
         near = 1 - pile.slack_s / priorities.hurry_s
         cost += -priorities.hurry * min(2.0, near) if near > 0 else priorities.retrieve_defers * tally.pressure
@@ -362,7 +373,7 @@ def task_units(dock: Dock, source: int, target: int, units: int, lane: int) -> i
         units = min(units, int(dock.trucks[target].room - kept_room(dock, target)))
     truck, abreast = dock.trucks[target if source == NOBODY else source], min(rules.per_door, tally.crew)
     under_way = truck.crew * max(0.0, truck.busy_until - tally.now) / rules.move_s
-    units = min(units, rules.most_units, ceil((units + under_way) / abreast - 1e-6))
+    units = min(units, rules.most_units, ceil((units + under_way) / abreast - ROUNDING))
     if target != NOBODY and dock.trucks[target].cut_off < inf:
         units = min(units, int((dock.trucks[target].cut_off - tally.now) / rules.last_task_s))
     return max(1, units)
@@ -389,10 +400,10 @@ def _least_cost(dock: Dock, source: int) -> float:
 @inlined
 def _offer_stripping(dock: Dock, source: int, last_resort: bool) -> None:
     rules, tally, priorities, truck = dock.rules[0], dock.tally[0], dock.priorities[0], dock.trucks[source]
-    cost = priorities.left_aboard * min(truck.units, 40)
+    cost = priorities.left_aboard * min(truck.units, DISPATCH.most_counted)
     cost += priorities.remote * dock.doors[truck.door].remote_m * rules.pace_s
     if priorities.never_waits:
-        cost += 1e-9 * (truck.ready_at - tally.now)
+        cost += DOCKED_FIRST_COST * (truck.ready_at - tally.now)
     if tally.has_cut_offs:
         cost += priorities.strip_stranded * truck.stranded - priorities.strip_urgent * truck.urgency
         if truck.owed_by < inf:

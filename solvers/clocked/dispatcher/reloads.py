@@ -79,9 +79,9 @@ def heir_of(dock: Dock, source: int, nose: int) -> int:
     for destination in dock.destinations:
         number = destination.nominee
         if number != NOBODY and (spared or must_dock_now(dock, number)):
-            worth = outbound_worth(dock, number, door) - priorities.reload_waits_nose * destination.noses * (
-                nose == NOBODY
-            )
+            worth = outbound_worth(dock, number, door)
+            if nose == NOBODY:
+                worth -= priorities.reload_waits_nose * destination.noses
             if worth > most:
                 best, most = number, worth
     return int(best)

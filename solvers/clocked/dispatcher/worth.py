@@ -36,7 +36,10 @@ def _count_doors(dock: Dock, door: int) -> None:
     for to in range(len(dock.destinations)):
         due_at = dock.destinations[to].due_at
         if due_at <= tally.shut_out_at and _needs_a_door(dock, to):
-            tally.shut_out_at, tally.doors_wanted = due_at, 1 + (tally.doors_wanted if due_at == tally.shut_out_at else 0)
+            tally.shut_out_at, tally.doors_wanted = (
+                due_at,
+                1 + (tally.doors_wanted if due_at == tally.shut_out_at else 0),
+            )
     for other in range(len(dock.doors)):
         spec = dock.doors[other]
         if other != door and spec.takes_outbound and not spec.blocked:
@@ -168,20 +171,22 @@ def outbound_worth(dock: Dock, number: int, door: int) -> float:
     rules, tally, priorities, truck = dock.rules[0], dock.tally[0], dock.priorities[0], dock.trucks[number]
     to = truck.destination
     destination, room = dock.destinations[to], docked_room(dock, to, False)
-    staged, flow = min(destination.on_floor, truck.capacity + room), destination.flow * tally.open_ended
+    staged, flow = min(destination.on_floor, truck.capacity + room), destination.flow if tally.open_ended else 0.0
     worth = destination.at_doors + priorities.at_tails * destination.at_tails + priorities.coming * destination.coming
-    worth += (priorities.on_floor + priorities.on_floor_late * (not tally.open_ended)) * staged
+    worth += (priorities.on_floor if tally.open_ended else priorities.on_floor + priorities.on_floor_late) * staged
     worth += priorities.floor_beyond * (destination.on_floor - staged) + priorities.flow * flow
     if weighs_sides(dock):
         worth += priorities.on_road * min(destination.on_road, truck.capacity)
         worth += priorities.free_door * (1 - tally.contention)
-    worth -= priorities.docked_room * room + priorities.docked * (3 * room > truck.capacity)
+    worth -= priorities.docked_room * room
+    if room > DISPATCH.far_from_full * truck.capacity:
+        worth -= priorities.docked
     worth -= priorities.surplus * max(0.0, worth - truck.capacity)
     wants = lacking(dock, number) + room
     if not destination.open:
         wants = min(wants, destination.waiting)
     worth -= priorities.lack * max(0.0, wants - at_hand(dock, to) - destination.coming / DISPATCH.coming_trucks)
-    worth -= priorities.detour * destination.detour_m * rules.metre_s / 60
+    worth += truck.favour - priorities.detour * destination.detour_m * rules.metre_s / 60
     later = (destination.coming / DISPATCH.coming_trucks + flow) / 2
     worth -= priorities.remote_flow * later * dock.doors[door].remote_m * rules.metre_s / 60
     if truck.cut_off < inf:
@@ -222,9 +227,9 @@ def look_inbound(dock: Dock, door: int) -> None:
         destination.free_room = destination.value = 0.0
         if nearest_m < inf:
             destination.free_room = max(0.0, docked_room(dock, to, False) - destination.at_doors)
-            destination.value = priorities.next_trailer + priorities.pressing * (
-                presses and destination.free_room > destination.on_floor
-            )
+            destination.value = priorities.next_trailer
+            if presses and destination.free_room > destination.on_floor:
+                destination.value += priorities.pressing
             drive_m = priorities.inbound_detour * (nearest_m - across_m) + priorities.inbound_drive * nearest_m
             destination.value -= (
                 drive_m * rules.metre_s / 60 + priorities.crowds * destination.at_doors / DISPATCH.trailer_load
@@ -267,9 +272,8 @@ def inbound_worth(dock: Dock, number: int) -> float:
     waited_s = tally.now - truck.arrived_at
     if waited_s > DISPATCH.longest_wait * backlog_s:
         return float(URGENT + waited_s // DISPATCH.together_s + worth / max(1, truck.units) / 8)
-    return float(
-        worth / max(1, truck.units) + priorities.waited * waited_s / backlog_s + URGENT / 2 * (truck.pin != NOBODY)
-    )
+    worth = worth / max(1, truck.units) + truck.favour + priorities.waited * waited_s / backlog_s
+    return float(worth if truck.pin == NOBODY else worth + URGENT / 2)
 
 
 @inner

@@ -7,6 +7,7 @@ import numpy as np
 from dockd.solvers.clocked.rules.rows import EPSILON_S, IDLE, OFFLINE, Dock
 from dockd.solvers.kernel import inlined, inner
 
+MOST_SCRAMBLED = 2**31
 _HALF_WIDTH = 6**0.5
 """Of a triangular distribution whose standard deviation is 1."""
 

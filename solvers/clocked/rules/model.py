@@ -13,7 +13,7 @@ from dockd.solvers.clocked.rules import rows as row
 from dockd.solvers.clocked.rules.kinds import Kinds
 from dockd.solvers.clocked.rules.policy import Policy
 from dockd.solvers.clocked.rules.priorities import priorities_of
-from dockd.solvers.clocked.rules.rows import UNLIMITED, Dock, copied, dtype_of, joined, rows
+from dockd.solvers.clocked.rules.rows import UNLIMITED, Dock, copied, dtype_of, rows
 from dockd.solvers.clocked.rules.survey import survey
 from dockd.solvers.kernel import Array
 from dockd.solvers.problem import Problem, Timing
@@ -54,7 +54,7 @@ class Pool(Generic[Key]):
             self._free.append(len(self.keys))
             self.keys.append(None)
             if len(self.keys) > len(self._array):
-                self._array = joined(self._array, rows(self._blank, len(self._array)))
+                self._array = copied(self._array, rows(self._blank, len(self._array)))
         number = self.numbers[key] = heapq.heappop(self._free)
         self.keys[number], self._names = key, None
         return number
@@ -234,6 +234,8 @@ class Snapshot:
             ]
             numbers, *fields = np.array(planned, np.int64).reshape(-1, 4).T
             trucks["planned_door"][numbers], trucks["docks"][numbers], trucks["leaves"][numbers] = fields
+        if policy.favours:
+            trucks["favour"] = [policy.favours.get(name or "", 0.0) for name in self.truck_names]
         counted = int(lots["units"][~lots["single"]].sum()) if stages else 0
         spare = counted and min(counted, MOST_SPARE_LOTS) + len(self.destinations) * (len(self.places) - doors) + 1
         rules, forklifts = self.rules[0], len(self.forklifts)
@@ -248,7 +250,7 @@ class Snapshot:
             copied(self.places),
             copied(self.doors),
             trucks,
-            joined(lots, rows(row.Lot(), spare)) if spare else copied(lots),
+            copied(lots, rows(row.Lot(), spare)) if spare else copied(lots),
             copied(self.bills),
             copied(self.destinations),
             copied(self.forklifts),

@@ -226,9 +226,10 @@ def _put_down(dock: Dock, number: int) -> None:
     else:
         dock.trucks[forklift.target].crew -= 1
         dock.destinations[to].unshipped -= size
-        tally.late += units * (tally.now > dock.trucks[forklift.target].cut_off + AIM.grace_s)
-        tally.transfers -= forklift.source != NOBODY
-        tally.direct += units * (forklift.source != NOBODY)
+        if tally.now > dock.trucks[forklift.target].cut_off + AIM.grace_s:
+            tally.late += units
+        if forklift.source != NOBODY:
+            tally.transfers, tally.direct = tally.transfers - 1, tally.direct + units
     tally.releases_due, tally.tasks, tally.moves = True, tally.tasks - 1, tally.moves + units
     tally.labour_s += tally.now - max(forklift.sent_at, tally.began_at)
     tally.worked_at = tally.ended_at = tally.now

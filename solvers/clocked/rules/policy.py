@@ -30,3 +30,5 @@ class Policy:
     """Where the search over turns got to, whether or not that is followed."""
     caution: float = 1
     """Above 1, bills are begun less close to a cut-off."""
+    favours: Mapping[str, float] = field(default_factory=dict)
+    """By truck: what is added to its worth at a door."""

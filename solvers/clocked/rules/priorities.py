@@ -248,7 +248,7 @@ SATELLITE_BY_COUNT = Priorities(
     at_tails=2.87, coming=0.19, on_floor=0.175, on_floor_late=0.259, floor_beyond=0.784, flow=0.504, docked_room=2.56,
     docked=4.09, lack=2.25, surplus=-0.129, detour=0.5, cut_off=10, next_trailer=0.12, gathers=0.572, crowds=-0.231,
     depth=0.3, inbound_detour=1, waited=0.0341, pressing=1, shuts_out=1e3, retrieve_shunned=100, brings_nose=1, load_least=-100, strip=140, strip_work=8,
-    strip_trucks=10, strip_starved=20, strip_doors=0.8, reload_waits=125, headload=3,
+    strip_trucks=10, strip_starved=20, strip_doors=0.8, reload_waits=125, reload_waits_nose=10, headload=3,
 )  # fmt: skip
 
 STEPS = {
@@ -285,7 +285,9 @@ def priorities_of(solver: str, *, by_speed: bool, is_night: bool = False) -> Pri
 
 def shifted(priorities: Priorities, steps: Mapping[str, float], by: Iterable[float]) -> Priorities:
     """With each of these weights moved by so many of its steps. A cost that cannot be a gain stops at 0."""
-    moved = {name: getattr(priorities, name) + step * count for (name, step), count in zip(steps.items(), by, strict=True)}
+    moved = {
+        name: getattr(priorities, name) + step * count for (name, step), count in zip(steps.items(), by, strict=True)
+    }
     return priorities._replace(**{name: max(0.0, to) if name in _COSTS else to for name, to in moved.items()})
 
 

@@ -371,6 +371,8 @@ class Truck(NamedTuple):
     """The turn in which it is called."""
     leaves: int = UNLIMITED
     """The turn in which it leaves."""
+    favour: float = 0
+    """What a search adds to its worth at a door."""
     # Derived.
     workable: bool = False
     """Its freight or its room counts."""
@@ -747,13 +749,13 @@ def rows(row: tuple[Any, ...], count: int = 1) -> Array:
     return one if count == 1 else np.tile(one.view(np.uint8), count).view(one.dtype)
 
 
-def copied(array: Array) -> Array:
-    """numpy would copy rows field by field, which takes ten times as long."""
-    return array.view(np.uint8).copy().view(array.dtype)
-
-
-def joined(array: Array, more: Array) -> Array:
-    return np.concatenate((array.view(np.uint8), more.view(np.uint8))).view(array.dtype)
+def copied(array: Array, *more: Array) -> Array:
+    """The rows of one array or several, in a new one. A blank row lies before it, which is what the kernel finds at
+    NOBODY. They are copied as bytes, as numpy would go field by field and take ten times as long."""
+    if not array.dtype.names:
+        return array.copy()
+    parts = (np.zeros(array.itemsize, np.uint8), array.view(np.uint8), *(part.view(np.uint8) for part in more))
+    return np.concatenate(parts).view(array.dtype)[1:]
 
 
 def duplicate(dock: Dock) -> Dock:

@@ -2,21 +2,22 @@
 
 from dataclasses import replace
 from math import ceil, inf
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from dockd.solvers.amounts import PARTS, SPACE
 from dockd.solvers.clocked.rules import rows
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.rows import NOBODY
-from dockd.solvers.kernel import Array
 from dockd.solvers.tuning import DISPATCH, FUTURES
 
 MOST_MADE_UP = 300
 
 
-def lateness_s(random: Generator, count: int) -> Array:
+def lateness_s(random: Generator, count: int) -> NDArray[Any]:
     """Most trucks come about when they are due, and a few much later."""
     very_late = random.random(count) < FUTURES.very_late_share
     return random.normal(0, FUTURES.late_s, count) + very_late * random.exponential(FUTURES.very_late_s, count)
@@ -33,11 +34,15 @@ def guess(snapshot: Snapshot, random: Generator) -> Snapshot:
     if tally.open_ended:
         heard_until = float(np.max(snapshot.trucks["ready_at"][coming], initial=now))
         more_trucks, more_lots = _unannounced(snapshot, heard_until, random)
-        trucks, lots, tally = rows.joined(trucks, more_trucks), rows.joined(lots, more_lots), tally._replace(news_at=now)
+        trucks, lots, tally = (
+            rows.copied(trucks, more_trucks),
+            rows.copied(lots, more_lots),
+            tally._replace(news_at=now),
+        )
     return replace(snapshot, tally=tally, trucks=trucks, lots=lots)
 
 
-def _unclaimed_room(snapshot: Snapshot, loading: Array) -> tuple[Array, float]:
+def _unclaimed_room(snapshot: Snapshot, loading: NDArray[Any]) -> tuple[NDArray[Any], float]:
     """By destination, the booked places that no known freight needs; and how many of them should yet be filled. The
     last trailer for each destination leaves half empty, on average."""
     trucks, lots, count = snapshot.trucks[loading], snapshot.lots, len(snapshot.destinations)
@@ -50,7 +55,7 @@ def _unclaimed_room(snapshot: Snapshot, loading: Array) -> tuple[Array, float]:
     return np.maximum(0, unclaimed), float((unclaimed - last_trailer / 2).sum())
 
 
-def _unannounced(snapshot: Snapshot, heard_until: float, random: Generator) -> tuple[Array, Array]:
+def _unannounced(snapshot: Snapshot, heard_until: float, random: Generator) -> tuple[NDArray[Any], NDArray[Any]]:
     """Trucks like those that are known, with freight for the room that is booked. They come after those, ever fewer,
     until shortly before the cut-offs, and are announced as far ahead."""
     now, known = snapshot.tally.now, snapshot.trucks

@@ -85,8 +85,11 @@ def _by_turns(
 
 
 def _by_rollouts(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Found:
-    model, guesses = snapshot.model, guesses_for(snapshot, seed, 2)
-    began_s, rule, fifo = deadline.elapsed_s, *(judge(snapshot, snapshot.rule(name), guesses) for name in ("auto", "fifo"))
+    guesses = guesses_for(snapshot, seed, 2)
+    began_s, rule, fifo = (
+        deadline.elapsed_s,
+        *(judge(snapshot, snapshot.rule(name), guesses) for name in ("auto", "fifo")),
+    )
     decision_s = (deadline.elapsed_s - began_s) / max(1, rule.decisions + fifo.decisions)
     kept = fifo if current.priorities == fifo.policy.priorities else rule
     chosen = best((rule, fifo))

@@ -25,7 +25,7 @@ MOST_CAUTION = 64
 
 
 def plan_on_clock(problem: Problem, solver: str, deadline: Deadline, seed: int, warm: Order | None = None) -> Plan:
-    """Raises NoPlan if every policy stalls. A problem with no clock gets one for a baseline, and a plan with no times."""
+    """Raises NoPlan if every policy stalls. For a baseline, a problem with no clock borrows one."""
     model = model_of(problem, problem.clock or _stand_in(problem))
     snapshot = model.snapshot(0, open_ended=problem.open_ended)
     if solver in BASELINES:

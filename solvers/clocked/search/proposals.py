@@ -114,7 +114,7 @@ def what_remains(snapshot: Snapshot, priorities: Priorities) -> Problem:
         elif not waits or dock.destinations["waiting"][truck.destination]:
             cut_off_s, loaded = None if truck.cut_off == inf else truck.cut_off - now, truck.capacity - int(truck.room)
             load = places[truck.destination], truck.capacity, truck.least
-            outbound.append(Outbound(names[number], *load, cut_off_s, eta_s, urgent, pin, loaded * (not waits)))
+            outbound.append(Outbound(names[number], *load, cut_off_s, eta_s, urgent, pin, 0 if waits else loaded))
     timing, open_ended = snapshot.model.timing, bool(dock.tally["open_ended"][0])
     shift_weight = timing.shift_weight * (SEARCH.open_proposal_weight if open_ended else SEARCH.proposal_weight)
     door_names = [*(door.id for door in layout.doors), None]

@@ -8,6 +8,7 @@ import numpy as np
 from dockd.solvers.budget import Deadline
 from dockd.solvers.clocked.dispatcher.cost import cost_ahead
 from dockd.solvers.clocked.dispatcher.shift import work
+from dockd.solvers.clocked.rules.crew import MOST_SCRAMBLED, scrambled
 from dockd.solvers.clocked.rules.doors import fits
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Policy, Visit
@@ -47,6 +48,14 @@ def _copy(source: Dock, target: Dock) -> None:
 
 
 @inner
+def _jostle(dock: Dock, guess: int) -> None:
+    """Hold each forklift up a little, so that a gain does not rest on exact times."""
+    for forklift in range(len(dock.due)):
+        share = scrambled(guess * len(dock.due) + forklift) / MOST_SCRAMBLED
+        dock.due[forklift] += share * dock.rules[0].door_s / 2
+
+
+@inner
 def _answer(dock: Dock, truck: int) -> None:
     door, dock.tally[0].asking = dock.tally[0].asking, NOBODY
     call(dock, truck, door)
@@ -64,8 +73,8 @@ def _try_calls(asked: Dock, scratch: Dock, trucks: Array, guesses: Array, until:
             _copy(dock, trial)
             tally = trial.tally[0]
             tally.asks, tally.decisions, tally.seed = False, 0, guess
-            for forklift in range(len(trial.due) if guess else 0):
-                trial.due[forklift] += (guess * 7919 + forklift * 104_729) % 101 / 101 * trial.rules[0].door_s / 2
+            if guess:
+                _jostle(trial, guess)
             _answer(trial, trucks[turn])
             costs[turn] += cost_ahead(trial, until)
             decisions += tally.decisions
@@ -97,8 +106,8 @@ def look_ahead(
             costs, until = np.zeros(len(trucks)), float(tally["now"]) + SEARCH.horizon_s
             seeds = np.zeros(1, np.int64) if certain else random.integers(1, 2**30, guesses)
             decisions += _try_calls(dock, scratch, trucks, seeds, until, costs)
-            # The priorities know something that a short, noisy look does not.
-            costs[1:] += SEARCH.doubt * float(dock.rules["move_s"][0]) * len(seeds) ** 0.5 * (not certain)
+            if not certain:  # the priorities know something that a short, noisy look does not
+                costs[1:] += SEARCH.doubt * float(dock.rules["move_s"][0]) * len(seeds) ** 0.5
             gain_s, usual = gain_s + (costs[0] - costs.min()) / len(seeds), int(trucks[costs.argmin()])
         visits[str(snapshot.truck_names[usual])] = Visit(door, len(visits))
         _commit(dock, usual)

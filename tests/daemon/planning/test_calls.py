@@ -18,7 +18,8 @@ def test_no_more_calls_are_open_than_there_are_tractors(solver):
     for to in "AB":
         yard.outbound(f"L{to}", to, 15)
     yard.send("dispatch.resumed")
-    assert len(first := calls(yard)) == 2
+    first = calls(yard)
+    assert len(first) == 2
     door, truck = first.popitem()
     yard.send("truck.docked", truck=truck, door=door)
     assert len(calls(yard)) == 2
@@ -110,15 +111,15 @@ def test_a_quiet_destination_gets_a_door_on_a_dock_that_never_closes(searches):
     assert not yard.terminal.on_floor("B")
 
 
-def own_trailers(**settings):
-    yard = Yard("F1 F2 F3", timing={"tractors": 1}, **settings)
+def own_trailers(doors="F1 F2 F3", **settings):
+    yard = Yard(doors, timing={"tractors": 1}, **settings)
     yard.send("dispatch.paused")
     return yard
 
 
 @pytest.mark.parametrize("solver", ["satellite", "practice"])
 def test_a_stripped_trailer_is_loaded_again_with_no_tractor(solver):
-    yard = own_trailers(solver=solver)
+    yard = own_trailers("F1", solver=solver)
     yard.send("truck.arrived", truck="T", freight={"A": 8, "B": 1}, own_trailer=True)
     yard.send("truck.docked", truck="T", door="F1")
     yard.outbound("L", "A", 8, own_trailer=True)

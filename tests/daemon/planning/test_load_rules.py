@@ -93,7 +93,13 @@ def test_a_bill_is_begun_only_where_all_of_it_fits_and_its_room_is_kept():
     yard = Yard()
     yard.outbound("L1", "A", 4, "O1")
     yard.outbound("L2", "A", 4)
-    bills = [{"shipment": "three"}, {"shipment": "two"}, {"shipment": "three"}, {"shipment": "two"}, {"shipment": "three"}]
+    bills = [
+        {"shipment": "three"},
+        {"shipment": "two"},
+        {"shipment": "three"},
+        {"shipment": "two"},
+        {"shipment": "three"},
+    ]
     yard.send("truck.arrived", truck="T", pallets=pallets(*bills), stowage="listed")
     yard.send("shift.closed")
     yard.work()
@@ -137,8 +143,14 @@ def test_a_truck_waits_past_its_cut_off_for_the_rest_of_a_bill_but_not_for_ever(
 @pytest.mark.parametrize("clashing", [False, True])
 def test_classes_that_clash_are_staged_in_different_lanes(clashing):
     doors = [{"id": "I1", "role": "inbound", "x": 0, "y": 0}, {"id": "O1", "role": "outbound", "x": 0, "y": 20}]
-    lanes = [{"id": "near", "x": 0, "y": 10}, {"id": "far", "x": 30, "y": 10}, {"id": "H", "x": 0, "y": 1, "holds": True}]
+    lanes = [
+        {"id": "near", "x": 0, "y": 10},
+        {"id": "far", "x": 30, "y": 10},
+        {"id": "H", "x": 0, "y": 1, "holds": True},
+    ]
     yard = Yard(doors, lanes=lanes, keep_apart=[["3", "5.1"]])
-    yard.send("truck.arrived", truck="T", pallets=pallets({"classes": ["3"]}, {"classes": ["5.1" if clashing else "3"]}))
+    yard.send(
+        "truck.arrived", truck="T", pallets=pallets({"classes": ["3"]}, {"classes": ["5.1" if clashing else "3"]})
+    )
     yard.work()
     assert {pallet.holder for pallet in yard.terminal.pallets.values()} == ({"near", "far"} if clashing else {"near"})
