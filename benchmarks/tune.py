@@ -2,7 +2,7 @@
 
 Each trial shakes all the weights at random, works one generated shift with the shake added and again with it taken
 off, on the same luck, and so tells which way is downhill. One set of weights serves docks of every size: `nights` fits
-that for cut-offs and few tractors, `speed` that for a full yard, and `counts` that for moves that all take equally long.
+that for cut-offs and few tractors, `speed` that for a full yard, and `counts` that for moves that are all equally long.
 """
 
 import random

@@ -105,10 +105,8 @@ class Aim(NamedTuple):
     """One that is loaded this long after it still counts as made."""
     split_s: float = 5000.0
     """For each bill that a truck leaves without the rest of."""
-    trailer_s: float = 600.0
+    trailer_s: float = 1000.0
     """For each trailer that leaves with freight."""
-    wait_share: float = 0.4
-    """Of `wait_weight`. The cut-offs hurry the inbound trucks already."""
     yard_move_s: float = 60.0
     """For each that a tractor brings to a door."""
 

@@ -60,16 +60,21 @@ class Yard:
     def finish(self, forklift="F1", **fields):
         self.send("task.completed", task=self.task(forklift)["id"], **fields)
 
+    def step(self):
+        """Obey one instruction, if there is any."""
+        calls = [(door, *self.door(door)) for door in self.terminal.doors]
+        if busy := [forklift for forklift in self.terminal.forklifts if self.task(forklift)]:
+            self.finish(busy[0])
+        elif call := next((call for call in calls if call[1] in ("dock", "release")), None):
+            self.send("truck.docked" if call[1] == "dock" else "truck.departed", truck=call[2], door=call[0])
+        else:
+            return False
+        return True
+
     def work(self, until=lambda: False):
         """Obey every instruction, in no time, until there is none."""
-        while not until():
-            calls = [(door, *self.door(door)) for door in self.terminal.doors]
-            if busy := [forklift for forklift in self.terminal.forklifts if self.task(forklift)]:
-                self.finish(busy[0])
-            elif call := next((call for call in calls if call[1] in ("dock", "release")), None):
-                self.send("truck.docked" if call[1] == "dock" else "truck.departed", truck=call[2], door=call[0])
-            else:
-                return
+        while not until() and self.step():
+            pass
 
     def alerts(self):
         return {(alert["kind"], alert["subject"]) for alert in self.engine.plan_message()["alerts"]}

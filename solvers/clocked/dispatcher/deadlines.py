@@ -2,9 +2,9 @@
 
 from math import inf
 
-from dockd.solvers.clocked.rules.rows import INBOUND, NOBODY, OUTBOUND, Dock
+from dockd.solvers.clocked.rules.rows import INBOUND, NOBODY, OFFLINE, OUTBOUND, Dock
 from dockd.solvers.kernel import inlined, inner
-from dockd.solvers.tuning import DISPATCH
+from dockd.solvers.tuning import DISPATCH, FUTURES
 
 HALF_HOUR_S = 1800
 
@@ -61,6 +61,37 @@ def _review_destinations(dock: Dock, to_strip: int) -> None:
     tally.pressure = pressing / max(1.0, unstripped)
 
 
+@inner
+def _unannounced(dock: Dock) -> float:
+    """The freight that tonight's booked room suggests, beyond what is known. Last trailers leave half empty."""
+    places = 0.0
+    for destination in dock.destinations:
+        if destination.open and destination.due_at < dock.tally[0].now + FUTURES.night_s:
+            places += DISPATCH.packing * (destination.booked_room - DISPATCH.trailer_load / 2) - destination.waiting
+    return max(0.0, places)
+
+
+@inner
+def _review_risks(dock: Dock, to_strip: int) -> None:
+    """Set the work that has to be done by each cut-off against the time that the crew has for it."""
+    tally, priorities = dock.tally[0], dock.priorities[0]
+    crew, away_s, freight = tally.crew, 0.0, to_strip + _unannounced(dock)
+    for away in dock.breaks:
+        if tally.now < away.ends and away.begins < tally.latest_cut_off:
+            crew += away.begins <= tally.now and dock.forklifts[away.forklift].phase == OFFLINE
+            away_s += max(0.0, min(away.ends, tally.latest_cut_off) - max(away.begins, tally.now))
+    for destination in dock.destinations:
+        freight += destination.on_road
+    work_s, tally.risk = priorities.risk_work * freight * dock.rules[0].move_s + away_s, 0.0
+    for destination in dock.destinations:
+        destination.risk = 0.0
+        if destination.due_at < inf:
+            takes_s = (work_s + dock.fetch_s[_half_hour(dock, destination.due_at)]) / max(1, crew)
+            spare_s = destination.due_at - tally.now - takes_s
+            destination.risk = min(DISPATCH.most_urgency, max(0.0, 1 - spare_s / priorities.risk_s))
+            tally.risk = max(tally.risk, destination.risk)
+
+
 @inlined
 def is_stranded(dock: Dock, to: int, in_s: float) -> bool:
     """Whether freight that could be loaded in so many seconds has no truck that would still take it."""
@@ -71,7 +102,7 @@ def is_stranded(dock: Dock, to: int, in_s: float) -> bool:
 @inner
 def _review_inbound(dock: Dock, number: int) -> None:
     truck = dock.trucks[number]
-    lot, urgency, stranded, truck.owed_by = truck.first_lot, 0.0, 0, inf
+    lot, urgency, risk, stranded, truck.owed_by = truck.first_lot, 0.0, 0.0, 0, inf
     while lot != NOBODY:
         aboard = dock.lots[lot]
         if aboard.units and aboard.bill != NOBODY and dock.bills[aboard.bill].kept:
@@ -80,8 +111,10 @@ def _review_inbound(dock: Dock, number: int) -> None:
             stranded += aboard.units
         else:
             urgency += aboard.units * dock.destinations[aboard.destination].urgency
+            risk += aboard.units * dock.destinations[aboard.destination].risk
         lot = aboard.next
-    truck.urgency, truck.stranded = urgency / max(1, truck.units), stranded / max(1, truck.units)
+    units = max(1, truck.units)
+    truck.urgency, truck.risk, truck.stranded = urgency / units, risk / units, stranded / units
 
 
 @inner
@@ -97,6 +130,8 @@ def review_cut_offs(dock: Dock) -> None:
             _note_cut_off(dock, door.truck)
             to_strip += dock.trucks[door.truck].units
     _review_destinations(dock, to_strip)
+    if dock.priorities[0].risk_s > 0:
+        _review_risks(dock, to_strip)
     for door in dock.doors:
         if door.truck != NOBODY and dock.trucks[door.truck].side == INBOUND:
             _review_inbound(dock, door.truck)

@@ -278,6 +278,8 @@ def _fetching_cost(dock: Dock, target: int) -> float:
     if truck.cut_off < inf and priorities.hurry_s > 0:
         near = 1 - pile.slack_s / priorities.hurry_s
         cost += -priorities.hurry * min(2.0, near) if near > 0 else priorities.retrieve_defers * tally.pressure
+        if near <= 0:
+            cost += priorities.retrieve_risk * tally.risk + priorities.retrieve_safe * (tally.risk - pile.risk)
         cost += priorities.retrieve_queued * min(tally.backlog_s, DISPATCH.longest_backlog_s) / HOUR_S
         later_s = min(max(0.0, truck.cut_off - tally.first_cut_off), DISPATCH.longest_backlog_s)
         cost += priorities.retrieve_later * tally.pressure * later_s / HOUR_S
@@ -406,6 +408,7 @@ def _offer_stripping(dock: Dock, source: int, last_resort: bool) -> None:
         cost += DOCKED_FIRST_COST * (truck.ready_at - tally.now)
     if tally.has_cut_offs:
         cost += priorities.strip_stranded * truck.stranded - priorities.strip_urgent * truck.urgency
+        cost -= priorities.strip_at_risk * truck.risk
         if truck.owed_by < inf:
             cost -= priorities.finish + finishing_gain_s(dock, truck.owed_by)
     least = _least_cost(dock, source)

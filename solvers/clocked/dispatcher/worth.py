@@ -151,7 +151,7 @@ def _cut_off_worth(dock: Dock, number: int, room: float) -> float:
     destination = dock.destinations[truck.destination]
     worth = priorities.cut_off * max(0.0, 1 - _dock_slack_s(dock, number) / DISPATCH.cut_off_sight_s)
     here = min(truck.room, max(0.0, destination.waiting - destination.on_road - room))
-    worth += priorities.due * destination.urgency * here
+    worth += priorities.due * destination.urgency * here + priorities.loads_at_risk * destination.risk
     if priorities.due_soon_s > 0:
         worth += priorities.due_soon * here * max(0.0, 1 - destination.slack_s / priorities.due_soon_s)
     stands = _stands(dock, number, room)
@@ -242,6 +242,7 @@ def look_inbound(dock: Dock, door: int) -> None:
                 destination.value -= priorities.brings_stranded
             else:
                 destination.value += priorities.brings_urgent * destination.urgency
+                destination.value += priorities.brings_at_risk * destination.risk
 
 
 @inner
@@ -291,7 +292,7 @@ def strip_worth(dock: Dock, number: int, door: int) -> float:
     worth += priorities.strip_pressure * tally.pressure
     worth += priorities.strip_fits * min(dock.trucks[number].worth, DISPATCH.best_fit)
     if trucks * rules.per_door < crew:
-        worth = max(worth + priorities.strip_starved, DISPATCH.least_worth)
+        worth = max(worth + priorities.strip_starved + priorities.strip_risk * tally.risk, DISPATCH.least_worth)
     return float(worth if dock.doors[door].takes_outbound else max(worth, DISPATCH.least_worth))
 
 

@@ -19,6 +19,11 @@ class Priorities(NamedTuple):
     """Freight is fully urgent when its cut-off is this much further off than stripping all that has come takes."""
     urgent_road: float = 0
     """The share of the freight on the road that counts as having come, for that."""
+    risk_s: float = 0
+    """Freight is at risk from when the crew could strip the whole night's freight only this long before its cut-off,
+    and fully so with no time to spare."""
+    risk_work: float = 1
+    """The typical moves that a pallet counts for in that."""
 
     # A job for a free forklift costs its empty drive, and these seconds. The cheapest is given out.
     queue: float = 0
@@ -79,6 +84,8 @@ class Priorities(NamedTuple):
     """Off, for loading urgent freight."""
     strip_urgent: float = 0
     """Off, for stripping a truck whose freight is urgent."""
+    strip_at_risk: float = 0
+    """Off, for stripping one whose freight is at risk."""
     strip_stranded: float = 0
     """For stripping one whose freight is past saving."""
     finish: float = 0
@@ -87,6 +94,10 @@ class Priorities(NamedTuple):
     """Off, for a pallet that other freight could shut out of the trailer."""
     retrieve_later: float = 0
     """For each hour that its cut-off lies beyond the first, as far as the freight aboard is urgent."""
+    retrieve_safe: float = 0
+    """For fetching freight that is less at risk than some other."""
+    retrieve_risk: float = 0
+    """For fetching any, as far as some is at risk."""
     retrieve_queued: float = 0
     """For fetching, for each hour's work that waits in the yard."""
 
@@ -133,6 +144,8 @@ class Priorities(NamedTuple):
     """As its trailer's cut-off comes within three hours."""
     due: float = 0
     """For each urgent pallet at the terminal that it would take."""
+    loads_at_risk: float = 0
+    """As far as its freight is at risk."""
     due_soon: float = 0
     """For each that it would take, as the time in hand for fetching them runs out."""
     due_soon_s: float = 0
@@ -165,6 +178,8 @@ class Priorities(NamedTuple):
     """For each pallet, once the truck has waited as long as it takes to work off the yard."""
     brings_urgent: float = 0
     """For one that is urgent."""
+    brings_at_risk: float = 0
+    """For one that is at risk."""
     brings_stranded: float = 0
     """Off, for one that is past saving."""
     brings_nose: float = 0
@@ -185,6 +200,8 @@ class Priorities(NamedTuple):
     """More, if the crew does not fit into those trailers."""
     strip_pressure: float = 0
     """More, as far as the freight aboard is urgent."""
+    strip_risk: float = 0
+    """More, if the crew does not fit into those trailers, as far as some freight is at risk."""
     strip_fits: float = 0
     """More, for each point that the truck scores for a pallet."""
     strip_doors: float = 1
@@ -213,10 +230,10 @@ FIFO = Priorities(
     on_floor=1,
     floor_beyond=1,
 )
-PRACTICE = FIFO._replace(
-    in_door_order=0, pressing=0, hurry=100, hurry_s=1200, on_road=0, cut_off=10, due_soon=2, due_soon_s=3600,
-    last_call_s=900, leaves_first=20, shuts_out=1e3, strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10,
-    reload_waits=50,
+PRACTICE = Priorities(
+    never_waits=1, second_trailer=1000, stage=100000, retrieve=0.01, hurry=100, hurry_s=1200, lane_to_door=1000,
+    coming=1, on_floor=1, floor_beyond=1, cut_off=10, due_soon=2, due_soon_s=3600, last_call_s=900, leaves_first=20,
+    shuts_out=1000, strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10, reload_waits=50,
 )  # fmt: skip
 """A good supervisor: `fifo`, with an eye on the cut-offs and on which side most needs the next tractor."""
 BASELINES = {"fifo": FIFO, "practice": PRACTICE}
@@ -231,24 +248,39 @@ SATELLITE = Priorities(
     lane_to_door=0.846, lane_to_guess=0.211, lane_alike=0.425, at_tails=0.269, coming=0.238, on_road=0.968,
     free_door=-6.56, quiet_far=0.523, on_floor=0.406, on_floor_late=-0.246, floor_beyond=0.0333, flow=0.0475,
     docked_room=1.6, docked=5.98, lack=0.518, surplus=0.469, detour=3.2, remote_flow=-0.00725, cut_off=8.61, due=1.29,
-    due_soon=4.34, due_soon_s=2710, last_call_s=938, stands=6.83, leaves_first=17.8, shuts_out=1e3, next_trailer=0.5, gathers=0.609,
-    crowds=-0.0623, depth=0.251, inbound_detour=1.17, inbound_drive=0.546, waited=0.0512, brings_urgent=0.683,
-    brings_stranded=0.382, brings_nose=3.37, brings_many=0.145, load_least=-44.6, strip=65.9, strip_work=4.86,
-    strip_trucks=0.0525, strip_starved=-2.58, strip_pressure=8.1, strip_doors=0.596, reload_least=-6.04,
-    reload_waits=53, reload_waits_nose=0.0637, headload=6.56,
+    due_soon=4.34, due_soon_s=2710, last_call_s=938, stands=6.83, leaves_first=17.8, shuts_out=1000, next_trailer=0.5,
+    gathers=0.609, crowds=-0.0623, depth=0.251, inbound_detour=1.17, inbound_drive=0.546, waited=0.0512,
+    brings_urgent=0.683, brings_stranded=0.382, brings_nose=3.37, brings_many=0.145, load_least=-44.6, strip=65.9,
+    strip_work=4.86, strip_trucks=0.0525, strip_starved=-2.58, strip_pressure=8.1, strip_doors=0.596,
+    reload_least=-6.04, reload_waits=53, reload_waits_nose=0.0637, headload=6.56,
 )  # fmt: skip
 SATELLITE_AT_NIGHT = Priorities(
-    urgent_s=161, queue=3.65, carry=0.252, left_aboard=0.334, left_to_load=0.99, second_trailer=0, remote=0.0975, stage=-4.49, stage_called=28.6, stage_soon=128, stage_full=0, stage_busy=2.53, stage_left=1.11, stage_early=0, stage_unblocks=4.11, patience_s=0.339, unload=-4.55, unload_staged=16.7, unload_called=113, unload_crowded=8.35, retrieve=54, retrieve_fills=39.2, retrieve_crowds=6.63, retrieve_late=-2.87, retrieve_defers=22, hurry=188, hurry_s=672, load_urgent=26.2, strip_urgent=6.99, strip_stranded=158, finish=2.23, retrieve_queued=-2.73, lane_to_door=0.432, lane_to_guess=0.331, lane_alike=0.579, at_tails=1.47, coming=0.296, on_road=1.2, free_door=9.13, quiet_far=1.31, on_floor=-0.0289, on_floor_late=-0.0603, floor_beyond=-0.202, flow=0.837, docked_room=2.06, docked=12, lack=0.825, surplus=0.463, detour=5.72, remote_flow=1.18, cut_off=-7.04, due=1.89, due_soon=3.57, due_soon_s=1500, last_call_s=889, stands=1.9, leaves_first=7.97, next_trailer=0.495, gathers=-0.214, crowds=0.277, depth=0.185, inbound_detour=1.08, inbound_drive=1.3, waited=0.0462, brings_urgent=1.65, brings_stranded=1.15, brings_nose=2.62, brings_many=0.185, load_least=-26.9, strip=75, strip_work=6.28, strip_trucks=0.4, strip_starved=-17.8, strip_pressure=5.06, strip_doors=0.716, reload_least=-5.48, reload_waits=39.4, reload_waits_nose=1.95, headload=9.27, shuts_out=1e3, urgent_road=0.3, longest_queue_s=15, retrieve_shunned=60, retrieve_later=10, crowds_out=10, strip_fits=5,
+    urgent_s=540, urgent_road=0.188, risk_s=3000, queue=3.63, longest_queue_s=0, carry=0.121, left_aboard=0.421,
+    left_to_load=0.475, second_trailer=1.32, remote=-0.23, stage=-16.9, stage_called=50.1, stage_soon=135,
+    stage_busy=2.91, stage_left=1.33, stage_unblocks=2.05, patience_s=-44.7, unload=0.957, unload_staged=24.9,
+    unload_called=79.1, unload_crowded=10.1, retrieve=52.7, retrieve_fills=36.1, retrieve_crowds=-7.1,
+    retrieve_late=4.11, retrieve_defers=38.4, hurry=140, hurry_s=766, load_urgent=3.59, strip_urgent=13.1,
+    strip_at_risk=3, strip_stranded=236, finish=4.14, retrieve_later=30.1, retrieve_safe=10, retrieve_queued=-15.9,
+    lane_to_door=0.658, lane_to_guess=0.0168, lane_alike=0.16, at_tails=1.79, coming=0.0838, on_road=1.03,
+    free_door=16.9, quiet_far=2.32, on_floor=-0.442, on_floor_late=-0.202, floor_beyond=-0.273, flow=0.697,
+    docked_room=2.61, docked=8.44, lack=0.715, surplus=0.599, detour=6.13, remote_flow=1.35, cut_off=-8.21, due=2.33,
+    loads_at_risk=5, due_soon=4.53, due_soon_s=369, last_call_s=494, stands=1.83, leaves_first=9.71, crowds_out=42.4,
+    shuts_out=1000, next_trailer=0.272, gathers=-0.25, crowds=0.193, depth=0.279, inbound_detour=1.22,
+    inbound_drive=1.18, waited=-0.0333, brings_urgent=1.89, brings_at_risk=0.3, brings_stranded=0.64, brings_nose=1.31,
+    brings_many=0.0863, load_least=-37.9, strip=68.6, strip_work=7.25, strip_trucks=15.5, strip_starved=-7.23,
+    strip_pressure=31, strip_risk=10, strip_fits=25.1, strip_doors=0.699, reload_least=-8.25, reload_waits=47.9,
+    reload_waits_nose=1.87, headload=9.59,
 )  # fmt: skip
 """For a dock with cut-offs or few tractors, of whatever size and shape."""
 SATELLITE_BY_COUNT = Priorities(
-    left_aboard=1.39, left_to_load=2.34, second_trailer=21.9, stage=46.7, stage_full=97.6, stage_busy=2.25,
+    pressing=1, left_aboard=1.39, left_to_load=2.34, second_trailer=21.9, stage=46.7, stage_full=97.6, stage_busy=2.25,
     stage_left=4.42, stage_early=-0.331, patience_s=1e9, unload_staged=40, unload_called=100, retrieve=134,
-    retrieve_fills=39.9, retrieve_crowds=61.2, retrieve_late=26.7, lane_to_door=1.1, lane_to_guess=0.3, lane_alike=4,
-    at_tails=2.87, coming=0.19, on_floor=0.175, on_floor_late=0.259, floor_beyond=0.784, flow=0.504, docked_room=2.56,
-    docked=4.09, lack=2.25, surplus=-0.129, detour=0.5, cut_off=10, next_trailer=0.12, gathers=0.572, crowds=-0.231,
-    depth=0.3, inbound_detour=1, waited=0.0341, pressing=1, shuts_out=1e3, retrieve_shunned=100, brings_nose=1, load_least=-100, strip=140, strip_work=8,
-    strip_trucks=10, strip_starved=20, strip_doors=0.8, reload_waits=125, reload_waits_nose=10, headload=3,
+    retrieve_fills=39.9, retrieve_crowds=61.2, retrieve_late=26.7, retrieve_shunned=100, lane_to_door=1.1,
+    lane_to_guess=0.3, lane_alike=4, at_tails=2.87, coming=0.19, on_floor=0.175, on_floor_late=0.259,
+    floor_beyond=0.784, flow=0.504, docked_room=2.56, docked=4.09, lack=2.25, surplus=-0.129, detour=0.5, cut_off=10,
+    shuts_out=1000, next_trailer=0.12, gathers=0.572, crowds=-0.231, depth=0.3, inbound_detour=1, waited=0.0341,
+    brings_nose=1, load_least=-100, strip=140, strip_work=8, strip_trucks=10, strip_starved=20, strip_doors=0.8,
+    reload_waits=125, reload_waits_nose=10, headload=3,
 )  # fmt: skip
 
 STEPS = {
@@ -263,6 +295,8 @@ STEPS = {
 }  # fmt: skip
 """The priorities that are tuned, and the size of a first step in each."""
 NIGHT_STEPS = {
+    "risk_s": 900, "risk_work": 0.1, "strip_at_risk": 40, "retrieve_safe": 25, "retrieve_risk": 15, "loads_at_risk": 8,
+    "brings_at_risk": 1, "strip_risk": 20,
     "urgent_s": 900, "retrieve_queued": 8, "urgent_road": 0.3, "longest_queue_s": 8, "retrieve_shunned": 40,
     "retrieve_later": 15, "crowds_out": 15, "strip_fits": 8,
     "retrieve_defers": 20, "hurry": 80, "hurry_s": 500, "load_urgent": 10, "strip_urgent": 30,

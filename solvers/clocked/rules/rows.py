@@ -157,6 +157,8 @@ class Tally(NamedTuple):
     """How long the crew needs for the freight in the yard."""
     pressure: float = 0
     """The mean `urgency` of the freight that has yet to be stripped."""
+    risk: float = 0
+    """The highest among the destinations."""
     latest_cut_off: float = -inf
     """Among the destinations' `due_at`."""
     moving: int = 0
@@ -400,6 +402,8 @@ class Truck(NamedTuple):
     """Inbound: when that was decided."""
     urgency: float = 0
     """Inbound: the mean of its pallets'."""
+    risk: float = 0
+    """Inbound: likewise."""
     stranded: float = 0
     """Inbound: the share of its pallets that no truck can take any more."""
     sorted_at: int = NOBODY
@@ -550,6 +554,8 @@ class Destination(NamedTuple):
     """The next cut-off among its trucks with room."""
     urgency: float = 0
     """The time that it takes to strip what has come, as a share of the time until then."""
+    risk: float = 0
+    """That the crew will not have stripped the night's freight by then: 1 with no time to spare."""
     slack_s: float = inf
     """How long fetching its staged freight could be put off, and still end by then."""
     first_lot: int = NOBODY

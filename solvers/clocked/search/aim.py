@@ -32,7 +32,7 @@ def work_night(dock: Dock) -> Night:
     labour_s, turns_s, yard_moves, splits = tally[["labour_s", "turns_s", "yard_moves", "split"]].item()
     last_cut_off = np.max(trucks["cut_off"], where=trucks["cut_off"] < inf, initial=tally["began_at"])
     cost_s = labour_s + AIM.missed_s * missed + AIM.split_s * splits
-    cost_s += AIM.wait_share * rules["wait_weight"] * turns_s
+    cost_s += rules["wait_weight"] * turns_s
     cost_s += AIM.trailer_s * trailers + AIM.yard_move_s * yard_moves
     cost_s += rules["shift_weight"] * tally["crew"] * max(0, tally["worked_at"] - last_cut_off)
     return Night(missed, labour_s, turns_s, trailers, yard_moves, splits, float(cost_s))

@@ -1,5 +1,7 @@
 """Which trucks are called, with few tractors, trailers that stay, and cut-offs."""
 
+from itertools import count
+
 import pytest
 
 from tests.daemon.yard import START, Yard
@@ -90,24 +92,24 @@ def test_an_urgent_truck_that_is_pinned_holds_up_only_its_own_door():
 
 @pytest.mark.parametrize("searches", [False, True])
 def test_a_quiet_destination_gets_a_door_on_a_dock_that_never_closes(searches):
-    yard = Yard("I1 O1", 2)
-    yard.send("dispatch.paused")
+    yard, numbers = Yard("I1 O1", 2), count()
     yard.send("freight.corrected", destination="B", quantity=6)
+    yard.send("dispatch.paused")
     yard.outbound("LB", "B", 26, min_load=6)
+
+    def keep_the_yard_full():
+        while sum(truck.direction == "inbound" for truck in yard.terminal.trucks.values()) < 3:
+            yard.inbound(f"T{(number := next(numbers))}", A=26)
+            yard.outbound(f"L{number}", "A", 26)
+
+    keep_the_yard_full()
     yard.send("dispatch.resumed")
-    hour = 0
-    while yard.terminal.on_floor("B") and hour < 12:
-        yard.send("dispatch.paused")
-        for name in f"{hour}a", f"{hour}b":
-            yard.inbound(f"T{name}", A=8)
-            yard.outbound(f"L{name}", "A", 8)
-        yard.wait(3600)
+    while yard.terminal.on_floor("B") and yard.now < 12 * 3600:
+        yard.now += 900
+        yard.step()
+        keep_the_yard_full()
         if searches:
             yard.search()
-        yard.send("dispatch.resumed")
-        for _ in range(2):
-            yard.work(until=lambda: "O1" in calls(yard) and not yard.terminal.on_floor("A"))
-        hour += 1
     assert not yard.terminal.on_floor("B")
 
 
