@@ -1,8 +1,9 @@
-"""Fits the satellite's priorities: `python -m benchmarks.tune [nights|speed|counts] [ROUNDS] [RATE]`.
+"""Fits the satellite's priorities: `python -m benchmarks.tune [nights|speed|counts|practice] [ROUNDS] [RATE]`.
 
 Each trial shakes all the weights at random, works one generated shift with the shake added and again with it taken
 off, on the same luck, and so tells which way is downhill. One set of weights serves docks of every size: `nights` fits
 that for cut-offs and few tractors, `speed` that for a full yard, and `counts` that for moves that are all equally long.
+`practice` fits the few habits of the supervisor that it is compared with, on the same nights.
 """
 
 import random
@@ -23,6 +24,13 @@ BY_COUNT = (
     "floor_beyond", "flow", "docked_room", "docked", "lack", "surplus", "next_trailer", "gathers", "crowds", "waited",
 )  # fmt: skip
 """Those that count where there is no speed and every pallet can be reached."""
+HABITS = {
+    "hurry": 100, "hurry_s": 600, "retrieve": 20, "retrieve_shunned": 40, "load_urgent": 20, "coming": 0.3,
+    "on_floor": 0.3, "on_road": 0.3, "docked_room": 0.4, "docked": 5, "lack": 0.3, "due": 0.7, "due_soon": 1,
+    "due_soon_s": 1200, "last_call_s": 300, "leaves_first": 5, "stands": 3, "brings_urgent": 3, "load_least": 10,
+    "strip": 15, "strip_trucks": 15, "strip_doors": 0.15, "reload_least": 10, "reload_waits": 15,
+}  # fmt: skip
+"""What a supervisor can judge by eye: who is due, who has most freight, and which side is the emptier."""
 NIGHTS_DRAWN = {"10-listed": 60, "24-door-each": 40, "30-listed": 30, "32-own-trailers": 40, "60-own-listed": 2,
                 "80-unknown": 5}  # fmt: skip
 DOCKS_DRAWN = {"8-listed": 48, "10-unknown-fcfs": 36, "30-listed-weighed": 12, "30-unknown": 12, "50-open": 4}
@@ -75,7 +83,7 @@ def counted_shift(doors: int, dice: random.Random) -> FullYard:
 def shifts(kind: str, dice: random.Random) -> list:
     if kind == "counts":
         return [counted_shift(doors, dice) for doors in ((6, 8, 10, 14) * 3 + (30, 40)) * 10]
-    draw, drawn = (varied_night, NIGHTS_DRAWN) if kind == "nights" else (varied_dock, DOCKS_DRAWN)
+    draw, drawn = (varied_night, NIGHTS_DRAWN) if kind != "speed" else (varied_dock, DOCKS_DRAWN)
     return [draw(name, dice) for name, count in drawn.items() for _ in range(count)]
 
 
@@ -97,8 +105,9 @@ def fit(start: Priorities, steps: dict[str, float], drawn: list, rounds: int, ra
 
 def main(kind: str = "nights", rounds: str = "200", rate: str = "0.5") -> None:
     drawn = shifts(kind, random.Random(1000))
-    steps = {"nights": STEPS | NIGHT_STEPS, "speed": STEPS, "counts": {name: STEPS[name] for name in BY_COUNT}}[kind]
-    start = drawn[0].model.rule("satellite").priorities
+    counted = {name: STEPS[name] for name in BY_COUNT}
+    steps = {"nights": STEPS | NIGHT_STEPS, "speed": STEPS, "counts": counted, "practice": HABITS}[kind]
+    start = drawn[0].model.rule("practice" if kind == "practice" else "satellite").priorities
     for done, (best, loss) in enumerate(fit(start, steps, drawn, int(rounds), float(rate)), 1):
         if done % 10 == 0:
             rounded = ", ".join(f"{name}={getattr(best, name):.3g}" for name in Priorities._fields if name in steps)

@@ -248,7 +248,7 @@ def look_inbound(dock: Dock, door: int) -> None:
 @inner
 def inbound_worth(dock: Dock, number: int) -> float:
     rules, tally, priorities, truck = dock.rules[0], dock.tally[0], dock.priorities[0], dock.trucks[number]
-    if priorities.never_waits:
+    if priorities.never_waits and not (tally.has_cut_offs and priorities.brings_urgent):
         return float(tally.now - truck.arrived_at)
     lot, depth, worth = truck.first_lot, 0, 0.0
     while lot != NOBODY:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 class Priorities(NamedTuple):
     never_waits: float = 0
-    """Above 0: inbound trucks dock as they came, and no forklift waits for a better job or behind another."""
+    """Above 0: no forklift waits for a better job or behind another, and inbound trucks dock as they came, unless
+    `brings_urgent` says otherwise."""
     in_door_order: float = 0
     """Above 0: free doors are filled from the first to the last, however few the tractors."""
     pressing: float = 0
@@ -231,9 +232,10 @@ FIFO = Priorities(
     floor_beyond=1,
 )
 PRACTICE = Priorities(
-    never_waits=1, second_trailer=1000, stage=100000, retrieve=0.01, hurry=100, hurry_s=1200, lane_to_door=1000,
-    coming=1, on_floor=1, floor_beyond=1, cut_off=10, due_soon=2, due_soon_s=3600, last_call_s=900, leaves_first=20,
-    shuts_out=1000, strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10, reload_waits=50,
+    never_waits=1, second_trailer=1000, stage=100000, retrieve=40, hurry=100, hurry_s=1200, retrieve_shunned=100,
+    lane_to_door=1000, coming=1, on_road=0.3, on_floor=1, floor_beyond=1, docked=10, lack=0.3, due=2, due_soon=2,
+    due_soon_s=3600, last_call_s=900, stands=3, leaves_first=8, shuts_out=1000, brings_urgent=10, load_least=-10,
+    strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10, reload_waits=50,
 )  # fmt: skip
 """A good supervisor: `fifo`, with an eye on the cut-offs and on which side most needs the next tractor."""
 BASELINES = {"fifo": FIFO, "practice": PRACTICE}

@@ -62,6 +62,12 @@ def replan(latest: Callable[[], Snapshot], current: Policy, solver: str, deadlin
     return _by_rollouts(snapshot, current, deadline, seed)
 
 
+def _fifo_unless_starving(snapshot: Snapshot) -> list[Policy]:
+    """`fifo` would go on staging while a whole load waits on the floor for its door."""
+    fifo = snapshot.rule("fifo")
+    return [] if snapshot.start(fifo, stages=False).tally["has_starving"][0] else [fifo]
+
+
 def _by_turns(
     snapshot: Snapshot, latest: Callable[[], Snapshot], current: Policy, solver: str, deadline: Deadline, seed: int
 ) -> Found:
@@ -76,7 +82,7 @@ def _by_turns(
     if (now := latest()) is not snapshot and suits_turns(now):
         snapshot, draft = now, follow(now, replace(current, order=draft.order))
     kept = judge(snapshot, current)
-    others = (following(draft, snapshot, rule.priorities), rule, snapshot.rule("fifo"))
+    others = (following(draft, snapshot, rule.priorities), rule, *_fifo_unless_starving(snapshot))
     proposed, *rules = (judge(snapshot, policy) for policy in others)
     chosen = best((proposed, kept, *rules))
     # The search goes on from its own order unless that has lost to an earlier one.

@@ -105,10 +105,10 @@ def test_a_quiet_destination_gets_a_door_on_a_dock_that_never_closes(searches):
     keep_the_yard_full()
     yard.send("dispatch.resumed")
     while yard.terminal.on_floor("B") and yard.now < 12 * 3600:
-        yard.now += 900
+        yard.now += 150
         yard.step()
         keep_the_yard_full()
-        if searches:
+        if searches and not yard.now % 1500:
             yard.search()
     assert not yard.terminal.on_floor("B")
 
