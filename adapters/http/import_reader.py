@@ -103,6 +103,7 @@ def refusal_view(refused: Refused) -> dict[str, Any]:
 
 def _columns_view(columns: list[ColumnAccount]) -> dict[str, Any]:
     """With the list that a person picks from."""
-    units = {"weight": [*KG], "max_weight": [*KG][:-1], "eta": ["local", "UTC"], "depart_by": ["local", "UTC"]}
+    units = {"weight": [*KG], "max_weight": [*KG][:-1], "tare": ["kg", "lb"]}
+    units |= {"eta": ["local", "UTC"], "depart_by": ["local", "UTC"]}
     fields = [f"{name}@{unit}".rstrip("@") for name in FIELDS for unit in units.get(name, [""])]
     return {"columns": [one._asdict() for one in columns], "fields": [(name, meaning_of(name)) for name in fields]}

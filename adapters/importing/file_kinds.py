@@ -103,13 +103,14 @@ class Files:
 
 
 def _declared_encoding(data: bytes) -> str | None:
-    """A web page and EDIFACT name their code page, though many senders write UTF-8 whatever they name."""
+    """A web page and EDIFACT name their code page, though many senders write UTF-8 whatever they name.
+    X12 from a mainframe may have a separator beyond ASCII."""
     if page := re.search(rb"(?is)\A\s*<.{0,2000}?(?:charset|encoding)=[\"']?((?:windows|iso)-[\d-]+)", data[:3000]):
         return None if data.isascii() else page[1].decode()
-    if not (found := re.search(rb"UNB.UNO([CDEF])", data[:100])):
+    if not (found := re.search(rb"UNB.UNO([CDEF])", data[:100]) or re.match(rb"ISA.{0,103}[\x80-\xff]()", data)):
         return None
     try:
         data.decode()
     except UnicodeDecodeError:
-        return {b"C": "latin-1", b"D": "iso8859-2", b"E": "iso8859-5", b"F": "iso8859-7"}[found[1]]
+        return {b"D": "iso8859-2", b"E": "iso8859-5", b"F": "iso8859-7"}.get(found[1], "latin-1")
     return None

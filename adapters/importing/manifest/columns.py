@@ -26,7 +26,7 @@ _HEADERS = {
         "type, side, flow, truck type",
     ),
     "destination": (
-        "destination, dest, destino, bestemming, ziel, zielort, destination terminal, dest terminal",
+        "destination, dest, destino, bestemming, ziel, zielort, destination terminal, dest terminal, dest term",
         "ship to, deliver to, destination city, destination name, store, route, lane, consignee, magasin, "
         "destinataire, filiale, empfanger, tienda, destinatario, sucursal, winkel, filiaal, losadres, afleveradres",
     ),
@@ -34,7 +34,7 @@ _HEADERS = {
         "pallets, pallet count, pallet qty, pallet quantity, qty pallets, pallets qty, total pallets, plts, plt, pal, "
         "plt qty, qty plt, plt count, skids, skid count, handling units, palettes, qte palettes, paletten, "
         "anzahl paletten, palettenanzahl, palets, pales, paletas, tarimas, cantidad pales, cantidad tarimas, "
-        "aantal pallets, hus",
+        "aantal pallets, hus, skds, estibas",
         "quantity, qty, units, count, quantite, qte, menge, anzahl, cantidad, aantal",
     ),
     "unit": ("uom, unit of measure, qty unit, einheit, mengeneinheit, unite, unidad, eenheid", "unit, um"),
@@ -46,7 +46,7 @@ _HEADERS = {
     "bill": (
         "pro, bill, freight bill, pro bill, probill, waybill, way bill, consignment, con note, connote, sendung, "
         "sendungsnummer, frachtbrief, recepisse, zending, zendingnummer, guia",
-        "shipment, bol, b l, bill lading, hawb, awb, cmr, tracking, envio, albaran, vrachtbrief",
+        "shipment, bol, b l, bill lading, airbill, hawb, awb, cmr, tracking, envio, albaran, vrachtbrief",
     ),
     "classes": (
         "classes, hazard class, hazmat class, haz class, hm class, dg class, adr class, imdg class, hazard, hazmat, "
@@ -153,6 +153,7 @@ FIELDS = {
     "bill": "Bill or PRO number",
     "pieces": "Pieces (not pallets)",
     "weight": "Weight",
+    "tare": "Tare, to add to a net weight",
     "weight_unit": "Unit of the weight",
     "unit": "Unit of the quantity",
     "classes": "Hazard class",
@@ -202,7 +203,9 @@ _MEANINGS = {
     for rank, group in zip((USUAL, FALLBACK), groups, strict=True)
     for header in filter(None, group.split(", "))
 }
-CONTENTS = re.compile(r"\b(cases?|cs|cartons?|ctns?|boxes|pieces|pcs|ea|each|eaches|colis|kartons?|stk|stuck)\b")
+CONTENTS = re.compile(
+    r"\b(cases?|cs|cartons?|ctns?|boxes|pieces|pcs|ea|each|eaches|colis|kartons?|stk|stuck|cajas|dozen)\b"
+)
 """What is counted on a pallet."""
 _MEASURES = re.compile(r"\b(kgs?|lbs?|tons?|tonnes|m3|cbm|ft)\b")
 Meaning = tuple[str, int]

@@ -46,6 +46,13 @@ _PALLETS = re.compile(
     r"jaulas|gitterboxen)( (ordered|shipped|loaded|actual|planned|qty|count))?$"
 )
 """And whatever else a forklift moves one at a time."""
+_FURTHER_COUNT = re.compile(
+    r"ambient|chill(ed)?|frozen|fresh|dry|cold|half|quarter|extra|additional|add ons?|actual|"
+    r"seco|refrigerado|congelado|droog|koel|(diep)?vries"
+)
+"""Headers that beside a count of pallets may be a part of it, more of them, or the truer count."""
+_PLAINLY_UNITS = WEIGHT_UNITS.keys() - ALSO_WORDS - {"t", "ton", "tne", "kgm", "lbr", "grm"}
+"""One cell that says so shows its column to be of units. The others could be a place's code."""
 _REVISED = re.compile(r"\b(revised|new|updated|current|neue?|nueva|nieuwe?) ")
 _TIMING = re.compile(r"time|hora|heure|zeit|tijd|\b(due|eta|slot)\b")
 _PACKED = re.compile(r"\d\d?\.\d\d?\.\d{2,4}( [\d.]+)?|20[2-9]\d[01]\d[0-3]\d(\d{4}|\d{6})?")
@@ -56,6 +63,8 @@ _WITH_UNIT = re.compile(rf"(?i)\d[\d., ]{{0,20}}({'|'.join(WEIGHT_UNITS.keys() -
 def recognise(table: SheetTable) -> None:
     """Give a field to each unused column whose cells, or unit, leave no doubt."""
     columns, weights = table.columns, dict[str, list[int]]()
+    if table.ranks.get("quantity") == FALLBACK and _are_units_of_weight(table, columns["quantity"]):  # "Units"
+        del columns["quantity"], table.ranks["quantity"]
     for index in table.unused:
         if not (cells := _sample(table, index)):
             continue
@@ -64,8 +73,10 @@ def recognise(table: SheetTable) -> None:
         units = IN_CELLS if "k" in texts and index - 1 in map(columns.get, WEIGHTS) else WEIGHT_UNITS
         if texts <= {"am", "pm"} or (texts <= {"a", "p"} and index - 1 in map(columns.get, TIMES)):
             table.take("am_pm", index)
-        elif texts <= units.keys() and (is_by_a_weight or not texts <= ALSO_WORDS | {"t"}):
+        elif (texts <= units.keys() and is_by_a_weight) or texts & _PLAINLY_UNITS:
             table.take("weight_unit", index)
+        elif "unit" not in columns and table.ranks.get("quantity") == FALLBACK and _are_packagings(texts):
+            table.take("unit", index)
         elif all(map(_is_zone, cells)) and re.search(r"zone|\btz\b|fuseau|huso|offset", header):
             table.take("time_zone", index)
         elif "status" not in columns and status.is_in(table, index):
@@ -78,12 +89,23 @@ def recognise(table: SheetTable) -> None:
     for name, (index, *others) in weights.items():
         if name not in columns and not others:
             table.take(name, index)
+    if "weight" in columns and "tare" not in columns and re.search(r"\bnet", _header(table, columns["weight"])):
+        for index in [index for index in table.unused if re.match(r"(pallet )?tar[ae]\b", _header(table, index))][:1]:
+            table.take("tare", index)
     for name in columns.keys() & {*WEIGHTS, *TIMES}:
         _find_stand_ins(table, name)
-    if "unit" in columns and table.ranks.get("quantity") != FALLBACK:
-        cells = _sample(table, columns["unit"])
-        if cells and all("".join(words(cell)) in WEIGHT_UNITS for cell in cells):
-            table.take("weight_unit", columns.pop("unit"))
+    if "unit" in columns and table.ranks.get("quantity") != FALLBACK and _are_units_of_weight(table, columns["unit"]):
+        table.take("weight_unit", columns.pop("unit"))
+
+
+def _are_units_of_weight(table: SheetTable, index: int) -> bool:
+    cells = _sample(table, index)
+    return bool(cells) and all("".join(words(cell)) in WEIGHT_UNITS for cell in cells)
+
+
+def _are_packagings(texts: set[str]) -> bool:
+    """What a quantity counts, where some rows count cartons and others pallets."""
+    return any(map(CONTENTS.fullmatch, texts)) and any(re.fullmatch(r"(pal\w*|plt|skid)s?", text) for text in texts)
 
 
 def _find_stand_ins(table: SheetTable, name: str) -> None:
@@ -115,7 +137,11 @@ def settle_units(tables: Sequence[SheetTable], own_unit: str) -> None:
     has_limit = any(name == "max_weight" for _, name, _ in weights)
     for table, name, index in [weight for weight in weights if weight[2] not in weight[0].units]:
         header, named = str(table.header[index]), weight_unit(table.header[index])
-        table.units[index] = named or own_unit
+        table.units[index] = named or table.units.get(
+            table.columns.get("weight", -1) if name == "tare" else -1, own_unit
+        )
+        if name == "tare":
+            continue
         cells = [cell for cell in _sample(table, index) if is_numeral(cell)]
         if not cells or table.beside("weight_unit", name) is not None or not (has_limit or _is_listed(table)):
             continue
@@ -123,6 +149,7 @@ def settle_units(tables: Sequence[SheetTable], own_unit: str) -> None:
             r"(?i)[(\[]\s*(?!net|est|max|each|act|calc|tot|brut|plt|pal)([a-z]{1,4})\.?\s*[)\]]", header
         )
         said = {unit for text in table.remarks if (unit := unit_in_text(text))} - {own_unit}
+        beside = {unit for cell in _sample(table, index) if (unit := unit_in_text(str(cell)))}
         if named and re.search(r"\b(1?00+|long)\b", header):
             doubt = "the header gives the unit a factor, which is not known"
         elif named == "t" and {"ton", "tons"} & {*words(header)} and (has_pounds or own_unit == "lb"):
@@ -133,6 +160,8 @@ def settle_units(tables: Sequence[SheetTable], own_unit: str) -> None:
             doubt = f"the unit {strange[1]!r} is not known"
         elif said:
             doubt = f"this weight names no unit, and a line of the sheet speaks of {min(said)}"
+        elif beside and own_unit not in beside:
+            doubt = f"some of these name no unit, and others are in {min(beside)}"
         elif has_pounds and own_unit == "kg":
             doubt = "this weight names no unit, and another is in pounds"
         elif all(re.fullmatch(r"\d([.,]\d\d?)?" if name == "weight" else r"\d\d?([.,]\d)?", str(c)) for c in cells):
@@ -151,6 +180,8 @@ def ask_about_unused(table: SheetTable, weighs: bool) -> None:
         _ask_about_counts(table)
     for index in table.unused:
         header, cells = _header(table, index), _sample(table, index)
+        if is_freight and "classes" not in columns and _could_class(header, cells):
+            table.ask(index, "these could be hazard classes; are they?", "classes", "ignore")
         if not cells or (_OF_PAPERWORK.search(header) and not _WEIGHING.search(header)):
             continue
         is_net = table.ranks.get("weight") == FALLBACK and re.search("net", _header(table, table.columns["weight"]))
@@ -181,14 +212,20 @@ def _ask_about_labels_or_counts(table: SheetTable) -> None:
         return
     numbers = [0, *(int(float(cell)) for cell in cells)]
     rows = [(row.raw("truck"), row.raw(index)) for row in table.rows[:_SAMPLE] if row.raw("truck")]
-    if len({*rows}) < len(rows) or any(number not in (1, before + 1) for before, number in pairwise(numbers)):
+    is_too_few = table.ranks["pallet"] == FALLBACK and max(numbers) < 3  # 1, 2, 1 may as well be counts
+    if (
+        is_too_few
+        or len({*rows}) < len(rows)
+        or any(number not in (1, before + 1) for before, number in pairwise(numbers))
+    ):
         table.ask(index, "these could be counts or pallet numbers; which are they?", "quantity", "pallet")
         raise Unanswered
 
 
 def _ask_about_counts(table: SheetTable) -> None:
     columns, rank = table.columns, table.ranks.get("quantity")
-    named = {at for at in table.unused if _PALLETS.search(_header(table, at)) and "empty" not in _header(table, at)}
+    headers = {at: header for at in table.unused if "empty" not in (header := _header(table, at))}
+    named = {at for at, header in headers.items() if _PALLETS.search(header) or _FURTHER_COUNT.fullmatch(header)}
     unknown = [at for at in table.unused if at in table.unknown or table.header[at] is None or at in named]
     found = [index for index in unknown if any(is_numeral(cell) for cell in _sample(table, index))]
     small = [
@@ -295,6 +332,11 @@ def _could_weigh(table: SheetTable, index: int, cells: list[Cell], weighs: bool)
         return any(map(is_numeral, cells))
     most = 50_000 if "quantity" in table.columns else 4000
     return _all(cells, lambda number: FULLEST_TRAILER < number < most) and not any(str(c)[0] == "0" for c in cells)
+
+
+def _could_class(header: str, cells: list[Cell]) -> bool:
+    is_hinted = re.search(r"\b(haz\w*|hm|imo|imdg|dgr?|adr|tdg|danger\w*|peligro\w*|gevaar\w*)\b", header)
+    return bool(is_hinted) and any(map(goods.hazard_classes, cells))
 
 
 def _could_limit(table: SheetTable, header: str, cells: list[Cell]) -> bool:

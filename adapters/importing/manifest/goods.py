@@ -18,6 +18,7 @@ _DANGER = re.compile(
     r"(?<!non)(?<!non[- ])(?<!no )(?<!not )\b(haz(mat|ardous)?|hm|adr|dg|dangerous|gefahrgut|un ?\d{4}|flammable|"
     r"corrosive|oxidi[sz]er|poison|toxic|explosives?)\b"
 )
+_WARNING = re.compile(r"\bUN ?\d{4}\b|(?i:(?<!non)(?<!non[- ])(?<!no )\bhazmat\b)")
 _NO_STACKING = re.compile(r"\b(not?|non|don t|nicht) ?(double )?(stack|stapel)|\btop load")
 
 
@@ -41,7 +42,10 @@ class GoodsReader:
     def __init__(self, table: SheetTable) -> None:
         self._table = table
         self._texts = [*table.several.get("note", ())]
-        self._has_any = bool(table.columns.keys() & {*FIELDS, "note", "no_stack"})
+        self._unread = table.unused if table.columns.keys() & {"bill", "pallet"} else []
+        """A description of the goods may be all that says that they are dangerous."""
+        self._unread = [index for index in self._unread if any(_warns(row.raw(index)) for row in table.rows)]
+        self._has_any = bool(table.columns.keys() & {*FIELDS, "note", "no_stack"} or self._unread)
         self.unclassed: list[int] = []
         """The rows that speak of dangerous goods, and give no class."""
 
@@ -49,6 +53,7 @@ class GoodsReader:
         if not self._has_any:
             return Goods()
         said = [" ".join(str(cell).split()) for index in self._texts if (cell := row.cell(index)) is not None]
+        said += [" ".join(str(cell).split()) for index in self._unread if _warns(cell := row.raw(index))]
         classes: list[str] = []
         is_flagged = False
         for index in self._table.several.get("classes", ()):
@@ -75,6 +80,10 @@ class GoodsReader:
         if len(note := "; ".join(said)) > MAX_NOTE:
             self._table.note(f"notes are cut to {MAX_NOTE} characters")
         return Goods(note[:MAX_NOTE] or None, tuple(dict.fromkeys(classes))[:20], _space(row, units, note))
+
+
+def _warns(cell: Cell) -> bool:
+    return isinstance(cell, str) and " " in cell and bool(_WARNING.search(cell))
 
 
 def _is_class_1(row: Row, index: int) -> bool:

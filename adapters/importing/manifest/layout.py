@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from dockd.adapters.importing.findings import Unanswered
+from dockd.adapters.importing.listed_freight import FULLEST_TRAILER
 from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, is_rule, words
 from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
@@ -37,7 +38,8 @@ def matrix_columns(table: SheetTable) -> list[int]:
     repeats = bool(counts) and "truck" in columns and not _names_each_once(table)
     for index in counts if repeats else ():
         texts += [index] * (not all(is_blank(row.raw(index)) or is_numeral(row.raw(index)) for row in table.rows))
-    if counts and texts and (mixed or repeats or len(counts) == 1):
+    is_heavy = any(_is_over_a_load(row.raw(index)) for index in counts for row in table.rows[:50])
+    if counts and texts and (mixed or repeats or len(counts) == 1 or is_heavy):
         key = "destination" if "truck" in columns else "truck"
         table.ask([*mixed, *texts][0], "the table could be a list or a matrix; what is this?", key, "ignore")
         raise Unanswered
@@ -92,6 +94,11 @@ def _is_a_count(cell: Cell) -> bool:
     return is_numeral(cell) and not (isinstance(cell, str | int) and len(str(cell)) > 7)
 
 
+def _is_over_a_load(cell: Cell) -> bool:
+    """As a weight or a number of cases is."""
+    return str(cell).isdecimal() and len(str(cell)) < 8 and int(str(cell)) > 3 * FULLEST_TRAILER
+
+
 def _is_of_counts(table: SheetTable, index: int) -> bool:
     numerals = [_is_a_count(cell) for row in table.rows if not is_blank(cell := row.raw(index))]
     return any(numerals) and 2 * sum(numerals) >= len(numerals)
@@ -138,6 +145,8 @@ def data_rows(table: SheetTable, counts: list[int]) -> Iterator[tuple[Row, str |
                     raise row.fault("truck", "the truck is missing")
                 table.note("rows with no truck are taken as the truck's above")
             truck = None if above is None else above.id("truck")
+            if truck not in names and truck and not words(truck):
+                raise row.fault("truck", f"{truck[:40]!r} is no truck's name; write it out")
             names.add(truck)
             names.add(destination)
             if not (heads_group and len(filled) == 1):

@@ -228,6 +228,8 @@ class PalletReader:
         if row.is_from_above("weight") and not row.is_from_above("pallet"):
             self._table.note("a weight that is merged over several rows is taken as each row's")
         kg = row.kg("weight", 1 if self._is_of_each else units)
+        if kg and "tare" in self._table.columns:
+            kg += row.kg("tare", units) or 0
         if kg is None or units == 1 or self._is_of_each:
             return kg
         self._table.note("the weight on a row of several pallets is shared equally among them")

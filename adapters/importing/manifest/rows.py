@@ -34,7 +34,7 @@ _WEIGHT = re.compile(r"(\d[\d.,]*?)([a-z]*)\.?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?")
 _THOUSANDTHS = re.compile(r"\d{1,3}[.,]000")
 _SPREADSHEET_DIGITS = 15
-_HEAVIEST_KG = {"weight": 5000, "max_weight": 100_000}
+_HEAVIEST_KG = {"weight": 5000, "tare": 500, "max_weight": 100_000}
 """More than any pallet, and any trailer's load."""
 
 

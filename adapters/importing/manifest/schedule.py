@@ -12,7 +12,7 @@ from dockd.adapters.importing.manifest.spellings import DateOrder, Spelt, read_t
 from dockd.daemon.terminal.fields import to_time
 from dockd.solvers.errors import BadInput
 
-_DAY = timedelta(days=1)
+DAY = timedelta(days=1)
 _EARLY = timedelta(hours=3)
 """A truck may be in the yard this long before the start."""
 _LULL = timedelta(hours=4)
@@ -43,6 +43,8 @@ class ScheduleEntry:
     """Its day comes from another column, which may give the day that the shift began."""
     of_shift: bool = False
     """That column says so."""
+    is_next_day: bool = False
+    """It is marked so, as in 02:00 +1."""
     column: str | int = ""
     zone: tzinfo | None = None
     """That of its column or row, where that names one."""
@@ -164,13 +166,13 @@ def _stated_start(stated: ScheduleEntry, order: DateOrder, zone: tzinfo | None, 
         return _at(stated, _day(stated, order), clock or time(), zone)
     if clock is None:
         raise stated.fault("is not a start; write it as 2027-01-04 18:00, or as 18:00")
-    return _next(stated, clock, now - _DAY / 2, zone)
+    return _next(stated, clock, now - DAY / 2, zone)
 
 
 def _next(entry: ScheduleEntry, clock: time, since: datetime, zone: tzinfo | None) -> datetime:
     """The first time at or after `since` that the clock shows this."""
     local = since.astimezone(clock.tzinfo or entry.zone or zone)
-    return _at(entry, local.date() + _DAY * (clock.replace(tzinfo=None) < local.time()), clock, zone)
+    return _at(entry, local.date() + DAY * (clock.replace(tzinfo=None) < local.time()), clock, zone)
 
 
 def _since_midnight(clock: time) -> timedelta:
@@ -189,12 +191,13 @@ def _assumed_start(
     if (midnight is None and not calendar.may_assume_day) or (clocks and counted):
         raise first.fault("has no date; say when the shift begins, as in --start '2027-01-04 18:00'")
     day = (midnight or now.astimezone(calendar.zone)).date()
-    times = sorted((e.spelt.clock for e in clocks if e.spelt.clock and not e.is_cut_off), key=_since_midnight)
+    arrivals = (e.spelt.clock for e in clocks if e.spelt.clock and not e.is_cut_off and not e.is_next_day)
+    times = sorted(arrivals, key=_since_midnight)
     begins = time()
     if len({*map(_since_midnight, times)}) == 1:
         begins = times[0]
     elif times:
-        lulls = [(_since_midnight(times[at]) - _since_midnight(times[at - 1])) % _DAY for at in range(len(times))]
+        lulls = [(_since_midnight(times[at]) - _since_midnight(times[at - 1])) % DAY for at in range(len(times))]
         if max(lulls) < _LULL:
             raise first.fault("is one of arrivals all round the clock; say when the day begins, as in --start 06:00")
         begins = times[lulls.index(max(lulls))]
@@ -206,11 +209,13 @@ def _assumed_start(
 def _place_clocks(clocks: Sequence[ScheduleEntry], start: datetime, zone: tzinfo | None) -> None:
     """Each time of day is the next after the start. A few arrivals just before it are trucks that came early."""
     begins = _since_midnight(start.astimezone(zone).time())
-    ahead = [(_since_midnight(e.spelt.clock) - begins) % _DAY for e in clocks if e.spelt.clock and not e.is_cut_off]
-    round_the_clock = any(_DAY - _EARLY - _LULL < wait < _DAY - _EARLY for wait in ahead)
+    ahead = [(_since_midnight(e.spelt.clock) - begins) % DAY for e in clocks if e.spelt.clock and not e.is_cut_off]
+    round_the_clock = any(DAY - _EARLY - _LULL < wait < DAY - _EARLY for wait in ahead)
     for entry in clocks:
         if entry.spelt.clock:
             since = start if entry.is_cut_off or round_the_clock else start - _EARLY
+            if entry.is_next_day:
+                since = _next(entry, time(), start + timedelta(seconds=1), zone)
             entry.moment = _next(entry, entry.spelt.clock, since, zone)
 
 
@@ -240,7 +245,7 @@ def _settle_windows(
                 continue
             clock = clock.replace(tzinfo=None)
         if entry.is_cut_off and days and _since_midnight(until) < _since_midnight(clock):
-            days = {key: min(day, date.max - _DAY) + _DAY for key, day in days.items()}
+            days = {key: min(day, date.max - DAY) + DAY for key, day in days.items()}
         entry.spelt = Spelt(days, until if entry.is_cut_off else clock)
         if entry.is_cut_off not in told:
             told.add(entry.is_cut_off)
@@ -250,7 +255,7 @@ def _settle_windows(
 
 def _is_brief(window: Spelt) -> bool:
     length = _since_midnight(window.until or time()) - _since_midnight(window.clock or time())
-    return length > timedelta() or timedelta() < length % _DAY <= _DAY / 4
+    return length > timedelta() or timedelta() < length % DAY <= DAY / 4
 
 
 def _roll_past_midnight(
@@ -272,7 +277,7 @@ def _roll_past_midnight(
             begins = min(arrivals, default=early)
         rolled += [entry for entry in listed if _clock_of(entry) < (begins if entry.is_cut_off else early)]
     for entry in rolled:
-        entry.moment = _at(entry, _day(entry, order) + _DAY, entry.spelt.clock or time(), zone)
+        entry.moment = _at(entry, _day(entry, order) + DAY, entry.spelt.clock or time(), zone)
     if rolled:
         findings.note(
             f"{rolled[0].place}: the date is taken as the shift's, so {rolled[0].text!r} and the like fall on the "
@@ -293,10 +298,10 @@ def _dawn(by_day: dict[date, list[ScheduleEntry]], findings: Findings) -> timede
     if len(clocks) < 2:
         return None
     lull, begins = max((after_it - before, after_it) for before, after_it in pairwise(clocks))
-    if lull <= max(clocks[0] + _DAY - clocks[-1], _LULL) or not begins - lull < _DAY / 2 <= begins:
+    if lull <= max(clocks[0] + DAY - clocks[-1], _LULL) or not begins - lull < DAY / 2 <= begins:
         return None
     has_evening = {day: any(_clock_of(entry) >= begins for entry in listed) for day, listed in times.items() if listed}
-    if any(not evening and has_evening.get(day - _DAY) for day, evening in has_evening.items()):
+    if any(not evening and has_evening.get(day - DAY) for day, evening in has_evening.items()):
         return None  # the date changes at midnight, so it is the calendar's
     is_in_order = all(_clock_of(a) <= _clock_of(b) for listed in times.values() for a, b in pairwise(listed))
     if is_in_order and not everything[0].of_shift:

@@ -16,15 +16,17 @@ _CALLED_OFF = re.compile(
 )
 """Anywhere in a text. The short forms are left out, as CNX is an airport and a void is filled."""
 _OF_A_STATUS = re.compile(
-    rf"((load|truck|trip|line|record|is) )?({_CANCELLED.pattern}|stat|status|state|action|active|aktiv|"
-    r"confirmed|include|valid)( flag)?"
+    r"((load|truck|trailer|trip|line|record|shipment|appt|appointment|booking|delivery|order|is) )?"
+    rf"({_CANCELLED.pattern}|stat|status|state|action|active|aktiv|confirmed|include|valid|coming|disposition)"
+    r"( flag| code)?"
 )
 _DOUBTFUL = re.compile(
     rf"\b({_CANCELLED.pattern}|(on )?hold|no ?show|postponed|rescheduled|rejected|refused|tentative|draft|not coming|"
-    r"duplicate|verschoben|reporte|aplazad[oa]|uitgesteld)\b"
+    r"do not (load|ship)|withdrawn|declined|suspended|tonu|error|next week|duplicate|"
+    r"verschoben|reporte|aplazad[oa]|uitgesteld)\b"
 )
 _COMING = re.compile(
-    r"(ok|add|new|open|active|live|drop|full|ready|due|late|early|on ?time|in ?transit|en ?route|on (the )?\w+|"
+    r"(ok|ship|add|new|open|active|live|drop|full|ready|due|late|early|on ?time|in ?transit|en ?route|on (the )?\w+|"
     r"(in|at) \w+|pending|(confirm|book|schedul|plann|expect|delay|dispatch|depart|shipp|load|unload|seal|clos|releas|"
     r"arriv|approv|accept|assign|tender|pick|stag|complet|receiv|check|creat|manifest|allocat|wait|bestatig|geplan|"
     r"gebucht|offen|unterwegs|verspat|prevu|planifi|program|bevestig|onderweg|en (ruta|camino|transito))\w*)( \w+)*"

@@ -14,8 +14,9 @@ from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.sides import only_a_side, plain_side, side_in
 
 _TITLE_ROWS = 50
-_DITTO_MARKS = '" "" \' \'\' ,, -"- -//- ^ ^^ \u2191 \u201c \u201d \u201c\u201d \u201e \u3003'
-_DITTO_WORDS = "do.|-do-|ditto|dito|dito.|dto.|idem|\xeddem|id.|\xedd.|same|as above|same as above|s/a"
+_DITTO_MARKS = '" "" \' \'\' ,, -"- -//- ^ ^^ \u2191 \u201c \u201d \u201c\u201d \u201e \u3003 \xbb'
+_DITTO_WORDS = "cont.|cont'd|(cont.)|(cont'd)|continued|do.|-do-|ditto|dito|dito.|dto.|idem|\xeddem|id.|\xedd."
+_DITTO_WORDS += "|same|as above|same as above|s/a"
 _DITTOS: frozenset[Cell] = frozenset(_DITTO_MARKS.split()).union(
     *((word, word.upper(), word.capitalize()) for word in _DITTO_WORDS.split("|"))
 )

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from itertools import pairwise
 
 from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.manifest.cells import Cell, words
 from dockd.adapters.importing.manifest.rows import Row, SheetTable
-from dockd.adapters.importing.manifest.schedule import ScheduleEntry, read_entry
+from dockd.adapters.importing.manifest.schedule import DAY, ScheduleEntry, read_entry
 from dockd.adapters.importing.manifest.spellings import read_zone
-from dockd.adapters.importing.manifest.units import SECONDS, TIMES, ZONE_LETTERS, unit_s, zone_in
+from dockd.adapters.importing.manifest.units import SECONDS, TIMES, ZONE_LETTERS, likely_zone, unit_s, zone_in
 from dockd.solvers.errors import BadInput
 
 DATES = {"eta": "eta_date", "depart_by": "depart_date"}
@@ -20,6 +20,8 @@ _NOT_YET = ("tbd", "tba", "tbc", "unknown")
 _HALF = re.compile(r"(?i)\d ?[ap]\.? ?(m\.?)?$")
 _ZONED = re.compile(rf"(.*[\dmM.]) ?\(?({'|'.join(ZONE_LETTERS)})\)?")
 _OF_TIMES = re.compile(r"(?i)\b(times|time ?zone|etas|zeiten|heures|horas|tijden)\b")
+_ANY_HOUR = re.compile("0?[1-9]|1[0-2]")
+_NEXT_DAY = re.compile(r"(?i)(\d\d?[:.h]\d\d ?(?:[ap]m?)?) ?\(?(?:\+ ?1 ?(?:d|day)?|next day)\)?")
 _BARE = re.compile(r"(?:^|[ ,])((\d\d?)[:.]\d\d)(?::\d\d)?$")
 
 
@@ -69,12 +71,15 @@ class TimeReader:
         unit, letters = table.units.get(index := row.index(column) or 0, ""), ""
         if isinstance(cell, str) and (zoned := _ZONED.fullmatch(cell)):
             cell, letters = zoned.groups()
+        if next_day := isinstance(cell, str) and _NEXT_DAY.fullmatch(cell):
+            cell = next_day[1]
         entry = read_entry(row.place(column), cell, SECONDS.get(unit) or unit_s(table.header[index]))
         if (half := self._half(row, name, index, cell)) is not None:
             clock = entry.spelt.clock or read_entry(entry.place, f"{cell}{half}").spelt.clock
             if clock and clock.hour <= 12:
                 clock = clock.replace(hour=clock.hour % 12 + 12 * (half == "pm"))
                 entry.spelt = replace(entry.spelt, clock=clock, number=None)
+        entry.is_next_day = bool(next_day)
         if column == own_date and entry.spelt.clock is None:
             return None
         entry.is_cut_off, entry.column, entry.zone = (
@@ -82,7 +87,7 @@ class TimeReader:
             column,
             self._zone_of(row, name, index, letters),
         )
-        dates = [date for date in (own_date, "date", "eta_date") if row.cell(date) is not None]
+        dates = [field for field in (own_date, "date", "eta_date") if row.cell(field) is not None]
         if dates and entry.spelt.days is None and entry.spelt.unit_s is None:
             day = read_entry(row.place(dates[0]), row.cell(dates[0]))
             if day.spelt.days is None:
@@ -91,6 +96,9 @@ class TimeReader:
                 entry.column, entry.text = dates[0], f"{day.text} {entry.text}"
             entry.spelt, entry.day_apart = replace(entry.spelt, days=day.spelt.days), dates[0] != own_date
             entry.of_shift = bool({"shift", "night", "schichtdatum"} & {*words(table.heading(dates[0]))})
+            if next_day:
+                days = {order: min(one, date.max - DAY) + DAY for order, one in day.spelt.days.items()}
+                entry.spelt, entry.day_apart = replace(entry.spelt, days=days), False
         return entry
 
     def _half(self, row: Row, name: str, index: int, cell: Cell) -> str | None:
@@ -104,11 +112,12 @@ class TimeReader:
             return half
         if len(halves := {"am", "pm"} & {*words(table.header[index])}) == 1:
             return halves.pop()
-        if not isinstance(cell, str) or not (bare := _BARE.search(cell)):
-            return None
         if (table, index) not in self._by_halves:
             self._by_halves[table, index] = self._doubtful_hours(table, index)
-        if not (hours := self._by_halves[table, index]) or not hours.fullmatch(bare[2]):
+        hours = self._by_halves[table, index]
+        if isinstance(cell, time | timedelta) and hours is _ANY_HOUR:  # a spreadsheet takes a typed 11:30 as AM
+            cell = str(cell).rpartition(":")[0]
+        if not hours or not isinstance(cell, str) or not (bare := _BARE.search(cell)) or not hours.fullmatch(bare[2]):
             return None
         text = f"{row.place(index)}: {cell[:40]!r} has no AM or PM, and other times go by twelve hours; which is it?"
         return self._findings.ask(bare[1], text, {"am": f"{bare[1]} AM", "pm": f"{bare[1]} PM"})
@@ -122,7 +131,7 @@ class TimeReader:
         """None if this column plainly goes by 24 hours, or nothing speaks for twelve."""
         texts = _texts(table, index)
         if any(map(_HALF.search, texts)):
-            return re.compile("0?[1-9]|1[0-2]")
+            return _ANY_HOUR
         hours = [bare[2] for text in texts if (bare := _BARE.search(text))]
         if any(int(hour) > 12 or not int(hour) for hour in hours):
             return None
@@ -139,7 +148,7 @@ class TimeReader:
             said = (zone_in(text) for text in table.remarks if _OF_TIMES.search(text))
             own = table.units.get(index) or zone_in(str(table.header[index]))
             at, written = index, written or own or next(filter(None, said), "")
-        if likely := ZONE_LETTERS.get(written.upper()):
+        if likely := likely_zone(written):
             seasons = self._now, self._now + timedelta(days=182)
             if all(
                 t.astimezone(read_zone(likely)).utcoffset() == t.astimezone(self._zone).utcoffset() for t in seasons

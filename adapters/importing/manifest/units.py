@@ -1,17 +1,20 @@
 """The units of weights and of times, and where a header names one."""
 
 import re
+from functools import cache
+from zoneinfo import available_timezones
 
 from dockd.adapters.importing.manifest.cells import Cell, words
 
-WEIGHTS, TIMES = ("weight", "max_weight"), ("eta", "depart_by")
+WEIGHTS, TIMES = ("weight", "max_weight", "tare"), ("eta", "depart_by")
 """The fields that have a unit."""
 KG = {"kg": 1.0, "lb": 0.45359237, "t": 1000.0, "short_ton": 907.18474, "g": 0.001}
 SECONDS = {"min": 60, "mins": 60, "minute": 60, "minutes": 60, "h": 3600, "hours": 3600, "s": 1, "seconds": 1}
 _SPELT = {
     "kg": "kg kgs kgm kilo kilos kilogram kilograms kilogramm kilogramos",
     "lb": "lb lbs lbr pound pounds libras",
-    "t": "t tonne tonnes tonnen tne toneladas mt to ton tons",
+    "t": "t tonne tonnes tonnen tne toneladas tonnage mt to ton tons metricton metrictons",
+    "short_ton": "shortton shorttons uston ustons",
     "g": "g gr grm gram grams",
 }
 WEIGHT_UNITS = {word: unit for unit, spellings in _SPELT.items() for word in spellings.split()}
@@ -28,6 +31,10 @@ _ZONE_OF = {
     "Europe/London": "BST",
     "Europe/Lisbon": "WET",
     "Europe/Athens": "EET EEST",
+    "Europe/Moscow": "MSK",
+    "Asia/Dubai": "GST",
+    "Asia/Hong_Kong": "HKT",
+    "Africa/Johannesburg": "SAST",
     "America/Halifax": "AST ADT",
     "America/Anchorage": "AKST AKDT",
     "America/Sao_Paulo": "BRT",
@@ -49,8 +56,8 @@ _ZONE = re.compile(
 
 def weight_unit(header: Cell) -> str | None:
     named = words(header)
-    if "short" in named or "us" in named:
-        return "short_ton" if {"ton", "tons"} & {*named} else None
+    if {"short", "us"} & {*named} and {"ton", "tons"} & {*named}:
+        return "short_ton"
     if "#" in str(header):  # the pound sign
         return "lb"
     sure = [word for word in named if word in WEIGHT_UNITS and word not in ALSO_WORDS]
@@ -72,4 +79,18 @@ def unit_s(header: Cell) -> int | None:
 def zone_in(text: str) -> str | None:
     """As "ETA (UTC)" or "Arrival CST" names one."""
     found = _ZONE.search(re.sub(r"(?i)_(?=utc|gmt)|(?<=[a-z])(?=utc$)", " ", text))
-    return found[0].replace("ulu", "").replace("ULU", "") if found else None
+    if found:
+        return found[0].replace("ulu", "").replace("ULU", "")
+    city = re.search(r"(?i)\(([a-z ]{4,20}?)( time)?\)", text)
+    return city[1] if city and likely_zone(city[1]) else None
+
+
+def likely_zone(written: str) -> str | None:
+    """For letters or a city, which say less surely than a zone's own name what is meant."""
+    return ZONE_LETTERS.get(written.upper()) or _cities().get(written.lower())
+
+
+@cache
+def _cities() -> dict[str, str]:
+    zones = (name for name in sorted(available_timezones()) if _ZONE.fullmatch(name) and "/" in name)
+    return {name.rpartition("/")[2].replace("_", " ").lower(): name for name in zones}

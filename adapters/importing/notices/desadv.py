@@ -25,6 +25,7 @@ from dockd.adapters.importing.notices.notice import (
     check_count,
     gross_kg,
     handling_units,
+    is_meant,
     label_range,
     moment,
     on_pallets,
@@ -40,9 +41,11 @@ _PURPOSES |= {"5": "replacement", "17": "cancellation"}
 _PURPOSES |= {"4": "change", "20": "change", "33": "change", "36": "change"}
 _PALLET = re.compile(r"20[0-6]|21[0-2]|09|P[XBDE]|PAL.*|PLT|8A|A[FGH]")
 """Package types that are pallets, in GS1's codes and the UN's."""
-_CARTON = re.compile(r"C[TSQ]|CTN|CAR.*|B[XGO]|BOX|PK|PA|PU|TY|SA|SW|4G")
-_SCAC = re.compile("[A-Z]{2,4}")
-"""A carrier's code, as it stands before the numbers of its trailers."""
+_CARTON = re.compile(r"C[TSQ]|CTN|CAR.*|B[XGO]|BOX|PK|PA|PU|TY|SA|SW|4G|DR|CR|B[AEJL]|CA|J[RY]|TB|EA|PCE?")
+"""Those that are moved on a pallet, drums and crates among them."""
+_CARRIER = re.compile(r"[A-Z]{2,4}|\d{13}")
+"""A SCAC or a GLN, which every sender spells alike."""
+_TEST = "53"
 _LABELS = ("BJ", "AW", "ML")
 _WEIGHTS = dict.fromkeys(("AAB", "G", "AAD", "WT"), "gross") | {"T": "tare"}
 _WEIGHTS |= dict.fromkeys(("AAA", "AAC", "AAL", "N"), "net")
@@ -104,6 +107,9 @@ def read_desadv(text: str, name: str, zone: tzinfo | None, findings: Findings) -
         if (kind := message.segments[0].at(2)) != "DESADV":
             findings.note(f"{message.place}: left out, as it is {kind[:10]} and not DESADV")
             continue
+        if any(s.tag == "BGM" and s.at(3) == _TEST for s in message.segments[:3]) and not is_meant(name, findings):
+            findings.note(f"{message.place}: left out, as it is a test")
+            continue
         with findings:
             notices.append(_notice(message, zone, findings))
     return notices
@@ -144,6 +150,7 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
     trailers = trailers or [segment.at(8) or segment.at(8, 4) for segment in segments[:body] if segment.tag == "TDT"]
     if len(trailers := [*dict.fromkeys(filter(None, trailers))]) > 1:
         findings.note(f"{place}: of the trailers {', '.join(trailers[:5])}, the first is taken")
+    carriers = [tdt.at(5) for tdt in segments[:body] if tdt.tag == "TDT"] + [nad.at(2) for nad in heading("NAD", "CA")]
     purpose = _PURPOSES.get(bgm.at(3), "original")
     earlier = [rff.at(1, 2) for rff in heading("RFF", "ACW", "AAK")] if purpose != "original" else []
     notice = ShipmentNotice(
@@ -154,9 +161,7 @@ def _notice(message: EdiMessage, zone: tzinfo | None, findings: Findings) -> Shi
         refers_to=next(iter(earlier), None),
         written=next((_moment(dtm, zone, place)[0] for dtm in heading("DTM", "137")), None),
         trailer=as_id(trailers[0], "trailer", place) if trailers else None,
-        carrier=next(
-            (tdt.at(5)[:20] for tdt in segments[:body] if tdt.tag == "TDT" and _SCAC.fullmatch(tdt.at(5))), None
-        ),
+        carrier=next(filter(_CARRIER.fullmatch, carriers), None),
         is_whole=False,
     )
     units = (
@@ -268,7 +273,8 @@ def _describe(package: _Package, segment: Segment, place: str, findings: Finding
             marks = [
                 at for at in range(2, len(segment.elements) + 1) if segment.at(at, 2) in _LABELS and segment.at(at)
             ]
-            package.labels += [segment.at(at) for at in marks[:1]]  # one GIR is about one package
+            # Labels of different kinds are one package's.
+            package.labels += [segment.at(at) for at in marks if segment.at(at, 2) == segment.at(marks[0], 2)]
         case "MEA" if (kind := _WEIGHTS.get(segment.at(2) or segment.at(1))) and segment.at(3, 2):
             kg = weight_kg(segment.at(3, 2), segment.at(3), place, findings)
             package.weights.setdefault(kind, kg and kg / (1 if segment.at(2) in _OF_EACH else max(package.count, 1)))

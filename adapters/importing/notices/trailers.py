@@ -54,7 +54,7 @@ def with_carriers_apart(
     for number, own in names.items():
         is_shared = len(own.keys() | carriers[number]) > 1
         for carrier in carriers[number]:
-            whole = f"{carrier}{number}"[:100]
+            whole = f"{carrier}{'-' * carrier.isdecimal()}{number}"[:100]
             own.setdefault(carrier, spelt.get(gist(whole), whole if is_shared else number))
     return [replace(n, trailer=names[n.trailer][n.carrier]) if n.trailer and n.carrier else n for n in notices], names
 

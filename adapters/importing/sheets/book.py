@@ -49,14 +49,20 @@ def number_reader(form: str, from_1904: bool = False) -> Callable[[str], Cell]:
     """What turns a number, stored with this format, into the value that the clerk sees."""
     positive = form.partition(";")[0]
     literal = "".join(map("".join, _LITERAL.findall(positive)))
-    if (unit := "".join(words(literal.replace("#", "lb")))) in WEIGHT_UNITS:
+    if unit := _unit_shown(literal):
         scale = 1000 if re.search("[0#],(?![0#])", positive) else 1  # a last comma shows thousands
         return lambda text: f"{f'{float(text) / scale:.6f}'.removesuffix('.000000')} {unit}"
     if is_date_format(form):
         return lambda text: _moment(text, CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900, form)
-    if found := re.fullmatch(r'(?:"([\w -]*)")?((?:0|\\?-)*00)', form):  # store 0042, S042 or 123-4567
-        return partial(_code, found[1] or "", found[2].replace("\\", ""))
+    if found := re.fullmatch(r'((?:"[\w -]*"|\\\w)*)((?:0|\\?[-:]|"[-:]")*00)', form):  # 0042, S042, 123-4567, 21:30
+        return partial(_code, *(re.sub(r'["\\]', "", part) for part in found.groups()))
     return number
+
+
+def _unit_shown(literal: str) -> str | None:
+    """A unit of weight, even one that is not known here: the bare number would be taken in another."""
+    named = [word for word in words(literal.replace("#", "lb")) if word not in ("gross", "net", "each", "total")]
+    return unit if (unit := "".join(named)) in (*WEIGHT_UNITS, "cwt", "oz", "dt") else None
 
 
 def _code(prefix: str, pattern: str, text: str) -> Cell:
@@ -76,6 +82,8 @@ def number(text: str) -> Cell:
 def _moment(text: str, epoch: datetime, form: str) -> Cell:
     with suppress(OverflowError, ValueError):
         moment: Cell = from_excel(float(text), epoch, timedelta=is_timedelta_format(form))
+        if isinstance(moment, time) and re.search("(?i)am/pm|a/p", form):  # as it shows which times have no half
+            return f"{moment.hour % 12 or 12}:{moment:%M:%S} {'AP'[moment.hour // 12]}M"
         is_day = isinstance(moment, datetime) and moment.time() == time() and "h" not in form.lower()
         return moment.date() if isinstance(moment, datetime) and is_day else moment
     return "#VALUE!"

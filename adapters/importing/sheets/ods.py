@@ -108,6 +108,8 @@ def _value(cell: dict[str, str], shown: str | None) -> Cell:
                 if "T" in written or ":" in (shown or "")
                 else date.fromisoformat(written)
             )
+        case "time" if re.fullmatch(r"(?i)[\d:]+ ?[ap]m", shown or ""):
+            return shown
         case "time" if found := re.fullmatch(r"PT(\d+)H(\d+)M(\d+)[.\d]*S", cell["office:time-value"]):
             return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3]))
         case "boolean":

@@ -24,6 +24,7 @@ def facts(problem):
     found = {name: [truck[name][8:16] for truck in trucks if name in truck] for name in ("eta", "depart_by")}
     found["limit"] = [truck["max_weight_kg"] for truck in trucks if "max_weight_kg" in truck]
     found["kg"] = [pallet["weight_kg"] for pallet in pallets if "weight_kg" in pallet]
+    found["classes"] = [bill.get("classes") for truck in trucks for bill in truck.get("shipments", ())]
     found["labels"], found["trucks"] = (
         [pallet["id"] for pallet in pallets],
         [truck["id"] for truck in problem["inbound"]],
@@ -74,6 +75,15 @@ PLAIN = [
     ("Truck,Dest,Qty,State,Cancel date\nT1,YUL,2,OK,2027-02-01\nT2,YUL,4,TX,2027-02-02", "units", 6),
     ("Truck,Dest,Qty,Via,Liftgate\nT1,YUL,2,CNX,Y\nT2,YUL,4,BKK,N\nCancelled loads are not shown", "units", 6),
     ("Truck,Dest,Qty\nT1,YUL,2\nSAME,YYZ,4\n-do-,As above,1", "trucks", ["T1"]),
+    ("Truck,Dest,Qty\nT1,YUL,2\ncont.,YYZ,4\n»,YOW,1", "trucks", ["T1"]),
+    ("Truck,Dest,LPN,Tonnage\nT1,YUL,a,1.2", "kg", [1200]),
+    ("Truck,Dest,LPN,Weight (US lbs)\nT1,YUL,a,1000", "kg", [453.59]),
+    ("Truck,Dest,LPN,Weight,Units\nT1,YUL,a,1000,LB\nT1,YUL,b,640,KG", "kg", [453.59, 640]),
+    ("Truck,Dest,LPN,Weight,Measure\nT1,YUL,a,1000,Pounds\nT1,YUL,b,1,Short Ton", "kg", [453.59, 907.18]),
+    ("Truck,Dest,LPN,Net lbs,Tare\nT1,YUL,a,950,50", "kg", [453.59]),
+    ("Truck,Dest,LPN,Gross kg,Tare kg\nT1,YUL,a,825,25", "kg", [825]),
+    (DAY + "Truck,Dest,Qty,ETA\nT1,A,1,22:00\nT2,A,1,23:00 +1", "eta", ["14T22:00", "15T23:00"]),
+    ("Truck,Dest,Qty,Date,ETA\nT1,A,1,2027-01-14,02:00 (+1)", "eta", ["15T02:00"]),
 ]
 
 
@@ -128,6 +138,14 @@ DOUBTFUL = [
         "<tr class=off><td>2<td>A<td>4</table>",
         *("Leave them out", "units", 2),
     ),
+    ("Truck,Dest,H/U\nT1,YUL,1\nT1,YYZ,2\nT2,YUL,1", "Number of pallets", "units", 4),
+    ("Truck,Store,Pallets,Chilled,Frozen\nT1,42,2,3,1", "Add up", "units", 6),
+    ("Truck,Store,Pallets,Actual\nT1,42,10,8", "'Actual' counts", "units", 8),
+    ("Truck,Dest,LPN,Weight\nT1,YUL,a,10 lb\nT1,YUL,b,1000", "in lb", "kg", [4.54, 453.59]),
+    ("Truck,Dest,Qty,Shipment status\nT1,YUL,2,Booked\nT2,YUL,4,Covered by T1", "Leave them out", "units", 2),
+    ("Truck,Dest,Qty,Flag\nT1,YUL,2,\nT2,YUL,4,Do not load", "Leave them out", "units", 2),
+    (DAY + "Truck,Dest,Qty,ETA (New York)\nT1,YUL,1,18:00", "America/New_York", "eta", ["14T18:00"]),
+    ("Trailer,PRO,Dest,Skids,IMO\nT1,901,YUL,3,5.1", "Hazard class", "classes", [["5.1"]]),
     ("Truck,Dest,Qty\nT1,MontrÃ©al,2\nT1,Montréal,1", "'Montréal'", "units", 3),
     ("Truck,Dest,Qty\nT1,Plzeň,2\nT1,Třebíč,1".encode("cp1250"), "Třebíč", "units", 3),
 ]
@@ -176,11 +194,30 @@ def test_hours_that_turn_over_at_twelve_are_a_question():
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [('Truck,Dest,LPN\nT1,YUL,"A1001, A1002"', "looks like several labels"), ("%PDF-1.7\n", "this is a PDF")],
+    [
+        ('Truck,Dest,LPN\nT1,YUL,"A1001, A1002"', "looks like several labels"),
+        ("%PDF-1.7\n", "this is a PDF"),
+        ("Truck,Dest,Qty\nT1,YUL,2\n..,YYZ,1", "row 3, column A .Truck.: '..' is no truck's name"),
+        ("Truck,Dest,Qty,Type\nT1,YUL,4,Pallet\nT1,YYZ,24,Carton", "row 3, .* counts in Carton, not in pallets"),
+    ],
 )
 def test_what_no_answer_could_mend_is_refused(content, cause):
     with pytest.raises(BadInput, match=cause):
         imported(content)
+
+
+def test_a_list_under_unknown_headers_is_not_taken_for_a_matrix_of_hundreds_of_pallets():
+    with pytest.raises(Refused, match="could be a list or a matrix"):
+        imported("Truck,Kohde,Lavat,Paino\nT1,Oulu,12,4000")
+
+
+def test_dangerous_goods_in_a_description_reach_the_driver_and_the_rules():
+    content = "Trailer,PRO,Dest,Skids,Description\nT1,901,YUL,3,UN1263 paint class 3\nT1,902,YUL,1,Non-hazmat glue"
+    bills = imported(content)["inbound"][0]["shipments"]
+    assert [(bill.get("note"), bill.get("classes")) for bill in bills] == [
+        ("UN1263 paint class 3", ["3"]),
+        (None, None),
+    ]
 
 
 def test_a_weight_with_no_unit_is_in_the_terminals():

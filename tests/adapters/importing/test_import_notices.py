@@ -326,3 +326,30 @@ def test_a_trailer_that_is_due_at_two_times_may_come_twice(notice):
     visits = imported(content, "--answer=twice=visits")
     assert labels(visits) == {"5301": [A], "5301-2": [B]}
     assert visits["inbound"][1]["trailer"] == "5301"
+
+
+def test_a_carrier_may_be_named_by_its_location_number():
+    one = desadv({A: "1"}).replace("EQD", "NAD+CA+9520000000004::9'EQD")
+    other = desadv({B: "1"}, "S2").replace("EQD", "TDT+20++30+31+9520000000011::9'EQD")
+    assert labels(together(one, other)) == {"9520000000004-5301": [A], "9520000000011-5301": [B]}
+
+
+def test_a_message_s_own_function_may_mark_it_as_a_test():
+    test = desadv({A: "1"}).replace("+S1+9", "+S1+53")
+    with pytest.raises(BadInput, match="marked it as a test"):
+        imported(test)
+    assert labels(imported(test + desadv({B: "1"}, "S2"), "--answer=test=skip")) == {"5301": [B]}
+
+
+def test_a_mainframe_s_line_end_may_end_the_segments():
+    assert labels(imported(x12(TWO).replace("~\n", "\x85").encode("latin-1"))) == {"5301": [A, B]}
+
+
+def test_drums_are_no_pallets_either():
+    with pytest.raises(BadInput, match="no pallet under them"):
+        imported(with_units(desadv, "CPS+1'PAC+40++DR'"))
+
+
+def test_one_gir_has_several_labels_only_if_they_are_of_one_kind():
+    units = "PAC+3++PX'PCI+17'GIR+3+71:ML+72:ML'GIR+3+73:ML+X9:AW'"
+    assert labels(imported(with_units(desadv, units))) == {"5301": ["71", "72", "73"]}

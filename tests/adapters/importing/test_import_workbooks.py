@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from datetime import time
 
 import pytest
 
@@ -46,10 +47,32 @@ def test_a_matrix_s_hidden_column_is_a_question():
 
 @pytest.mark.parametrize(
     ("form", "shown"),
-    [('"S"00000', "S01200"), ("000\\-000", "001-200"), ('0"#"', "1200 lb"), ('0.0,"t"', "1.200000 t"), ("0.00", 1200)],
+    [
+        ('"S"00000', "S01200"),
+        ("000\\-000", "001-200"),
+        ('0"#"', "1200 lb"),
+        ('0.0,"t"', "1.200000 t"),
+        ("0.00", 1200),
+        ('0" lbs gross"', "1200 lbs"),
+        ('0 "cwt"', "1200 cwt"),
+        ("\\D\\C00000", "DC01200"),
+        ('00":"00', "12:00"),
+    ],
 )
 def test_a_number_is_read_as_its_format_shows_it(form, shown):
     assert number_reader(form)("1200") == shown
+
+
+def test_a_time_typed_with_no_half_among_others_that_show_one_is_a_question():
+    book = workbook(S=[["Truck", "Dest", "Pallets", "ETA"], ["T1", "A", 1, time(21, 30)], ["T2", "A", 1, time(10, 30)]])
+    assert imported(saved(book))["inbound"][1]["eta"][11:16] == "10:30"
+    book["S"]["D2"].number_format = "h:mm AM/PM"
+    with pytest.raises(BadInput, match="'10:30' has no AM or PM"):
+        imported(saved(book))
+    assert [truck["eta"][11:16] for truck in imported(saved(book), "--answer=10:30=pm")["inbound"]] == [
+        "21:30",
+        "22:30",
+    ]
 
 
 def test_formulas_that_a_program_saved_as_zero_are_not_taken_for_zero():
