@@ -149,7 +149,8 @@ def settle_units(tables: Sequence[SheetTable], own_unit: str) -> None:
             r"(?i)[(\[]\s*(?!net|est|max|each|act|calc|tot|brut|plt|pal)([a-z]{1,4})\.?\s*[)\]]", header
         )
         said = {unit for text in table.remarks if (unit := unit_in_text(text))} - {own_unit}
-        beside = {unit for cell in _sample(table, index) if (unit := unit_in_text(str(cell)))}
+        written = [row.raw(index) for row in table.rows[:_SAMPLE] if row.raw("destination")]  # not the totals
+        beside = {unit_in_text(str(cell)) for cell in written} - {None} if any(map(is_numeral, written)) else set()
         if named and re.search(r"\b(1?00+|long)\b", header):
             doubt = "the header gives the unit a factor, which is not known"
         elif named == "t" and {"ton", "tons"} & {*words(header)} and (has_pounds or own_unit == "lb"):
@@ -161,7 +162,7 @@ def settle_units(tables: Sequence[SheetTable], own_unit: str) -> None:
         elif said:
             doubt = f"this weight names no unit, and a line of the sheet speaks of {min(said)}"
         elif beside and own_unit not in beside:
-            doubt = f"some of these name no unit, and others are in {min(beside)}"
+            doubt = f"some of these name no unit, and others are in {min(map(str, beside))}"
         elif has_pounds and own_unit == "kg":
             doubt = "this weight names no unit, and another is in pounds"
         elif all(re.fullmatch(r"\d([.,]\d\d?)?" if name == "weight" else r"\d\d?([.,]\d)?", str(c)) for c in cells):

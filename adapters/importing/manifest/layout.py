@@ -91,7 +91,8 @@ def _names_each_once(table: SheetTable) -> bool:
 
 def _is_a_count(cell: Cell) -> bool:
     """Not a date or an id, which may be all digits too."""
-    return is_numeral(cell) and not (isinstance(cell, str | int) and len(str(cell)) > 7)
+    is_an_id = isinstance(cell, str | int) and (len(str(cell)) > 7 or re.fullmatch(r"0+[1-9]\d+", str(cell)))
+    return is_numeral(cell) and not is_an_id
 
 
 def _is_over_a_load(cell: Cell) -> bool:

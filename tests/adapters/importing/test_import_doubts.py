@@ -76,6 +76,7 @@ PLAIN = [
     ("Truck,Dest,Qty,Via,Liftgate\nT1,YUL,2,CNX,Y\nT2,YUL,4,BKK,N\nCancelled loads are not shown", "units", 6),
     ("Truck,Dest,Qty\nT1,YUL,2\nSAME,YYZ,4\n-do-,As above,1", "trucks", ["T1"]),
     ("Truck,Dest,Qty\nT1,YUL,2\ncont.,YYZ,4\n»,YOW,1", "trucks", ["T1"]),
+    ("Truck,Dest,LPN,Weight\nT1,YUL,a,1000 lb\nTotal,,,1000", "kg", [453.59]),
     ("Truck,Dest,LPN,Tonnage\nT1,YUL,a,1.2", "kg", [1200]),
     ("Truck,Dest,LPN,Weight (US lbs)\nT1,YUL,a,1000", "kg", [453.59]),
     ("Truck,Dest,LPN,Weight,Units\nT1,YUL,a,1000,LB\nT1,YUL,b,640,KG", "kg", [453.59, 640]),
@@ -206,9 +207,10 @@ def test_what_no_answer_could_mend_is_refused(content, cause):
         imported(content)
 
 
-def test_a_list_under_unknown_headers_is_not_taken_for_a_matrix_of_hundreds_of_pallets():
+@pytest.mark.parametrize("content", ["Truck,Kohde,Lavat,Paino\nT1,Oulu,12,4000", "Truck,Kohde,Lavat\nT1,0042,2"])
+def test_a_list_under_unknown_headers_is_not_taken_for_a_matrix(content):
     with pytest.raises(Refused, match="could be a list or a matrix"):
-        imported("Truck,Kohde,Lavat,Paino\nT1,Oulu,12,4000")
+        imported(content)
 
 
 def test_dangerous_goods_in_a_description_reach_the_driver_and_the_rules():
