@@ -120,14 +120,17 @@ class Announcement:
         for update in self._updates:
             yield from update.changes(self._now.tzinfo, self._understood.weight_unit)
         for id_ in self._shipments.emptied:
-            yield Change("Cancelled", id_, "none of its notices is left")
+            yield Change(
+                "Cancelled", self._visits.current.get(id_, {}).get("trailer", id_), "none of its notices is left"
+            )
         listed, noticed = {update.id for update in self._updates}, {truck.name for truck, _ in self._shipments.loaded}
         sides = {truck.side for truck in self._fleet.trucks if truck.name not in noticed}
         for key, visits in self._memory.visits.items():
-            for visit in visits if key.partition(" ")[0] in sides else ():
+            side, _, name = key.partition(" ")
+            for visit in visits if side in sides else ():
                 is_missing = visit.id in self._visits.current and visit.id not in listed and not visit.trailer
                 if is_missing and self._visits.is_of_this_shift(visit):
-                    yield Change("No longer listed", visit.id, "it is left as it is; if it is not coming, cancel it")
+                    yield Change("No longer listed", name, "it is left as it is; if it is not coming, cancel it")
 
     def send(self) -> Outcome:
         memory, outcome = self._memory, Outcome(refusals=[*self._shipments.refusals])

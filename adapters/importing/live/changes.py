@@ -28,6 +28,7 @@ class Change(NamedTuple):
     kind: str
     """Added, Changed, Overrides, Kept, Cancelled, No longer listed or Too late."""
     truck: str
+    """As the file calls it."""
     text: str
 
 
@@ -47,6 +48,10 @@ class Update:
             self.details.setdefault(_GROUPS.get(name, name), {})[name] = value
         self.digests = {detail: digest(_sorted(fields)) for detail, fields in self.details.items()}
         self.changed = [detail for detail in self.details if self._is_news(detail)]
+
+    @property
+    def name(self) -> str:
+        return f"{self.truck.name} ({self.truck.side})" if self.truck.has_twin else self.truck.name
 
     @property
     def has_gone(self) -> bool:
@@ -155,10 +160,10 @@ class Update:
         if self.known is None:
             given = [detail for detail in self.details if self._wanted(detail) and detail != "trailer"]
             facts = "; ".join(f"{_WORDS.get(d, d)} {shown(d, self._wanted(d))}" for d in given)
-            yield Change("Added", self.id, f"{self.truck.side}; {facts}")
+            yield Change("Added", self.name, f"{self.truck.side}; {facts}")
             return
         if self.has_gone:
-            yield from [Change("Too late", self.id, f"it has changed, but is {self.known['status']}")] * bool(
+            yield from [Change("Too late", self.name, f"it has changed, but is {self.known['status']}")] * bool(
                 self.changed
             )
             return
@@ -167,17 +172,17 @@ class Update:
             if detail in self.changed and old != new:
                 text = f"{what} from {shown(detail, old)} to {shown(detail, new)}"
                 if self._is_corrected(detail):
-                    yield Change("Overrides", self.id, f"{text}, which undoes a correction made at the terminal")
+                    yield Change("Overrides", self.name, f"{text}, which undoes a correction made at the terminal")
                 else:
-                    yield Change("Changed", self.id, text)
+                    yield Change("Changed", self.name, text)
             elif detail in self.changed and detail == "freight" and not (self.anew or self.is_unremembered):
-                yield Change("Changed", self.id, "its pallets' labels, weights or other details")
+                yield Change("Changed", self.name, "its pallets' labels, weights or other details")
             elif old != new and self._is_corrected(detail):
                 text = (
                     f"{what} {shown(detail, old)}, as corrected at the terminal; the file still has "
                     f"{shown(detail, new)}"
                 )
-                yield Change("Kept", self.id, text)
+                yield Change("Kept", self.name, text)
 
 
 def _sorted(event: Message) -> Message:

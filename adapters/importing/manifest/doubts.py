@@ -213,7 +213,7 @@ def _ask_about_labels_or_counts(table: SheetTable) -> None:
         return
     numbers = [0, *(int(float(cell)) for cell in cells)]
     rows = [(row.raw("truck"), row.raw(index)) for row in table.rows[:_SAMPLE] if row.raw("truck")]
-    is_too_few = table.ranks["pallet"] == FALLBACK and max(numbers) < 3  # 1, 2, 1 may as well be counts
+    is_too_few = table.ranks["pallet"] == FALLBACK and max(numbers) < 5  # 1, 2, 3 may as well be counts
     if (
         is_too_few
         or len({*rows}) < len(rows)

@@ -246,7 +246,7 @@ async def test_a_correction_under_yesterdays_date_is_a_question(dock, command):
     slip = schedule(cut_off + timedelta(minutes=30, days=-1))
     with pytest.raises(BadInput, match=r"(?s)'53202', .* is 2[01] hours in the past.*--answer past=next-day"):
         await command(slip)
-    assert "cut-off from" in await command(slip, "--answer=past=next-day")
+    assert "Changed:           53202: cut-off from" in await command(slip, "--answer=past=next-day")
     assert [*(await trucks(dock, "depart_by")).values()] == [cut_off.timestamp() + 1800]
 
 
