@@ -27,11 +27,11 @@ def crew(problem_file: ProblemFile, seed: Seed = 0, as_json: AsJson = False) -> 
     from dockd.adapters.files.problem_file import load_problem
 
     problem = load_problem(problem_file)
-    from dockd.solvers.clocked.dispatcher.shift import work
+    from dockd.solvers.clocked.dispatcher.shift import work_kernel
     from dockd.solvers.crew import advise
     from dockd.solvers.kernel import has_cached
 
-    if not has_cached(work):
+    if not has_cached(work_kernel):
         say_if_compiling()
     stderr = Console(stderr=True)
     with Progress(console=stderr, disable=not stderr.is_terminal, transient=True) as progress:

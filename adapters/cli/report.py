@@ -111,10 +111,10 @@ def report(
     with keeping_garbage():
         night = Wanted(file, config, terminal, redis, data_dir, shift, since, until).night()
         if estimate:
-            from dockd.solvers.clocked.dispatcher.shift import work
+            from dockd.solvers.clocked.dispatcher.shift import work_kernel
             from dockd.solvers.kernel import has_cached
 
-            if not has_cached(work):
+            if not has_cached(work_kernel):
                 say_if_compiling()
         found = figures(night, with_estimate=estimate)
     if html:
