@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from dockd.daemon.planning.alerts import shipments, slips, yard
-from dockd.daemon.planning.alerts.alert import Alert, Foreseen, duration, remedy, units
+from dockd.daemon.planning.alerts.alert import Alert, Foreseen, duration, listed, remedy, units
 from dockd.daemon.planning.alerts.calm import Calm
 from dockd.daemon.planning.alerts.discrepancies import Discrepancies
 from dockd.daemon.planning.alerts.stalls import stalls
@@ -76,7 +76,10 @@ class Lookout:
         terminal, outlook = self._terminal, self._outlook
         for name, count in outlook.short.items():
             if self._cut_off_terms(name):
-                text = f"{terminal.name_of(name)} is expected to be {units(count)} short at its cut-off"
+                truck = terminal.trucks[name]
+                text = (
+                    f"{truck.name} for {listed(truck.serves)} is expected to leave {units(count)} behind at its cut-off"
+                )
                 text += ". Press How many? to see what another driver would do"
                 yield Foreseen(Alert("cut_off_at_risk", name, text), partial(self._cut_off_terms, name))
         if outlook.obstacle and outlook.obstacle[0] == "floor":

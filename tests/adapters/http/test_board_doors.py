@@ -57,6 +57,23 @@ async def test_every_door_reads_upright_on_one_screen(open_dock, visit, doors):
     assert await page.evaluate(UNREADABLE) == []
 
 
+async def test_a_door_is_marked_when_the_load_after_it_would_miss_their_cut_off(open_dock, visit):
+    doors = [{"id": str(n), "role": "inbound" if n < 5 else "outbound"} for n in range(1, 13)]
+    for door in doors[5:]:
+        door["destinations"] = ["Boston"]
+    dock = await open_dock(clock="events", doors=doors)
+    await dock.tell("dispatch.paused", time=EVENING)
+    await dock.tell("forklift.status", forklift="F1", status="online")
+    await dock.tell("truck.arrived", truck="T1", freight={"Albany": 24})
+    for truck, town, capacity in ("L1", "Albany", 4), ("L2", "Albany", 20), ("L3", "Boston", 9):
+        await dock.tell("truck.arrived", truck=truck, destination=town, capacity=capacity, depart_by=EVENING + 2400)
+    for truck, door in ("T1", "1"), ("L1", "5"), ("L3", "6"):
+        await dock.tell("truck.docked", truck=truck, door=door)
+    page = await visit(dock, "/")
+    await expect(page.locator("#alert-rows li", has_text="behind at its cut-off")).to_contain_text("L2 for Albany")
+    await expect(page.locator(".tile.risk .who")).to_have_text(["L1"])
+
+
 async def test_loads_are_listed_by_cut_off_with_where_their_freight_is(open_dock, visit):
     dock = await open_dock(clock="events")
     await dock.tell("dispatch.paused", time=EVENING)

@@ -73,7 +73,7 @@ function doorFacts({ id, column }, troubled) {
     area: `${(column % stack) + 1} / ${column - (column % stack) + 1} / auto / span ${stack}`,
     action: door.action,
     state: doorState(door),
-    alert: troubled.has(door.truck) || troubled.has(id),
+    alert: troubled.has(door.truck) || troubled.has(id) || board.atRisk(door.truck),
     who: truck && standing(door),
     goes: goes.slice(0, 4).join(", "),
     work: truck && (door.reloads ? [headload(door), truck.capacity] : progress(truck)),

@@ -10,6 +10,18 @@ export const board = {
   atRisk: (truck) => board.late.has(truck),
 };
 
+/** Loads with the same stops and cut-off are filled one after another. */
+const run = ({ stops, destination, depart_by }) => JSON.stringify([stops ?? destination, depart_by]);
+
+/** The freight that is missed falls on the last load of a run, and it is the one at a door that can be hurried. */
+function atRisk(alerts) {
+  const late = alerts.filter(({ kind }) => kind.startsWith("cut_off")).map(({ subject }) => subject);
+  const runs = new Set(late.map(board.truck).filter(Boolean).map(run));
+  const atDoors = runs.size ? [...board.doors.values()].map((door) => board.truck(door.truck)) : [];
+  const ahead = atDoors.filter((truck) => truck && truck.status !== "releasing" && runs.has(run(truck)));
+  return new Set([...late, ...ahead.map(({ id }) => id)]);
+}
+
 export function merge(_view, { whole, gone, ...news }) {
   for (const [name, key] of Object.entries(TABLES)) {
     if (whole) board[name] = new Map();
@@ -22,9 +34,7 @@ export function merge(_view, { whole, gone, ...news }) {
     board.stays = news.stays.map(([truck, door, call, end]) => ({ truck, door, call, end }));
     board.staysOf = new Map(board.stays.map((stay) => [stay.truck, stay]));
   }
-  if (news.alerts) {
-    board.late = new Set(news.alerts.filter(({ kind }) => kind.startsWith("cut_off")).map(({ subject }) => subject));
-  }
+  board.late = atRisk(board.alerts);
   for (const name of ["floor", "in_lanes"]) if (news[name]) board[name] = new Map(news[name]);
   return board;
 }
