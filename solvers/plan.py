@@ -131,6 +131,8 @@ class Plan:
         operators: Tries and successes of each search operator.
         headloaded: Units that stay aboard a trailer that is loaded again.
         split: The shipments that leave on more than one truck, or in part.
+        missed: Units that are at the terminal before a cut-off and do not leave by it, though there is room. A plan
+            that is read from a file does not say.
     """
 
     steps: tuple[Step, ...]
@@ -146,6 +148,7 @@ class Plan:
     operators: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     headloaded: int = 0
     split: tuple[str, ...] = ()
+    missed: int = field(default=0, compare=False)
     _order: Order | None = field(default=None, repr=False, compare=False)
     """The search's own order of turns. Steps sorted by time show it only roughly."""
 

@@ -66,6 +66,8 @@ def _span(seconds: float | None) -> str:
 def headlines(report: Figures) -> list[tuple[str, str]]:
     missed, limited = len(report["missed_cut_offs"]), report["tractor_use"] is not None
     return [
+        ("Pallets missed", f"{report['missed_units']:,}"),
+        ("Cut-offs missed", f"{missed} of {report['cut_offs']}" if report["cut_offs"] else "none set"),
         ("Pallets unloaded", f"{report['total']:,}"),
         ("Pallets an hour", f"{report['pallets_an_hour'] or 0:,.0f}"),
         ("Moved directly", _percent(report["direct_rate"])),
@@ -74,8 +76,6 @@ def headlines(report: Figures) -> list[tuple[str, str]]:
         ("Forklifts idle", _hours(report["idle_s"])),
         ("Mean yard wait", _span(report["mean_wait_s"])),
         ("Longest yard wait", _span(report["longest_wait_s"])),
-        ("Cut-offs missed", f"{missed} of {report['cut_offs']}" if report["cut_offs"] else "none set"),
-        ("Pallets missed", f"{report['missed_units']:,}"),
         ("Split shipments", f"{report['split_shipments']:,}"),
         ("Yard moves", f"{report['yard_moves']:,}"),
         ("Tractors busy", _percent(report["tractor_use"]) if limited else _hours(report["tractor_s"])),
@@ -223,18 +223,22 @@ def _worth(report: Figures, worth: Figures) -> Section:
     if "unavailable" in worth:
         return Section(title, [], [], [f"The night could not be simulated: {worth['unavailable']}."])
     solver = worth["solver"]
-    runs = {"The real night": report, f"Simulated, {solver}": worth["own"], "Simulated, fifo": worth["fifo"]}
+    runs = {"The real night": report, f"Simulated, {solver}": worth["own"]}
+    runs |= {f"Simulated, {name}": worth[name] for name in ("practice", "fifo")}
     rows = [
-        [name, _hours(run["labour_s"]), _span(run["shift_s"]), _percent(run["direct"] / max(1, run["total"]))]
+        [
+            name,
+            f"{run['missed_units']:,}",
+            _hours(run["labour_s"]),
+            _span(run["shift_s"]),
+            _percent(run["direct"] / max(1, run["total"])),
+        ]
         for name, run in runs.items()
     ]
-    labour_s, shift_s = worth["labour_saved_s"], worth["shift_saved_s"]
     remarks = [
-        "This terminal runs fifo, so there is nothing to compare it with."
-        if solver == "fifo"
-        else f"Against first come, first served (fifo), {solver} {'saved' if labour_s >= 0 else 'cost'} about "
-        f"{_hours(abs(labour_s))} of forklift labour, and made the shift about {_span(abs(shift_s))} "
-        f"{'shorter' if shift_s >= 0 else 'longer'}.",
+        "This terminal runs practice, which is the yardstick."
+        if solver == "practice"
+        else _against_practice(solver, worth["saved_on_practice"], has_cut_offs=report["cut_offs"] > 0),
         f"The simulated nights have the real arrivals, a crew of {worth['forklifts']} with its breaks, and the "
         "measured times where there are any.",
     ]
@@ -247,9 +251,20 @@ def _worth(report: Figures, worth: Figures) -> Section:
             remarks.append(
                 "That is a wide gap, so take the saving as rough. The simulation has no holds or unreported digging."
             )
-    if (left := worth["fifo"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
-        remarks.append(f"They did unequal work: fifo left {left} units on the floor, and {solver} {own}.")
-    return Section(title, ["", "Labour", "Shift", "Direct"], rows, remarks)
+    if (left := worth["practice"]["left_on_floor"]) != (own := worth["own"]["left_on_floor"]):
+        remarks.append(f"They did unequal work: practice left {left} units on the floor, and {solver} {own}.")
+    return Section(title, ["", "Missed", "Labour", "Shift", "Direct"], rows, remarks)
+
+
+def _against_practice(solver: str, saved: Figures, *, has_cut_offs: bool) -> str:
+    missed, labour_s, shift_s = saved["missed_units"], saved["labour_s"], saved["shift_s"]
+    pallets = f"{abs(missed):,} {'fewer' if missed > 0 else 'more'}" if missed else "as many"
+    return (
+        f"Against a good supervisor with no planner (practice), {solver} "
+        + f"missed {pallets} pallet{'s' * (abs(missed) != 1)}, " * has_cut_offs
+        + f"{'saved' if labour_s >= 0 else 'cost'} about {_hours(abs(labour_s))} of forklift labour, and made the "
+        f"shift about {_span(abs(shift_s))} {'shorter' if shift_s >= 0 else 'longer'}."
+    )
 
 
 def _timing(report: Figures) -> Section:

@@ -1,4 +1,4 @@
-"""Was it worth it? The recorded night, worked again under `fifo` and under the terminal's own solver."""
+"""Was it worth it? The recorded night, worked again under the terminal's own solver and without a planner."""
 
 from typing import Any
 
@@ -18,11 +18,12 @@ def estimate(night: Recorded, labour_s: float, shift_s: float) -> dict[str, Any]
     try:
         validate(problem := problem_of(night))
         # Not by way of `solve`, which first compiles searches that this terminal may never use.
-        plans = {name: plan_on_clock(problem, name, Deadline(BUDGET), 0) for name in {"fifo", night.solver}}
+        plans = {name: plan_on_clock(problem, name, Deadline(BUDGET), 0) for name in {"practice", "fifo", night.solver}}
     except DockdError as error:
         return {"estimate": True, "unavailable": str(error)}
     runs = {
         name: {
+            "missed_units": plan.missed,
             "labour_s": round(sum((step.end_s or 0) - (step.start_s or 0) for step in plan.steps if step.quantity)),
             "shift_s": round(plan.shift_s or 0),
             "direct": plan.direct,
@@ -31,13 +32,15 @@ def estimate(night: Recorded, labour_s: float, shift_s: float) -> dict[str, Any]
         }
         for name, plan in plans.items()
     }
-    fifo, own = runs["fifo"], runs[night.solver]
+    practice, fifo, own = runs["practice"], runs["fifo"], runs[night.solver]
     return {
         "estimate": True,
         "solver": night.solver,
         "forklifts": night.crew,
+        "practice": practice,
         "fifo": fifo,
         "own": own,
+        "saved_on_practice": {name: practice[name] - own[name] for name in ("missed_units", "labour_s", "shift_s")},
         "labour_saved_s": fifo["labour_s"] - own["labour_s"],
         "shift_saved_s": fifo["shift_s"] - own["shift_s"],
         "labour_error": round(own["labour_s"] / labour_s - 1, 3) if labour_s else None,

@@ -44,6 +44,7 @@ def write_plan(problem: Problem, snapshot: Snapshot, policy: Policy, counts: Cou
         operators=counts,
         headloaded=int(dock.tally["headloaded"][0]),
         split=_split(problem, steps) if len(snapshot.bills) else (),
+        missed=int(dock.trucks["missed"].sum()),
         _order=policy.order,
     )
 

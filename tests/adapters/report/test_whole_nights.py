@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from dockd.adapters.reports.shift.again import problem_of, unannounced_share
+from dockd.adapters.reports.shift.sheets import findings
 from dockd.adapters.simulator.mishaps import UnluckyWorld
 from dockd.adapters.simulator.scenario import Conditions, config_for
 from dockd.adapters.simulator.world import World
@@ -125,3 +126,21 @@ def test_a_lifelike_night_is_reported_as_the_dock_saw_it_and_worked_again_under_
     assert report["timing"]["swap_s"] == pytest.approx(problem.timing.swap_s, rel=0.15)
     assert (again.timing.tractors, again.keep_apart) == (problem.timing.tractors, problem.keep_apart)
     assert again.timing.breaks and abs(report["worth"]["labour_error"]) < 0.1
+
+
+def test_the_estimate_gives_missed_pallets_first_and_beside_a_good_supervisor_s():
+    problem = generate("night", 1, doors=8, trucks=20, destinations=6, forklifts=2)
+    problem = replace(problem, outbound=tuple(replace(truck, depart_by_s=5 * 3600) for truck in problem.outbound))
+    report = worked(World(problem, Conditions(), 1), config_for(problem, solver="satellite")).report(estimate=True)
+    worth, sheet = report["worth"], next(findings(report))
+    own, practice = worth["own"]["missed_units"], worth["practice"]["missed_units"]
+    assert report["missed_units"] > 50 and own == pytest.approx(report["missed_units"], rel=0.3)
+    assert worth["saved_on_practice"]["missed_units"] == practice - own != 0
+    assert [row[:2] for row in sheet.rows[1:3]] == [
+        ["Simulated, satellite", str(own)],
+        ["Simulated, practice", str(practice)],
+    ]
+    assert (
+        f"(practice), satellite missed {abs(practice - own)} {'fewer' if own < practice else 'more'}"
+        in sheet.remarks[0]
+    )
