@@ -27,15 +27,7 @@ def run(
         str | None, typer.Option(envvar="DOCKD_MQTT", metavar="URL", help="Your MQTT broker. Default: dockd's own.")
     ] = None,
     redis: options.Redis = None,
-    http: Annotated[
-        str | None,
-        typer.Option(
-            envvar="DOCKD_HTTP",
-            metavar="HOST:PORT",
-            help="Where the pages are served. Default: 127.0.0.1:8080, for this computer only. 0.0.0.0:8080 lets "
-            "phones in, and needs DOCKD_HTTP_SUPERVISOR_PASSWORD.",
-        ),
-    ] = None,
+    http: options.Http = None,
     http_cert_file: Annotated[
         Path | None,
         typer.Option(envvar="DOCKD_HTTP_CERT_FILE", metavar="FILE", help="Serve HTTPS with this certificate, as PEM."),
@@ -48,20 +40,8 @@ def run(
     mqtt_host: Annotated[
         str, typer.Option(envvar="DOCKD_MQTT_HOST", metavar="HOST", help="Where dockd's own MQTT broker listens.")
     ] = "127.0.0.1",
-    mqtt_port: Annotated[
-        int,
-        typer.Option(envvar="DOCKD_MQTT_PORT", min=0, max=65535, metavar="PORT", help="Its port; 0 for a free one."),
-    ] = 1883,
-    redis_port: Annotated[
-        int,
-        typer.Option(
-            envvar="DOCKD_REDIS_PORT",
-            min=0,
-            max=65535,
-            metavar="PORT",
-            help="The port of dockd's own store; 0 for a free one.",
-        ),
-    ] = 0,
+    mqtt_port: options.MqttPort = 1883,
+    redis_port: options.RedisPort = 0,
     redis_replicas: Annotated[
         int,
         typer.Option(

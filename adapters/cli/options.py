@@ -3,7 +3,7 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -33,6 +33,27 @@ Redis = Annotated[
     str | None,
     typer.Option("--redis", envvar="DOCKD_REDIS", metavar="URL", help="Your Redis server. Default: dockd's own."),
 ]
+Http = Annotated[
+    str | None,
+    typer.Option(
+        "--http",
+        envvar="DOCKD_HTTP",
+        metavar="HOST:PORT",
+        help="Where the pages are served. Default: 127.0.0.1:8080, for this computer only. 0.0.0.0:8080 lets "
+        "phones in, and needs DOCKD_HTTP_SUPERVISOR_PASSWORD.",
+    ),
+]
+
+
+def _port(name: str, server: str) -> Any:
+    text = f"The port of dockd's own {server}; 0 for a free one."
+    return typer.Option(
+        f"--{name}-port", envvar=f"DOCKD_{name.upper()}_PORT", min=0, max=65535, metavar="PORT", help=text
+    )
+
+
+MqttPort = Annotated[int, _port("mqtt", "MQTT broker")]
+RedisPort = Annotated[int, _port("redis", "store")]
 DataDir = Annotated[
     Path,
     typer.Option("--data-dir", envvar="DOCKD_DATA_DIR", metavar="DIR", help="The folder for dockd's own data."),

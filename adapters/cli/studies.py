@@ -32,29 +32,25 @@ def _names(given: list[str] | None, default: str) -> list[str]:
 @app.command()
 def demo(
     slow: Annotated[bool, typer.Option("--slow", help="About ten minutes, to watch and take part in.")] = False,
-    night: Annotated[
-        bool, typer.Option("--night", help="A lifelike night, with bills, cut-offs, late trucks and two tractors.")
-    ] = False,
+    doors: Annotated[int, typer.Option(min=4, max=120, metavar="N", help="The size of the dock.")] = 12,
     seed: Seed = 0,
-    http: Annotated[
-        str | None, typer.Option(metavar="HOST:PORT", help="Where the board is. Default: 127.0.0.1:8080, if free.")
-    ] = None,
+    http: options.Http = None,
+    mqtt_port: options.MqttPort = 0,
+    redis_port: options.RedisPort = 0,
 ) -> None:
-    """See dockd work a simulated shift, and compare it with first come, first served (FIFO)."""
+    """See dockd work a simulated night, and compare it with a good supervisor who has no planner."""
     import asyncio
     import signal
 
     from dockd.adapters.logs import configure_logs
     from dockd.adapters.simulator.demo import TERMINAL, run_demo
 
-    if slow and night:
-        raise BadInput("--night: is worked on a simulated clock, so it does not go with --slow")
     address = http_address(http)
     configure_logs(TERMINAL, "text", "error")
     say_if_compiling()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
-    asyncio.run(run_demo(seed, slow, address, night))
+    asyncio.run(run_demo(seed, slow, address, doors, mqtt_port, redis_port))
 
 
 @app.command()

@@ -14,7 +14,6 @@ PLACES = """
     Athens Orlando Ocala Biloxi Monroe Salina Odessa Yuma Salem Yakima Calgary Regina Windsor London Halifax Moncton
     Laval
 """
-FEWEST_DOORS, MOST_DOORS = 4, 120
 FIRST_LOAD = 48_001
 
 

@@ -45,6 +45,10 @@ class Driving:
         else:
             yield pace * (1 + dug) * timing.move_s / 2
 
+    def collect(self, forklift: str, task: Task) -> Stretches:
+        """The same for a pallet that is taken to be at the tail, on a dock with a speed."""
+        return self._call_at(forklift, task["from_door"], None, self._pace(forklift))
+
     def deliver(self, forklift: str, task: Task) -> Stretches:
         """From the scan until the pallet is put down."""
         pace = self._pace(forklift)

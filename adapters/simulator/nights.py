@@ -1,4 +1,4 @@
-"""Seeded shifts with a timetable and a floor plan, for the demo and the benchmarks."""
+"""Seeded shifts with a timetable and a floor plan, for `dockd simulate` and the benchmarks."""
 
 import random
 from collections import Counter

@@ -49,7 +49,7 @@ class World:
         self.excused = False
         """The last event may have made a commitment impossible."""
         self._promises = Promises(self.ledger)
-        self._driving = Driving(self.ledger, lambda: self.now, conditions, seed)
+        self.driving = Driving(self.ledger, lambda: self.now, conditions, seed)
         self._for_tractors: dict[str, Call] = {}
         """By door: the calls that wait for a tractor, oldest first."""
         self._on_tractors: dict[str, Call] = {}
@@ -74,6 +74,10 @@ class World:
         if ledger.door_of or ledger.inbound_left or self.calls or self.tasks or ledger.carried:
             return False
         return not self.strict or not any(map(self._could_still_load, ledger.problem.outbound))
+
+    @property
+    def all_announced(self) -> bool:
+        return not self._unknown
 
     @property
     def next_s(self) -> float:
@@ -127,14 +131,14 @@ class World:
         while self._for_tractors and (most is None or len(self._on_tractors) < most):
             door = next(iter(self._for_tractors))
             call = self._on_tractors[door] = self._for_tractors.pop(door)
-            self._dock_after(self._driving.yard_move_s(), door, call)
+            self._dock_after(self.driving.yard_move_s(), door, call)
 
     def dock(self, door: str, call: Call, *, instead: str | None = None) -> Event:
         """The truck that was called to a door docks there, or at another `instead`."""
         if self.strict and call.reloads:
             fault = fault_in_reload(self.ledger, self._promises, call.reloads, call.truck)
             require(not fault, f"{call.truck} can no longer reload {call.reloads}: {fault}")
-        self._drop_call(door)
+        self.drop_call(door)
         self.ledger.dock(call.truck, instead or door, self.now, call.reloads)
         self.after(0, self.admit)
         return {"type": "truck.docked", "truck": call.truck, "door": instead or door, "surprise": instead is not None}
@@ -142,11 +146,11 @@ class World:
     def work(self, forklift: str, task: Task) -> None:
         """Begin a task, or go on with it after the scan."""
         if forklift in self.ledger.carried:
-            self._pass(forklift, task, self._driving.deliver(forklift, task), self.complete)
+            self.follow(forklift, task, self.driving.deliver(forklift, task), self.complete)
         elif task["inbound"] in self.ledger.stows:
-            self._pass(forklift, task, self._driving.fetch(forklift, task), self._scan)
+            self.follow(forklift, task, self.driving.fetch(forklift, task), self.scan)
         else:
-            self._pass(forklift, task, self._driving.shuttle(forklift, task), self.complete)
+            self.follow(forklift, task, self.driving.shuttle(forklift, task), self.complete)
 
     def complete(self, forklift: str, task: Task, units: int | None = None) -> Event:
         units = task["quantity"] if units is None else units
@@ -182,13 +186,54 @@ class World:
             else None
         )
 
-    def _dock_after(self, seconds: float, door: str, call: Call) -> None:
-        self.after(seconds, lambda: self.dock(door, call) if self.calls.get(door) is call else None)
-
-    def _drop_call(self, door: str) -> None:
+    def drop_call(self, door: str) -> None:
         for calls in self.calls, self._for_tractors, self._on_tractors:
             calls.pop(door, None)
         self.send_tractors()
+
+    def follow(self, forklift: str, task: Task, stretches: Stretches, then: Callable[[str, Task], Event]) -> None:
+        def go_on() -> Event | None:
+            if self.tasks.get(forklift) is not task:
+                return None
+            if (seconds := next(stretches, None)) is None:
+                return then(forklift, task)
+            self.after(seconds, go_on)
+            return None
+
+        self.after(next(stretches), go_on)
+
+    def scan(self, forklift: str, task: Task) -> Event:
+        if (pallet := self.ledger.pick_up(forklift, task)) is None:
+            self.drop_task(forklift)
+            return {"type": "task.rejected", "task": task["id"], "reason": "the trailer is empty"}
+        expected = is_for(task, pallet)
+        if expected and pallet.id:
+            self.promise(forklift, task)
+            self.after(0, lambda: self.work(forklift, task) if self.tasks.get(forklift) is task else None)
+        else:
+            self.drop_task(forklift)
+        read = {"pallet": pallet.label} if pallet.id else {}
+        read |= {"destination": pallet.destination} if self.ledger.needs_destination(pallet) else {}
+        return {
+            "type": "pallet.scanned",
+            "forklift": forklift,
+            **read,
+            "surprise": not expected and task["op"] != "unload",
+        }
+
+    def promise(self, forklift: str, task: Task) -> None:
+        self._promises.add(forklift, task)
+
+    def undock(self, call: Call) -> Event:
+        """A truck obeys a call to leave its door."""
+        if call.action == "pull":
+            self.ledger.undock(call.truck)
+            return {"type": "truck.undocked", "truck": call.truck}
+        self.ledger.leave(call.truck, self.now)
+        return {"type": "truck.departed", "truck": call.truck}
+
+    def _dock_after(self, seconds: float, door: str, call: Call) -> None:
+        self.after(seconds, lambda: self.dock(door, call) if self.calls.get(door) is call else None)
 
     def _break_is_due(self, forklift: str, until_s: float) -> Event | None:
         self._break_until[forklift] = until_s
@@ -207,36 +252,6 @@ class World:
             return False
         return ledger.could_fetch_for(truck.id) and any(ledger.takes(door, truck.id) for door in ledger.doors.values())
 
-    def _pass(self, forklift: str, task: Task, stretches: Stretches, then: Callable[[str, Task], Event]) -> None:
-        def go_on() -> Event | None:
-            if self.tasks.get(forklift) is not task:
-                return None
-            if (seconds := next(stretches, None)) is None:
-                return then(forklift, task)
-            self.after(seconds, go_on)
-            return None
-
-        self.after(next(stretches), go_on)
-
-    def _scan(self, forklift: str, task: Task) -> Event:
-        if (pallet := self.ledger.pick_up(forklift, task)) is None:
-            self.drop_task(forklift)
-            return {"type": "task.rejected", "task": task["id"], "reason": "the trailer is empty"}
-        expected = is_for(task, pallet)
-        if expected and pallet.id:
-            self._promises.add(forklift, task)
-            self.after(0, lambda: self.work(forklift, task) if self.tasks.get(forklift) is task else None)
-        else:
-            self.drop_task(forklift)
-        read = {"pallet": pallet.label} if pallet.id else {}
-        read |= {"destination": pallet.destination} if self.ledger.needs_destination(pallet) else {}
-        return {
-            "type": "pallet.scanned",
-            "forklift": forklift,
-            **read,
-            "surprise": not expected and task["op"] != "unload",
-        }
-
     def _hear_task(self, forklift: str, task: Task | None, status: str | None) -> None:
         due_s = 0 if self.timing.speed_m_s or not task else task["quantity"] * self.timing.move_s
         due_s = due_s / 2 if forklift in self.ledger.carried else due_s
@@ -251,7 +266,7 @@ class World:
         if task:
             self.tasks[forklift] = task
             self._sent_s.setdefault(forklift, self.now)
-            self._promises.add(forklift, task)
+            self.promise(forklift, task)
             self._new_tasks.append(forklift)
             self.work(forklift, task)
 
@@ -259,7 +274,7 @@ class World:
         is_call = call.action in ("dock", "release", "pull")
         due_s = self.timing.reload_s if call.reloads else self.timing.swap_s
         if self._is_new(("door", door), self.calls.get(door), call if is_call else None, due_s):
-            self._drop_call(door)
+            self.drop_call(door)
             if is_call:
                 self.calls[door] = call
                 self._new_calls.append(door)
@@ -278,11 +293,7 @@ class World:
             if self.calls.get(door) is not call:
                 return None
             del self.calls[door]
-            if call.action == "pull":
-                self.ledger.undock(call.truck)
-                return {"type": "truck.undocked", "truck": call.truck}
-            self.ledger.leave(call.truck, self.now)
-            return {"type": "truck.departed", "truck": call.truck}
+            return self.undock(call)
 
         if call.action == "release":
             self.ledger.cut_off(call.truck)

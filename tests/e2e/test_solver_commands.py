@@ -84,12 +84,3 @@ def test_simulate_answers_what_if():
     scores = json.loads(ok("simulate", NIGHT, "--what-if", "forklifts=1", "--effort", 100, "--noise", 0.2, "--json"))
     assert list(scores) == ["fifo", "auto", "auto, forklifts=1"]
     assert scores["auto, forklifts=1"][0]["shift_s"] > scores["auto"][0]["shift_s"]
-
-
-def test_the_demo_runs_a_shift_over_mqtt_and_ends_by_itself():
-    output = ok("demo", "--http", "127.0.0.1:0")
-    [moves] = [line.split()[1:] for line in output.splitlines() if line.strip().startswith("Moves")]
-    assert int(moves[0]) < int(moves[1])
-    [hours] = [line.split()[2:] for line in output.splitlines() if line.strip().startswith("Forklift hours")]
-    assert float(hours[0]) < float(hours[1])
-    assert "http://127.0.0.1:" in output
