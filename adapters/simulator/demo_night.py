@@ -19,8 +19,9 @@ FIRST_LOAD = 48_001
 
 def demo_night(seed: int, doors: int) -> Problem:
     """It begins at ten in the evening by this computer's clock. Doors are numbered along the walls."""
-    night = generate("night", seed, doors=doors, destinations=2 * doors // 3, stowage="listed")
-    place = dict(zip(sorted({truck.destination for truck in night.outbound}), PLACES.split(), strict=False))
+    places = PLACES.split()[:doors]
+    night = generate("night", seed, doors=doors, destinations=len(places), stowage="listed")
+    place = dict(zip(sorted({truck.destination for truck in night.outbound}), places, strict=False))
 
     def named(truck: Inbound) -> Inbound:
         pallets = tuple(replace(pallet, destination=place[pallet.destination]) for pallet in truck.pallets)
