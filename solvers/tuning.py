@@ -182,6 +182,16 @@ class TurnCost(NamedTuple):
     """For each unit of a broken rule, when a search begins."""
     least_fault: float = 0.5
     """The share of that to which it may fall."""
+    most_fault: float = 1e4
+    """How many times that it may become."""
+    fault_rise: float = 1.3
+    """Its factor after a burst that ends on a faulty plan."""
+    fault_fall: float = 0.9
+    """And after one that ends on a valid plan."""
+    cut_off_fault: float = 1000.0
+    """With cut-offs a fault is this many times as dear, or it would be the cheap way to meet one."""
+    least_floor: float = 0.01
+    """For a unit left on the floor where time is not weighed, so that it is loaded if it can be."""
 
 
 class TurnSearch(NamedTuple):
@@ -234,6 +244,25 @@ class TurnSearch(NamedTuple):
     """The fewest states that one of them keeps."""
     choices_per_state: int = 48
     """The most successors of one state in a beam."""
+    widest: int = 2000
+    """The most states that a narrow beam keeps."""
+    beam_share: float = 0.35
+    """The beams' share of the budget."""
+    ample_share: float = 0.15
+    """The same with `ample_trials`."""
+    queued_share: float = 0.6
+    """The same where inbound trucks queue, which leaves a beam few choices."""
+    state_s: float = 2e-8
+    """Scales the time that a beam's state takes to the dock's size."""
+    row_s: float = 2e-5
+    """Scales the time that writing a plan out takes to its length."""
+    near_reach: tuple[int, int] = (2, 4)
+    """How many turns away an operator's partner may be: so many for each door, and so many more."""
+    far_reach: tuple[int, int] = (12, 40)
+    """The same, in one trial of `far_one_in`."""
+    far_one_in: int = 4
+    partner_tries: int = 6
+    """The draws for a partner on the same side."""
 
 
 DISPATCH, COST, AIM, FUTURES, SEARCH = Dispatch(), Cost(), Aim(), Futures(), Search()

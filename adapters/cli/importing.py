@@ -112,10 +112,10 @@ def import_(
     """Read manifests and shipment notices into a running terminal (--send), or into a problem file."""
     from dockd.adapters.files.terminal_file import load_terminal
     from dockd.adapters.files.text import read_text, write_text
+    from dockd.adapters.importing.as_problem import problem_json, stranded
     from dockd.adapters.importing.live.announce import Announcement
     from dockd.adapters.importing.manifest.choices import parse_layouts
     from dockd.adapters.importing.manifest.schedule import Calendar
-    from dockd.adapters.importing.problem import problem_json, stranded
     from dockd.adapters.importing.understand import Options, read_sources, understand
 
     # DOCKD_MQTT alone must not turn the making of a file into a change to the terminal.

@@ -12,7 +12,7 @@ from functools import partial
 from importlib.metadata import files
 from pathlib import Path
 
-from dockd.adapters.embedded.child import Child, Recipe
+from dockd.adapters.embedded.server_process import Child, Recipe
 from dockd.adapters.embedded.sessions import Keeper
 from dockd.adapters.embedded.store_log import cut_zeros, remedy
 from dockd.adapters.endpoints import Address, Endpoint, credentials, listen, mqtt_settings

@@ -8,8 +8,8 @@ from typing import Any
 from aiohttp import web
 
 from dockd.adapters.http.board import Body
-from dockd.adapters.http.child import in_own_process
 from dockd.adapters.http.guard import logged_in, refusal
+from dockd.adapters.http.own_process import in_own_process
 from dockd.daemon.planning.engine import Engine
 from dockd.daemon.planning.mirror import empty_model
 from dockd.daemon.service.leadership import Service

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 from aiohttp import web
 
 from dockd.adapters.http import import_reader
-from dockd.adapters.http.child import Crashed, TookTooLong, in_own_process
 from dockd.adapters.http.guard import logged_in, refusal
 from dockd.adapters.http.import_reader import ImportPreview, refusal_view, view
+from dockd.adapters.http.own_process import Crashed, TookTooLong, in_own_process
 from dockd.adapters.importing.findings import Refused
 from dockd.adapters.importing.live.announce import Announcement
 from dockd.adapters.importing.live.line import Line, Message

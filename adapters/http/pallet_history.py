@@ -5,7 +5,7 @@ import json
 from dataclasses import asdict
 
 from dockd.adapters.endpoints import Endpoint
-from dockd.adapters.http.child import Crashed, TookTooLong, in_own_process
+from dockd.adapters.http.own_process import Crashed, TookTooLong, in_own_process
 from dockd.adapters.redis.archive import read_history
 from dockd.adapters.redis.link import Link
 from dockd.adapters.reports.trace import Milestone, trace

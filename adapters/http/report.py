@@ -6,8 +6,8 @@ from importlib.resources import files
 from aiohttp import web
 
 from dockd.adapters.endpoints import Endpoint
-from dockd.adapters.http.child import Crashed, TookTooLong, in_own_process
 from dockd.adapters.http.guard import ASK_FOR_LOGIN, LOGINS
+from dockd.adapters.http.own_process import Crashed, TookTooLong, in_own_process
 from dockd.adapters.redis.link import Link
 from dockd.adapters.reports.shift.figures import figures
 from dockd.adapters.reports.shift.page import STYLE, as_page

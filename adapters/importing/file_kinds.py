@@ -8,10 +8,10 @@ from datetime import tzinfo
 from dockd.adapters.files.text import decode
 from dockd.adapters.importing.findings import Findings, Reply, Unanswered
 from dockd.adapters.importing.manifest.cells import Room, Sheet, TooLarge, too_large
-from dockd.adapters.importing.manifest.sheets import text_sheets, workbook_sheets
 from dockd.adapters.importing.notices import desadv, x12
 from dockd.adapters.importing.notices.envelopes import with_plain_separators
 from dockd.adapters.importing.notices.notice import ShipmentNotice
+from dockd.adapters.importing.sheets.any_kind import text_sheets, workbook_sheets
 from dockd.solvers.errors import BadInput
 
 MAX_NOTICE_BYTES = 4 * 2**20

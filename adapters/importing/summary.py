@@ -4,7 +4,7 @@ from datetime import datetime
 
 from dockd.adapters.importing.findings import some
 from dockd.adapters.importing.listed_freight import pieces_of, units_of
-from dockd.adapters.importing.manifest.trucks import Truck, stops_of
+from dockd.adapters.importing.manifest.fleet import Truck, stops_of
 from dockd.adapters.importing.manifest.units import KG
 from dockd.adapters.importing.understand import Understood
 

@@ -15,10 +15,10 @@ from dockd.adapters.importing.findings import ColumnAccount, Findings
 from dockd.adapters.importing.listed_freight import pieces_of
 from dockd.adapters.importing.manifest.cells import Room, too_large
 from dockd.adapters.importing.manifest.choices import Choices, Layout
+from dockd.adapters.importing.manifest.fleet import Fleet, list_trucks
 from dockd.adapters.importing.manifest.listings import Listing, Manifest, Names, Routes
 from dockd.adapters.importing.manifest.reader import check_size_at_a_glance, read_manifest
 from dockd.adapters.importing.manifest.schedule import Calendar
-from dockd.adapters.importing.manifest.trucks import Fleet, list_trucks
 from dockd.adapters.importing.notices.notice import ShipmentNotice, as_id
 from dockd.adapters.importing.notices.trailers import (
     by_trailer,

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from dockd.adapters.files.problem_file import load_problem
-from dockd.adapters.importing.manifest.sheets import read_sheets
+from dockd.adapters.importing.sheets.any_kind import read_sheets
 from dockd.daemon.terminal.fields import to_whole
 from dockd.solvers.api import solve
 from dockd.solvers.budget import Budget

@@ -4,8 +4,8 @@ import math
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact import Heuristic, sat
-from dockd.solvers.exact.bounds import Proof, consult, quick_bound
 from dockd.solvers.exact.numbered import Numbered
+from dockd.solvers.exact.proof import Proof, consult, quick_bound
 from dockd.solvers.exact.stage_model import StageModel
 from dockd.solvers.exact.stages import stage_count
 from dockd.solvers.exact.support import require_support

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.exact.bounds import Proof
-from dockd.solvers.exact.labels import BOUND, EVENT, NEXT, PARENT, Layer, NewLabel, TruckArrays, extend
+from dockd.solvers.exact.door_changes import DoorChange, plan_of
+from dockd.solvers.exact.event_labels import BOUND, EVENT, NEXT, PARENT, Layer, NewLabel, TruckArrays, extend
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import DoorChange, plan_of
+from dockd.solvers.exact.proof import Proof
 from dockd.solvers.kernel import Array
 
 _MOST_TRUCKS = 62

@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from dockd.solvers.budget import Budget, Deadline
-from dockd.solvers.exact.bounds import Proof
-from dockd.solvers.exact.descent import EXHAUSTED, FOUND, Memo, Stack, descend
+from dockd.solvers.exact.depth_first import EXHAUSTED, FOUND, Memo, Stack, descend
+from dockd.solvers.exact.door_changes import Path, listed_plan, plan_of
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.outlook import ROUNDING
 from dockd.solvers.exact.pricing import Pricing
-from dockd.solvers.exact.schedule import Path, listed_plan, plan_of
+from dockd.solvers.exact.proof import Proof
 from dockd.solvers.exact.visit_labels import DESTINATION, KIND, PROGRESS, ROOM, most_moves, visits_of
 from dockd.solvers.kernel import Array
 

@@ -35,13 +35,14 @@ def _weigh_visit(visits: VisitStates, outlook: Prospect, turn: int, progress: in
                 future[room] = max(future[room], gain + lot + later[after, docked, capacity - lot + room] - fee)
         near = visits.reachable[turn + 1, after]
         far = another and visits.reachable[turn + 1, after + step]
-        for last in range(len(visits.fleet) if near or far else 0):
-            if last != docked and not served >> last & 1:
-                units = visits.lots[kind, last]
-                if near:
-                    once = max(once, gain + units + later[after, last, visits.capacity[last] - units])
-                if far:
-                    twice = max(twice, gain + units + later[after + step, last, visits.capacity[last] - units])
+        if near or far:
+            for last in range(len(visits.fleet)):
+                if last != docked and not served >> last & 1:
+                    units = visits.lots[kind, last]
+                    if near:
+                        once = max(once, gain + units + later[after, last, visits.capacity[last] - units])
+                    if far:
+                        twice = max(twice, gain + units + later[after + step, last, visits.capacity[last] - units])
         if not served:
             break
         served = (served - 1) & options
@@ -66,8 +67,9 @@ def look_back(visits: VisitStates, outlook: Prospect, turn: int, first: int, las
             ended = turn == len(outlook.future) - 1
             for room in range(visits.capacity[docked] + 1):
                 outlook.future[turn, progress, docked, room] = 0 if ended else NEVER
-            for kind in range(0 if ended else len(visits.copies)):
-                _weigh_visit(visits, outlook, turn, progress, docked, kind)
+            if not ended:
+                for kind in range(len(visits.copies)):
+                    _weigh_visit(visits, outlook, turn, progress, docked, kind)
 
 
 @kernel

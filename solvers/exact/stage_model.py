@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr, LinearExprT
 
+from dockd.solvers.exact.door_changes import events_of, plan_of
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import events_of, plan_of
 from dockd.solvers.exact.stages import Stay, Stays, events_in, stage_count, stays_of
 from dockd.solvers.plan import Plan
 

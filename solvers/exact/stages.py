@@ -7,8 +7,8 @@ trucks are docked all through it; outbound trucks may come and go.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dockd.solvers.exact.door_changes import DoorChange
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import DoorChange
 
 
 class Stay(NamedTuple):

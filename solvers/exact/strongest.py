@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.exact import Heuristic, cp_sat, many_doors, one_door, visit_labels
-from dockd.solvers.exact.bounds import Proof, consult, quick_bound
+from dockd.solvers.exact.door_changes import listed_plan
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import listed_plan
+from dockd.solvers.exact.proof import Proof, consult, quick_bound
 from dockd.solvers.exact.support import require_support
 from dockd.solvers.generate.shapes import generate
 from dockd.solvers.one_door import lua

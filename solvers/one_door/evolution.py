@@ -4,9 +4,9 @@ import random
 from collections.abc import Callable, Sequence
 
 from dockd.solvers.budget import Deadline
-from dockd.solvers.exact.bounds import Proof, quick_bound
+from dockd.solvers.exact.door_changes import listed_plan, plan_of
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import listed_plan, plan_of
+from dockd.solvers.exact.proof import Proof, quick_bound
 from dockd.solvers.one_door.lua import Option
 from dockd.solvers.plan import Plan
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dockd.solvers.budget import Deadline
 from dockd.solvers.exact import Heuristic
-from dockd.solvers.exact.bounds import Proof, quick_bound
+from dockd.solvers.exact.door_changes import Path, listed_plan, plan_of
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import Path, listed_plan, plan_of
+from dockd.solvers.exact.proof import Proof, quick_bound
 from dockd.solvers.exact.support import require_support
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Problem

@@ -22,6 +22,11 @@ Terms = Iterable[tuple[Any, float]]
 
 _SLICE_S = 0.05
 
+_RELATIVE_ERROR, _ERROR = 1e-6, 1e-3
+"""What a bound from the solver may be off by."""
+_LONGEST_S = 1e6
+"""The solver takes no endless limit."""
+
 
 class Relaxed(NamedTuple):
     value: float
@@ -32,7 +37,7 @@ class Relaxed(NamedTuple):
     @property
     def bound(self) -> float:
         """In whole units, with a margin for GLOP's rounding."""
-        return math.floor(self.value * (1 + 1e-6) + 1e-3) if math.isfinite(self.value) else self.value
+        return math.floor(self.value * (1 + _RELATIVE_ERROR) + _ERROR) if math.isfinite(self.value) else self.value
 
 
 class ModelZ:
@@ -76,7 +81,7 @@ class ModelZ:
         slice_s = _SLICE_S
         while left_s := deadline.left_s:
             # GLOP cannot be interrupted, so where a cancel may come it runs in slices that resume from its basis.
-            limit_s = min(left_s, 1e6 if deadline.budget.cancel is None else slice_s)
+            limit_s = min(left_s, _LONGEST_S if deadline.budget.cancel is None else slice_s)
             self.lp.SetTimeLimit(math.ceil(limit_s * 1000))
             began_s = deadline.elapsed_s
             status = self.lp.Solve()

@@ -7,9 +7,9 @@ from contextlib import suppress
 from dockd.solvers.budget import Deadline
 from dockd.solvers.errors import Unsupported
 from dockd.solvers.exact import Heuristic, sat
-from dockd.solvers.exact.bounds import Proof, consult, quick_bound
+from dockd.solvers.exact.door_changes import plan_of
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import plan_of
+from dockd.solvers.exact.proof import Proof, consult, quick_bound
 from dockd.solvers.exact.support import require_support
 from dockd.solvers.one_door.model_z import Fixed, ModelZ, Relaxed
 from dockd.solvers.one_door.sequencing import Sequencing

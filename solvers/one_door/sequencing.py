@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 from ortools.sat.python.cp_model import CHOOSE_FIRST, SELECT_MAX_VALUE, CpModel, CpSolver, IntVar, LinearExpr
 
+from dockd.solvers.exact.door_changes import Path
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import Path
 
 
 class Sequencing:

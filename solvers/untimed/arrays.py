@@ -14,13 +14,18 @@ INBOUND, OUTBOUND, NEITHER = 0, 1, 2
 NOBODY = -1
 FLOOR = -1
 NEVER = 2**30
+LATEST = NEVER // 4
+"""The last slot that a time may name, so that a few of them can be added up."""
+ROUNDING = 1e-9
+"""More than the error of a little arithmetic, and less than anything that matters."""
+COST_ERROR = 1e-6
+"""The same for a sum over a whole plan."""
 Wide = Annotated[int, 64]
 """Other whole numbers have 32 bits, as states are copied all the time."""
 
 DOCK, MOVE, RELEASE, CUT_OFF, DROPPED, PASSED, STAYS_SHORT, OVERFLOW = range(8)
-"""What a log row says. CUT_OFF is a release that waits for the cut-off. DROPPED cancels a truck's DOCK row. These two,
-PASSED and STAYS_SHORT hold in `slots` the units that the truck will lack at its cut-off. OVERFLOW holds there the
-floor places that emptying a truck would need."""
+"""What a log row says. CUT_OFF is a release that waits for the cut-off. DROPPED cancels a truck's DOCK row. PASSED is a
+truck that never docks, STAYS_SHORT one that never leaves, and OVERFLOW one whose freight the floor cannot hold."""
 
 
 class Rules(NamedTuple):
@@ -128,7 +133,7 @@ class Bay(NamedTuple):
     destination: int
     """Likewise."""
     left: int
-    """Units aboard an inbound truck, or room in an outbound one."""
+    """The units that are still to be moved here: off an inbound truck, or onto an outbound one."""
     ready: int
     """The slot in which the truck is docked."""
     busy_until: int
@@ -146,9 +151,9 @@ class Pile(NamedTuple):
     """On the floor."""
     unshipped: int
     """Not yet loaded, wherever they are."""
-    spare: int
+    room: int
     """Room in the trucks that have not left."""
-    firm_spare: int
+    firm_room: int
     """Room in those of them with no cut-off."""
     fresh: int
     """The units that were staged last."""
@@ -211,17 +216,23 @@ class Row(NamedTuple):
     op: int
     """From DOCK to OVERFLOW."""
     source: int
-    """A move's inbound truck, or FLOOR. In any other row, the truck."""
+    """What the row is about: a truck, or the FLOOR that a move takes from."""
     target: int
-    """A move's outbound truck, or FLOOR. In any other row, the door."""
+    """Where to: a move's outbound truck or FLOOR, and otherwise the door."""
     destination: int
-    """A move's. A release has its label here."""
+    """A move's."""
     start: int
     """Its slot."""
     slots: int
     """How long a move goes on."""
     crew: int
     """The forklifts that work on it."""
+    label: int
+    """Of a release: the truck in whose turn it leaves."""
+    lacking: int
+    """The units that a truck will lack at its cut-off."""
+    places: int
+    """Of an OVERFLOW: the floor places that emptying the truck would need."""
 
 
 def _dtype(row: type) -> np.dtype[np.void]:

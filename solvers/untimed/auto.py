@@ -44,7 +44,8 @@ def improve_by_all(start: Draft, deadline: Deadline, seed: int, warm: bool) -> D
     if suits and seconds > 4 * levels * TURN_SEARCH.level_s:
         queued = packed.problem.inbound_order == "fcfs"
         ample = not queued and seconds / TURN_SEARCH.trial_s > TURN_SEARCH.ample_trials * levels**2
-        found = _tuned_beam(start, deadline.share(0.6 if queued else 0.15 if ample else 0.35), seed)
+        share = TURN_SEARCH.queued_share if queued else TURN_SEARCH.ample_share if ample else TURN_SEARCH.beam_share
+        found = _tuned_beam(start, deadline.share(share), seed)
         start, warm = best((start, found)), not ample
     return improve_by_vns(start, deadline, seed, warm)
 
@@ -55,14 +56,14 @@ def _tuned_beam(start: Draft, deadline: Deadline, seed: int) -> Draft:
     packed, random = start.packed, np.random.default_rng(seed % 2**64)
     levels, by_count = max(1, len(packed.waiting)), deadline.budget.iterations is not None
     tuning = deadline.share(TURN_SEARCH.narrow_share)
-    state_s = 2e-8 * (packed.start.cargo.size + 40) ** 0.8
+    state_s = TURN_SEARCH.state_s * (packed.start.cargo.size + 40) ** 0.8
     if packed.problem.inbound_order == "free":
         state_s *= 1 + min(64, len(packed.facts.freight)) / 16
     width = int(
         np.clip(
             (_seconds(tuning) / TURN_SEARCH.narrow_beams / levels - TURN_SEARCH.level_s) / state_s,
             TURN_SEARCH.narrowest,
-            2000,
+            TURN_SEARCH.widest,
         )
     )
     tries = int(

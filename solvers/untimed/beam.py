@@ -17,6 +17,8 @@ from dockd.solvers.untimed.pack import Packed
 
 MEMORY_BYTES = 48_000_000
 """The most that one level's states may take."""
+_STATES_A_SECOND, _MOST_STATES = 4e6, 2e7
+"""More than any machine makes; the most whose choices are kept, over all levels."""
 
 
 class Weights(NamedTuple):
@@ -35,8 +37,11 @@ def beam(packed: Packed, deadline: Deadline, weights: Weights, width: int | None
     start, facts = _start(packed), packed.facts
     size = sum(array.nbytes for array in start) + len(packed.facts.freight) + TURN_SEARCH.choices_per_state * 16
     levels = len(packed.waiting)
-    # A state takes at least a quarter of a microsecond, so there is no use in room for more.
-    most = width or int(min(MEMORY_BYTES // size, 2 + deadline.left_s * 4e6 / max(1, levels), 2e7 / max(1, levels)))
+    most = width or int(
+        min(
+            MEMORY_BYTES // size, 2 + deadline.left_s * _STATES_A_SECOND / max(1, levels), _MOST_STATES / max(1, levels)
+        )
+    )
     here, there = (_level(packed, start, max(1, most)) for _ in range(2))
     for states, state in zip(here.docks, start, strict=True):
         states[0] = state

@@ -7,13 +7,14 @@ import numpy as np
 from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
 from dockd.solvers.tuning import TURN_SEARCH
 from dockd.solvers.untimed.arrays import INBOUND, NOBODY, OUTBOUND, Facts, State, copy_state, fingerprint, state_at
+from dockd.solvers.untimed.evaluator import handling_cost, turn
 from dockd.solvers.untimed.handling import exchange_all
-from dockd.solvers.untimed.turns import handling_cost, turn
-from dockd.solvers.untimed.visits import fits, lacks
+from dockd.solvers.untimed.visit_rules import fits, lacks
 
 CHOICE = np.dtype([("state", "i4"), ("door", "i4"), ("leaver", "i4"), ("newcomer", "i4")])
 WEIGHTS = np.dtype([("stuck", "f8"), ("arrived", "f8"), ("floor", "f8")])
 FAULT = 1e6
+"""More than any part-made plan costs, so one that breaks a rule ranks last."""
 
 
 class Level(NamedTuple):
@@ -67,7 +68,9 @@ def _door_choices(facts: Facts, level: Level, state: int, scratch: Scratch, door
                 seen += 1
                 if facts.rules[0].fcfs_in or seen == TURN_SEARCH.trucks_compared:
                     break
-    for to in range(len(dock.piles) if facts.doors[door].takes_out else 0):
+    if not facts.doors[door].takes_out:
+        return count
+    for to in range(len(dock.piles)):
         truck = dock.piles[to].next_truck
         if truck != NOBODY and dock.piles[to].unshipped > scratch.room[to] and fits(facts, truck, door):
             after = promise - weights.stuck * min(facts.trucks[truck].units, scratch.supply[to])
@@ -108,8 +111,9 @@ def branch(facts: Facts, level: Level, states: int, scratch: Scratch) -> tuple[i
         for door in range(len(dock.bays)):
             if not dock.bays[door].left and count == before:
                 count = _door_choices(facts, level, state, scratch, door, count)
-        for door in range(len(dock.bays) if count == before else 0):
-            count = _door_choices(facts, level, state, scratch, door, count)
+        if count == before:
+            for door in range(len(dock.bays)):
+                count = _door_choices(facts, level, state, scratch, door, count)
         if count == before:
             tally = dock.tally[0]
             cost = handling_cost(facts, dock) + aboard + FAULT * (tally.faults + tally.waiting_in)

@@ -23,11 +23,11 @@ from dockd.solvers.untimed.arrays import (
     State,
     duplicate,
 )
-from dockd.solvers.untimed.choices import TAKEN
+from dockd.solvers.untimed.evaluator import replay
+from dockd.solvers.untimed.next_truck import TAKEN
 from dockd.solvers.untimed.order import Order
 from dockd.solvers.untimed.pack import Packed
 from dockd.solvers.untimed.priority import Build, build_turns
-from dockd.solvers.untimed.turns import replay
 
 _NO_LOG = np.empty(0, ROW)
 
@@ -85,7 +85,7 @@ class Draft:
     def shortfalls(self) -> Array:
         """The rows of the trucks that lack units at their cut-off."""
         rows: Array = self.log[
-            np.isin(self.log["op"], (CUT_OFF, DROPPED, PASSED, STAYS_SHORT)) & (self.log["slots"] > 0)
+            np.isin(self.log["op"], (CUT_OFF, DROPPED, PASSED, STAYS_SHORT)) & (self.log["lacking"] > 0)
         ]
         return rows
 
@@ -99,7 +99,7 @@ class Draft:
         names, trucks = self.packed.names, len(self.packed.names) - len(self.problem.doors)
         leaves = self.releases["source"].tolist()
         # Doors that are empty at the start keep their turns too, and a truck may leave in another's turn.
-        turns = list(zip(self.releases["destination"].tolist(), leaves, strict=True))
+        turns = list(zip(self.releases["label"].tolist(), leaves, strict=True))
         left_at, at_the_end = dict(turns), [truck for label, truck in turns if label == NOBODY]
         leaves = [left_at.get(n, n) for n in self.turns[0].tolist() if n >= trucks or n in left_at] + at_the_end
         docks = self.calls["source"].tolist()

@@ -5,19 +5,31 @@ doors. That is what a dispatcher does who always gives out the most pressing tas
 """
 
 from dockd.solvers.kernel import Array, inlined, inner
-from dockd.solvers.untimed.arrays import FLOOR, INBOUND, MOVE, NEVER, OUTBOUND, OVERFLOW, Facts, State
+from dockd.solvers.untimed.arrays import FLOOR, INBOUND, MOVE, NEVER, NOBODY, OUTBOUND, OVERFLOW, Facts, State
 
 
 @inlined
-def note(
-    dock: State, log: Array, op: int, source: int, target: int, to: int, start: int, slots: int, crew: int
-) -> None:
+def _note_move(dock: State, log: Array, source: int, target: int, to: int, start: int, slots: int, crew: int) -> None:
     """Add a row to the log, if one is kept."""
     tally = dock.tally[0]
     if tally.rows < len(log):
         row = log[tally.rows]
-        row.op, row.source, row.target, row.destination = op, source, target, to
+        row.op, row.source, row.target, row.destination = MOVE, source, target, to
         row.start, row.slots, row.crew = start, slots, crew
+        row.label, row.lacking, row.places = NOBODY, 0, 0
+        tally.rows += 1
+
+
+@inlined
+def note(dock: State, log: Array, op: int, truck: int, door: int, slot: int, lacking: int) -> None:
+    """The same for what happens to a truck."""
+    tally = dock.tally[0]
+    if tally.rows < len(log):
+        row = log[tally.rows]
+        row.op, row.source, row.target, row.start, row.lacking = op, truck, door, slot, lacking
+        row.label = NOBODY if door == NOBODY else dock.bays[door].label
+        row.places = tally.floor + dock.bays[door].left if op == OVERFLOW else 0
+        row.destination = row.slots = row.crew = 0
         tally.rows += 1
 
 
@@ -62,11 +74,14 @@ def book(
                 if now == last and end == slot:
                     log[tally.rows - 1].slots += 1
                 else:
-                    note(dock, log, MOVE, _truck_at(dock, source), _truck_at(dock, target), to, slot, 1, now)
+                    _note_move(dock, log, _truck_at(dock, source), _truck_at(dock, target), to, slot, 1, now)
             booked, end, last = booked + now, slot + 1, now
-        tally.open_from += (all_at >= rules.forklifts) & (slot == tally.open_from)
-        here.open_from += (here_at >= rules.per_door) & (slot == here.open_from)
-        there.open_from += (there_at >= rules.per_door) & (slot == there.open_from)
+        if all_at >= rules.forklifts and slot == tally.open_from:
+            tally.open_from += 1
+        if here_at >= rules.per_door and slot == here.open_from:
+            here.open_from += 1
+        if there_at >= rules.per_door and slot == there.open_from:
+            there.open_from += 1
         slot += 1
     here.busy_until, there.busy_until = max(here.busy_until, end), max(there.busy_until, end)
     tally.end = max(tally.end, end)
@@ -86,9 +101,9 @@ def _loaded(facts: Facts, dock: State, door: int, units: int, end: int) -> None:
     bay.left -= units
     bay.mix -= units
     pile.unshipped -= units
-    pile.spare -= units
+    pile.room -= units
     if facts.trucks[bay.truck].cut_off == NEVER:
-        pile.firm_spare -= units
+        pile.firm_room -= units
     pile.loaded_at = max(pile.loaded_at, end)
 
 
@@ -104,7 +119,7 @@ def transfer(facts: Facts, dock: State, log: Array, source: int, target: int, ea
         latest = min(latest, facts.trucks[outbound.truck].last_slot)
         units, end = book(facts, dock, log, source, target, to, units, earliest, latest)
     else:
-        note(dock, log, MOVE, inbound.truck, outbound.truck, to, 0, units, 1)
+        _note_move(dock, log, inbound.truck, outbound.truck, to, 0, units, 1)
     dock.cargo[source, to] -= units
     inbound.left -= units
     inbound.mix -= units * facts.destinations[to].key
@@ -126,7 +141,7 @@ def store(facts: Facts, dock: State, log: Array, source: int, to: int, units: in
             pile.fresh += units
         tally.held += units
     else:
-        note(dock, log, MOVE, bay.truck, FLOOR, to, 0, units, 1)
+        _note_move(dock, log, bay.truck, FLOOR, to, 0, units, 1)
     dock.cargo[source, to] -= units
     bay.left -= units
     bay.mix -= units * facts.destinations[to].key
@@ -156,7 +171,7 @@ def retrieve(facts: Facts, dock: State, log: Array, target: int, most: int, earl
             end = max(end, later)
         units, tally.freed_at = aged + fresh, max(tally.freed_at, end)
     else:
-        note(dock, log, MOVE, FLOOR, bay.truck, to, 0, units, 1)
+        _note_move(dock, log, FLOOR, bay.truck, to, 0, units, 1)
     pile.units -= units
     tally.floor -= units
     _drive(facts, dock, FLOOR, target, units)
@@ -223,7 +238,7 @@ def store_rest(facts: Facts, dock: State, log: Array, door: int) -> None:
                 over -= retrieve(facts, dock, log, other, over, 0, NEVER)
         if over > 0:
             tally.faults += min(over, bay.left)
-            note(dock, log, OVERFLOW, bay.truck, door, 0, bay.busy_until, tally.floor + bay.left, 0)
+            note(dock, log, OVERFLOW, bay.truck, door, bay.busy_until, 0)
     for to in range(len(dock.piles)):
         if dock.cargo[door, to]:
             store(facts, dock, log, door, to, dock.cargo[door, to], 0, NEVER)

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem
+from dockd.solvers.tuning import TURN_SEARCH
 from dockd.solvers.untimed.arrays import INBOUND, NEVER
 from dockd.solvers.untimed.auto import improve_by_all, improve_by_vns
 from dockd.solvers.untimed.beam import Weights, beam
@@ -33,7 +34,7 @@ def improve(start: Draft, solver: str, deadline: Deadline, seed: int, *, warm: b
     if not start.has_choices:
         return start
     # Leave time to write the plan out, which takes about as long as reading the problem in did.
-    deadline = deadline.share(1, less_s=min(deadline.elapsed_s, 0.1) + 2e-5 * len(start.log) ** 0.8)
+    deadline = deadline.share(1, less_s=min(deadline.elapsed_s, 0.1) + TURN_SEARCH.row_s * len(start.log) ** 0.8)
     method, workers = improve_by_all if solver == "auto" else improve_by_vns, deadline.budget.workers
     if workers == 1:
         return method(start, deadline, seed, warm)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.kernel import Array, inlined, inner
+from dockd.solvers.tuning import TURN_SEARCH
 from dockd.solvers.untimed.arrays import INBOUND, NOBODY, OUTBOUND, Facts
-from dockd.solvers.untimed.choices import queues
+from dockd.solvers.untimed.next_truck import queues
 
 NAMES = (
     "ordering",
@@ -24,6 +25,8 @@ NAMES = (
 ORDERING, RELOCATING, ARRIVAL, DEPARTURE, BLOCK_SHIFT, EXCHANGING, OTHER_DOOR, MOVE_UP, PERTURBATION = range(9)
 NO_CHANGE = (-1, -1, -1)
 Change = tuple[int, int, int]
+_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
+"""Knuth's, from MMIX."""
 
 
 class Turns(NamedTuple):
@@ -38,7 +41,7 @@ class Turns(NamedTuple):
 @inlined
 def below(random: Array, limit: int) -> int:
     """A random whole number below `limit`, from a linear congruential generator's upper bits."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    random[0] = random[0] * np.uint64(_MULTIPLIER) + np.uint64(_INCREMENT)
     return int(np.int64(random[0] >> np.uint64(33)) * limit >> 31)
 
 
@@ -53,13 +56,13 @@ def _side(facts: Facts, turns: Turns, place: int) -> int:
 def _near(random: Array, turns: Turns, place: int, reach: int) -> int:
     low, high = max(0, place - reach), min(len(turns.docks) - 1, place + reach)
     other = low + below(random, high - low)
-    return min(high, other + (other >= place))
+    return min(high, other + 1) if other >= place else other
 
 
 @inner
 def _partner(facts: Facts, turns: Turns, random: Array, place: int, reach: int) -> int:
     """A nearby turn on the same side. With flex doors any turn may do."""
-    for _ in range(6):
+    for _ in range(TURN_SEARCH.partner_tries):
         other = _near(random, turns, place, reach)
         if _side(facts, turns, other) == _side(facts, turns, place) or (facts.rules[0].has_flex and below(random, 2)):
             return other
@@ -96,7 +99,8 @@ def ordering(facts: Facts, turns: Turns, random: Array, place: int) -> Change:
     if low >= high:
         return NO_CHANGE
     target = low + below(random, high - low)
-    target += target >= place
+    if target >= place:
+        target += 1
     _move_turn(turns, place, target)
     first = min(place, target)
     return first, max(place, target), min(first, turns.dock_at[leaver])
@@ -196,7 +200,8 @@ def other_door(facts: Facts, turns: Turns, random: Array, place: int, reach: int
     else:
         turns.leaves[host], turns.leaves[freed], turns.docks[freed] = truck, host_leaver, truck
         target = max(host - stay, turns.dock_at[host_leaver] + 1)
-    target -= target > freed
+    if target > freed:
+        target -= 1
     _move_turn(turns, freed, target)
     first = min(place, host, target)
     return first, max(away, host, target), min(first, turns.dock_at[before], turns.dock_at[host_leaver])
@@ -234,8 +239,10 @@ def _keep_queue(facts: Facts, turns: Turns, side: int, first: int, last: int) ->
 @inner
 def propose(facts: Facts, turns: Turns, random: Array, operator: int, place: int) -> Change:
     # Far partners are dear to evaluate, so most are near.
-    reach = len(turns.docks) if below(random, 4) == 0 else 2 * len(facts.doors) + 4
-    reach = min(reach, 12 * len(facts.doors) + 40)
+    near, far = TURN_SEARCH.near_reach, TURN_SEARCH.far_reach
+    reach = near[0] * len(facts.doors) + near[1]
+    if below(random, TURN_SEARCH.far_one_in) == 0:
+        reach = min(len(turns.docks), far[0] * len(facts.doors) + far[1])
     if operator == ORDERING:
         change = ordering(facts, turns, random, place)
     elif operator == RELOCATING:

@@ -13,10 +13,12 @@ from dockd.solvers.layout import door_distances
 from dockd.solvers.problem import Inbound, Outbound, Problem, Timing
 from dockd.solvers.tuning import COST, TURN_COST
 from dockd.solvers.untimed import arrays
-from dockd.solvers.untimed.arrays import INBOUND, NEVER, NOBODY, OUTBOUND, Facts, State
+from dockd.solvers.untimed.arrays import INBOUND, LATEST, NEVER, NOBODY, OUTBOUND, ROUNDING, Facts, State
 from dockd.solvers.untimed.start import form_fleets, slots, start_state
 
 _KEYS = np.random.default_rng(0).integers(1, 2**62, 4096) * 2 + 1
+_MOST_FORKLIFTS = 30_000
+"""A slot counts them in 16 bits."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def pack(problem: Problem, timing: Timing | None = None) -> Packed:
     names += [door.vacated_by or f"\t{door.id}" for door in problem.doors]
     # Every row moves at least one unit off a truck or onto one.
     arriving = int(units.sum())
-    log_rows = arriving + min(arriving + sum(problem.floor.values()), int(start.piles["spare"].sum())) + 4 * len(names)
+    log_rows = arriving + min(arriving + sum(problem.floor.values()), int(start.piles["room"].sum())) + 4 * len(names)
     return Packed(problem, timing, facts, start, names, destinations, waiting, log_rows)
 
 
@@ -103,7 +105,7 @@ def _trucks(
         if (until := truck.depart_by_s) is not None:
             margin = min(problem.cut_off_margin_s, until / 4)
             outbound["cut_off"][place] = slots(until, timing)
-            outbound["last_slot"][place] = min(NEVER // 4, max(0, math.floor((until - margin) / timing.move_s + 1e-9)))
+            outbound["last_slot"][place] = min(LATEST, max(0, math.floor((until - margin) / timing.move_s + ROUNDING)))
     return trucks, _queue_due_trucks(problem, timing, everyone, trucks)
 
 
@@ -130,7 +132,7 @@ def _doors(problem: Problem, trucks: Array) -> tuple[Array, Array]:
     doors["key"] = _keys(len(doors), 0)
     # Only what the choice of doors adds or saves counts, so that travel has no say in what goes by the floor.
     travel = metres.copy()
-    travel[:-1, :-1] -= np.average(metres[:-1, :-1], weights=np.outer(doors["takes_in"], doors["takes_out"]) + 1e-9)
+    travel[:-1, :-1] -= np.average(metres[:-1, :-1], weights=np.outer(doors["takes_in"], doors["takes_out"]) + ROUNDING)
     travel[-1] = travel[:, -1] = metres[-1] - metres[-1, :-1].mean()
     return doors, travel * problem.travel_weight
 
@@ -142,8 +144,8 @@ def _rules(problem: Problem, timing: Timing, trucks: Array, due: int) -> Array:
     values = arrays.Rules(
         inbound=len(problem.inbound),
         trucks=count,
-        forklifts=min(timing.forklifts, 30_000),
-        per_door=min(timing.forklifts_per_door, 30_000),
+        forklifts=min(timing.forklifts, _MOST_FORKLIFTS),
+        per_door=min(timing.forklifts_per_door, _MOST_FORKLIFTS),
         swap=slots(timing.swap_s, timing),
         floor_capacity=NEVER if problem.floor_capacity is None else min(NEVER, problem.floor_capacity),
         fcfs_in=problem.inbound_order == "fcfs",
@@ -154,8 +156,8 @@ def _rules(problem: Problem, timing: Timing, trucks: Array, due: int) -> Array:
         open_ended=problem.open_ended,
         slot_cost=slot_cost,
         wait_cost=problem.wait_weight * timing.move_s / 3600 if trucks["eta"].any() else 0,
-        fault_cost=TURN_COST.fault * (1 + 2 * timing.shift_weight) * (1000 if cut_offs else 1),
-        floor_cost=TURN_COST.open_floor * timing.shift_weight + 0.01,
+        fault_cost=TURN_COST.fault * (1 + 2 * timing.shift_weight) * (TURN_COST.cut_off_fault if cut_offs else 1),
+        floor_cost=TURN_COST.open_floor * timing.shift_weight + TURN_COST.least_floor,
         end_share=COST.open_end_share if problem.open_ended else 1,
         typical_load=max(1.0, float(trucks["units"].sum()) / max(1, count)),
     )

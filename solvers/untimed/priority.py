@@ -3,27 +3,36 @@
 Given the order of an earlier plan it follows that as far as it still works, and so also repairs warm starts.
 """
 
+from math import inf
 from typing import NamedTuple
 
 from dockd.solvers.kernel import Array, inlined, inner, kernel
 from dockd.solvers.tuning import TURN_SEARCH
 from dockd.solvers.untimed.arrays import INBOUND, NEITHER, NEVER, NOBODY, OUTBOUND, Facts, State
-from dockd.solvers.untimed.choices import (
+from dockd.solvers.untimed.evaluator import finish, turn
+from dockd.solvers.untimed.handling import exchange_all
+from dockd.solvers.untimed.next_truck import (
     TAKEN,
     demand,
     in_turn,
+    may_take_outbound,
     pressing,
     queues,
-    spare_for_outbound,
     useful,
     wants_inbound,
 )
-from dockd.solvers.untimed.handling import exchange_all
-from dockd.solvers.untimed.turns import finish, turn
-from dockd.solvers.untimed.visits import call_slot, fillable, fits
+from dockd.solvers.untimed.visit_rules import call_slot, fillable, fits
 
 NOT_NOW = -3
 """A door has no newcomer at this point, but may have one later."""
+
+# What an outbound truck is worth beside its direct units. Each outweighs all those before it.
+_EARLIER, _MORE_TO_COME, _ON_THE_FLOOR = 1e-5, 1e-3, 1e-2
+_PRESSING, _MORE_PRESSING, _A_SLOT_S_WAIT, _TOO_LATE = 2e6, 4e6, 1e7, 1e18
+# The thesis's priorities for leaving, each a band that is wider than any count or slot within it.
+_BAND = 2.0**32
+_FILLABLE, _PART_STRIPPED, _AWAITING, _UNFILLABLE, _STUCK = _BAND, 2 * _BAND, 2.5 * _BAND, 3 * _BAND, 8 * _BAND
+_EMPTY_STRIP_DOOR, _EMPTY_LOAD_DOOR, _STRIPPED, _FULL, _CUT_OFF = 0.0, 1.0, 2.0, 3.0, 4.0
 
 
 class Build(NamedTuple):
@@ -38,7 +47,7 @@ class Build(NamedTuple):
     wanted: Array
     """Scratch, by destination."""
     passed: Array
-    """Scratch, by door."""
+    """By door: the slot until which it is passed over, or 0."""
 
 
 @inlined
@@ -79,7 +88,7 @@ def _best_outbound(facts: Facts, dock: State, build: Build, door: int) -> int:
     """The truck that would take most units directly, unless a cut-off presses."""
     for to in range(len(build.wanted)):
         build.wanted[to] = NEVER
-    best, best_worth = NOBODY, -1e30
+    best, best_worth = NOBODY, -inf
     for place in range(len(build.waiting)):
         truck = build.waiting[place]
         if truck == TAKEN or facts.trucks[truck].side != OUTBOUND or not fits(facts, truck, door):
@@ -90,13 +99,13 @@ def _best_outbound(facts: Facts, dock: State, build: Build, door: int) -> int:
             build.wanted[to] = demand(dock, to, door)
         # Ties go to the destination with most on the floor, then with most to come, then to the earliest cut-off.
         pile = dock.piles[to]
-        worth = min(spec.units, build.wanted[to]) + 1e-2 * min(1, pile.units / spec.units)
-        worth += 1e-3 * pile.unshipped / (pile.unshipped + spec.units) + 1e-5 / (1 + spec.last_slot)
-        worth -= 1e7 * (slot - dock.bays[door].busy_until)
+        worth = min(spec.units, build.wanted[to]) + _ON_THE_FLOOR * min(1, pile.units / spec.units)
+        worth += _MORE_TO_COME * pile.unshipped / (pile.unshipped + spec.units) + _EARLIER / (1 + spec.last_slot)
+        worth -= _A_SLOT_S_WAIT * (slot - dock.bays[door].busy_until)
         if spec.cut_off != NEVER and slot + facts.rules[0].swap >= spec.last_slot:
-            worth -= 1e18
+            worth -= _TOO_LATE
         elif spec.cut_off != NEVER and pressing(facts, truck, max(slot, _now(dock))):
-            worth += 2e6 + 4e6 / (1 + spec.last_slot)
+            worth += _PRESSING + _MORE_PRESSING / (1 + spec.last_slot)
         if worth > best_worth and useful(facts, dock, truck, door):
             best, best_worth = place, worth
     return best
@@ -105,7 +114,7 @@ def _best_outbound(facts: Facts, dock: State, build: Build, door: int) -> int:
 @inner
 def _newcomer(facts: Facts, dock: State, build: Build, door: int) -> int:
     """The place in the waiting list of the truck for this door, NOBODY, or NOT_NOW."""
-    may_load = spare_for_outbound(facts, dock, build.waiting, door)
+    may_load = may_take_outbound(facts, dock, build.waiting, door)
     place = NOBODY
     for hint in range(build.hinted):
         truck = build.waiting[hint]
@@ -141,20 +150,20 @@ def _regret(facts: Facts, dock: State, build: Build, door: int) -> int:
 
 @inner
 def _urgency(facts: Facts, dock: State, build: Build, door: int) -> float:
-    """Lower leaves sooner: the thesis's priorities i to iii, each in its own band."""
-    bay, band = dock.bays[door], 2.0**32
+    """Lower leaves sooner."""
+    bay = dock.bays[door]
     if bay.side == NEITHER:
-        return 0.0 if facts.doors[door].takes_in else 1.0
+        return _EMPTY_STRIP_DOOR if facts.doors[door].takes_in else _EMPTY_LOAD_DOOR
     if not bay.left:
-        return 2.0 if bay.side == INBOUND else 3.0
+        return _STRIPPED if bay.side == INBOUND else _FULL
     if bay.side == INBOUND:
-        return float(2 * band + bay.left)
+        return float(_PART_STRIPPED + bay.left)
     spec = facts.trucks[bay.truck]
     if spec.last_slot <= _now(dock):
-        return 4.0
+        return _CUT_OFF
     if fillable(facts, dock, door):
-        return band + _regret(facts, dock, build, door)
-    return float(3 * band + spec.cut_off)
+        return _FILLABLE + _regret(facts, dock, build, door)
+    return float(_UNFILLABLE + spec.cut_off)
 
 
 @inlined
@@ -176,12 +185,12 @@ def _hinted_door(facts: Facts, dock: State, build: Build) -> int:
 @inlined
 def _priority_door(facts: Facts, dock: State, build: Build) -> tuple[int, bool]:
     """The door to free, and whether that is a last resort."""
-    best, best_urgency = NOBODY, 1e30
+    best, best_urgency = NOBODY, inf
     for door in range(len(dock.bays)):
         if dock.bays[door].label != NOBODY:
             urgency = _urgency(facts, dock, build, door)
             if build.passed[door]:
-                urgency = 2.5 * 2.0**32 + build.passed[door] if build.passed[door] < NEVER else 2.0**35
+                urgency = _AWAITING + build.passed[door] if build.passed[door] < NEVER else _STUCK
             if urgency < best_urgency:
                 best, best_urgency = door, urgency
     return best, best != NOBODY and build.passed[best] != 0

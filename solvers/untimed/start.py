@@ -8,12 +8,12 @@ import numpy as np
 from dockd.solvers.kernel import Array
 from dockd.solvers.problem import Problem, Timing
 from dockd.solvers.untimed import arrays
-from dockd.solvers.untimed.arrays import INBOUND, NEVER, NOBODY, Facts, State
+from dockd.solvers.untimed.arrays import INBOUND, LATEST, NEVER, NOBODY, ROUNDING, Facts, State
 
 
 def slots(seconds: float, timing: Timing) -> int:
     """Rounded up, so that nothing is planned too early."""
-    return min(NEVER // 4, max(0, math.ceil(seconds / timing.move_s - 1e-9)))
+    return min(LATEST, max(0, math.ceil(seconds / timing.move_s - ROUNDING)))
 
 
 def start_state(
@@ -48,8 +48,8 @@ def start_state(
     room = outbound["units"] - [truck.loaded for truck in problem.outbound]
     piles["units"][[number[name] for name in problem.floor]] = list(problem.floor.values())
     piles["unshipped"] = piles["units"] + facts.freight.sum(axis=0)
-    piles["spare"] = np.bincount(outbound["destination"], room, len(piles))
-    piles["firm_spare"] = np.bincount(outbound["destination"], room * (outbound["cut_off"] == NEVER), len(piles))
+    piles["room"] = np.bincount(outbound["destination"], room, len(piles))
+    piles["firm_room"] = np.bincount(outbound["destination"], room * (outbound["cut_off"] == NEVER), len(piles))
     tally["floor"] = tally["held"] = sum(problem.floor.values())
     tally["waiting_in"] = first_out - unloading.sum()
     _book_underway(problem, timing, dock, number)

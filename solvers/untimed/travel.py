@@ -6,7 +6,7 @@ import numpy as np
 
 from dockd.solvers.kernel import Array
 from dockd.solvers.layout import door_distances
-from dockd.solvers.untimed.arrays import NOBODY
+from dockd.solvers.untimed.arrays import COST_ERROR, NOBODY
 from dockd.solvers.untimed.draft import Draft
 
 
@@ -38,7 +38,7 @@ def choose_doors(flow: Array, metres: Array, kinds: Sequence[object], doors: Arr
         own = np.diag(at)
         change = np.where(allowed, at + at.T - own[:, None] - own[None] + 2 * flow * apart, 0)
         one, other = np.unravel_index(change.argmin(), change.shape)
-        if change[one, other] > -1e-6:
+        if change[one, other] > -COST_ERROR:
             break
         doors[[one, other]] = doors[[other, one]]
     return doors

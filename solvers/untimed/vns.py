@@ -8,11 +8,11 @@ import numpy as np
 from dockd.solvers.budget import Deadline
 from dockd.solvers.kernel import Array
 from dockd.solvers.tuning import TURN_COST, TURN_SEARCH
-from dockd.solvers.untimed.arrays import NEVER, ROW, Facts, State, duplicate, room_for_states
-from dockd.solvers.untimed.descent import POINT, SCORE, Walk, descend
+from dockd.solvers.untimed.arrays import COST_ERROR, NEVER, ROUNDING, ROW, Facts, State, duplicate, room_for_states
+from dockd.solvers.untimed.evaluator import replay
 from dockd.solvers.untimed.operators import NAMES, Turns
 from dockd.solvers.untimed.pack import Packed
-from dockd.solvers.untimed.turns import replay
+from dockd.solvers.untimed.vns_loop import POINT, SCORE, Walk, descend
 
 BURST_S = 0.002
 """How long the kernel runs between looks at the clock."""
@@ -61,14 +61,18 @@ def vns(
             started = time.perf_counter()
             descend(facts, walk, trials, scale * heat * (TURN_SEARCH.cold / heat) ** progress, focus, shakes)
             took = time.perf_counter() - started
-            burst = max(8, min(2 * burst, int(trials * min(BURST_S, span_s / 16, deadline.left_s) / max(took, 1e-6))))
+            burst = max(
+                8, min(2 * burst, int(trials * min(BURST_S, span_s / 16, deadline.left_s) / max(took, ROUNDING)))
+            )
             done, shakes = done + trials, 0
             if AUDIT:
                 _audit(facts, walk)
-            progress = max((done - began) / span, (deadline.elapsed_s - began_at) / max(span_s, 1e-9))
+            progress = max((done - began) / span, (deadline.elapsed_s - began_at) / max(span_s, ROUNDING))
             # Faults open short cuts between valid plans, but the walk must not settle among them.
-            dearer = rules["fault_cost"] * (1.3 if walk.scores[0]["faults"] else 0.9)
-            rules["fault_cost"] = min(1e4 * fault_cost, max(TURN_COST.least_fault * fault_cost, dearer))
+            dearer = rules["fault_cost"] * (TURN_COST.fault_rise if walk.scores[0]["faults"] else TURN_COST.fault_fall)
+            rules["fault_cost"] = min(
+                TURN_COST.most_fault * fault_cost, max(TURN_COST.least_fault * fault_cost, dearer)
+            )
         failures = min(failures + 1, focus) if walk.scores[1].item() == before else 1
         heat = max(heat, TURN_SEARCH.hot)
     return Improved(walk.best.leaves, walk.best.docks, walk.counts)
@@ -80,7 +84,7 @@ def _audit(facts: Facts, walk: Walk) -> None:
     turns, score = (walk.best, walk.scores[1]) if dock.tally["clocked"][0] else (walk.turns, walk.scores[0])
     cost = replay(facts, dock, walk.no_log, np.full(len(facts.trucks), NEVER, np.int32), turns.leaves, turns.docks)
     faults = dock.tally["faults"][0]
-    if faults != score["faults"] or (not faults and abs(cost - score["cost"]) > 1e-6 * (1 + abs(cost))):
+    if faults != score["faults"] or (not faults and abs(cost - score["cost"]) > COST_ERROR * (1 + abs(cost))):
         raise AssertionError(f"the search kept {score}, and the slow way gives {cost} with {faults} faults")
 
 

@@ -13,7 +13,7 @@ import aiomqtt
 import nats
 import pytest
 
-from dockd.adapters.embedded import child, servers, sessions
+from dockd.adapters.embedded import server_process, servers, sessions
 from dockd.adapters.embedded.servers import embedded_broker, embedded_store, locked
 from dockd.adapters.endpoints import Address
 from dockd.adapters.mqtt import broker
@@ -82,7 +82,7 @@ async def test_damage_among_accepted_writes_is_left_alone_with_advice_that_works
 
 async def test_a_frozen_store_is_restarted(folder, monkeypatch):
     monkeypatch.setattr(servers, "PING_S", 0.1)
-    monkeypatch.setattr(child, "LEAST_LIFE_S", 0)
+    monkeypatch.setattr(server_process, "LEAST_LIFE_S", 0)
     async with embedded_store(folder) as server:
         os.kill((frozen := server.child._process).pid, signal.SIGSTOP)
         assert await frozen.wait() == -signal.SIGKILL
@@ -96,7 +96,7 @@ def test_a_wedged_broker_is_restarted(fault, daemon_inside, device, monkeypatch)
     for name, seconds in {"BEAT_S": 0.125, "QUIET_S": 0.25, "PATIENCE_S": 1.0}.items():
         monkeypatch.setattr(broker, name, seconds)
     monkeypatch.setattr("dockd.adapters.mqtt.session.TIMEOUT_S", 0.5)
-    monkeypatch.setattr(child, "LEAST_LIFE_S", 0)
+    monkeypatch.setattr(server_process, "LEAST_LIFE_S", 0)
     inside = daemon_inside().ready()
     gate = device(inside.daemon.mqtt)
     gate.tell("dispatch.paused", id="before")

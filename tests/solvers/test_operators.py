@@ -6,10 +6,10 @@ import pytest
 from dockd.solvers.generate.shapes import generate
 from dockd.solvers.untimed import vns
 from dockd.solvers.untimed.arrays import NOBODY
-from dockd.solvers.untimed.descent import descend
 from dockd.solvers.untimed.draft import by_priority
 from dockd.solvers.untimed.operators import NAMES
 from dockd.solvers.untimed.pack import pack
+from dockd.solvers.untimed.vns_loop import descend
 
 
 def changes(operator, *, shakes=1, **shape):

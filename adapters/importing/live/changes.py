@@ -14,7 +14,7 @@ from dockd.adapters.importing.findings import some
 from dockd.adapters.importing.listed_freight import units_of
 from dockd.adapters.importing.live.line import EVENT_BYTES, Message, digest, fresh
 from dockd.adapters.importing.live.memory import Sent
-from dockd.adapters.importing.manifest.trucks import Truck
+from dockd.adapters.importing.manifest.fleet import Truck
 from dockd.adapters.importing.manifest.units import KG, TIMES
 
 _GROUPS = dict.fromkeys(("freight", "pallets", "shipments", "stowage"), "freight")

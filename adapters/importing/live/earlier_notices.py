@@ -8,7 +8,7 @@ from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.listed_freight import freight_fields
 from dockd.adapters.importing.live.memory import Memory, Visit
 from dockd.adapters.importing.live.visit_ids import Visits
-from dockd.adapters.importing.manifest.trucks import Truck
+from dockd.adapters.importing.manifest.fleet import Truck
 from dockd.adapters.importing.notices.notice import NEXT_VISIT, ShipmentNotice, in_order, standing
 from dockd.adapters.importing.notices.trailers import eta_of, is_complete, lots_of
 

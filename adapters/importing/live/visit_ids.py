@@ -5,7 +5,7 @@ from datetime import UTC, datetime, time, timedelta
 
 from dockd.adapters.importing.live.line import Message
 from dockd.adapters.importing.live.memory import Memory, Visit
-from dockd.adapters.importing.manifest.trucks import Truck
+from dockd.adapters.importing.manifest.fleet import Truck
 
 SAME_SHIFT = timedelta(hours=8)
 """A manifest that begins within this of an earlier one is that one again."""

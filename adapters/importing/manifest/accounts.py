@@ -8,7 +8,7 @@ from dockd.adapters.importing.findings import ColumnAccount, Findings
 from dockd.adapters.importing.manifest.cells import Cell, Sheet, Uncalculated, column_letter, is_blank, is_numeral
 from dockd.adapters.importing.manifest.choices import Headers, Layout
 from dockd.adapters.importing.manifest.columns import meaning_of
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.adapters.importing.manifest.units import TIMES, WEIGHTS
 
 SAMPLES = 3

@@ -15,7 +15,7 @@ from dockd.adapters.importing.listed_freight import FULLEST_TRAILER, has_check_d
 from dockd.adapters.importing.manifest import goods, status
 from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, words
 from dockd.adapters.importing.manifest.columns import CHOSEN, CONTENTS, FALLBACK, FILLER, USUAL, usual_meaning
-from dockd.adapters.importing.manifest.rows import SheetTable
+from dockd.adapters.importing.manifest.sheet_table import SheetTable
 from dockd.adapters.importing.manifest.spellings import Spelt, read_time
 from dockd.adapters.importing.manifest.units import (
     ALSO_WORDS,

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from dockd.adapters.importing.manifest.cells import Cell, words
-from dockd.adapters.importing.manifest.rows import FLAGS, Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import FLAGS, Row, SheetTable
 
 MAX_NOTE = 500
 FIELDS = frozenset({"classes", "food", "space", "stackable"})

@@ -13,8 +13,8 @@ from dockd.adapters.importing.listed_freight import Lot
 from dockd.adapters.importing.manifest.cells import words
 from dockd.adapters.importing.manifest.choices import Layout
 from dockd.adapters.importing.manifest.columns import CHOSEN
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.schedule import ScheduleEntry
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Side
 

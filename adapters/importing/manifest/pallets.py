@@ -9,7 +9,7 @@ from dockd.adapters.importing.listed_freight import Lot, has_check_digit, is_ssc
 from dockd.adapters.importing.manifest import goods
 from dockd.adapters.importing.manifest.cells import Cell, words
 from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.' \u202f])\d{3}(\1\d{3})*")
 _SEVERAL_LABELS = re.compile(r"[\w-]{3,40}\d(\s*[,;&]\s*[\w-]{3,40}\d)+")

@@ -15,14 +15,14 @@ from dockd.adapters.importing.manifest.accounts import MOST_COLUMNS, accounts, l
 from dockd.adapters.importing.manifest.cells import Cell, Column, Sheet, is_numeral, too_large, words
 from dockd.adapters.importing.manifest.choices import Choices, scope_of
 from dockd.adapters.importing.manifest.doubts import ask_about_unused, recognise, settle_units, without_hidden
-from dockd.adapters.importing.manifest.layout import check_list, data_rows, matrix_columns
+from dockd.adapters.importing.manifest.list_or_matrix import check_list, data_rows, matrix_columns
 from dockd.adapters.importing.manifest.listings import Fact, Listing, Manifest, Names
 from dockd.adapters.importing.manifest.pallets import Labels, PalletReader
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.row_times import DATES, TimeReader
 from dockd.adapters.importing.manifest.schedule import Calendar, settle
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.adapters.importing.manifest.sides import OF_OUTBOUND, row_side, settle_sides
-from dockd.adapters.importing.manifest.tables import find_tables
-from dockd.adapters.importing.manifest.times import DATES, TimeReader
+from dockd.adapters.importing.manifest.table_finder import find_tables
 from dockd.daemon.terminal.fields import MAX_DESTINATIONS, to_id
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Side

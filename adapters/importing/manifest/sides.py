@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dockd.adapters.importing.manifest.cells import Cell, words
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.solvers.problem import Side
 
 

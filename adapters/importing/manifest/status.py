@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from dockd.adapters.importing.findings import some
 from dockd.adapters.importing.manifest.cells import Cell, words
-from dockd.adapters.importing.manifest.rows import FLAGS, Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import FLAGS, Row, SheetTable
 
 _CANCELLED = re.compile(
     r"cancel(l?ed|ad[oa])?|canc|ca?nx|cxl|cncl|void(ed)?|deleted?|annul(e|ee|lato)|anulad[oa]|storn(o|iert)|"

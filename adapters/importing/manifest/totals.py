@@ -10,7 +10,7 @@ from itertools import groupby
 
 from dockd.adapters.importing.manifest.cells import Cell, Uncalculated, is_blank, words
 from dockd.adapters.importing.manifest.columns import FALLBACK
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.solvers.errors import BadInput
 
 _HINT = re.compile(

@@ -17,9 +17,9 @@ from dockd.solvers.clocked.search.steps import Counts, write_plan
 from dockd.solvers.plan import Plan
 from dockd.solvers.problem import Door, Inbound, Outbound, Problem, Timing
 from dockd.solvers.untimed import heuristics
+from dockd.solvers.untimed.as_plan import to_plan
 from dockd.solvers.untimed.operators import NAMES
 from dockd.solvers.untimed.order import Order
-from dockd.solvers.untimed.steps import to_plan
 
 MOST_CAUTION = 64
 

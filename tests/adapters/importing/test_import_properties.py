@@ -17,10 +17,10 @@ from hypothesis import strategies as st
 from dockd.adapters.importing.findings import Findings, Refused
 from dockd.adapters.importing.manifest.cells import Sheet, Uncalculated
 from dockd.adapters.importing.manifest.choices import Choices
+from dockd.adapters.importing.manifest.fleet import list_trucks
 from dockd.adapters.importing.manifest.listings import Names
 from dockd.adapters.importing.manifest.reader import read_manifest
 from dockd.adapters.importing.manifest.schedule import Calendar, read_entry
-from dockd.adapters.importing.manifest.trucks import list_trucks
 from dockd.adapters.importing.understand import InputFile, Options, understand
 from dockd.daemon.terminal.events import TruckAnnounced
 from dockd.solvers.errors import BadInput

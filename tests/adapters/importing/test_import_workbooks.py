@@ -6,7 +6,7 @@ from datetime import time
 
 import pytest
 
-from dockd.adapters.importing.manifest.sheets import read_sheets
+from dockd.adapters.importing.sheets.any_kind import read_sheets
 from dockd.adapters.importing.sheets.book import number_reader
 from dockd.solvers.errors import BadInput
 from tests.adapters.files.conftest import freight, imported, save, workbook, xlsx

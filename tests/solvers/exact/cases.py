@@ -4,9 +4,9 @@ from functools import cache
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.check.replay import check
-from dockd.solvers.exact.bounds import Proof
+from dockd.solvers.exact.door_changes import listed_plan
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import listed_plan
+from dockd.solvers.exact.proof import Proof
 from dockd.solvers.methods import METHODS
 from tests.solvers.exact.brute_force import awkward, optimum
 

@@ -5,8 +5,8 @@ from ortools.sat.python import cp_model
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.exact import cp_sat, many_doors, sat
+from dockd.solvers.exact.door_changes import listed_plan
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.exact.stage_model import StageModel
 from dockd.solvers.generate.shapes import generate
 from tests.solvers.exact.brute_force import make, optimum

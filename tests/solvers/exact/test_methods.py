@@ -9,9 +9,9 @@ import pytest
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.errors import NoPlan, Unsupported
-from dockd.solvers.exact import descent, labels, outlook
+from dockd.solvers.exact import depth_first, event_labels, outlook
+from dockd.solvers.exact.door_changes import listed_plan
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import listed_plan
 from dockd.solvers.generate.shapes import generate
 from dockd.solvers.methods import METHODS, prepare
 from dockd.solvers.problem import Timing, Underway
@@ -29,7 +29,7 @@ def test_importing_the_package_loads_neither_ortools_nor_numba():
 
 def test_prepare_leaves_nothing_to_compile():
     prepare("exact")
-    kernels = descent.descend, labels.extend, outlook.look_back, outlook.look_ahead, outlook.follow
+    kernels = depth_first.descend, event_labels.extend, outlook.look_back, outlook.look_ahead, outlook.follow
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 5
     run("exact", generate("single", trucks=16, destinations=4))
     run("exact", generate("satellite", trucks=10, doors=4, destinations=3))

@@ -5,9 +5,9 @@ from itertools import pairwise
 import pytest
 
 from dockd.solvers.errors import Unsupported
-from dockd.solvers.exact.bounds import Proof
+from dockd.solvers.exact.door_changes import listed_plan
 from dockd.solvers.exact.numbered import Numbered
-from dockd.solvers.exact.schedule import listed_plan
+from dockd.solvers.exact.proof import Proof
 from dockd.solvers.generate.shapes import generate
 from dockd.solvers.one_door import path_rules
 from dockd.solvers.one_door.model_z import ModelZ, Relaxed

@@ -8,11 +8,11 @@ import pytest
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.exact import many_doors, one_door
 from dockd.solvers.exact import visit_labels as visits
-from dockd.solvers.exact.bounds import Proof, quick_bound
+from dockd.solvers.exact.door_changes import listed_plan
 from dockd.solvers.exact.numbered import Numbered
 from dockd.solvers.exact.outlook import NEVER
 from dockd.solvers.exact.pricing import Pricing
-from dockd.solvers.exact.schedule import listed_plan
+from dockd.solvers.exact.proof import Proof, quick_bound
 from dockd.solvers.exact.strongest import programme_for
 from dockd.solvers.generate.shapes import generate
 from dockd.solvers.one_door import lua

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from dockd.adapters.importing.findings import Findings
 from dockd.adapters.importing.manifest.cells import Cell, words
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
 from dockd.adapters.importing.manifest.schedule import DAY, ScheduleEntry, read_entry
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.adapters.importing.manifest.spellings import read_zone
 from dockd.adapters.importing.manifest.units import SECONDS, TIMES, ZONE_LETTERS, likely_zone, unit_s, zone_in
 from dockd.solvers.errors import BadInput

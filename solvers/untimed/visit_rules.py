@@ -51,7 +51,7 @@ def lacks(facts: Facts, dock: State, door: int) -> int:
     bay = dock.bays[door]
     spec, pile = facts.trucks[bay.truck], dock.piles[bay.destination]
     load = spec.units - bay.left
-    others = (pile.firm_spare if spec.cut_off == NEVER else pile.spare) - bay.left
+    others = (pile.firm_room if spec.cut_off == NEVER else pile.room) - bay.left
     units: int = min(bay.left, max(0, max(spec.least, 1) - load, pile.unshipped - others))
     if load and facts.destinations[bay.destination].open:
         return units
@@ -81,7 +81,8 @@ def _mind_waits(facts: Facts, dock: State, truck: int, slot: int) -> None:
     tally, spec = dock.tally[0], facts.trucks[truck]
     tally.penalty += TURN_COST.late_call * max(0, slot - spec.call_by)
     if spec.side == INBOUND:
-        tally.faults += spec.due < tally.passed
+        if spec.due < tally.passed:
+            tally.faults += 1
         tally.passed = max(tally.passed, min(spec.due, due_at(facts, slot)))
 
 
@@ -111,7 +112,7 @@ def call(facts: Facts, dock: State, log: Array, door: int, truck: int) -> None:
             tally.last_call_out = slot
         if rules.has_waits:
             _mind_waits(facts, dock, truck, slot)
-    note(dock, log, DOCK, truck, door, 0, slot, 0, 0)
+    note(dock, log, DOCK, truck, door, slot, 0)
     bay.label = bay.truck = truck
     bay.side, bay.destination, bay.left, bay.mix = spec.side, spec.destination, spec.units, spec.mix
     tally.mix += spec.key
@@ -126,10 +127,12 @@ def call(facts: Facts, dock: State, log: Array, door: int, truck: int) -> None:
 def give_up_room(facts: Facts, dock: State, truck: int, room: int) -> None:
     spec = facts.trucks[truck]
     pile = dock.piles[spec.destination]
-    pile.spare -= room
+    mark = room * facts.destinations[spec.destination].key
+    pile.room -= room
+    dock.tally[0].mix += mark
     if spec.cut_off == NEVER:
-        pile.firm_spare -= room
-    dock.tally[0].mix += room * facts.destinations[spec.destination].key * (1 + (spec.cut_off == NEVER))
+        pile.firm_room -= room
+        dock.tally[0].mix += mark
 
 
 @inlined
@@ -160,7 +163,7 @@ def release(facts: Facts, dock: State, log: Array, door: int) -> None:
         give_up_room(facts, dock, bay.truck, bay.left)
     elif bay.side == INBOUND and dock.tally[0].clocked:
         dock.tally[0].penalty += facts.rules[0].wait_cost * (bay.busy_until - spec.eta)
-    note(dock, log, op, bay.truck, door, bay.label, bay.busy_until, short, 0)
+    note(dock, log, op, bay.truck, door, bay.busy_until, short)
     bay.truck, bay.side, bay.left, bay.mix = NOBODY, NEITHER, 0, 0
 
 
@@ -177,4 +180,4 @@ def pass_over(facts: Facts, dock: State, log: Array, truck: int, wanted: bool) -
     if wanted and spec.cut_off != NEVER:
         short = min(max(spec.least, 1), dock.piles[spec.destination].unshipped)
         miss(dock, short)
-        note(dock, log, PASSED, truck, 0, 0, 0, short, 0)
+        note(dock, log, PASSED, truck, NOBODY, 0, short)

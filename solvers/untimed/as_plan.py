@@ -47,7 +47,7 @@ def obstacle(draft: Draft) -> str:
         cure = f"an outbound truck for {', '.join(unserved[:5])}" if unserved else "another outbound door or truck"
         return (
             f"no plan was found that fits floor_capacity {problem.floor_capacity}: emptying truck {names[truck]} "
-            f"needs {overflows['slots'][0]} floor places. More floor, or {cure}, would free it"
+            f"needs {overflows['places'][0]} floor places. More floor, or {cure}, would free it"
         )
     docked = {*draft.calls["source"].tolist(), *draft.packed.start.bays["truck"].tolist()}
     for number, inbound in enumerate(problem.inbound):
@@ -63,7 +63,7 @@ def _steps(draft: Draft, doors: list[str]) -> list[Step]:
     names, destinations = draft.packed.names, draft.packed.destinations
     dropped = set(draft.log["source"][draft.log["op"] == DROPPED].tolist())
     steps: list[Step] = []
-    for op, source, target, to, _, slots, crew in draft.log.tolist():
+    for op, source, target, to, _, slots, crew, *_ in draft.log.tolist():
         if op == MOVE:
             kind: Op = "retrieve" if source == FLOOR else "store" if target == FLOOR else "transfer"
             inbound, outbound = None if source == FLOOR else names[source], None if target == FLOOR else names[target]

@@ -11,15 +11,29 @@ import numpy as np
 
 from dockd.solvers.kernel import Array, copy_array, inlined, inner, kernel
 from dockd.solvers.tuning import TURN_SEARCH
-from dockd.solvers.untimed.arrays import INBOUND, NOBODY, Facts, State, copy_state, fingerprint, state_at
+from dockd.solvers.untimed.arrays import (
+    COST_ERROR,
+    INBOUND,
+    NOBODY,
+    ROUNDING,
+    Facts,
+    State,
+    copy_state,
+    fingerprint,
+    state_at,
+)
+from dockd.solvers.untimed.evaluator import door_of, finish, handling_cost, time_cost, turn
 from dockd.solvers.untimed.operators import PERTURBATION, Turns, below, propose
-from dockd.solvers.untimed.turns import door_of, finish, handling_cost, time_cost, turn
-from dockd.solvers.untimed.visits import fits
+from dockd.solvers.untimed.visit_rules import fits
 
 POINT = np.dtype([("cost", "f8"), ("time", "f8"), ("mark", "i8"), ("faults", "i8")])
 """What one turn adds in cost and faults, and the time's cost and the dock's fingerprint after it."""
 SCORE = np.dtype([("cost", "f8"), ("faults", "i8")])
 HOPELESS = 1e18
+"""The cost of a trial that is given up."""
+_CHANCES = 1 << 30
+_STIR = 4099
+"""A prime that keeps two slots apart in one fingerprint."""
 
 
 class Walk(NamedTuple):
@@ -70,15 +84,16 @@ def _same_clock(facts: Facts, one: State, other: State) -> bool:
     mark, since = 0, a.end
     for door in range(len(one.bays)):
         here, there = one.bays[door], other.bays[door]
-        mark += facts.trucks[here.label].key * (here.ready + 4099 * here.busy_until)
-        mark -= facts.trucks[there.label].key * (there.ready + 4099 * there.busy_until)
+        mark += facts.trucks[here.label].key * (here.ready + _STIR * here.busy_until)
+        mark -= facts.trucks[there.label].key * (there.ready + _STIR * there.busy_until)
         since = min(since, here.open_from if here.side == INBOUND else since)
     if mark:
         return False
     crew, window = one.crews.shape[1] - 1, len(one.crews)
     for slot in range(max(since, a.base, b.base), a.end):
-        mark |= one.crews[slot & (window - 1), crew] != other.crews[slot & (window - 1), crew]
-    return not mark
+        if one.crews[slot & (window - 1), crew] != other.crews[slot & (window - 1), crew]:
+            return False
+    return True
 
 
 @inner
@@ -92,6 +107,7 @@ def _work(facts: Facts, walk: Walk, restart: int, last: int, limit: float, clock
     cost, faults = handling_cost(facts, dock), tally.faults
     change = 0.0
     slack = rules.typical_load * TURN_SEARCH.slack
+    early_slack = TURN_SEARCH.early_slack * (rules.typical_load + (4 * rules.slot_cost if clocked else 0))
     for place in range(restart, len(turns.leaves)):
         door, newcomer, point = door_of(dock, turns.leaves[place]), turns.docks[place], points[place]
         if newcomer != NOBODY and not fits(facts, newcomer, door):
@@ -100,7 +116,7 @@ def _work(facts: Facts, walk: Walk, restart: int, last: int, limit: float, clock
         added = handling_cost(facts, dock) - cost
         cost, change = cost + added, change + added - point.cost
         if place < last and not keep:
-            if change > limit + TURN_SEARCH.early_slack * (rules.typical_load + 4 * rules.slot_cost * clocked):
+            if change > limit + early_slack:
                 return HOPELESS
             continue
         mark = fingerprint(facts, dock)
@@ -133,7 +149,7 @@ def _work(facts: Facts, walk: Walk, restart: int, last: int, limit: float, clock
 @inlined
 def _beats_best(walk: Walk) -> bool:
     now, best = walk.scores[0], walk.scores[1]
-    return bool(now.faults < best.faults or (now.faults == best.faults and now.cost < best.cost - 1e-6))
+    return bool(now.faults < best.faults or (now.faults == best.faults and now.cost < best.cost - COST_ERROR))
 
 
 @inner
@@ -171,7 +187,7 @@ def descend(facts: Facts, walk: Walk, trials: int, heat: float, focus: int, shak
         if first < 0:
             continue
         operator, restart = (PERTURBATION if shakes else operator), max(0, restart)
-        limit = 0.5 * HOPELESS if shakes else -heat * math.log((1 + below(walk.random, 1 << 30)) / (1 << 30))
+        limit = 0.5 * HOPELESS if shakes else -heat * math.log((1 + below(walk.random, _CHANCES)) / _CHANCES)
         change = 0.0 if _index(turns, first, last) else HOPELESS
         if change < HOPELESS and screens:
             most = (limit + TURN_SEARCH.screen_slack * rules.slot_cost) / (1 + rules.slot_cost / rules.forklifts)
@@ -180,13 +196,14 @@ def descend(facts: Facts, walk: Walk, trials: int, heat: float, focus: int, shak
             change = _work(facts, walk, restart, last, limit, clocked, False)
         walk.counts[operator, 0] += 1
         if change <= limit:
-            walk.counts[operator, 1] += change < -1e-9
+            if change < -ROUNDING:
+                walk.counts[operator, 1] += 1
             walk.scores[0].cost += _work(facts, walk, restart, last, HOPELESS, clocked, True)
             _copy_turns(turns, walk.kept, first, last)
             if clocked and _beats_best(walk):
                 _recount(facts, walk, clocked)  # a clock that seemed to rejoin may not have
             _remember(walk)
-            shakes -= shakes > 0
+            shakes = max(0, shakes - 1)
         else:
             _copy_turns(walk.kept, turns, first, last)
             _index(turns, first, last)

@@ -3,7 +3,7 @@
 from dockd.solvers.kernel import Array, inlined, inner
 from dockd.solvers.untimed.arrays import INBOUND, NEVER, NOBODY, OUTBOUND, Facts, State
 from dockd.solvers.untimed.handling import supply
-from dockd.solvers.untimed.visits import call_slot, fits, needed
+from dockd.solvers.untimed.visit_rules import call_slot, fits, needed
 
 TAKEN = -2
 """Marks a truck's place in the waiting list once it has been called or passed over."""
@@ -39,7 +39,7 @@ def pressing(facts: Facts, truck: int, slot: int) -> bool:
 
 
 @inner
-def spare_for_outbound(facts: Facts, dock: State, waiting: Array, door: int) -> bool:
+def may_take_outbound(facts: Facts, dock: State, waiting: Array, door: int) -> bool:
     """A flex door may go to an outbound truck unless that could shut the inbound trucks out."""
     if not facts.doors[door].takes_in or not (dock.tally[0].waiting_in or facts.rules[0].open_ended):
         return True
@@ -60,7 +60,10 @@ def wants_inbound(facts: Facts, dock: State, door: int) -> bool:
     for other in range(len(dock.bays)):
         side, spec = dock.bays[other].side, facts.doors[other]
         if other != door:
-            lead += (side == INBOUND or not spec.takes_out) - (side == OUTBOUND or not spec.takes_in)
+            if side == INBOUND or not spec.takes_out:
+                lead += 1
+            if side == OUTBOUND or not spec.takes_in:
+                lead -= 1
     return lead <= 0
 
 

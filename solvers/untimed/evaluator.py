@@ -16,7 +16,7 @@ from dockd.solvers.untimed.arrays import (
     State,
 )
 from dockd.solvers.untimed.handling import exchange, exchange_all, note, retrieve, store_rest, supply
-from dockd.solvers.untimed.visits import call, fillable, lacks, miss, needed, pass_over, release
+from dockd.solvers.untimed.visit_rules import call, fillable, lacks, miss, needed, pass_over, release
 
 
 @inlined
@@ -100,7 +100,7 @@ def finish(facts: Facts, dock: State, log: Array) -> float:
             short = min(lacks(facts, dock, door), dock.piles[bay.destination].unshipped)
             if short and facts.trucks[bay.truck].cut_off != NEVER:
                 miss(dock, short)
-                note(dock, log, STAYS_SHORT, bay.truck, door, 0, 0, short, 0)
+                note(dock, log, STAYS_SHORT, bay.truck, door, 0, short)
         elif facts.doors[door].takes_in:
             in_slots, in_doors = in_slots + bay.busy_until, in_doors + 1
     for to in range(len(dock.piles)):

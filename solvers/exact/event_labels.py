@@ -138,7 +138,8 @@ def _keep_if_hopeful(dock: TruckArrays, draft: NewLabel, layer: Layer, to_beat: 
             freight += draft.stock[door * len(dock.supply) + destination]
         for truck in range(len(dock.bound_for)):
             if draft.key[DOCKED_OUT] >> truck & 1:
-                room += draft.stock[column] * (dock.bound_for[truck] == destination)
+                if dock.bound_for[truck] == destination:
+                    room += draft.stock[column]
                 column += 1
         bound += min(freight, room)
     if bound > to_beat:
@@ -152,12 +153,14 @@ def _take_totals(dock: TruckArrays, draft: NewLabel, key: Array) -> None:
         draft.to_come[destination] = draft.committed[destination] = 0
         draft.sent[destination] = draft.uncalled[destination] = 0
         for truck in range(len(dock.lots)):
-            draft.to_come[destination] += dock.lots[truck, destination] * (1 - (key[CALLED_IN] >> truck & 1))
+            if not key[CALLED_IN] >> truck & 1:
+                draft.to_come[destination] += dock.lots[truck, destination]
     for truck in range(len(dock.bound_for)):
         destination = dock.bound_for[truck]
         if key[CALLED_OUT] >> truck & 1:
             draft.committed[destination] += dock.capacity[truck]
-            draft.sent[destination] += dock.capacity[truck] * (1 - (key[DOCKED_OUT] >> truck & 1))
+            if not key[DOCKED_OUT] >> truck & 1:
+                draft.sent[destination] += dock.capacity[truck]
         elif not (dock.outbound_fcfs and key[CALLED_OUT] >> truck):
             draft.uncalled[destination] += dock.capacity[truck]
 
@@ -239,18 +242,22 @@ def _release_outbound(
     at = _rooms_at(dock) + _rank(now.key[label, DOCKED_OUT], truck)
     holders = 0
     for door in range(dock.inbound_doors):
-        holders |= (stock[door * width + destination] > 0) << door
+        if stock[door * width + destination] > 0:
+            holders |= 1 << door
     emptied = holders
     while True:
         room = stock[at]
         for door in range(dock.inbound_doors):
-            room -= stock[door * width + destination] * (emptied >> door & 1)
-        for part in range(1 if emptied == holders else dock.inbound_doors):
+            if emptied >> door & 1:
+                room -= stock[door * width + destination]
+        ways = 1 if emptied == holders else dock.inbound_doors  # with every lot emptied, no part is left to choose
+        for part in range(ways):
             column = part * width + destination
             if room >= 0 and (emptied == holders or (not emptied >> part & 1 and stock[column] > room)):
                 _begin(draft, now, label, len(dock.lots) + truck)
                 for door in range(dock.inbound_doors):
-                    draft.stock[door * width + destination] *= 1 - (emptied >> door & 1)
+                    if emptied >> door & 1:
+                        draft.stock[door * width + destination] = 0
                 rest = min(room, draft.stock[column])
                 draft.stock[column] -= rest
                 draft.facts[DIRECT] += stock[at] - room + rest

@@ -8,7 +8,7 @@ from dockd.adapters.files.problem_file import parse_problem
 from dockd.adapters.files.record import FORMAT, plain_number
 from dockd.adapters.files.times import format_time
 from dockd.adapters.importing.listed_freight import places_of
-from dockd.adapters.importing.manifest.trucks import Fleet, Truck, stops_of
+from dockd.adapters.importing.manifest.fleet import Fleet, Truck, stops_of
 from dockd.daemon.terminal.config import DoorConfig, TerminalConfig
 from dockd.solvers.errors import BadInput
 from dockd.solvers.problem import Timing

@@ -6,7 +6,7 @@ import pytest
 from structlog.testing import capture_logs
 
 from dockd.adapters.files.backup import read_backup
-from dockd.adapters.http.child import Crashed, TookTooLong, in_own_process
+from dockd.adapters.http.own_process import Crashed, TookTooLong, in_own_process
 from dockd.solvers.errors import BadInput
 from tests.servers import PATIENCE_S
 

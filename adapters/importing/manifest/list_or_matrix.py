@@ -8,7 +8,7 @@ from dockd.adapters.importing.findings import Unanswered
 from dockd.adapters.importing.listed_freight import FULLEST_TRAILER
 from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, is_rule, words
 from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.adapters.importing.manifest.sides import OF_OUTBOUND
 from dockd.adapters.importing.manifest.status import Statuses
 from dockd.adapters.importing.manifest.totals import total_rows, without_total_columns

@@ -10,7 +10,7 @@ from dockd.adapters.importing.manifest.choices import Headers
 from dockd.adapters.importing.manifest.columns import CHOSEN, FALLBACK, KEYS, USUAL, stop_number
 from dockd.adapters.importing.manifest.header_rows import joined_header
 from dockd.adapters.importing.manifest.pallets import is_place
-from dockd.adapters.importing.manifest.rows import Row, SheetTable
+from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 from dockd.adapters.importing.manifest.sides import only_a_side, plain_side, side_in
 
 _TITLE_ROWS = 50
