@@ -25,7 +25,7 @@ def record(folder: Path, shifts: int) -> None:
     from dockd.adapters.simulator.world import World
     from dockd.daemon.planning.engine import Engine
     from dockd.solvers.generate.shapes import DOCKS, generate
-    from tests.adapters.report.nights import History
+    from tests.adapters.reports.nights import History
 
     history, engine = History(), None
     for day in range(shifts):

@@ -8,7 +8,7 @@ resources: [daemon.yaml, proxy.yaml]
 images:
   - name: dockd
     newName: dockd # where you pushed the image
-    newTag: 0.1.0
+    newTag: 0.3.0
 
 # A change to any of these rolls the pods that use it.
 configMapGenerator:

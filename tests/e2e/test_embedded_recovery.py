@@ -20,7 +20,7 @@ from dockd.adapters.mqtt import broker
 from dockd.adapters.redis.link import Link
 from dockd.adapters.redis.store import RedisStore
 from dockd.solvers.errors import BadInput, DockdError
-from tests.adapters.test_store import filled, piles
+from tests.adapters.redis.test_store import filled, piles
 from tests.servers import free_port, listening
 
 ANY_PORT = Address("127.0.0.1", 0)

@@ -7,11 +7,11 @@ import time
 import pytest
 
 from dockd.adapters.cli.event_words import read_events
-from tests.adapters.report.nights import LoggedDock
-from tests.adapters.report.test_yard import reloaded
+from tests.adapters.reports.nights import LoggedDock
+from tests.adapters.reports.test_yard import reloaded
 from tests.daemon.bare import listed
-from tests.daemon.test_bills import bill, skid
-from tests.daemon.test_scans import SSCC
+from tests.daemon.terminal.test_bills import bill, skid
+from tests.daemon.terminal.test_scans import SSCC
 from tests.e2e.test_commands import command  # noqa: F401 (a fixture)
 
 POUND = 0.45359237

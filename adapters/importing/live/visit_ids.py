@@ -73,7 +73,7 @@ class Visits:
         return self.is_of_this_shift(visit) or bool(is_due_then)
 
     def _is_under_bare_number(self, truck: Truck) -> bool:
-        """As dockd 0.1 announced a trailer, and as a gate may check one in."""
+        """As the first release announced a trailer, and as a gate may check one in."""
         known = self.current.get(truck.name) or self.gone.get(truck.name)
         if known is None or known.get("direction") != truck.side:
             return False

@@ -10,7 +10,7 @@ from dockd.adapters.files.problem_file import NOMINAL_START, load_problem, parse
 from dockd.adapters.reports.timeline import timeline_html
 from dockd.solvers.generate.shapes import DOCKS, NIGHTS, generate
 from tests.adapters.files.conftest import dockd, save
-from tests.adapters.files.test_reports import Page, work_rows
+from tests.adapters.reports.test_plan_reports import Page, work_rows
 
 SSCC = "095200000000000015"
 PLAIN = Problem(
