@@ -15,7 +15,8 @@ p { margin: .4em 0; } nav a { margin-right: 1em; white-space: nowrap; }
 dl { display: grid; grid-template-columns: repeat(auto-fill, minmax(11.5em, 1fr)); gap: .5em; }
 dl div { border: 1px solid #bbb; border-radius: 4px; padding: .4em .7em; }
 dt { color: #444; } dd { margin: 0; font-size: 1.35em; font-weight: 600; }
-.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(20em, 1fr)); gap: 0 2em; }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(28em, 1fr)); gap: 0 2em; }
+.pair th, .pair td { white-space: nowrap; padding-inline: .35em; }
 .pair section, tr, pre { break-inside: avoid; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
 th, td { text-align: right; padding: .12em .5em; border-bottom: 1px solid #ddd; overflow-wrap: anywhere;

@@ -77,10 +77,8 @@ class Lookout:
         for name, count in outlook.short.items():
             if self._cut_off_terms(name):
                 truck = terminal.trucks[name]
-                text = (
-                    f"{truck.name} for {listed(truck.serves)} is expected to leave {units(count)} behind at its cut-off"
-                )
-                text += ". Press How many? to see what another driver would do"
+                text = f"{truck.name} for {listed(truck.serves)} is expected to leave {units(count)} behind at its "
+                text += "cut-off. Press How many? to try another driver"
                 yield Foreseen(Alert("cut_off_at_risk", name, text), partial(self._cut_off_terms, name))
         if outlook.obstacle and outlook.obstacle[0] == "floor":
             yield Foreseen(Alert("floor_full", *outlook.obstacle), self._floor_terms)
@@ -93,7 +91,8 @@ class Lookout:
                     alert = Alert("truck_without_eta", truck.id, f"{text}. Give it one under Change details", here)
                     yield Foreseen(alert, partial(self._eta_terms, truck.id))
             last = terminal.shift.closed and not outlook.awaits
-            if not takers or (last and not any(truck.id in outlook.stalled for truck in takers)):
+            at_risk = sum(outlook.short.get(truck.id, 0) for truck in takers)  # these have an alert already
+            if not takers or (last and count > at_risk and not any(truck.id in outlook.stalled for truck in takers)):
                 text = f"{units(count)} for {name} {'has' if count == 1 else 'have'} no truck"
                 text += " with room and time, by the plan" * bool(takers) + ". Press Check in outbound"
                 yield Foreseen(Alert("no_truck_for_freight", name, text), partial(self._freight_terms, name))

@@ -51,7 +51,7 @@ function state() {
     board.blocked.length > 0 && `Blocked doors: ${listed(board.blocked)}.`,
     `At work: ${listed(online.map(hours)) || "no forklift"}.`,
     away.length > 0 && `On a break: ${listed(away.map(({ id }) => id))}.`,
-    board.tractors !== null && `Tractors: ${board.tractors}${usual}.`,
+    board.tractors !== null && `The yard has ${count(board.tractors, "tractor")}${usual}.`,
     `${count(board.plan.total, "unit")} to unload.`,
     board.plan.end && `The work should end at ${clock(board.plan.end)}.`,
   ];

@@ -109,7 +109,7 @@ def test_alerts_their_words_and_their_order_are_steady_while_the_plan_wobbles():
         short = {name: dice.randint(1, 9) for name in dice.sample(["L1", "L2"], dice.randint(0, 2))}
         obstacle = dice.choice((None, ("floor", f"needs {dice.randint(1, 9)} places")))
         assert wobble(yard, 1, short=short, obstacle=obstacle) == first
-    assert "8 units short" in wobble(yard, 60, short={"L2": 8})[1]["text"]
+    assert "leave 8 units behind" in wobble(yard, 60, short={"L2": 8})[1]["text"]
     assert wobble(yard, 301) == []
     assert wobble(yard, 1, short={"L1": 1})
     assert len(yard.noticed("alert")) == 3
@@ -247,3 +247,13 @@ def test_a_load_with_no_eta_is_checked_in_from_its_alert():
     yard.send("truck.announced", truck="L1", destination="A", capacity=2)
     press(yard, alert(yard, "truck_without_eta", "L1"))
     assert "truck_without_eta" not in kinds(yard) and yard.terminal.trucks["L1"].status == "called"
+
+
+@pytest.mark.parametrize(("room", "told"), [(24, set()), (20, {"no_truck_for_freight"})])
+def test_freight_that_will_miss_a_cut_off_asks_for_a_truck_only_if_it_lacks_room_too(room, told):
+    yard = Yard()
+    yard.inbound("T1", "I1", A=24)
+    yard.outbound("L1", "A", room, "O1", depart_by=START + 1500)
+    yard.send("shift.closed")
+    yard.wait(400)
+    assert kinds(yard) == {"cut_off_at_risk", *told}
