@@ -90,11 +90,6 @@ def freight_meant(terminal: Terminal, label: str) -> Pallet | list[Pallet] | Non
     return found if found and len(near_matches(terminal, label)) < 2 else None
 
 
-def pallet_meant(terminal: Terminal, label: str) -> Pallet | None:
-    """Of a bill, the first."""
-    return found[0] if isinstance(found := freight_meant(terminal, label), list) else found
-
-
 def near_matches(terminal: Terminal, label: str) -> dict[str, list[Pallet]]:
     """The expected pallets and bills that a label resembles, by their own labels and numbers."""
     typed = [label, *(label.translate(keys) for sign, keys in _KEYBOARDS if sign.search(label))]

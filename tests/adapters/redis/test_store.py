@@ -13,7 +13,7 @@ from dockd.adapters.redis.link import Link
 from dockd.adapters.redis.store import RedisStore
 from dockd.daemon.service.history import Entry
 from dockd.daemon.service.ports import Fenced, StoreAway
-from dockd.solvers.errors import BadInput
+from dockd.solvers.errors import BadInput, DockdError
 from tests.servers import Redis
 
 DAY, FIRST = 86_400, 1_800_000_000_000_000
@@ -76,7 +76,9 @@ async def test_only_the_latest_lease_can_write(linked):
     for stale in old.commit(entry(2)), old.renew(0), old.recall(["key1"]), old.trim(9e9, 9e9, 1):
         with pytest.raises(Fenced):
             await stale
+    await link.call("PERSIST", link.key("lease"))
     await old.release()
+    assert await old.acquire() is None
     await new.commit(entry(2))
     assert await new.recall(["key1", "key3"]) == ["hash1", None]
 
@@ -85,6 +87,33 @@ async def test_a_write_is_refused_by_a_store_that_lacks_the_one_before(linked):
     store = await filled(linked(), 1)
     with pytest.raises(Fenced, match="another revision"):
         await store.commit(entry(3))
+
+
+async def test_the_next_leader_learns_the_highest_revision_that_was_published(linked):
+    store = await filled(linked(), 1)
+    await store.renew(FIRST + 77)
+    await store.release()
+    assert (await RedisStore(linked()).acquire()).highest_revision == FIRST + 77
+
+
+async def test_a_restore_gives_way_to_a_daemon_that_starts_meanwhile(linked, url, tmp_path, monkeypatch):
+    link, place, path = linked(), stored.StoreLocation(url, None), tmp_path / "copy"
+    store = await filled(link, 2)
+    await stored.backup(place, "yul", path)
+    await store.commit(entry(3))
+    await store.release()
+    script = Link.script
+
+    async def with_a_daemon_starting(self, name, *arguments, **more):
+        if name == "swap":
+            await store.acquire()
+            await link.call("PERSIST", link.key("lease"))
+        return await script(self, name, *arguments, **more)
+
+    monkeypatch.setattr(Link, "script", with_a_daemon_starting)
+    with pytest.raises(DockdError, match="daemon"):
+        await stored.restore(place, None, path, replace=True)
+    assert await store.recall(["key3"]) == ["hash3"]
 
 
 async def test_a_full_store_takes_no_part_of_a_write(linked):

@@ -77,6 +77,7 @@ PLAIN = [
     ("Truck,Dest,Qty\nT1,YUL,2\nSAME,YYZ,4\n-do-,As above,1", "trucks", ["T1"]),
     ("Truck,Dest,Qty\nT1,YUL,2\ncont.,YYZ,4\n»,YOW,1", "trucks", ["T1"]),
     ("Truck,Dest,LPN,Weight\nT1,YUL,a,1000 lb\nTotal,,,1000", "kg", [453.59]),
+    (DAY + "Truck,Dest,Qty,ETA,AM/PM\nT1,A,1,11:30,PM\nT2,A,1,12:15,AM", "eta", ["14T23:30", "15T00:15"]),
     ("Truck,Dest,LPN,Tonnage\nT1,YUL,a,1.2", "kg", [1200]),
     ("Truck,Dest,LPN,Weight (US lbs)\nT1,YUL,a,1000", "kg", [453.59]),
     ("Truck,Dest,LPN,Weight,Units\nT1,YUL,a,1000,LB\nT1,YUL,b,640,KG", "kg", [453.59, 640]),

@@ -353,3 +353,11 @@ def test_drums_are_no_pallets_either():
 def test_one_gir_has_several_labels_only_if_they_are_of_one_kind():
     units = "PAC+3++PX'PCI+17'GIR+3+71:ML+72:ML'GIR+3+73:ML+X9:AW'"
     assert labels(imported(with_units(desadv, units))) == {"5301": ["71", "72", "73"]}
+
+
+@pytest.mark.parametrize(("kind", "each"), [("AAB", 800), ("G", 400)])
+def test_a_weight_is_each_pallet_s_or_that_of_all_that_are_counted(kind, each):
+    units = f"PAC+2++201'MEA+PD+{kind}+KGM:800'PCI+33E'GIN+BJ+{A}+{B}'"
+    assert [pallet["weight_kg"] for pallet in imported(with_units(desadv, units))["inbound"][0]["pallets"]] == [
+        each
+    ] * 2
