@@ -250,6 +250,25 @@ async def test_a_correction_under_yesterdays_date_is_a_question(dock, command):
     assert [*(await trucks(dock, "depart_by")).values()] == [cut_off.timestamp() + 1800]
 
 
+async def test_an_arrival_hours_ago_is_a_question_and_a_late_truck_is_not(command):
+    def manifest(minutes):
+        return f"Truck,Dest,Pallets,ETA\nT1,YUL,6,{datetime.now(UTC) - timedelta(minutes=minutes):%Y-%m-%d %H:%M}"
+
+    with pytest.raises(BadInput, match=r"The arrival of 'T1', .* is 3 hours in the past"):
+        await command(manifest(180))
+    assert "1 announced" in await command(manifest(20))
+
+
+async def test_unloading_is_not_taken_for_a_person_s_correction(dock, command):
+    manifest = "Truck,Dest,Pallets\nT1,YUL,6"
+    await command(manifest)
+    await dock.tell("truck.arrived", truck="T1")
+    await dock.tell("truck.docked", truck="T1", door="I1")
+    await dock.tell("forklift.status", forklift="F1", status="online")
+    await dock.tell("task.completed", task=await dock.until(lambda terminal: terminal.forklifts["F1"].task))
+    assert (await command(manifest, "--dry-run")).endswith("Nothing would change at the terminal.\n")
+
+
 async def test_a_time_that_has_passed_since_it_was_imported_is_no_question(command):
     manifest = "Truck,Dest,Pallets,ETA\nT1,YUL,6,2020-01-04 22:00"
     await command(manifest, "--answer=past=keep")

@@ -42,3 +42,11 @@ async def test_no_event_goes_out_on_a_connection_whose_receipts_are_refused(mosq
         finally:
             working.cancel()
             await asyncio.wait([working, *connections])
+
+
+def test_an_instruction_with_a_lower_revision_is_passed_over(monkeypatch):
+    wire, heard = Wire(World(DOCK, Conditions(), 0), Address("127.0.0.1", 0), "test"), []
+    monkeypatch.setattr(wire.world, "hear", heard.append)
+    for door, revision in ("I1", 5), ("I1", 4), ("O1", 3):
+        wire._hear(f"doors/{door}", {"door": door, "revision": revision})
+    assert [body["revision"] for body in heard] == [5, 3]

@@ -195,6 +195,20 @@ def test_a_truck_may_leave_short_by_weight_and_not_with_a_task_open():
         world.step()
 
 
+def test_a_truck_is_not_called_to_two_doors():
+    world = opened(billed(LOOSE))
+    call(world, "O1", "L")
+    call(world, "O2", "L")
+    caught(world, "and to another door")
+
+
+def test_nothing_is_sent_to_a_trailer_that_was_called_full():
+    world = docked()
+    world.ledger.fill("L")
+    send(world, "F1", "transfer", "p1")
+    caught(world, "L is full")
+
+
 def test_a_withdrawn_commitment_is_caught():
     world = docked()
     send(world, "F1", "transfer", "p1")

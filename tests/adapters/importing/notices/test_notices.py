@@ -361,3 +361,8 @@ def test_a_weight_is_each_pallet_s_or_that_of_all_that_are_counted(kind, each):
     assert [pallet["weight_kg"] for pallet in imported(with_units(desadv, units))["inbound"][0]["pallets"]] == [
         each
     ] * 2
+
+
+@pytest.mark.parametrize(("code", "offset"), [("CS", "-06:00"), ("CD", "-05:00"), ("CT", "-06:00"), ("UT", "Z")])
+def test_a_delivery_time_is_in_the_zone_of_its_code(code, offset):
+    assert imported(x12(TWO, due=f"20270104*2200*{code}"))["inbound"][0]["eta"] == f"2027-01-04T22:00:00{offset}"
