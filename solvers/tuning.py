@@ -132,6 +132,27 @@ class Futures(NamedTuple):
     """So many in a row are for one destination."""
 
 
+class Trials(NamedTuple):
+    """How a live terminal fits its policy to a night."""
+
+    shake: float = 0.4
+    """How far a trial moves each priority, in its steps."""
+    inbound_favour: float = 0.25
+    """How far it moves an inbound truck's worth, which is for a pallet."""
+    outbound_favour: float = 6.0
+    """The same for an outbound truck."""
+    strongest: float = 2.0
+    """One freak night pulls no harder than so many usual ones."""
+    boldness: float = 0.4
+    """In shakes: how far a pull leads that is as large as luck would make it."""
+    doubt: float = 200.0
+    """With fewer trials than this, it leads less far."""
+    furthest: float = 4.0
+    """In shakes: no evidence leads further."""
+    memory_s: float = 5400.0
+    """After this long, a trial counts for about a third."""
+
+
 class Search(NamedTuple):
     """How the search on a clock spends its budget."""
 
@@ -265,5 +286,5 @@ class TurnSearch(NamedTuple):
     """The draws for a partner on the same side."""
 
 
-DISPATCH, COST, AIM, FUTURES, SEARCH = Dispatch(), Cost(), Aim(), Futures(), Search()
+DISPATCH, COST, AIM, FUTURES, TRIALS, SEARCH = Dispatch(), Cost(), Aim(), Futures(), Trials(), Search()
 TURN_COST, TURN_SEARCH = TurnCost(), TurnSearch()

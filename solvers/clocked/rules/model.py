@@ -235,7 +235,9 @@ class Snapshot:
             numbers, *fields = np.array(planned, np.int64).reshape(-1, 4).T
             trucks["planned_door"][numbers], trucks["docks"][numbers], trucks["leaves"][numbers] = fields
         if policy.favours:
-            trucks["favour"] = [policy.favours.get(name or "", 0.0) for name in self.truck_names]
+            trucks["favour"][: len(self.truck_names)] = [
+                policy.favours.get(name or "", 0.0) for name in self.truck_names
+            ]
         counted = int(lots["units"][~lots["single"]].sum()) if stages else 0
         spare = counted and min(counted, MOST_SPARE_LOTS) + len(self.destinations) * (len(self.places) - doors) + 1
         rules, forklifts = self.rules[0], len(self.forklifts)

@@ -257,21 +257,21 @@ SATELLITE = Priorities(
     reload_least=-6.04, reload_waits=53, reload_waits_nose=0.0637, headload=6.56,
 )  # fmt: skip
 SATELLITE_AT_NIGHT = Priorities(
-    urgent_s=540, urgent_road=0.188, risk_s=3000, queue=3.63, longest_queue_s=0, carry=0.121, left_aboard=0.421,
-    left_to_load=0.475, second_trailer=1.32, remote=-0.23, stage=-16.9, stage_called=50.1, stage_soon=135,
-    stage_busy=2.91, stage_left=1.33, stage_unblocks=2.05, patience_s=-44.7, unload=0.957, unload_staged=24.9,
-    unload_called=79.1, unload_crowded=10.1, retrieve=52.7, retrieve_fills=36.1, retrieve_crowds=-7.1,
-    retrieve_late=4.11, retrieve_defers=38.4, hurry=140, hurry_s=766, load_urgent=3.59, strip_urgent=13.1,
-    strip_at_risk=3, strip_stranded=236, finish=4.14, retrieve_later=30.1, retrieve_safe=10, retrieve_queued=-15.9,
-    lane_to_door=0.658, lane_to_guess=0.0168, lane_alike=0.16, at_tails=1.79, coming=0.0838, on_road=1.03,
-    free_door=16.9, quiet_far=2.32, on_floor=-0.442, on_floor_late=-0.202, floor_beyond=-0.273, flow=0.697,
-    docked_room=2.61, docked=8.44, lack=0.715, surplus=0.599, detour=6.13, remote_flow=1.35, cut_off=-8.21, due=2.33,
-    loads_at_risk=5, due_soon=4.53, due_soon_s=369, last_call_s=494, stands=1.83, leaves_first=9.71, crowds_out=42.4,
-    shuts_out=1000, next_trailer=0.272, gathers=-0.25, crowds=0.193, depth=0.279, inbound_detour=1.22,
-    inbound_drive=1.18, waited=-0.0333, brings_urgent=1.89, brings_at_risk=0.3, brings_stranded=0.64, brings_nose=1.31,
-    brings_many=0.0863, load_least=-37.9, strip=68.6, strip_work=7.25, strip_trucks=15.5, strip_starved=-7.23,
-    strip_pressure=31, strip_risk=10, strip_fits=25.1, strip_doors=0.699, reload_least=-8.25, reload_waits=47.9,
-    reload_waits_nose=1.87, headload=9.59,
+    urgent_s=-363, urgent_road=-0.207, risk_s=1800, risk_work=0.318, queue=3.44, longest_queue_s=0, carry=0.166,
+    left_aboard=0.308, left_to_load=0.235, second_trailer=7.84, remote=-0.0553, stage=-11.5, stage_soon=164,
+    stage_busy=2.92, stage_left=0.964, stage_early=0.819, stage_unblocks=7.25, patience_s=-37.6, unload=1.37,
+    unload_staged=10.7, unload_called=42.4, unload_crowded=6.69, retrieve=48.1, retrieve_fills=43.3,
+    retrieve_crowds=-9.67, retrieve_late=-8.62, retrieve_defers=71.9, hurry=149, hurry_s=750, load_urgent=8.61,
+    strip_urgent=-9.28, strip_at_risk=119, strip_stranded=217, finish=1.14, retrieve_later=-2.73, retrieve_safe=19.5,
+    retrieve_risk=21.5, retrieve_queued=-12.4, lane_to_door=-0.287, lane_to_guess=0.135, lane_alike=0.0802,
+    at_tails=1.55, coming=0.374, on_road=1.08, free_door=6.1, quiet_far=1.79, on_floor=-0.565, on_floor_late=0.146,
+    floor_beyond=-0.189, flow=0.596, docked_room=2.69, docked=6.66, lack=0.973, surplus=0.488, detour=7.18,
+    remote_flow=2.68, cut_off=-8.37, due=2.28, loads_at_risk=21, due_soon=5, due_soon_s=1560, last_call_s=-122,
+    stands=2.78, leaves_first=12.7, crowds_out=50.6, shuts_out=1000, next_trailer=0.393, gathers=-0.395, crowds=0.243,
+    depth=-0.0343, inbound_detour=2.04, inbound_drive=1.22, waited=0.0553, brings_urgent=1.95, brings_at_risk=-0.298,
+    brings_stranded=0.104, brings_nose=1.35, brings_many=0.363, load_least=-38.3, strip=60.1, strip_work=3.8,
+    strip_trucks=10.2, strip_starved=1.07, strip_pressure=-9.75, strip_risk=-14, strip_fits=39.8, strip_doors=0.712,
+    reload_least=-22.6, reload_waits=37.3, reload_waits_nose=1.3, headload=10.9,
 )  # fmt: skip
 """For a dock with cut-offs or few tractors, of whatever size and shape."""
 SATELLITE_BY_COUNT = Priorities(
@@ -330,6 +330,6 @@ def shifted(priorities: Priorities, steps: Mapping[str, float], by: Iterable[flo
 _COSTS = frozenset((
     "queue", "carry", "left_to_load", "second_trailer", "stage_called", "stage_soon", "stage_full", "stage_busy",
     "stage_left", "stage_early", "stage_unblocks", "unload_staged", "unload_called", "unload_crowded",
-    "longest_queue_s", "retrieve_shunned",
+    "longest_queue_s", "retrieve_shunned", "risk_s",
 ))  # fmt: skip
 """The dispatcher passes distant jobs over far sooner when it can count on that."""

@@ -14,6 +14,7 @@ from dockd.solvers.clocked.rules.priorities import BASELINES
 from dockd.solvers.clocked.search.neighbourhoods import best, guesses_for, judge
 from dockd.solvers.clocked.search.proposals import following, orders_of, suits_turns, what_remains
 from dockd.solvers.clocked.search.rollouts import look_ahead
+from dockd.solvers.clocked.search.trials import try_out
 from dockd.solvers.tuning import SEARCH
 from dockd.solvers.untimed import heuristics
 from dockd.solvers.untimed.draft import Draft
@@ -59,7 +60,10 @@ def replan(latest: Callable[[], Snapshot], current: Policy, solver: str, deadlin
     snapshot = latest()
     if suits_turns(snapshot):
         return _by_turns(snapshot, latest, current, solver, deadline, seed)
-    return _by_rollouts(snapshot, current, deadline, seed)
+    if not snapshot.is_night:
+        return _by_rollouts(snapshot, current, deadline, seed)
+    policy, gain_s = try_out(snapshot, current, deadline, seed)
+    return Found(policy, max(0, gain_s / float(snapshot.rules["move_s"][0])))
 
 
 def _fifo_unless_starving(snapshot: Snapshot) -> list[Policy]:
