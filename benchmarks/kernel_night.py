@@ -54,6 +54,8 @@ class Wave:
     """A lifelike night: trucks are announced an hour and a half ahead and come early or late, no two moves take the
     same time, and the shift is closed once the last truck has been announced."""
 
+    labour_share = 1.0
+
     def __init__(self, problem, wait_weight: float = 2) -> None:
         self.total, self.inbound = problem.total, len(problem.inbound)
         self.model = model_of(replace(problem, wait_weight=wait_weight).routed(), problem.timing)
@@ -74,8 +76,10 @@ class Wave:
         return work_night(self.start(policy, luck))
 
     def loss(self, priorities: Priorities, luck: int = 0) -> float:
-        """A little above 1 for a good night."""
-        return self.figures(Policy(priorities), luck).cost_s / self.total / self.snapshot.rules["move_s"][0]
+        """In moves for a pallet."""
+        night = self.figures(Policy(priorities), luck)
+        cost_s = night.cost_s - (1 - self.labour_share) * night.labour_s
+        return cost_s / self.total / self.snapshot.rules["move_s"][0]
 
 
 def _trailers(dock) -> int:

@@ -3,7 +3,8 @@
 Each trial shakes all the weights at random, works one generated shift with the shake added and again with it taken
 off, on the same luck, and so tells which way is downhill. One set of weights serves docks of every size: `nights` fits
 that for cut-offs and few tractors, `speed` that for a full yard, and `counts` that for moves that are all equally long.
-`practice` fits the few habits of the supervisor that it is compared with, on the same nights.
+`practice` fits the few habits of the supervisor that it is compared with, on the same nights, mainly
+for the cut-offs.
 """
 
 import random
@@ -27,8 +28,11 @@ BY_COUNT = (
 HABITS = {
     "hurry": 100, "hurry_s": 600, "retrieve": 20, "retrieve_shunned": 40, "load_urgent": 20, "coming": 0.3,
     "on_floor": 0.3, "on_road": 0.3, "docked_room": 0.4, "docked": 5, "lack": 0.3, "due": 0.7, "due_soon": 1,
-    "due_soon_s": 1200, "last_call_s": 300, "leaves_first": 5, "stands": 3, "brings_urgent": 3, "load_least": 10,
-    "strip": 15, "strip_trucks": 15, "strip_doors": 0.15, "reload_least": 10, "reload_waits": 15,
+    "last_call_s": 300, "leaves_first": 5, "stands": 3, "brings_urgent": 3, "load_least": 10,
+    "strip": 15, "strip_trucks": 15, "strip_doors": 0.15, "reload_least": 10, "reload_waits": 15, "stage": 15,
+    "second_trailer": 20, "retrieve_fills": 15, "retrieve_later": 15, "retrieve_queued": 15, "strip_urgent": 15,
+    "strip_stranded": 50, "crowds_out": 15, "surplus": 0.15, "left_aboard": 0.4, "left_to_load": 0.4,
+    "at_tails": 0.3, "flow": 0.3, "brings_stranded": 0.6, "brings_many": 0.3, "gathers": 0.2,
 }  # fmt: skip
 """What a supervisor can judge by eye: who is due, who has most freight, and which side is the emptier."""
 NIGHTS_DRAWN = {"10-listed": 60, "24-door-each": 40, "30-listed": 30, "32-own-trailers": 40, "60-own-listed": 2,
@@ -84,7 +88,10 @@ def shifts(kind: str, dice: random.Random) -> list:
     if kind == "counts":
         return [counted_shift(doors, dice) for doors in ((6, 8, 10, 14) * 3 + (30, 40)) * 10]
     draw, drawn = (varied_night, NIGHTS_DRAWN) if kind != "speed" else (varied_dock, DOCKS_DRAWN)
-    return [draw(name, dice) for name, count in drawn.items() for _ in range(count)]
+    made = [draw(name, dice) for name, count in drawn.items() for _ in range(count)]
+    for night in made if kind == "practice" else ():
+        night.labour_share = 0.3
+    return made
 
 
 def fit(start: Priorities, steps: dict[str, float], drawn: list, rounds: int, rate: float):

@@ -232,10 +232,12 @@ FIFO = Priorities(
     floor_beyond=1,
 )
 PRACTICE = Priorities(
-    never_waits=1, second_trailer=1000, stage=100000, retrieve=40, hurry=100, hurry_s=1200, retrieve_shunned=100,
-    lane_to_door=1000, coming=1, on_road=0.3, on_floor=1, floor_beyond=1, docked=10, lack=0.3, due=2, due_soon=2,
-    due_soon_s=3600, last_call_s=900, stands=3, leaves_first=8, shuts_out=1000, brings_urgent=10, load_least=-10,
-    strip=60, strip_trucks=60, strip_starved=20, strip_doors=0.8, reload_least=-10, reload_waits=50,
+    never_waits=1, second_trailer=9.94, stage=80.8, retrieve=184, retrieve_fills=6.47, hurry=84.6, hurry_s=1540,
+    load_urgent=58, strip_stranded=9.16, retrieve_shunned=40, retrieve_later=31.6, retrieve_queued=8.97,
+    lane_to_door=1000, coming=0.629, on_road=0.426, on_floor=-0.336, floor_beyond=1, docked_room=0.611, docked=2.54,
+    lack=0.314, surplus=0.173, due=3.64, due_soon=1.67, due_soon_s=1500, last_call_s=475, stands=18.4,
+    leaves_first=26.2, crowds_out=38.4, shuts_out=1000, brings_urgent=0.716, load_least=-21.3, strip=171,
+    strip_trucks=116, strip_starved=20, strip_doors=1.18, reload_least=-29.3, reload_waits=133,
 )  # fmt: skip
 """A good supervisor: `fifo`, with an eye on the cut-offs and on which side most needs the next tractor."""
 BASELINES = {"fifo": FIFO, "practice": PRACTICE}
