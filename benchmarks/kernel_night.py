@@ -11,7 +11,7 @@ from dockd.solvers.clocked.rules.policy import Policy
 from dockd.solvers.clocked.rules.priorities import Priorities
 from dockd.solvers.clocked.rules.problems import model_of
 from dockd.solvers.clocked.rules.rows import FOR_EVER
-from dockd.solvers.clocked.search.aim import Night, work_night
+from dockd.solvers.clocked.search.aim import Night, night_of
 from dockd.solvers.clocked.search.futures import lateness_s
 from dockd.solvers.tuning import DISPATCH, FUTURES
 
@@ -73,7 +73,8 @@ class Wave:
         return replace(self.snapshot, trucks=trucks).start(policy, is_whole=False, news_at=0, **noise)
 
     def figures(self, policy: Policy, luck: int = 0) -> Night:
-        return work_night(self.start(policy, luck))
+        work(dock := self.start(policy, luck), math.inf, FOR_EVER)
+        return night_of(dock)
 
     def loss(self, priorities: Priorities, luck: int = 0) -> float:
         """In moves for a pallet."""

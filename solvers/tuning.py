@@ -122,6 +122,9 @@ class Futures(NamedTuple):
     """By this much, on average."""
     spread: float = 0.3
     """How uneven the times of pick-ups, put-downs and yard moves are, as a share of each."""
+    steady_spread: float = 0.1
+    """The same on a dock with no cut-offs and a tractor always free, where a little keeps a gain from resting on
+    exact times."""
     night_s: float = 12 * 3600.0
     """Room in trucks with a later cut-off than this says nothing about tonight's freight."""
     wave_lead_s: float = 5400.0
@@ -161,15 +164,7 @@ class Search(NamedTuple):
     horizon_s: float = 3600
     """How far each is worked."""
     guesses: int = 6
-    """On how many futures, where the future is not known."""
-    most_guesses: int = 24
-    """A live terminal makes as many as it has time for, up to this."""
-    fewest_guesses: int = 3
-    """With fewer, its priorities do better alone."""
-    calls_ahead: float = 2
-    """It should have time to choose so many calls."""
-    live_span_s: float = 900
-    """It chooses the calls of this much time ahead."""
+    """On how many guesses at the order of unknown trailers."""
     doubt: float = 1
     """In moves: how much better than the priorities' own choice another must look."""
     shakes: int = 12

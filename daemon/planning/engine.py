@@ -46,7 +46,9 @@ class SearchJob:
     policy: Policy
     config: TerminalConfig
 
-    def run(self, seconds: float, seed: int, cancel: Flag | None = None, iterations: int | None = None) -> Found:
+    def run(
+        self, seconds: float, seed: int, cancel: Flag | None = None, iterations: int | None = None, workers: int = 1
+    ) -> Found:
         seen: dict[Snapshot, Snapshot] = {}
 
         def planned() -> Snapshot:
@@ -54,7 +56,8 @@ class SearchJob:
                 seen[snapshot] = to_plan_on(snapshot, self.config.horizon_trucks)
             return seen[snapshot]
 
-        return replan(planned, self.policy, self.config.solver, Deadline(Budget(seconds, iterations, cancel)), seed)
+        deadline = Deadline(Budget(seconds, iterations, cancel, workers))
+        return replan(planned, self.policy, self.config.solver, deadline, seed)
 
 
 class Engine:

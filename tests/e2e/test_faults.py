@@ -21,7 +21,7 @@ def broken(*_):
 def test_the_shift_goes_on_when_the_search(fault, monkeypatch, mosquitto, daemon_inside, device):
     began, release = threading.Event(), threading.Event()
 
-    def run(*_):
+    def run(*_, **__):
         began.set()
         return {"throws": broken, "hangs": release.wait, "returns nonsense": object}[fault]()
 

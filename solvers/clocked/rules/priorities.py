@@ -232,12 +232,13 @@ FIFO = Priorities(
     floor_beyond=1,
 )
 PRACTICE = Priorities(
-    never_waits=1, second_trailer=9.94, stage=80.8, retrieve=184, retrieve_fills=6.47, hurry=84.6, hurry_s=1540,
-    load_urgent=58, strip_stranded=9.16, retrieve_shunned=40, retrieve_later=31.6, retrieve_queued=8.97,
-    lane_to_door=1000, coming=0.629, on_road=0.426, on_floor=-0.336, floor_beyond=1, docked_room=0.611, docked=2.54,
-    lack=0.314, surplus=0.173, due=3.64, due_soon=1.67, due_soon_s=1500, last_call_s=475, stands=18.4,
-    leaves_first=26.2, crowds_out=38.4, shuts_out=1000, brings_urgent=0.716, load_least=-21.3, strip=171,
-    strip_trucks=116, strip_starved=20, strip_doors=1.18, reload_least=-29.3, reload_waits=133,
+    never_waits=1, left_aboard=0.421, left_to_load=0.313, second_trailer=9.98, stage=77.9, retrieve=152,
+    retrieve_fills=47.5, hurry=130, hurry_s=788, load_urgent=47.6, strip_urgent=8.53, retrieve_later=41,
+    retrieve_queued=22.3, lane_to_door=1000, coming=0.558, on_road=0.887, on_floor=-0.525, floor_beyond=1, flow=0.425,
+    docked_room=1.23, docked=11.3, surplus=0.318, due=2.86, due_soon=1.58, due_soon_s=1500, last_call_s=873,
+    stands=10.4, leaves_first=23.3, crowds_out=52.1, shuts_out=1000, gathers=0.138, brings_urgent=0.909,
+    brings_many=0.598, load_least=-30.2, strip=167, strip_trucks=142, strip_starved=20, strip_doors=1.03,
+    reload_least=-25.5, reload_waits=129,
 )  # fmt: skip
 """A good supervisor: `fifo`, with an eye on the cut-offs and on which side most needs the next tractor."""
 BASELINES = {"fifo": FIFO, "practice": PRACTICE}
@@ -260,20 +261,21 @@ SATELLITE = Priorities(
 )  # fmt: skip
 SATELLITE_AT_NIGHT = Priorities(
     urgent_s=-363, urgent_road=-0.207, risk_s=1800, risk_work=0.318, queue=3.44, longest_queue_s=0, carry=0.166,
-    left_aboard=0.308, left_to_load=0.235, second_trailer=7.84, remote=-0.0553, stage=-11.5, stage_soon=164,
+    left_aboard=0.308, left_to_load=0.235, second_trailer=7.84, remote=-0.0553, stage=-15, stage_soon=164,
     stage_busy=2.92, stage_left=0.964, stage_early=0.819, stage_unblocks=7.25, patience_s=-37.6, unload=1.37,
     unload_staged=10.7, unload_called=42.4, unload_crowded=6.69, retrieve=48.1, retrieve_fills=43.3,
     retrieve_crowds=-9.67, retrieve_late=-8.62, retrieve_defers=71.9, hurry=149, hurry_s=750, load_urgent=8.61,
-    strip_urgent=-9.28, strip_at_risk=119, strip_stranded=217, finish=1.14, retrieve_later=-2.73, retrieve_safe=19.5,
-    retrieve_risk=21.5, retrieve_queued=-12.4, lane_to_door=-0.287, lane_to_guess=0.135, lane_alike=0.0802,
-    at_tails=1.55, coming=0.374, on_road=1.08, free_door=6.1, quiet_far=1.79, on_floor=-0.565, on_floor_late=0.146,
-    floor_beyond=-0.189, flow=0.596, docked_room=2.69, docked=6.66, lack=0.973, surplus=0.488, detour=7.18,
-    remote_flow=2.68, cut_off=-8.37, due=2.28, loads_at_risk=21, due_soon=5, due_soon_s=1560, last_call_s=-122,
-    stands=2.78, leaves_first=12.7, crowds_out=50.6, shuts_out=1000, next_trailer=0.393, gathers=-0.395, crowds=0.243,
-    depth=-0.0343, inbound_detour=2.04, inbound_drive=1.22, waited=0.0553, brings_urgent=1.95, brings_at_risk=-0.298,
-    brings_stranded=0.104, brings_nose=1.35, brings_many=0.363, load_least=-38.3, strip=60.1, strip_work=3.8,
-    strip_trucks=10.2, strip_starved=1.07, strip_pressure=-9.75, strip_risk=-14, strip_fits=39.8, strip_doors=0.712,
-    reload_least=-22.6, reload_waits=37.3, reload_waits_nose=1.3, headload=10.9,
+    strip_urgent=-9.28, strip_at_risk=119, strip_stranded=217, finish=1.14, retrieve_shunned=20, retrieve_later=-2.73,
+    retrieve_safe=19.5, retrieve_risk=21.5, retrieve_queued=15, lane_to_door=0.2, lane_to_guess=0.135,
+    lane_alike=0.0802, at_tails=1.55, coming=0.374, on_road=1.08, free_door=6.1, quiet_far=1.79, on_floor=-0.565,
+    on_floor_late=0.146, floor_beyond=-0.189, flow=0.596, docked_room=2.69, docked=6.66, lack=0.973, surplus=0.488,
+    detour=7.18, remote_flow=2.68, cut_off=-8.37, due=2.28, loads_at_risk=21, due_soon=5, due_soon_s=1560,
+    last_call_s=400, stands=2.78, leaves_first=12.7, crowds_out=50.6, shuts_out=1000, next_trailer=0.393,
+    gathers=-0.395, crowds=0.243, depth=-0.0343, inbound_detour=2.04, inbound_drive=1.22, waited=0.0553,
+    brings_urgent=1.95, brings_at_risk=-0.298, brings_stranded=0.104, brings_nose=1.35, brings_many=0.363,
+    load_least=-38.3, strip=90, strip_work=3.8, strip_trucks=10.2, strip_starved=1.07, strip_pressure=-9.75,
+    strip_risk=-14, strip_fits=39.8, strip_doors=0.712, reload_least=-22.6, reload_waits=37.3, reload_waits_nose=1.3,
+    headload=10.9,
 )  # fmt: skip
 """For a dock with cut-offs or few tractors, of whatever size and shape."""
 SATELLITE_BY_COUNT = Priorities(
@@ -322,16 +324,16 @@ def priorities_of(solver: str, *, by_speed: bool, is_night: bool = False) -> Pri
 
 
 def shifted(priorities: Priorities, steps: Mapping[str, float], by: Iterable[float]) -> Priorities:
-    """With each of these weights moved by so many of its steps. A cost that cannot be a gain stops at 0."""
-    moved = {
-        name: getattr(priorities, name) + step * count for (name, step), count in zip(steps.items(), by, strict=True)
-    }
-    return priorities._replace(**{name: max(0.0, to) if name in _COSTS else to for name, to in moved.items()})
+    """With each of these weights moved by so many of its steps, as far as it still makes sense."""
+    moved = zip(steps.items(), by, strict=True)
+    return priorities._replace(
+        **{name: max(_LEAST.get(name, -inf), getattr(priorities, name) + step * count) for (name, step), count in moved}
+    )
 
 
-_COSTS = frozenset((
+_LEAST = dict.fromkeys((
     "queue", "carry", "left_to_load", "second_trailer", "stage_called", "stage_soon", "stage_full", "stage_busy",
     "stage_left", "stage_early", "stage_unblocks", "unload_staged", "unload_called", "unload_crowded",
-    "longest_queue_s", "retrieve_shunned", "risk_s",
-))  # fmt: skip
-"""The dispatcher passes distant jobs over far sooner when it can count on that."""
+    "longest_queue_s", "retrieve_shunned", "lane_to_door", "lane_to_guess", "lane_alike",
+), 0.0) | dict.fromkeys(("risk_s", "hurry_s", "due_soon_s", "last_call_s"), 300.0)  # fmt: skip
+"""Costs that cannot be gains, which lets the dispatcher pass distant jobs over sooner; and times before a cut-off."""

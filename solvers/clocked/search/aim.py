@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dockd.solvers.amounts import SPACE
-from dockd.solvers.clocked.dispatcher.shift import work
-from dockd.solvers.clocked.rules.rows import FOR_EVER, NOBODY, Dock
+from dockd.solvers.clocked.rules.rows import NOBODY, Dock
 from dockd.solvers.tuning import AIM
 
 
@@ -24,8 +23,7 @@ class Night(NamedTuple):
     """All of that in forklift seconds, with the crew's time beyond the last cut-off."""
 
 
-def work_night(dock: Dock) -> Night:
-    work(dock, inf, FOR_EVER)
+def night_of(dock: Dock) -> Night:
     rules, tally, trucks, lots = dock.rules[0], dock.tally[0], dock.trucks, dock.lots
     missed = int(lots["units"][lots["destination"] != NOBODY].sum() + tally["late"])
     trailers = int(np.count_nonzero(trucks["spare"][:, SPACE] < trucks["limits"][:, SPACE]))

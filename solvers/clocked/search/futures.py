@@ -23,15 +23,24 @@ def lateness_s(random: Generator, count: int) -> NDArray[Any]:
     return random.normal(0, FUTURES.late_s, count) + very_late * random.exponential(FUTURES.very_late_s, count)
 
 
+def ends_tonight(snapshot: Snapshot) -> bool:
+    """Most of the room that is booked leaves at cut-offs within a night's time, so the work has an end in sight."""
+    trucks = snapshot.trucks
+    loading = (trucks["side"] == rows.OUTBOUND) & (trucks["status"] > rows.GONE) & (trucks["status"] < rows.LEAVING)
+    tonight = loading & (trucks["cut_off"] < snapshot.tally.now + FUTURES.night_s)
+    return bool(snapshot.is_night and 2 * trucks["capacity"][tonight].sum() > trucks["capacity"][loading].sum())
+
+
 def guess(snapshot: Snapshot, random: Generator) -> Snapshot:
-    """One way that the night may go. Its shift is closed once the last truck has been announced."""
+    """One way that the work may go on. If it `ends_tonight`, the shift is closed once the last truck is announced."""
     now, trucks = snapshot.tally.now, rows.copied(snapshot.trucks)
     coming = np.flatnonzero((trucks["status"] == rows.EXPECTED) & (trucks["side"] == rows.INBOUND))
     arrives = trucks["ready_at"][coming] + lateness_s(random, len(coming))
     # One that would have come by now, and has not, is on the late side.
     trucks["ready_at"][coming] = np.where(arrives > now, arrives, now + random.exponential(FUTURES.late_s, len(coming)))
-    tally, lots = snapshot.tally._replace(seed=int(random.integers(1, 2**30)), spread=FUTURES.spread), snapshot.lots
-    if tally.open_ended:
+    spread = FUTURES.spread if snapshot.is_night else FUTURES.steady_spread
+    tally, lots = snapshot.tally._replace(seed=int(random.integers(1, 2**30)), spread=spread), snapshot.lots
+    if tally.open_ended and ends_tonight(snapshot):
         heard_until = float(np.max(snapshot.trucks["ready_at"][coming], initial=now))
         more_trucks, more_lots = _unannounced(snapshot, heard_until, random)
         trucks, lots, tally = (

@@ -13,7 +13,6 @@ from dockd.solvers.clocked.rules.policy import Policy
 from dockd.solvers.clocked.rules.priorities import BASELINES
 from dockd.solvers.clocked.search.neighbourhoods import best, guesses_for, judge
 from dockd.solvers.clocked.search.proposals import following, orders_of, suits_turns, what_remains
-from dockd.solvers.clocked.search.rollouts import look_ahead
 from dockd.solvers.clocked.search.trials import try_out
 from dockd.solvers.tuning import SEARCH
 from dockd.solvers.untimed import heuristics
@@ -60,10 +59,7 @@ def replan(latest: Callable[[], Snapshot], current: Policy, solver: str, deadlin
     snapshot = latest()
     if suits_turns(snapshot):
         return _by_turns(snapshot, latest, current, solver, deadline, seed)
-    if not snapshot.is_night:
-        return _by_rollouts(snapshot, current, deadline, seed)
-    policy, gain_s = try_out(snapshot, current, deadline, seed)
-    return Found(policy, max(0, gain_s / float(snapshot.rules["move_s"][0])))
+    return _by_trials(snapshot, current, deadline, seed)
 
 
 def _fifo_unless_starving(snapshot: Snapshot) -> list[Policy]:
@@ -94,26 +90,14 @@ def _by_turns(
     return Found(replace(chosen.policy, order=order), _gain(snapshot, kept.score, chosen.score))
 
 
-def _by_rollouts(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Found:
-    guesses = guesses_for(snapshot, seed, 2)
-    began_s, rule, fifo = (
-        deadline.elapsed_s,
-        *(judge(snapshot, snapshot.rule(name), guesses) for name in ("auto", "fifo")),
-    )
-    decision_s = (deadline.elapsed_s - began_s) / max(1, rule.decisions + fifo.decisions)
-    kept = fifo if current.priorities == fifo.policy.priorities else rule
-    chosen = best((rule, fifo))
-    # Only as many guesses as let a few calls be chosen.
-    limit = deadline.budget.iterations
-    decisions = deadline.left_s / max(decision_s, 1e-7) if limit is None else limit
-    crew = np.count_nonzero(snapshot.forklifts["phase"])
-    each = min(rule.decisions / len(guesses), crew * SEARCH.horizon_s / snapshot.rules["move_s"][0]) * SEARCH.rivals
-    count = int(min(SEARCH.most_guesses, decisions / SEARCH.calls_ahead / max(1, each)))
-    if count < SEARCH.fewest_guesses:
-        return Found(chosen.policy, _gain(snapshot, kept.score, chosen.score))
-    looked = look_ahead(snapshot, chosen.policy, deadline, seed, guesses=count, span_s=SEARCH.live_span_s, known=False)
-    gain = _gain(snapshot, kept.score, chosen.score) + looked.gain_s / float(snapshot.rules["move_s"][0])
-    return Found(looked.policy, gain if looked.policy != current else 0)
+def _by_trials(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Found:
+    policy, gain_s, stalls = try_out(snapshot, current, deadline, seed)
+    if stalls:  # as on a floor that is too small, where the plainest rule sometimes gets through
+        guesses, fifo = guesses_for(snapshot, seed, 2), replace(snapshot.rule("fifo"), evidence=policy.evidence)
+        ours, plain = judge(snapshot, policy, guesses), judge(snapshot, fifo, guesses)
+        if plain.faults < ours.faults:
+            return Found(fifo, 0 if current.priorities == fifo.priorities else _gain(snapshot, ours.score, plain.score))
+    return Found(policy, max(0, gain_s / float(snapshot.rules["move_s"][0])))
 
 
 def _gain(snapshot: Snapshot, before: tuple[int, float], after: tuple[int, float]) -> float:

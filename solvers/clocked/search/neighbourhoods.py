@@ -90,7 +90,7 @@ def vns(snapshot: Snapshot, start: Judged, deadline: Deadline, seed: int) -> tup
         rest, limit = deadline.share(1, less_s=2 * trial_s), deadline.budget.iterations
         rest.budget = replace(rest.budget, iterations=None if limit is None else limit - done)
         seed = int(random.integers(2**30))
-        looked = look_ahead(snapshot, plain.policy, rest, seed, guesses=SEARCH.guesses, span_s=inf, known=True)
+        looked = look_ahead(snapshot, plain.policy, rest, seed)
         done, failures = done + looked.decisions, 0
         take("rollout", looked.policy, plain)
         if plain is start or counts["rollout"][0] > 1:

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from math import inf
 
 from dockd.solvers.budget import Budget, Deadline
 from dockd.solvers.clocked.dispatcher.decisions import foresee
@@ -75,7 +74,7 @@ def warm_up(*, turns: bool = True) -> None:
     )
     snapshot = model_of(problem, Timing(speed_m_s=2)).snapshot(0, open_ended=False)
     rule = judge(snapshot, snapshot.rule("vns")).policy
-    look_ahead(snapshot, rule, Deadline(Budget(iterations=1)), 0, guesses=1, span_s=inf, known=True)
+    look_ahead(snapshot, rule, Deadline(Budget(iterations=1)), 0)
     foresee(snapshot, rule)
 
 

@@ -26,8 +26,6 @@ class Looked(NamedTuple):
     policy: Policy
     decisions: int
     """Those made in all the rollouts, as a measure of the work."""
-    gain_s: float
-    """What they seem to have saved over the priorities' own choices."""
 
 
 @inner
@@ -86,29 +84,27 @@ def _commit(dock: Dock, truck: int) -> None:
     _answer(by_pointer(dock), truck)
 
 
-def look_ahead(
-    snapshot: Snapshot, policy: Policy, deadline: Deadline, seed: int, *, guesses: int, span_s: float, known: bool
-) -> Looked:
-    """Choose the calls of the next `span_s`, or as many as there is time for. Every truck is tried on the same guesses.
-    Where the future is `known`, there is nothing to guess but what is at the tail of an unknown trailer."""
+def look_ahead(snapshot: Snapshot, policy: Policy, deadline: Deadline, seed: int) -> Looked:
+    """Choose as many of a problem's calls as there is time for. There is nothing to guess but what is at the tail of an
+    unknown trailer, and every truck is tried on the same guesses."""
     random = np.random.default_rng(seed % 2**64)
-    dock = snapshot.start(Policy(policy.priorities), seed=int(random.integers(1, 2**30)), review_s=snapshot.review_s)
+    dock = snapshot.start(Policy(policy.priorities), seed=int(random.integers(1, 2**30)))
     dock.tally["asks"], dock.tally["paused"] = True, False
     scratch, tally, worth = duplicate(dock), dock.tally[0], dock.trucks["worth"]
-    certain = known and not (dock.trucks["stowage"] == UNKNOWN).any()
+    certain = not (dock.trucks["stowage"] == UNKNOWN).any()
     visits: dict[str, Visit] = {}
-    decisions, gain_s, last_at = 0, 0.0, float(snapshot.tally.now + span_s)
-    while not deadline.over(decisions) and not work(dock, last_at, FOR_EVER) and tally["asking"] >= 0:
+    decisions = 0
+    while not deadline.over(decisions) and not work(dock, inf, FOR_EVER) and tally["asking"] >= 0:
         usual, door = int(dock.best["source"][0]), int(tally["asking"])
         rivals = np.flatnonzero((worth > worth[usual] - OUTRANKS) & (dock.trucks["side"] == dock.trucks["side"][usual]))
         trucks = rivals[np.argsort(-worth[rivals], kind="stable")[: SEARCH.rivals]]
         if len(trucks) > 1 and worth[usual] < OUTRANKS:
             costs, until = np.zeros(len(trucks)), float(tally["now"]) + SEARCH.horizon_s
-            seeds = np.zeros(1, np.int64) if certain else random.integers(1, 2**30, guesses)
+            seeds = np.zeros(1, np.int64) if certain else random.integers(1, 2**30, SEARCH.guesses)
             decisions += _try_calls(dock, scratch, trucks, seeds, until, costs)
             if not certain:  # the priorities know something that a short, noisy look does not
                 costs[1:] += SEARCH.doubt * float(dock.rules["move_s"][0]) * len(seeds) ** 0.5
-            gain_s, usual = gain_s + (costs[0] - costs.min()) / len(seeds), int(trucks[costs.argmin()])
+            usual = int(trucks[costs.argmin()])
         visits[str(snapshot.truck_names[usual])] = Visit(door, len(visits))
         _commit(dock, usual)
-    return Looked(Policy(policy.priorities, visits), decisions, float(gain_s))
+    return Looked(Policy(policy.priorities, visits), decisions)

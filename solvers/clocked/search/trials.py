@@ -8,22 +8,22 @@ trial says next to nothing. The pulls add up from one search to the next, so no 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from math import exp, sqrt
+from math import exp, inf, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dockd.solvers.budget import Deadline
+from dockd.solvers.clocked.dispatcher.cost import score
+from dockd.solvers.clocked.dispatcher.shift import work
 from dockd.solvers.clocked.rules import rows
 from dockd.solvers.clocked.rules.model import Snapshot
 from dockd.solvers.clocked.rules.policy import Evidence, Policy
 from dockd.solvers.clocked.rules.priorities import NIGHT_STEPS, STEPS, shifted
-from dockd.solvers.clocked.search.aim import work_night
-from dockd.solvers.clocked.search.futures import guess
-from dockd.solvers.tuning import TRIALS
-
-WEIGHTS = STEPS | NIGHT_STEPS
+from dockd.solvers.clocked.search.aim import night_of
+from dockd.solvers.clocked.search.futures import ends_tonight, guess
+from dockd.solvers.tuning import COST, TRIALS
 
 
 class Trial(NamedTuple):
@@ -31,6 +31,16 @@ class Trial(NamedTuple):
     saved_s: float
     """By adding the shake, beside taking it off."""
     decisions: int
+    stalls: bool
+
+
+class Tried(NamedTuple):
+    policy: Policy
+    """The one that all the evidence speaks for."""
+    gain_s: float
+    """The forklift seconds by which it seems to beat the one before."""
+    stalls: bool
+    """In the last trial, some work was left undone."""
 
 
 class _Search:
@@ -38,12 +48,15 @@ class _Search:
 
     def __init__(self, snapshot: Snapshot, evidence: Evidence) -> None:
         self.snapshot, self.rule = snapshot, snapshot.rule("satellite").priorities
-        trucks = snapshot.trucks
+        self.ends_tonight, trucks = ends_tonight(snapshot), snapshot.trucks
+        self.steps = STEPS | NIGHT_STEPS if snapshot.is_night else STEPS
+        if snapshot.tally.open_ended and not self.ends_tonight:
+            self.steps = {}  # they would be fitted to put work off until after the hours that are known
         waiting = np.flatnonzero((trucks["status"] == rows.EXPECTED) | (trucks["status"] == rows.YARD))
         self.names = [str(snapshot.truck_names[number]) for number in waiting]
         self.favours = np.where(trucks["side"][waiting] == rows.INBOUND, TRIALS.inbound_favour, TRIALS.outbound_favour)
         kept = exp(-abs(snapshot.tally.now - evidence.at) / TRIALS.memory_s)
-        pulls = [evidence.weights.get(name, 0.0) for name in WEIGHTS]
+        pulls = [evidence.weights.get(name, 0.0) for name in self.steps]
         self.pulls = kept * np.array(pulls + [evidence.trucks.get(name, 0.0) for name in self.names])
         self.trials, self.squares = kept**2 * evidence.trials, kept**2 * evidence.squares
 
@@ -59,16 +72,25 @@ class _Search:
         return sqrt(self.squares / self.trials) if self.trials else 0.0
 
     def policy(self, lean: NDArray[Any]) -> Policy:
-        weights, trucks = TRIALS.shake * lean[: len(WEIGHTS)], self.favours * lean[len(WEIGHTS) :]
+        weights, trucks = TRIALS.shake * lean[: len(self.steps)], self.favours * lean[len(self.steps) :]
         favours = dict(zip(self.names, trucks.tolist(), strict=True))
-        return Policy(shifted(self.rule, WEIGHTS, weights.tolist()), favours=favours)
+        return Policy(shifted(self.rule, self.steps, weights.tolist()), favours=favours)
 
     def trial(self, seed: int) -> Trial:
         random = np.random.default_rng(seed)
         future, shake, lean = guess(self.snapshot, random), 2.0 * random.integers(0, 2, len(self.pulls)) - 1, self.lean
         docks = [future.start(self.policy(lean + side * shake), review_s=future.review_s) for side in (1, -1)]
-        up, down = (work_night(dock).cost_s for dock in docks)
-        return Trial(shake, down - up, sum(int(dock.tally["decisions"][0]) for dock in docks))
+        (up_stalls, up_s), (down_stalls, down_s) = map(self._worked, docks)
+        decisions = sum(int(dock.tally["decisions"][0]) for dock in docks)
+        return Trial(shake, down_s - up_s, decisions, up_stalls or down_stalls)
+
+    def _worked(self, dock: rows.Dock) -> tuple[bool, float]:
+        """Whether it stalls, and what it costs."""
+        work(dock, inf, rows.FOR_EVER)
+        faults, cost_s = score(dock)
+        if self.ends_tonight:
+            return faults > 0, night_of(dock).cost_s
+        return faults > 0, cost_s + faults * COST.stranded_unit * float(dock.rules["move_s"][0])
 
     def learn(self, trial: Trial) -> None:
         self.trials, self.squares = self.trials + 1, self.squares + trial.saved_s**2
@@ -77,13 +99,12 @@ class _Search:
 
     def evidence(self) -> Evidence:
         pulls = self.pulls.tolist()
-        weights, trucks = zip(WEIGHTS, pulls, strict=False), zip(self.names, pulls[len(WEIGHTS) :], strict=True)
+        weights, trucks = zip(self.steps, pulls, strict=False), zip(self.names, pulls[len(self.steps) :], strict=True)
         return Evidence(self.snapshot.tally.now, self.trials, self.squares, dict(weights), dict(trucks))
 
 
-def try_out(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> tuple[Policy, float]:
-    """Make at least one trial. Returns the policy that all the evidence speaks for, and the forklift seconds by which
-    that seems to beat the current one."""
+def try_out(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Tried:
+    """Makes at least one trial, however little time there is."""
     search, random = _Search(snapshot, current.evidence or Evidence()), np.random.default_rng(seed % 2**64)
     before, workers, decisions = search.lean, deadline.budget.workers, 0
     with ThreadPoolExecutor(workers) as pool:
@@ -91,7 +112,7 @@ def try_out(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) 
         while not decisions or not deadline.over(decisions):
             for trial in list(each(search.trial, random.integers(2**62, size=workers).tolist())):
                 search.learn(trial)
-                decisions += 1 + trial.decisions
+                decisions, stalls = decisions + 1 + trial.decisions, trial.stalls
     slopes_s = search.pulls / search.trials * search.spread_s / 2
     gain_s = float(slopes_s @ (search.lean - before))
-    return replace(search.policy(search.lean), evidence=search.evidence()), gain_s
+    return Tried(replace(search.policy(search.lean), evidence=search.evidence()), gain_s, stalls)

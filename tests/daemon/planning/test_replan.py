@@ -22,7 +22,7 @@ class Rig:
         self.jobs += 1
         return self
 
-    def run(self, seconds, _seed, cancel):
+    def run(self, seconds, _seed, cancel, workers):
         self.slices.append(seconds)
         self.cancel = cancel
         self.running.set()
