@@ -18,6 +18,9 @@ from dockd.solvers.tuning import SEARCH
 from dockd.solvers.untimed import heuristics
 from dockd.solvers.untimed.draft import Draft
 
+FIFO_EVERY = 16
+"""Searches, on average."""
+
 
 class Found(NamedTuple):
     policy: Policy
@@ -91,12 +94,18 @@ def _by_turns(
 
 
 def _by_trials(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Found:
+    """Now and then `fifo` is tried too, for a dock that the priorities do not suit, such as one whose floor is too
+    small. At night one lucky cut-off could make it look the cheaper, so there it has to end a stall."""
     policy, gain_s, stalls = try_out(snapshot, current, deadline, seed)
-    if stalls:  # as on a floor that is too small, where the plainest rule sometimes gets through
-        guesses, fifo = guesses_for(snapshot, seed, 2), replace(snapshot.rule("fifo"), evidence=policy.evidence)
+    fifo = replace(snapshot.rule("fifo"), evidence=policy.evidence)
+    was_fifo, is_due = current.priorities == fifo.priorities, not current.evidence or not seed % FIFO_EVERY
+    if stalls or was_fifo or (is_due and not snapshot.is_night):
+        guesses = guesses_for(snapshot, seed, 2)
         ours, plain = judge(snapshot, policy, guesses), judge(snapshot, fifo, guesses)
-        if plain.faults < ours.faults:
-            return Found(fifo, 0 if current.priorities == fifo.priorities else _gain(snapshot, ours.score, plain.score))
+        if plain.faults < ours.faults or (plain.score < ours.score and not snapshot.is_night):
+            return Found(fifo, 0 if was_fifo else _gain(snapshot, ours.score, plain.score))
+        if was_fifo:
+            return Found(policy, _gain(snapshot, plain.score, ours.score))
     return Found(policy, max(0, gain_s / float(snapshot.rules["move_s"][0])))
 
 

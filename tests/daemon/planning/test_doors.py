@@ -95,7 +95,7 @@ def test_no_task_ends_after_a_cut_off_that_was_just_brought_forward(solver):
 def test_a_live_search_falls_back_on_fifo_when_that_is_cheaper(monkeypatch):
     """Priorities that would stage everything first stand in for a dock that they do not suit."""
     poor = priorities_of("fifo", by_speed=False)._replace(never_waits=0, stage=-1e4, patience_s=-1e9)
-    monkeypatch.setattr("dockd.solvers.clocked.rules.model.SATELLITE_BY_COUNT", poor)
+    monkeypatch.setattr("dockd.solvers.clocked.rules.priorities.SATELLITE_BY_COUNT", poor)
     direct = {}
     for searches in False, True:
         yard = Yard(lanes=[{"id": "S", "x": 0, "y": 0}], timing={"shift_weight": 0.5})

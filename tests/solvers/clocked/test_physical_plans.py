@@ -140,7 +140,7 @@ def test_priorities_beat_fifo_and_a_search_beats_both(dock):
         cost_s(solved(problem, name, Budget(iterations=300_000)), problem.timing)
         for name in ("fifo", "satellite", "auto")
     )
-    assert auto <= satellite < 0.95 * fifo
+    assert auto < satellite < 0.95 * fifo
 
 
 def test_both_neighbourhoods_of_the_search_find_gains():
