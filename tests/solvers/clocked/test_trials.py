@@ -1,5 +1,6 @@
 """The live search: its guesses at the rest of a night, what it aims for, and what its trials find."""
 
+from collections import Counter
 from dataclasses import replace
 from math import inf
 from statistics import fmean
@@ -53,6 +54,19 @@ def test_a_night_costs_its_labour_its_missed_pallets_and_its_trailers():
     assert night.labour_s == pytest.approx(5 + 2 * (40 + 10 + 40 + 10) + 40 + 5 + 20)
     assert (night.missed, night.trailers, night.yard_moves, night.splits) == (1, 1, 0, 0)
     assert night.cost_s == pytest.approx(270 + 600 + AIM.trailer_s)
+
+
+def test_a_supervisor_keeps_cut_offs_far_better_than_fifo_and_the_priorities_better_still_with_less_labour():
+    missed, labour_s = Counter(), Counter()
+    for seed in range(20):
+        snapshot = live(generate("night", seed, doors=12, destinations=10, trucks=40, stowage="listed", tractors=2))
+        future = guess(snapshot, np.random.default_rng(seed))
+        for solver in "satellite", "practice", "fifo":
+            night = worked(future, snapshot.rule(solver))
+            missed[solver] += night.missed
+            labour_s[solver] += night.labour_s
+    assert missed["satellite"] < missed["practice"] < missed["fifo"] / 2
+    assert labour_s["satellite"] < 0.97 * labour_s["practice"]
 
 
 def test_a_guess_makes_up_about_as_much_freight_as_is_still_to_be_announced(night):
