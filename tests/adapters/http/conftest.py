@@ -19,6 +19,13 @@ from tests.adapters.http.dock import ANY_PORT, DOORS, Dock
 from tests.servers import PATIENCE_S, program
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Chromium draws its address bar's pop-ups for every window, at twice the cost of the page. This list replaces
+# Playwright's own, so the second line repeats what matters of that.
+QUIET += [
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,"
+    "MediaRouter,DialMediaRouteProvider,OptimizationHints,Translate,HttpsUpgrades,PaintHolding,"
+    "DestroyProfileOnBrowserClose,AvoidUnnecessaryBeforeUnloadCheckSync"
+]
 _numbers = itertools.count(1)
 
 
