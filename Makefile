@@ -3,7 +3,10 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lint format clean
+QUICK := tests/daemon/terminal tests/daemon/service tests/solvers/check tests/solvers/generate \
+	tests/adapters/files $(addprefix tests/adapters/importing/,manifest notices sheets)
+
+.PHONY: demo test quick lint format clean
 
 demo: $(VENV)/.run
 	$(BIN)/dockd demo
@@ -11,6 +14,9 @@ demo: $(VENV)/.run
 test: $(VENV)/.test
 	@$(BIN)/python -m tests.compile
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+quick: $(VENV)/.test
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(QUICK)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Fixtures for real servers and a real daemon. Each stops what it started."""
 
+import gc
 import itertools
 from contextlib import ExitStack
 
@@ -11,6 +12,12 @@ TERMINAL = """
 terminal = "yul"
 doors = [{id = "I1", role = "inbound"}, {id = "O1", role = "outbound"}]
 """
+
+
+def pytest_collection_finish():
+    """With every module and the compiler loaded, the collector's usual pace would take a good part of the run."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

@@ -20,11 +20,13 @@ from tests.servers import PATIENCE_S, program
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Chromium draws its address bar's pop-ups for every window, at twice the cost of the page. This list replaces
-# Playwright's own, so the second line repeats what matters of that.
+# Playwright's own, so the later lines repeat that: it keeps the browser off the network, among other things.
 QUIET += [
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,"
     "MediaRouter,DialMediaRouteProvider,OptimizationHints,Translate,HttpsUpgrades,PaintHolding,"
-    "DestroyProfileOnBrowserClose,AvoidUnnecessaryBeforeUnloadCheckSync"
+    "DestroyProfileOnBrowserClose,AvoidUnnecessaryBeforeUnloadCheckSync,HttpsFirstBalancedModeAutoEnable,LensOverlay,"
+    "ThirdPartyStoragePartitioning,NetworkTimeServiceQuerying,AimEnabled,PreconnectToSearch,"
+    "SkipListAccountsWithoutGaiaCookies"
 ]
 _numbers = itertools.count(1)
 
