@@ -74,6 +74,23 @@ async def test_a_login_over_plain_http_leaves_the_cookie_from_tls_alone(open_doc
     assert logins.role_in({over_tls.key: over_tls.value}) == "operator"
 
 
+async def test_a_browser_that_has_logged_in_over_tls_logs_in_over_plain_http(open_dock, browser):
+    """A browser takes loopback for secure, so dockd is reached by a name, as its own proxy."""
+    dock = await open_dock(PASSWORDS)
+    headers = {"Origin": dock.url.replace("http", "https")}
+    [cookie] = (
+        await dock.http.post("/login", json={"password": PASSWORDS["operator"]}, headers=headers)
+    ).cookies.values()
+    async with await browser.new_context(proxy={"server": dock.url}) as context:
+        await context.add_cookies(
+            [{"name": cookie.key, "value": cookie.value, "url": "https://dock.test/", "secure": True}]
+        )
+        page = await context.new_page()
+        await page.goto("http://dock.test/")
+        await log_in(page, "supervisor")
+        await expect(page.get_by_role("button", name="Pause")).to_be_visible()
+
+
 async def test_a_login_that_the_browser_does_not_keep_says_so(open_dock, visit):
     page = await visit(await open_dock(PASSWORDS), "/")
     await page.route("**/login", lambda route: route.fulfill(json={"role": "operator"}))
