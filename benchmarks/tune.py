@@ -40,8 +40,8 @@ NIGHTS_DRAWN = {"10-listed": 60, "24-door-each": 40, "30-listed": 30, "32-own-tr
 DOCKS_DRAWN = {"8-listed": 48, "10-unknown-fcfs": 36, "30-listed-weighed": 12, "30-unknown": 12, "50-open": 4}
 """Large shifts are slow, and tell more each, so there are fewer of them."""
 TRIALS_A_ROUND, SHAKE, MOMENTUM = 100, 0.5, 0.6
-WAIT_WEIGHT = 3.5
-"""Above a terminal's default, so that inbound trucks wait no longer than under a supervisor who strips first."""
+WAIT_WEIGHTS = {"listed": 3.5, "unknown": 1}
+"""Set so that inbound trucks wait about as long as under a supervisor. A listed trailer tempts the crew to wait."""
 LARGEST_GAP = 0.08
 """Between the losses of a trial's two sides. One freak night should not set the course."""
 
@@ -64,7 +64,8 @@ def varied_night(name: str, dice: random.Random) -> Wave:
     timing = problem.timing.with_crew(round(problem.timing.forklifts * haste * dice.uniform(0.85, 1.15)))
     tractors = max(2, round(timing.tractors * haste * dice.uniform(0.7, 1.1)))
     return Wave(
-        replace(problem, inbound=inbound, outbound=outbound, timing=replace(timing, tractors=tractors)), WAIT_WEIGHT
+        replace(problem, inbound=inbound, outbound=outbound, timing=replace(timing, tractors=tractors)),
+        WAIT_WEIGHTS[inbound[0].stowage],
     )
 
 

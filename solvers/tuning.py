@@ -138,7 +138,7 @@ class Futures(NamedTuple):
 class Trials(NamedTuple):
     """How a live terminal fits its policy to a night."""
 
-    shake: float = 0.4
+    shake: float = 0.3
     """How far a trial moves each priority, in its steps."""
     inbound_favour: float = 0.25
     """How far it moves an inbound truck's worth, which is for a pallet."""
@@ -146,11 +146,11 @@ class Trials(NamedTuple):
     """The same for an outbound truck."""
     strongest: float = 2.0
     """One freak night pulls no harder than so many usual ones."""
-    boldness: float = 0.4
+    boldness: float = 0.65
     """In shakes: how far a pull leads that is as large as luck would make it."""
     doubt: float = 200.0
     """With fewer trials than this, it leads less far."""
-    furthest: float = 4.0
+    furthest: float = 5.0
     """In shakes: no evidence leads further."""
     memory_s: float = 5400.0
     """After this long, a trial counts for about a third."""
