@@ -51,6 +51,10 @@ class Dispatch(NamedTuple):
     """The share of a truck's places that bills and pallets of all sizes can be counted on to fill."""
     most_urgency: float = 2.0
     """However near a cut-off is, its freight is no more urgent than this."""
+    full_night: float = 0.85
+    """The share of a crew's time that a night can take before its cut-offs are in danger."""
+    most_overload: float = 0.2
+    """A night that is heavier or lighter than that by more is worked no differently."""
     longest_stand_s: float = 8 * 3600.0
     """A part load that would stand at its door for longer is no worse for that."""
     longest_backlog_s: float = 2 * 3600.0

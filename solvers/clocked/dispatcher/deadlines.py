@@ -80,8 +80,19 @@ def _review_risks(dock: Dock, to_strip: int) -> None:
         if tally.now < away.ends and away.begins < tally.latest_cut_off:
             crew += away.begins <= tally.now and dock.forklifts[away.forklift].phase == OFFLINE
             away_s += max(0.0, min(away.ends, tally.latest_cut_off) - max(away.begins, tally.now))
+    room = room_s = 0.0
     for destination in dock.destinations:
         freight += destination.on_road
+        if destination.due_at < inf:
+            room, room_s = (
+                room + destination.booked_room,
+                room_s + destination.booked_room * (destination.due_at - tally.now),
+            )
+    crew_s = max(1, crew) * room_s / max(1.0, room) - away_s
+    busy = (freight * dock.rules[0].move_s + dock.fetch_s[len(dock.fetch_s) - 1]) / max(1.0, crew_s)
+    tally.overload = (
+        max(-DISPATCH.most_overload, min(DISPATCH.most_overload, busy - DISPATCH.full_night)) if room else 0.0
+    )
     work_s, tally.risk = priorities.risk_work * freight * dock.rules[0].move_s + away_s, 0.0
     for destination in dock.destinations:
         destination.risk = 0.0

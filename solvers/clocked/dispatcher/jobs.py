@@ -181,6 +181,7 @@ def _offer_transfers(dock: Dock, source: int, lot: int, cost: float, reach_s: fl
 def _staging_cost(dock: Dock, lot: int, trailer_in_s: float) -> float:
     rules, priorities, destination = dock.rules[0], dock.priorities[0], dock.destinations[dock.lots[lot].destination]
     cost = priorities.stage + priorities.stage_busy * min(destination.at_doors, DISPATCH.most_counted)
+    cost += priorities.stage_overload * (dock.tally[0].overload + DISPATCH.most_overload)
     # With no truck waiting for its door, and nothing buried behind the pallet, staging gains nothing yet.
     unhurried = not dock.tally[0].waiting_inbound and dock.trucks[dock.lots[lot].truck].stowage == OPEN
     if unhurried and dock.tally[0].swaps and destination.booked_room and not priorities.never_waits:
@@ -390,6 +391,7 @@ def _least_cost(dock: Dock, source: int) -> float:
         others = min(priorities.unload_staged, priorities.unload_called, priorities.unload_crowded)
         return float(priorities.unload) if min(loading, others) >= 0 else -inf
     staging = min(priorities.stage_called, priorities.stage_soon, priorities.stage_full, priorities.stage_busy)
+    staging = min(staging, priorities.stage_overload)
     if min(loading, staging, priorities.stage_left, priorities.stage_early, priorities.stage_unblocks) < 0:
         return -inf
     least = min(0.0, priorities.stage - (0 if stowage == OPEN else DISPATCH.behind_reach * priorities.stage_unblocks))

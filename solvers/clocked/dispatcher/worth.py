@@ -289,7 +289,7 @@ def strip_worth(dock: Dock, number: int, door: int) -> float:
     crew = max(1, tally.crew)
     swaps = units * rules.move_s / crew / max(rules.swap_s, rules.move_s)
     worth = priorities.strip - priorities.strip_work * swaps - priorities.strip_trucks * trucks / crew
-    worth += priorities.strip_pressure * tally.pressure
+    worth += priorities.strip_pressure * tally.pressure + priorities.strip_overload * tally.overload
     worth += priorities.strip_fits * min(dock.trucks[number].worth, DISPATCH.best_fit)
     if trucks * rules.per_door < crew:
         worth = max(worth + priorities.strip_starved + priorities.strip_risk * tally.risk, DISPATCH.least_worth)

@@ -51,6 +51,8 @@ class Priorities(NamedTuple):
     """More, if a trailer for it is just leaving, so that the next may be called."""
     stage_busy: float = 0
     """More, for each unit for its destination at the doors."""
+    stage_overload: float = 0
+    """More, the heavier the night is for the crew, which then has no time to handle a pallet twice."""
     stage_left: float = 0
     """For each unit left on the truck that it is staged from."""
     stage_early: float = 0
@@ -201,6 +203,8 @@ class Priorities(NamedTuple):
     """More, if the crew does not fit into those trailers."""
     strip_pressure: float = 0
     """More, as far as the freight aboard is urgent."""
+    strip_overload: float = 0
+    """More, as far as the night is too much for the crew; and less on a light one, which can wait for its trailers."""
     strip_risk: float = 0
     """More, if the crew does not fit into those trailers, as far as some freight is at risk."""
     strip_fits: float = 0
@@ -261,9 +265,9 @@ SATELLITE = Priorities(
 )  # fmt: skip
 SATELLITE_AT_NIGHT = Priorities(
     urgent_s=-974, urgent_road=-0.394, risk_s=1670, risk_work=0.282, queue=3.16, longest_queue_s=0, carry=0.222,
-    left_aboard=0.258, left_to_load=0.251, second_trailer=6.59, remote=-0.1, stage=-12.5, stage_soon=144,
-    stage_busy=1.8, stage_left=1.19, stage_early=1.04, stage_unblocks=7.95, patience_s=-39.5, unload=4.57,
-    unload_staged=11.8, unload_called=49.8, unload_crowded=8.38, retrieve=57.7, retrieve_fills=36.3,
+    left_aboard=0.258, left_to_load=0.251, second_trailer=6.59, remote=-0.1, stage=-37.5, stage_soon=144,
+    stage_busy=1.8, stage_overload=80, stage_left=1.19, stage_early=1.04, stage_unblocks=7.95, patience_s=-39.5,
+    unload=4.57, unload_staged=11.8, unload_called=49.8, unload_crowded=8.38, retrieve=57.7, retrieve_fills=36.3,
     retrieve_crowds=-12.2, retrieve_late=5.71, retrieve_defers=74, hurry=182, hurry_s=961, load_urgent=17.1,
     strip_urgent=-16.9, strip_at_risk=105, strip_stranded=56.2, finish=1.11, retrieve_later=2.34, retrieve_safe=16.1,
     retrieve_risk=45.5, retrieve_queued=0.124, lane_to_door=0.202, at_tails=1.57, coming=0.397, on_road=1.25,
@@ -272,9 +276,9 @@ SATELLITE_AT_NIGHT = Priorities(
     due_soon=5.4, due_soon_s=1230, last_call_s=484, stands=0.428, leaves_first=7.55, crowds_out=61.9, shuts_out=1000,
     next_trailer=0.433, gathers=-0.735, crowds=0.424, depth=-0.0886, inbound_detour=2.26, inbound_drive=1.51,
     waited=0.103, brings_urgent=1.87, brings_at_risk=-0.584, brings_stranded=-0.591, brings_nose=2.56,
-    brings_many=0.423, load_least=-38.5, strip=72.2, strip_work=1.96, strip_trucks=3.92, strip_starved=-6.1,
-    strip_pressure=-5.66, strip_risk=6.63, strip_fits=32.5, strip_doors=0.722, reload_least=-20.7, reload_waits=49.5,
-    reload_waits_nose=1.48, headload=12.4,
+    brings_many=0.423, load_least=-38.5, strip=62, strip_work=1.96, strip_trucks=3.92, strip_starved=-6.1,
+    strip_pressure=-5.66, strip_overload=70, strip_risk=6.63, strip_fits=32.5, strip_doors=0.722, reload_least=-20.7,
+    reload_waits=49.5, reload_waits_nose=1.48, headload=12.4,
 )  # fmt: skip
 """For a dock with cut-offs or few tractors, of whatever size and shape."""
 SATELLITE_BY_COUNT = Priorities(
@@ -301,7 +305,7 @@ STEPS = {
 """The priorities that are tuned, and the size of a first step in each."""
 NIGHT_STEPS = {
     "risk_s": 900, "risk_work": 0.1, "strip_at_risk": 40, "retrieve_safe": 25, "retrieve_risk": 15, "loads_at_risk": 8,
-    "brings_at_risk": 1, "strip_risk": 20,
+    "brings_at_risk": 1, "strip_risk": 20, "strip_overload": 50, "stage_overload": 40,
     "urgent_s": 900, "retrieve_queued": 8, "urgent_road": 0.3, "longest_queue_s": 8, "retrieve_shunned": 40,
     "retrieve_later": 15, "crowds_out": 15, "strip_fits": 8,
     "retrieve_defers": 20, "hurry": 80, "hurry_s": 500, "load_urgent": 10, "strip_urgent": 30,
@@ -333,6 +337,6 @@ def shifted(priorities: Priorities, steps: Mapping[str, float], by: Iterable[flo
 _LEAST = dict.fromkeys((
     "queue", "carry", "left_to_load", "second_trailer", "stage_called", "stage_soon", "stage_full", "stage_busy",
     "stage_left", "stage_early", "stage_unblocks", "unload_staged", "unload_called", "unload_crowded",
-    "longest_queue_s", "retrieve_shunned", "lane_to_door", "lane_to_guess", "lane_alike",
+    "longest_queue_s", "retrieve_shunned", "lane_to_door", "lane_to_guess", "lane_alike", "stage_overload",
 ), 0.0) | dict.fromkeys(("risk_s", "hurry_s", "due_soon_s", "last_call_s"), 300.0)  # fmt: skip
 """Costs that cannot be gains, which lets the dispatcher pass distant jobs over sooner; and times before a cut-off."""

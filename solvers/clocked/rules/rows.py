@@ -159,6 +159,8 @@ class Tally(NamedTuple):
     """The mean `urgency` of the freight that has yet to be stripped."""
     risk: float = 0
     """The highest among the destinations."""
+    overload: float = 0
+    """The share of the crew's time until the mean cut-off that the work needs, less that of a full night."""
     latest_cut_off: float = -inf
     """Among the destinations' `due_at`."""
     moving: int = 0

@@ -121,3 +121,4 @@ def test_the_risk_to_a_cut_off_counts_the_breaks_and_the_freight_that_is_not_ann
     review_cut_offs(dock)
     spare_s = 3600 - (pallets * 110 + 600) / 2
     assert dock.destinations["risk"][0] == pytest.approx(1 - spare_s / 3000)
+    assert dock.tally["overload"][0] == pytest.approx(max(-0.2, pallets * 110 / (2 * 3600 - 600) - 0.85))
