@@ -11,9 +11,10 @@ QUICK := tests/daemon/terminal tests/daemon/service tests/solvers/check tests/so
 demo: $(VENV)/.run
 	$(BIN)/dockd demo
 
+# Three workers fill two cores, since many tests wait for a server.
 test: $(VENV)/.test
 	@$(BIN)/python -m tests.compile
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m pytest -q -n 3 --dist worksteal
 
 quick: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(QUICK)

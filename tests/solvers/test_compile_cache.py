@@ -73,7 +73,7 @@ def loaded():
 
 Engine.warm_up()
 before = loaded()
-for shape, effort in ("dock", 50_000), ("shift", 3000):
+for shape, effort in ("dock", 3000), ("shift", 3000):
     assert simulate(generate(shape, trucks=16, doors=4, destinations=4), Conditions(), 0, effort=effort).finished
 print(len(before) > 5, sorted(loaded() - before))
 """

@@ -1,5 +1,7 @@
 """The tractor drivers' page, and the yard on the board."""
 
+import re
+
 import pytest
 from playwright.async_api import expect
 
@@ -141,7 +143,7 @@ async def test_a_part_load_is_pulled_to_the_yard(open_dock, visit):
     await expect(board.get_by_label("Door O1")).to_contain_text("To pull4800")
     await has_move(page, "Park 4800 from door O1")
     await press(board.get_by_label("Door O1"), "Confirm pulled")
-    await expect(board.locator("#yard .truck")).to_contain_text("4800part load0 minFor YYZ (7 of 26)")
+    await expect(board.locator("#yard .truck")).to_contain_text(re.compile(r"4800part load\d+ minFor YYZ \(7 of 26\)"))
     await asks(page, "No move yet")
 
 

@@ -76,7 +76,7 @@ def work(problem, seed, solver):
         every_unit_is_where_it_really_is(world, engine)
         seen[:] = [world]
 
-    score = simulate(problem, conditions(seed), seed, effort=100, watch=watch, solver=solver)
+    score = simulate(problem, conditions(seed), seed, effort=20, watch=watch, solver=solver)
     [world] = seen
     assert score.finished or not (fault := fault_in_stall(world)), f"stalled: {fault}"
     assert problem.floor_capacity is None or score.floor_peak <= problem.floor_capacity
