@@ -63,8 +63,8 @@ class _Search:
     @property
     def lean(self) -> NDArray[Any]:
         """In shakes. Pulls that are only luck add up as the root of their number, so they never lead far."""
-        lean = TRIALS.boldness * self.pulls / sqrt(self.trials + TRIALS.doubt)
-        return np.clip(lean, -TRIALS.furthest, TRIALS.furthest)
+        lean: NDArray[Any] = TRIALS.boldness * self.pulls / sqrt(self.trials + TRIALS.doubt)
+        return lean.clip(-TRIALS.furthest, TRIALS.furthest)
 
     @property
     def spread_s(self) -> float:
