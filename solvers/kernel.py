@@ -19,6 +19,8 @@ from numba.core import caching, cgutils, codegen, compiler, registry, serialize
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from dockd.solvers.pointer import by_pointer
+
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -176,7 +178,10 @@ class _Part(registry.CPUDispatcher):  # type: ignore[misc]
 
     def __call__(self, *args: Any) -> Any:
         if "_from_python" not in vars(self):
-            self._from_python = numba.njit(error_model="numpy", _nrt=False)(lambda *given: self(*given))
+            # A dock goes by pointer, as it does in a kernel, which is far quicker to compile.
+            has_dock = bool(args) and hasattr(args[0], "_fields")
+            call = (lambda dock, *rest: self(by_pointer(dock), *rest)) if has_dock else lambda *given: self(*given)
+            self._from_python = numba.njit(error_model="numpy", _nrt=False)(call)
         return self._from_python(*args)
 
 

@@ -8,6 +8,7 @@ from statistics import fmean
 from dockd.adapters.simulator.ledger import Ledger
 from dockd.adapters.simulator.scenario import Conditions
 from dockd.adapters.simulator.stowage import Task
+from dockd.solvers.layout import metres_between
 
 Stretches = Iterator[float]
 """The seconds of each stretch of a piece of work. The next is worked out only once the one before has passed."""
@@ -80,8 +81,8 @@ class Driving:
             yield self._handle(door, pace * self._timing.door_s)
 
     def _drive(self, forklift: str, goal: str | None) -> float:
-        (x, y), (to_x, to_y) = self._spots[self._stands.get(forklift)], self._spots[goal]
-        metres, self._stands[forklift] = abs(to_x - x) + abs(to_y - y), goal
+        metres = metres_between(self._spots[self._stands.get(forklift)], self._spots[goal])
+        self._stands[forklift] = goal
         self._ledger.metres += metres
         return metres / (self._timing.speed_m_s or 1)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from dockd.adapters.simulator.scenario import timing_of
 from dockd.solvers.errors import BadInput
 from dockd.solvers.generate.physical import DOOR_PITCH_M
+from dockd.solvers.layout import metres_between
 from dockd.solvers.problem import Door, Problem, Role
 from dockd.solvers.validation import validate
 
@@ -83,4 +84,4 @@ def _free_spot(doors: Sequence[Door], role: Role) -> tuple[float, float] | tuple
         wall = [spot[along] for spot in spots.values() if spot[1 - along] == across]
         for end in max(wall) + DOOR_PITCH_M, min(wall) - DOOR_PITCH_M:
             ends.append((end, across) if walls_run_along_x else (across, end))
-    return min(ends, key=lambda end: sum(abs(end[0] - x) + abs(end[1] - y) for x, y in kin))
+    return min(ends, key=lambda end: sum(metres_between(end, spot) for spot in kin))

@@ -8,6 +8,7 @@ import numpy as np
 
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.records import Task
+from dockd.solvers.layout import metres_between
 
 Spots = dict[str | None, tuple[float, float]]
 FEWEST_LEGS, FEWEST_CALLS = 8, 3
@@ -66,7 +67,7 @@ def legs_of(spots: Spots, task: Task, sent: Sent, done_at: float, units: int) ->
         return []
 
     def metres(one: str | None, other: str | None) -> float:
-        return abs(spots[one][0] - spots[other][0]) + abs(spots[one][1] - spots[other][1])
+        return metres_between(spots[one], spots[other])
 
     unloads, loads = int(task.from_door is not None), int(task.to_door is not None)
     if task.picked_at is not None:

@@ -16,6 +16,7 @@ from dockd.solvers.clocked.rules.priorities import priorities_of
 from dockd.solvers.clocked.rules.rows import UNLIMITED, Dock, copied, dtype_of, rows
 from dockd.solvers.clocked.rules.survey import survey
 from dockd.solvers.kernel import Array
+from dockd.solvers.layout import metres_between
 from dockd.solvers.problem import Problem, Timing
 from dockd.solvers.tuning import DISPATCH
 
@@ -119,8 +120,7 @@ class Model:
         return bool(self.timing.speed_m_s and (self.tractors is not None or self.trucks.array["cut_off"].min() < inf))
 
     def metres(self, one: int, other: int) -> float:
-        (x, y), (u, v) = self._positions[one], self._positions[other]
-        return abs(x - u) + abs(y - v)
+        return metres_between(self._positions[one], self._positions[other])
 
     def stops(self, names: Sequence[str]) -> tuple[int, int]:
         """Where these destinations begin and end in the dock's `stops`."""
