@@ -151,7 +151,7 @@ async def audit(world: RecordedWorld, store_url: str) -> Counter[str]:
         scans=sum(event["type"] == "pallet.scanned" for event in world.sent),
         lost=sum(event["id"] not in stored for event in world.sent),
         doubled=sum(count > 1 for count in stored.values()),
-        miscounted=abs(moves - score.moves),
+        miscounted=abs(moves - score.moves - score.headloaded),  # a headload counts as direct, and is no move
         misplaced=misplaced,
         skids=sum(pallet.id != pallet.label for pallet in world.ledger.pallets.values()),
         reloads=sum(event["type"] == "truck.docked" for event in world.sent) - score.yard_moves,
