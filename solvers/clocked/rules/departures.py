@@ -152,7 +152,9 @@ def _why_unfilled_leaves(dock: Dock, number: int, standstill: bool) -> int:
     for stop in range(truck.first_stop, truck.last_stop + 1):
         to = dock.stops[stop]
         destination, (places, reasons) = dock.destinations[to], sort_freight(dock, number, to)
-        more, turns_away, fitting = more or destination.open, turns_away | reasons, fitting + places
+        # A truck that is long overdue may yet come before the cut-off, and waiting at a spare door costs nothing.
+        hopes = destination.overdue and truck.cut_off < inf and not _door_is_wanted(dock, number, NOBODY)
+        more, turns_away, fitting = more or destination.open or hopes, turns_away | reasons, fitting + places
         waiting, unshipped = waiting + destination.waiting, unshipped + destination.unshipped
         awaited, ready = awaited + destination.awaited, ready + at_hand(dock, to)
         if truck.cut_off < inf or turns_away:

@@ -107,7 +107,7 @@ class Rules(NamedTuple):
     overdue_s: float = inf
     """The plan stops waiting for a truck this long after its eta."""
     give_up_s: float = inf
-    """Last loads stop waiting for its freight this long after its eta."""
+    """Last loads stop waiting for its freight this long after its eta, unless they have a cut-off to wait for."""
     answer_s: float = inf
     """The plan stops counting on a door this long after its truck was told to leave."""
     retry_s: float = 0
@@ -380,6 +380,8 @@ class Truck(NamedTuple):
     # Derived.
     workable: bool = False
     """Its freight or its room counts."""
+    given_up: bool = False
+    """Inbound: it is so long overdue that it counts as GONE."""
     units: int = 0
     """Inbound: aboard, those of open tasks included."""
     first_lot: int = NOBODY
@@ -528,6 +530,8 @@ class Destination(NamedTuple):
     """That whose room is kept, and that nobody has been sent for."""
     awaited: float = 0
     """Known freight that cannot be planned, as its truck is held, overdue or shut out."""
+    overdue: bool = False
+    """A truck that has been given up has freight for it."""
     on_road: float = 0
     """That aboard expected trucks."""
     at_doors: float = 0

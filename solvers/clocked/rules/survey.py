@@ -77,7 +77,8 @@ def _survey_trucks(dock: Dock) -> None:
     for number in range(len(dock.trucks)):
         truck = dock.trucks[number]
         if truck.status == EXPECTED and tally.now >= truck.ready_at + rules.overdue_s:
-            truck.status = GONE if tally.now >= truck.ready_at + rules.give_up_s else ABSENT
+            truck.given_up = tally.now >= truck.ready_at + rules.give_up_s
+            truck.status = GONE if truck.given_up else ABSENT
         elif truck.status == EXPECTED or (truck.status == YARD and truck.ready_at > tally.now):
             truck.status, truck.ready_at = EXPECTED, max(truck.ready_at, tally.now + 10 * EPSILON_S)
         if truck.status == EXPECTED or truck.status == YARD:
@@ -162,6 +163,7 @@ def _survey_lots(dock: Dock) -> None:
             if not truck.workable:
                 if _still_comes(dock, lot.truck):
                     destination.awaited += size
+                destination.overdue |= truck.given_up
                 if lot.bill != NOBODY:
                     count_kind(dock, number)
                 continue

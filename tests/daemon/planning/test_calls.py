@@ -143,3 +143,20 @@ def test_a_headload_is_never_touched_unless_it_would_break_a_rule(nose, handled)
     yard.send("dispatch.resumed")
     yard.work()
     assert len(yard.noticed("task.issued")) == handled
+
+
+@pytest.mark.parametrize(("door_is_wanted", "load"), [(False, 5), (True, 2)])
+def test_a_last_load_waits_until_its_cut_off_for_a_truck_that_is_hours_late(door_is_wanted, load):
+    yard = Yard()
+    yard.outbound("L", "A", 26, "O1", depart_by=START + 5 * 3600)
+    yard.send("truck.announced", truck="late", direction="inbound", freight={"A": 3}, eta=START + 600)
+    yard.inbound("T", A=2, B=1)
+    if door_is_wanted:
+        yard.outbound("next", "B", 26)
+    yard.send("shift.closed")
+    for _ in range(3):
+        yard.work()
+        yard.wait(3600)
+    yard.send("truck.arrived", truck="late")
+    yard.work()
+    assert yard.terminal.visit("L").load == load
