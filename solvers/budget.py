@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
 
@@ -26,8 +27,10 @@ class Budget:
 class Deadline:
     """A budget that has started to run."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, give_way: Callable[[], object] = lambda: None) -> None:
         self.budget = budget
+        self.give_way = give_way
+        """A search calls this before it takes up the interpreter. It blocks while other work should have that."""
         self._began = time.perf_counter()
 
     @property
@@ -49,4 +52,4 @@ class Deadline:
         limit = self.budget.iterations
         iterations = None if limit is None else int(limit * fraction)
         seconds = max(0, self.left_s - less_s) * fraction
-        return Deadline(Budget(seconds, iterations, self.budget.cancel, self.budget.workers))
+        return Deadline(Budget(seconds, iterations, self.budget.cancel, self.budget.workers), self.give_way)

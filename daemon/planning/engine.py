@@ -47,7 +47,13 @@ class SearchJob:
     config: TerminalConfig
 
     def run(
-        self, seconds: float, seed: int, cancel: Flag | None = None, iterations: int | None = None, workers: int = 1
+        self,
+        seconds: float,
+        seed: int,
+        cancel: Flag | None = None,
+        iterations: int | None = None,
+        workers: int = 1,
+        give_way: Callable[[], object] = lambda: None,
     ) -> Found:
         seen: dict[Snapshot, Snapshot] = {}
 
@@ -56,7 +62,7 @@ class SearchJob:
                 seen[snapshot] = to_plan_on(snapshot, self.config.horizon_trucks)
             return seen[snapshot]
 
-        deadline = Deadline(Budget(seconds, iterations, cancel, workers))
+        deadline = Deadline(Budget(seconds, iterations, cancel, workers), give_way)
         return replan(planned, self.policy, self.config.solver, deadline, seed)
 
 

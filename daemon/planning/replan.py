@@ -8,11 +8,11 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Protocol
 
 import structlog
 
+from dockd.daemon.planning.cores import Cores
 from dockd.daemon.planning.engine import Engine, SearchJob
 from dockd.solvers.clocked.search.live import Found
 
@@ -29,24 +29,11 @@ HUNG_AFTER_S = 5.0
 """A slice that overruns by this much is given up."""
 MOST_HUNG = 2
 """Threads cannot be killed. With this many stuck, the terminal runs on its rules alone until one ends."""
-MOST_WORKERS = 4
-"""More threads than this would keep the event loop from the interpreter."""
-CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 NICENESS = 5
 SWITCH_INTERVAL_S = 0.0005
 """The longest that the search's Python parts keep the event loop from the interpreter."""
 
 log = structlog.get_logger()
-
-
-def spare_cores(quota: Path = CPU_QUOTA) -> int:
-    """How many threads may search: one core is left to the events. A container that overdraws its share is stopped
-    for a while, events and all, so that share counts too."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        allowed, period = map(int, quota.read_text().split())
-        cores = min(cores, allowed // period)
-    return max(1, min(MOST_WORKERS, cores - 1))
 
 
 class SearchMeter(Protocol):
@@ -56,9 +43,9 @@ class SearchMeter(Protocol):
 
 
 class _Slice(threading.Thread):
-    def __init__(self, job: SearchJob, seconds: float, seed: int, workers: int, done: Callable[[], None]) -> None:
+    def __init__(self, job: SearchJob, seconds: float, seed: int, cores: Cores, done: Callable[[], None]) -> None:
         super().__init__(name="search", daemon=True)
-        self.job, self.seconds, self._seed, self._workers, self._done = job, seconds, seed, workers, done
+        self.job, self.seconds, self._seed, self._cores, self._done = job, seconds, seed, cores, done
         self.cancel, self.began = threading.Event(), time.monotonic()
         self.took_s = 0.0
         self.outcome: Found | Exception | None = None
@@ -69,7 +56,9 @@ class _Slice(threading.Thread):
             with suppress(OSError):
                 os.nice(NICENESS)
         try:
-            outcome: Found | Exception = self.job.run(self.seconds, self._seed, self.cancel, workers=self._workers)
+            outcome: Found | Exception = self.job.run(
+                self.seconds, self._seed, self.cancel, workers=self._cores.spare, give_way=self._cores.give_way
+            )
         except Exception as error:
             outcome = error
         self.took_s, self.outcome = time.monotonic() - self.began, outcome
@@ -85,7 +74,7 @@ class Replanner:
         self._slice: _Slice | None = None
         self._hung: list[_Slice] = []
         self._best: Found | None = None
-        self._seeds, self._workers = random.Random(0), spare_cores()
+        self._seeds, self.cores = random.Random(0), Cores()
         self._transitions = self._restarts = self._full_slices = 0
         self._has_news = self._only_time = False
         self._next_s = 0.0
@@ -145,7 +134,7 @@ class Replanner:
         if seconds and len(self._hung) < MOST_HUNG:
             try:
                 if job := engine.search_job():
-                    started = _Slice(job, seconds, self._seeds.getrandbits(31), self._workers, self._wake)
+                    started = _Slice(job, seconds, self._seeds.getrandbits(31), self.cores, self._wake)
                     started.start()
                     self._slice = started
             except Exception as error:

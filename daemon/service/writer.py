@@ -103,7 +103,8 @@ class Writer:
         if time.monotonic() >= self._tick_due:
             await self._tick()
         if parts.intake:
-            await self._take(parts.intake.take())
+            with parts.replanner.cores.for_events():
+                await self._take(parts.intake.take())
         if parts.replanner.collect(self.engine):
             self._forecast_of = -1
             await self._decide_and_store()

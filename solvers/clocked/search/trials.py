@@ -46,7 +46,8 @@ class Tried(NamedTuple):
 class _Search:
     """The evidence as arrays: first for the weights, then for the trucks that wait."""
 
-    def __init__(self, snapshot: Snapshot, evidence: Evidence) -> None:
+    def __init__(self, snapshot: Snapshot, evidence: Evidence, give_way: Callable[[], object]) -> None:
+        self._give_way = give_way
         self.snapshot, self.rule = snapshot, snapshot.rule("satellite").priorities
         self.ends_tonight, trucks = ends_tonight(snapshot), snapshot.trucks
         self.steps = STEPS | NIGHT_STEPS if snapshot.is_night else STEPS
@@ -77,20 +78,20 @@ class _Search:
         return Policy(shifted(self.rule, self.steps, weights.tolist()), favours=favours)
 
     def trial(self, seed: int) -> Trial:
+        self._give_way()
         random = np.random.default_rng(seed)
         future, shake, lean = guess(self.snapshot, random), 2.0 * random.integers(0, 2, len(self.pulls)) - 1, self.lean
-        docks = [future.start(self.policy(lean + side * shake), review_s=future.review_s) for side in (1, -1)]
-        (up_stalls, up_s), (down_stalls, down_s) = map(self._worked, docks)
-        decisions = sum(int(dock.tally["decisions"][0]) for dock in docks)
-        return Trial(shake, down_s - up_s, decisions, up_stalls or down_stalls)
+        costs_s, decisions, faults = zip(*(self._worked(future, lean + side * shake) for side in (1, -1)), strict=True)
+        return Trial(shake, costs_s[1] - costs_s[0], sum(decisions), any(faults))
 
-    def _worked(self, dock: rows.Dock) -> tuple[bool, float]:
-        """Whether it stalls, and what it costs."""
-        work(dock, inf, rows.FOR_EVER)
+    def _worked(self, future: Snapshot, lean: NDArray[Any]) -> tuple[float, int, int]:
+        """What it costs, the decisions that it takes, and the work that a stall leaves undone."""
+        self._give_way()
+        work(dock := future.start(self.policy(lean), review_s=future.review_s), inf, rows.FOR_EVER)
+        self._give_way()
         faults, cost_s = score(dock)
-        if self.ends_tonight:
-            return faults > 0, night_of(dock).cost_s
-        return faults > 0, cost_s + faults * COST.stranded_unit * float(dock.rules["move_s"][0])
+        cost_s += faults * COST.stranded_unit * float(dock.rules["move_s"][0])
+        return night_of(dock).cost_s if self.ends_tonight else cost_s, int(dock.tally["decisions"][0]), faults
 
     def learn(self, trial: Trial) -> None:
         self.trials, self.squares = self.trials + 1, self.squares + trial.saved_s**2
@@ -105,7 +106,9 @@ class _Search:
 
 def try_out(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: int) -> Tried:
     """Makes at least one trial, however little time there is."""
-    search, random = _Search(snapshot, current.evidence or Evidence()), np.random.default_rng(seed % 2**64)
+    deadline.give_way()
+    search = _Search(snapshot, current.evidence or Evidence(), deadline.give_way)
+    random = np.random.default_rng(seed % 2**64)
     before, workers, decisions = search.lean, deadline.budget.workers, 0
     with ThreadPoolExecutor(workers) as pool:
         each: Callable[..., Any] = pool.map if workers > 1 else map

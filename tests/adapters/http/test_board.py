@@ -200,6 +200,7 @@ async def test_a_live_update_wipes_no_form_and_takes_no_click(dock, visit):
     await expect(page.get_by_role("dialog").get_by_label("Truck")).to_have_value("half typed")
     await page.keyboard.press("Escape")
     await expect(page.get_by_label("Search")).to_have_value("t")
+    await expect(page.locator("#alerts")).to_contain_text("4 units for YYZ have no truck")  # which moves the yard down
 
     await stop_time(page)
     await page.evaluate("""() => {

@@ -22,7 +22,7 @@ class Rig:
         self.jobs += 1
         return self
 
-    def run(self, seconds, _seed, cancel, workers):
+    def run(self, seconds, _seed, cancel, **_):
         self.slices.append(seconds)
         self.cancel = cancel
         self.running.set()
@@ -109,16 +109,3 @@ async def test_hung_searches_are_given_up_and_do_not_pile_up(monkeypatch):
         assert not rig.replanner.collect(rig)
     assert (len(rig.slices), rig.offers) == (replan.MOST_HUNG, 0)
     rig.go.release(replan.MOST_HUNG)
-
-
-@pytest.mark.parametrize(
-    ("cores", "quota", "threads"),
-    [(1, None, 1), (4, None, 3), (64, "max 100000", 4), (64, "300000 100000", 2), (64, "50000 100000", 1)],
-)
-def test_the_search_leaves_a_core_to_the_events_and_keeps_within_a_containers_share(
-    cores, quota, threads, monkeypatch, tmp_path
-):
-    monkeypatch.setattr(replan.os, "sched_getaffinity", lambda _: range(cores))
-    if quota:
-        (tmp_path / "cpu.max").write_text(quota)
-    assert replan.spare_cores(tmp_path / "cpu.max") == threads
