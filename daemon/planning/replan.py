@@ -29,7 +29,7 @@ HUNG_AFTER_S = 5.0
 """A slice that overruns by this much is given up."""
 MOST_HUNG = 2
 """Threads cannot be killed. With this many stuck, the terminal runs on its rules alone until one ends."""
-NICENESS = 5
+NICENESS = 10
 SWITCH_INTERVAL_S = 0.0005
 """The longest that the search's Python parts keep the event loop from the interpreter."""
 

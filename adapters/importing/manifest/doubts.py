@@ -16,7 +16,7 @@ from dockd.adapters.importing.manifest import goods, status
 from dockd.adapters.importing.manifest.cells import Cell, is_blank, is_numeral, words
 from dockd.adapters.importing.manifest.columns import CHOSEN, CONTENTS, FALLBACK, FILLER, USUAL, usual_meaning
 from dockd.adapters.importing.manifest.sheet_table import SheetTable
-from dockd.adapters.importing.manifest.spellings import Spelt, read_time
+from dockd.adapters.importing.manifest.spellings import Spelt, is_weekday, read_time
 from dockd.adapters.importing.manifest.units import (
     ALSO_WORDS,
     IN_CELLS,
@@ -55,6 +55,8 @@ _PLAINLY_UNITS = WEIGHT_UNITS.keys() - ALSO_WORDS - {"t", "ton", "tne", "kgm", "
 """One cell that says so shows its column to be of units. The others could be a place's code."""
 _REVISED = re.compile(r"\b(revised|new|updated|current|neue?|nueva|nieuwe?) ")
 _TIMING = re.compile(r"time|hora|heure|zeit|tijd|\b(due|eta|slot)\b")
+_DELAY = re.compile(r"^(delay(ed)?|late by|retard|retraso|verspatung|vertraging)( (in )?(min\w*|h|hrs?|hours?))?$")
+_HOUR, _MINUTE = re.compile(r"\b(hours?|hr|hh|stunde|uur)$"), re.compile(r"\b(min(ute)?s?|mm|minuut)$")
 _PACKED = re.compile(r"\d\d?\.\d\d?\.\d{2,4}( [\d.]+)?|20[2-9]\d[01]\d[0-3]\d(\d{4}|\d{6})?")
 """Dates that look like numbers."""
 _WITH_UNIT = re.compile(rf"(?i)\d[\d., ]{{0,20}}({'|'.join(WEIGHT_UNITS.keys() - {'g', 'gr', 'to'})})")
@@ -181,6 +183,9 @@ def ask_about_unused(table: SheetTable, weighs: bool) -> None:
         _ask_about_counts(table)
     for index in table.unused:
         header, cells = _header(table, index), _sample(table, index)
+        if cells and (part := _part_of_a_time(table, index, header, cells)):
+            table.ask(index, f"this looks like {part}, which is not read. Put the whole time in one column", "ignore")
+            continue
         if is_freight and "classes" not in columns and _could_class(header, cells):
             table.ask(index, "these could be hazard classes; are they?", "classes", "ignore")
         if not cells or (_OF_PAPERWORK.search(header) and not _WEIGHING.search(header)):
@@ -299,6 +304,25 @@ def _missing_times(table: SheetTable, header: str, cells: list[Cell]) -> list[st
     if not (missing := [name for name in wanted if name not in columns]):
         return []
     return [*missing, *(name for name in ("eta", "depart_by") if name not in columns and name not in missing)]
+
+
+def _part_of_a_time(table: SheetTable, index: int, header: str, cells: list[Cell]) -> str | None:
+    """Of a time that would be wrong, or missing, without it."""
+    times = [table.columns[name] for name in ("eta", "depart_by") if name in table.columns]
+    if _DELAY.search(header):
+        return "a delay" if "eta" in table.columns and any(map(_number, cells)) else None
+    if _HOUR.search(header) and any(_MINUTE.search(_header(table, other)) for other in table.unused):
+        return "the hour of a time" if not times and all(map(is_numeral, cells)) else None
+    if not times or table.columns.keys() & {"date", "eta_date", "depart_date"} or not all(map(is_weekday, cells)):
+        return None
+    clocks: dict[Cell, list[time]] = {}
+    for row in table.rows[:_SAMPLE]:
+        for one in (row.raw(index) and row.raw(times[0]) and _times([row.raw(times[0])], True)) or ():
+            if one.clock and not one.days:
+                clocks.setdefault(row.raw(index), []).append(one.clock.replace(tzinfo=None))
+    days = list(clocks.values())
+    is_one_night = len(days) < 2 or (len(days) == 2 and max(days[1]) < time(12) <= min(days[0]))
+    return None if is_one_night else "the day of each time"
 
 
 def _is_of_trucks(table: SheetTable, index: int) -> bool:

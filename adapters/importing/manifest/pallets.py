@@ -5,19 +5,27 @@ from bisect import bisect_left
 from collections import defaultdict
 
 from dockd.adapters.importing.findings import some
-from dockd.adapters.importing.listed_freight import Lot, has_check_digit, is_sscc, plain_label
+from dockd.adapters.importing.listed_freight import FULLEST_TRAILER, Lot, has_check_digit, is_sscc, plain_label
 from dockd.adapters.importing.manifest import goods
 from dockd.adapters.importing.manifest.cells import Cell, words
 from dockd.adapters.importing.manifest.columns import CONTENTS, FALLBACK
 from dockd.adapters.importing.manifest.sheet_table import Row, SheetTable
 
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.' \u202f])\d{3}(\1\d{3})*")
+_RANGE = re.compile(r"([A-Za-z]{0,8})(\d{3,20}) ?(?:-|\u2013|\.\.|to|thru) ?\1(\d{3,20})")
 _SEVERAL_LABELS = re.compile(r"[\w-]{3,40}\d(\s*[,;&]\s*[\w-]{3,40}\d)+")
 _ITEM = frozenset({"item", "sku", "article", "artikel", "product", "material", "gtin"})
 _PLACES = dict.fromkeys(("tail", "rear", "back", "door", "arriere", "hinten"), -1000.0)
 _PLACES |= dict.fromkeys(("middle", "mid", "centre", "center", "milieu", "mitte"), 0.0)
 _PLACES |= dict.fromkeys(("nose", "front", "avant", "vorne", "vorn"), 1000.0)
 _NUMBERED_PLACE = re.compile(r"[a-z]{0,3} ?(\d{1,3})(?: 0)? ?(?:[a-z]|left|right|top)?")
+
+
+def _is_a_range(written: str) -> bool:
+    """Such as "LP1001 - LP1006". An SSCC's last digit is its check digit, so those lie ten apart."""
+    if not (found := _RANGE.fullmatch(written)) or len(found[2]) != len(found[3]):
+        return False
+    return bool(found[1] or len(found[2]) > 5) and 0 < int(found[3]) - int(found[2]) <= 10 * FULLEST_TRAILER
 
 
 class Labels:
@@ -204,7 +212,7 @@ class PalletReader:
         if self._is_numbered or (written := row.id("pallet")) is None:
             return None
         label = plain_label(written)
-        if units == 1 and len(label) > 8 and _SEVERAL_LABELS.fullmatch(label):
+        if units == 1 and len(label) > 8 and (_SEVERAL_LABELS.fullmatch(label) or _is_a_range(written)):
             raise row.fault("pallet", f"{label[:40]!r} looks like several labels; give each pallet a row of its own")
         if self._is_of_ssccs and 12 <= len(label) < 18 and label.isdecimal() and has_check_digit(label):
             self._table.note("SSCCs of under 18 digits are given back their leading zeros")

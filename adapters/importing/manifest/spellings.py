@@ -200,3 +200,7 @@ def _days(text: str) -> Days:
     if not days:
         raise ValueError("is not a day of the calendar")
     return days
+
+
+def is_weekday(cell: object) -> bool:
+    return isinstance(cell, str) and bool((found := _WEEKDAY.fullmatch(cell.strip(". ").lower())) and found[1])

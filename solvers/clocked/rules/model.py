@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from math import inf
 from typing import Any, Generic, TypeVar
 
@@ -235,9 +236,8 @@ class Snapshot:
             numbers, *fields = np.array(planned, np.int64).reshape(-1, 4).T
             trucks["planned_door"][numbers], trucks["docks"][numbers], trucks["leaves"][numbers] = fields
         if policy.favours:
-            trucks["favour"][: len(self.truck_names)] = [
-                policy.favours.get(name or "", 0.0) for name in self.truck_names
-            ]
+            favours = map(policy.favours.get, self.truck_names, repeat(0.0))  # type: ignore[arg-type]
+            trucks["favour"][: len(self.truck_names)] = np.fromiter(favours, float, len(self.truck_names))
         counted = int(lots["units"][~lots["single"]].sum()) if stages else 0
         spare = counted and min(counted, MOST_SPARE_LOTS) + len(self.destinations) * (len(self.places) - doors) + 1
         rules, forklifts = self.rules[0], len(self.forklifts)

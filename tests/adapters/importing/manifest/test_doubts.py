@@ -34,6 +34,9 @@ def facts(problem):
 
 PLAIN = [
     ("Trailer,PRO,Dest,H/U,Pcs\n1,901,YUL,3,96\n1,902,YUL,1,12", "units", 4),
+    (DAY + "Truck,Dest,Qty,ETA,Weekday\nT1,YUL,1,22:00,Thu\nT2,YUL,1,02:00,Fri", "eta", ["14T22:00", "15T02:00"]),
+    (DAY + "Truck,Dest,Qty,ETA,Delay\nT1,YUL,1,18:00,0", "eta", ["14T18:00"]),
+    ("Truck,Dest,LPN\nT1,YUL,2027-2031", "labels", ["2027-2031"]),
     ("Truck,Dest,LPN,Masse lbs\nT1,YUL,a,1000", "kg", [453.59]),
     ("Truck,Dest,LPN,Ladung\nT1,YUL,a,450 kg", "kg", [450]),
     *((f"Truck;Dest;LPN;Weight ({unit})\nT1;YUL;a;0,85", "kg", [850]) for unit in ("tons", "MT", "tonne", "to")),
@@ -148,6 +151,9 @@ DOUBTFUL = [
     ("Truck,Dest,Qty,Flag\nT1,YUL,2,\nT2,YUL,4,Do not load", "Leave them out", "units", 2),
     (DAY + "Truck,Dest,Qty,ETA (New York)\nT1,YUL,1,18:00", "America/New_York", "eta", ["14T18:00"]),
     ("Trailer,PRO,Dest,Skids,IMO\nT1,901,YUL,3,5.1", "Hazard class", "classes", [["5.1"]]),
+    (DAY + "Truck,Dest,Qty,ETA,Delay (min)\nT1,YUL,1,18:00,45", "", "eta", ["14T18:00"]),
+    (DAY + "Truck,Dest,Qty,ETA,Weekday\nT1,YUL,1,18:00,Thu\nT2,YUL,1,19:00,Fri", "", "eta", ["14T18:00", "14T19:00"]),
+    (DAY + "Truck,Dest,Pallets,Hour,Minute\nT1,YUL,1,18,30", "", "eta", []),
     ("Truck,Dest,Qty\nT1,MontrÃ©al,2\nT1,Montréal,1", "'Montréal'", "units", 3),
     ("Truck,Dest,Qty\nT1,Plzeň,2\nT1,Třebíč,1".encode("cp1250"), "Třebíč", "units", 3),
 ]
@@ -198,6 +204,7 @@ def test_hours_that_turn_over_at_twelve_are_a_question():
     ("content", "cause"),
     [
         ('Truck,Dest,LPN\nT1,YUL,"A1001, A1002"', "looks like several labels"),
+        ("Truck,Dest,LPN\nT1,YUL,LP1001 - LP1006", "looks like several labels"),
         ("%PDF-1.7\n", "this is a PDF"),
         ("Truck,Dest,Qty\nT1,YUL,2\n..,YYZ,1", "row 3, column A .Truck.: '..' is no truck's name"),
         ("Truck,Dest,Qty,Type\nT1,YUL,4,Pallet\nT1,YYZ,24,Carton", "row 3, .* counts in Carton, not in pallets"),
