@@ -2,9 +2,11 @@
 
 import gc
 import itertools
+import sys
 from contextlib import ExitStack
 
 import pytest
+import structlog
 
 from tests.servers import Daemon, Mosquitto, Redis
 
@@ -18,6 +20,14 @@ def pytest_collection_finish():
     """With every module and the compiler loaded, the collector's usual pace would take a good part of the run."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+def pytest_runtest_setup():
+    """By default a daemon in this process would log into the output of whichever command a test is running, and take
+    seconds to draw each traceback with its local variables. A command may also have left a configuration behind."""
+    structlog.reset_defaults()
+    processors = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
+    structlog.configure(processors, logger_factory=structlog.PrintLoggerFactory(sys.stderr))
 
 
 @pytest.fixture

@@ -5,21 +5,12 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 
 import pytest
-import structlog
 
 from dockd.adapters.endpoints import Address
 from dockd.adapters.runtime import DaemonOptions, running_daemon
 from dockd.daemon.terminal.config import TerminalConfig
 from tests.conftest import TERMINAL
 from tests.device import Device
-
-
-@pytest.fixture(autouse=True)
-def _plain_logs():
-    """structlog's default draws each traceback with its local variables, which takes seconds."""
-    structlog.configure([structlog.processors.format_exc_info, structlog.processors.JSONRenderer()])
-    yield
-    structlog.reset_defaults()
 
 
 @contextmanager
