@@ -21,6 +21,7 @@ TIMEOUT_S = 5
 MOST_READ = 1024
 """Messages read in one turn of the event loop."""
 _QUICKACK: int | None = getattr(socket, "TCP_QUICKACK", None)
+_CORK: int | None = getattr(socket, "TCP_CORK", None)
 
 
 class Session(aiomqtt.Client):
@@ -106,7 +107,10 @@ class Session(aiomqtt.Client):
 
     def flush(self) -> None:
         if self._stream is not None and self._client.want_write():
+            # paho writes each message by itself, and each would wake the broker, which may take this core.
+            self._set_option(_CORK, 1)
             self._guarded(self._client.loop_write)
+            self._set_option(_CORK, 0)
             if self._client.socket() is not None and self._client.want_write():
                 self._loop.add_writer(self._stream.fileno(), self.flush)
 
@@ -120,10 +124,14 @@ class Session(aiomqtt.Client):
                 break
         else:
             self._loop.call_soon(self._read)
-        if _QUICKACK is not None:
-            # A broker without TCP_NODELAY holds its next message until TCP acknowledges the last, 40 ms later.
+        # A broker without TCP_NODELAY holds its next message until TCP acknowledges the last, 40 ms later.
+        self._set_option(_QUICKACK, 1)
+
+    def _set_option(self, option: int | None, value: int) -> None:
+        """Where the system has it, and the socket is still open."""
+        if option is not None and self._stream is not None:
             with suppress(OSError):
-                self._stream.setsockopt(socket.IPPROTO_TCP, _QUICKACK, 1)
+                self._stream.setsockopt(socket.IPPROTO_TCP, option, value)
 
     def _decrypted(self) -> bool:
         """TLS may hold bytes that the socket no longer signals."""

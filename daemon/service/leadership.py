@@ -254,7 +254,8 @@ class Service:
 
     def _refuse(self, delivery: Delivery, reason: str) -> None:
         verdict, revision = Verdict.busy(delivery, reason), self._parts.revisions.last
-        verdict.answer(revision, self._parts.meter)
+        verdict.answer(revision)
+        verdict.count(self._parts.meter)
         if time.monotonic() >= self._busy_logged_at + 1:  # a flood of events must not become a flood of lines
             self._busy_logged_at = time.monotonic()
             verdict.log(revision)

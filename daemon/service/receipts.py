@@ -67,14 +67,17 @@ class Verdict:
                 meter.failure("event")
                 self.refusal = Rejected("dockd failed on this event, and has logged why", "failed")
 
-    def answer(self, revision: int, meter: Meter) -> None:
+    def answer(self, revision: int) -> None:
         delivery, parsed = self.delivery, self.parsed
         receipt: dict[str, Any] = {"id": parsed.sent_id if parsed else sent_id(delivery.payload), "status": self.status}
         if (refusal := self.refusal) is not None:
             receipt |= {"reason": shortened(str(refusal)), "code": refusal.code}
             receipt |= {"facts": refusal.facts} if refusal.facts else {}
         delivery.answer(receipt | (self.found or {}) | {"revision": revision})
-        meter.event(parsed.event.type if parsed else None, self.status, time.monotonic() - delivery.received_at)
+
+    def count(self, meter: Meter) -> None:
+        type_ = self.parsed.event.type if self.parsed else None
+        meter.event(type_, self.status, time.monotonic() - self.delivery.received_at)
 
     def log(self, revision: int) -> None:
         facts = {"revision": revision, "source": self.delivery.source[:128]}

@@ -13,11 +13,12 @@ from dockd.daemon.planning.replan import Replanner
 from dockd.daemon.service.history import Entry, StoredState
 from dockd.daemon.service.intake import Intake
 from dockd.daemon.service.ports import LEASE_S, Broker, Delivery, Meter, Store, StoreAway
-from dockd.daemon.service.publisher import Body, Publisher, Revisions
+from dockd.daemon.service.publisher import Publisher, Revisions
 from dockd.daemon.service.receipts import Verdict
 from dockd.daemon.terminal.clock_steps import ClockWatch, steady_wall, trim_times
 from dockd.daemon.terminal.config import TerminalConfig
 from dockd.daemon.terminal.shift_starts import note_work
+from dockd.daemon.terminal.state import Notice
 from dockd.solvers.clocked.dispatcher.decisions import Outlook
 from dockd.solvers.errors import BadInput
 
@@ -67,7 +68,7 @@ class Writer:
         self.stopping = False
         self._forecast_at, self._forecast_due, self._forecast_of = -math.inf, math.inf, -1
         self._foreseeing: asyncio.Task[Outlook] | None = None
-        self._tick_due = self._trim_due = 0.0
+        self._tick_due = self._trim_due = self._commit_s = 0.0
         self._untrimmed = 0
         self._decide_failed = False
 
@@ -158,12 +159,15 @@ class Writer:
             raise
         except Exception:
             for delivery in batch:
-                Verdict.busy(delivery, "dockd is recovering").answer(parts.revisions.last, parts.meter)
+                verdict = Verdict.busy(delivery, "dockd is recovering")
+                verdict.answer(parts.revisions.last)
+                verdict.count(parts.meter)
             raise
         for verdict in verdicts:
-            verdict.answer(revision, parts.meter)
+            verdict.answer(revision)
         parts.broker.flush()
         for verdict in verdicts:
+            verdict.count(parts.meter)
             verdict.log(revision)
         if entry is not None:
             self._report(entry)
@@ -220,7 +224,7 @@ class Writer:
             self._recover("forecast", mark)
         self._forecast_at += max(FORECAST_EVERY_S, min(5, (time.monotonic() - self._forecast_at) / FORECAST_SHARE))
         entry = await self._commit(revision := parts.revisions.next(), self._wall(), [])
-        self._show(self._orders(), revision := await self._publishable(revision))
+        self._show(revision := await self._publishable(revision))
         parts.publisher.show("plan", {None: self.engine.plan_message()}, revision)
         parts.broker.flush()
         self._report(entry)
@@ -249,21 +253,15 @@ class Writer:
             records=changes.records,
             ids={event.key: event.digest for event in events},
         )
-        began, writing = time.monotonic(), asyncio.create_task(self._parts.store.commit(entry))
-        try:
-            await asyncio.sleep(0)  # the write is on its way, and the messages can be made while the disk works
-            orders = self._orders()
-        finally:
-            await writing
-        self._parts.meter.commit(time.monotonic() - began)
+        began = time.monotonic()
+        await self._parts.store.commit(entry)
+        self._commit_s = time.monotonic() - began
         self.stored_revision = revision
         self._untrimmed += 1
-        for notice in changes.notices:
-            self._parts.meter.notice(notice)
         if changes.records:
             self._parts.replanner.note_change()
             self._forecast_of = -1  # the engine does not count a step of the clock as a transition
-        self._show(orders, await self._publishable(revision))
+        self._show(await self._publishable(revision))
         return entry
 
     async def _publishable(self, revision: int) -> int:
@@ -275,15 +273,15 @@ class Writer:
             return await self._publishable(revision)
         return revision
 
-    def _orders(self) -> dict[str, dict[str, Body]]:
-        return {"doors": self.engine.door_messages(), "forklifts": self.engine.forklift_messages()}
-
-    def _show(self, orders: dict[str, dict[str, Body]], revision: int) -> None:
-        for kind, bodies in orders.items():
-            self._parts.publisher.show(kind, bodies, revision)
+    def _show(self, revision: int) -> None:
+        self._parts.publisher.show("doors", self.engine.door_messages(), revision)
+        self._parts.publisher.show("forklifts", self.engine.forklift_messages(), revision)
 
     def _report(self, entry: Entry | None) -> None:
+        """Logs and metrics come last, as nobody waits for them."""
         if entry is not None:
+            self._parts.meter.commit(self._commit_s)
             for notice in entry.notices:
+                self._parts.meter.notice(Notice(**notice))
                 log.info(notice["kind"], **notice["facts"] | {"revision": entry.revision})
         self._parts.changed()

@@ -25,6 +25,11 @@ from dockd.solvers.clocked.search.aim import night_of
 from dockd.solvers.clocked.search.futures import ends_tonight, guess
 from dockd.solvers.tuning import COST, TRIALS
 
+LEAST_STRIDE = 100
+"""Decisions, or about half a millisecond, after which a trial lets an event have its core."""
+MOST_STRIDES = 50
+"""About. A large night takes longer ones, so that a flood of events cannot hold up one trial for seconds."""
+
 
 class Trial(NamedTuple):
     shake: NDArray[Any]
@@ -48,6 +53,7 @@ class _Search:
 
     def __init__(self, snapshot: Snapshot, evidence: Evidence, give_way: Callable[[], object]) -> None:
         self._give_way = give_way
+        self._stride = max(LEAST_STRIDE, int(snapshot.lots["units"].sum()) // MOST_STRIDES)
         self.snapshot, self.rule = snapshot, snapshot.rule("satellite").priorities
         self.ends_tonight, trucks = ends_tonight(snapshot), snapshot.trucks
         self.steps = STEPS | NIGHT_STEPS if snapshot.is_night else STEPS
@@ -87,8 +93,10 @@ class _Search:
     def _worked(self, future: Snapshot, lean: NDArray[Any]) -> tuple[float, int, int]:
         """What it costs, the decisions that it takes, and the work that a stall leaves undone."""
         self._give_way()
-        work(dock := future.start(self.policy(lean), review_s=future.review_s), inf, rows.FOR_EVER)
-        self._give_way()
+        dock, done = future.start(self.policy(lean), review_s=future.review_s), False
+        while not done:
+            done = work(dock, inf, int(dock.tally["decisions"][0]) + self._stride)
+            self._give_way()
         faults, cost_s = score(dock)
         cost_s += faults * COST.stranded_unit * float(dock.rules["move_s"][0])
         return night_of(dock).cost_s if self.ends_tonight else cost_s, int(dock.tally["decisions"][0]), faults

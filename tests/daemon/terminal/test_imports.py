@@ -20,7 +20,7 @@ def receipt(yard, known=None, source="gate", **event):
     if verdict.parsed:
         known.setdefault(verdict.parsed.key, None)
     verdict.judge(yard.engine, known, START + yard.now, Unmetered())
-    verdict.answer(1, Unmetered())
+    verdict.answer(1)
     return answers[0]
 
 

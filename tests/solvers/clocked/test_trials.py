@@ -108,6 +108,13 @@ def test_slices_too_short_for_one_trial_add_up_to_a_better_night(night):
     assert searched < 0.995 * plain
 
 
+@pytest.mark.parametrize("preset", ["10-listed", "80-unknown"])
+def test_a_trial_gives_way_to_events_often_but_no_more_often_on_a_large_dock(preset):
+    snapshot, turns = live(generate("night", 3, **NIGHTS[preset])), []
+    try_out(snapshot, snapshot.rule("satellite"), Deadline(Budget(iterations=0), lambda: turns.append(1)), 0)
+    assert 20 < len(turns) < 250
+
+
 def test_old_trials_count_for_less(night):
     snapshot = live(night)
     policy = search(snapshot, snapshot.rule("satellite"), 50_000)
