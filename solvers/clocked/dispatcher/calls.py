@@ -108,9 +108,11 @@ def _nearest_door(dock: Dock, number: int, door: int) -> int:
     best, least = door, inf
     for other in range(len(dock.doors)):
         spare = _are_alike(dock, door, other) and is_free(dock, other) and dock.doors[other].next_planned == NOBODY
-        if other == door or (spare and may_call(dock, number, other)):
+        if other != door and spare and may_call(dock, number, other):
+            if least == inf:  # mostly one door is free, and nothing need be measured
+                least = travel_m(dock, number, door)
             driven_m = travel_m(dock, number, other)
-            if driven_m < least:
+            if driven_m < least or (driven_m == least and other < best):
                 best, least = other, driven_m
     return best
 

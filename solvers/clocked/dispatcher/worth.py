@@ -251,17 +251,16 @@ def inbound_worth(dock: Dock, number: int) -> float:
     if priorities.never_waits and not (tally.has_cut_offs and priorities.brings_urgent):
         return float(tally.now - truck.arrived_at)
     lot, depth, worth = truck.first_lot, 0, 0.0
+    tally.looks += 1
     while lot != NOBODY:
         aboard = dock.lots[lot]
         destination = dock.destinations[aboard.destination]
-        fitting = min(aboard.units, max(0.0, destination.free_room - destination.seen))
+        seen = destination.seen if destination.seen_at == tally.looks else 0.0
+        fitting = min(aboard.units, max(0.0, destination.free_room - seen))
         share = 1 + priorities.depth * (0.5 - depth / truck.units) if truck.stowage == LISTED else 1.0
         worth += share * (aboard.units * destination.value + fitting * (1 - priorities.next_trailer))
-        destination.seen += aboard.units * aboard.size
+        destination.seen, destination.seen_at = seen + aboard.units * aboard.size, tally.looks
         lot, depth = aboard.next, depth + 1
-    lot = truck.first_lot
-    while lot != NOBODY:
-        dock.destinations[dock.lots[lot].destination].seen, lot = 0.0, dock.lots[lot].next
     if tally.heirs and truck.own_trailer:
         nose, units = nose_of(dock, number)
         to = dock.lots[nose].destination

@@ -91,28 +91,37 @@ def _in_the_way(dock: Dock, source: int, bill: int) -> int:
     return ahead if truck.stowage == LISTED else others
 
 
-@inner
-def _bill_in_time(dock: Dock, target: int, number: int, begins: float) -> bool:
-    """The bill itself can be loaded by the cut-off; and if all goes badly, by the time that the truck stops waiting."""
+@inlined
+def _ends_in_time(dock: Dock, target: int, number: int, begins: float, counts: bool) -> bool:
+    """Unless it `counts` the pallets that are in the bill's way, all on its trucks are taken to be."""
     rules, tally, truck, bill = dock.rules[0], dock.tally[0], dock.trucks[target], dock.bills[number]
     crew = max(1, tally.crew)
     abreast = min(rules.per_door, crew)
-    # Most bills are far from their cut-off, and need no closer look.
-    if begins + rules.swap_s + (bill.pallets + tally.owed + tally.largest_truck) * rules.last_task_s < truck.cut_off:
-        return True
     lot, source, others = bill.first_lot, NOBODY, 0
     while lot != NOBODY:
         pallet = dock.lots[lot]
         if pallet.truck != NOBODY and pallet.truck != source and not pallet.bound:
             source = pallet.truck
             begins = max(begins, dock.trucks[source].ready_at if dock.trucks[source].status != DOCKED else begins)
-            others += 0 if dock.trucks[source].stowage == OPEN else _in_the_way(dock, source, number)
+            if dock.trucks[source].stowage != OPEN:
+                others += _in_the_way(dock, source, number) if counts else dock.trucks[source].units
         lot = pallet.next_in_bill
     own = ceil(bill.pallets / abreast)
     worst = max((bill.pallets + others + truck.owed) / abreast, (bill.pallets + others + tally.owed) / crew)
     in_time = begins + (own - 1) * rules.move_s + rules.last_task_s <= truck.cut_off
     latest = begins + tally.caution * worst * rules.move_s + rules.last_task_s
     return bool(in_time and latest <= truck.cut_off + rules.bill_wait_s)
+
+
+@inner
+def _bill_in_time(dock: Dock, target: int, number: int, begins: float) -> bool:
+    """The bill itself can be loaded by the cut-off; and if all goes badly, by the time that the truck stops waiting."""
+    rules, tally = dock.rules[0], dock.tally[0]
+    # Most bills are far from their cut-off, and need no closer look.
+    most_tasks = dock.bills[number].pallets + tally.owed + tally.largest_truck
+    if begins + rules.swap_s + most_tasks * rules.last_task_s < dock.trucks[target].cut_off:
+        return True
+    return _ends_in_time(dock, target, number, begins, False) or _ends_in_time(dock, target, number, begins, True)
 
 
 @inlined

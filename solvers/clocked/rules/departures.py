@@ -208,7 +208,9 @@ def _why_outbound_leaves(dock: Dock, number: int, standstill: bool) -> int:
         return CUT_OFF
     if not truck.workable:
         return STAYS
-    if not standstill and _is_still_filling(dock, number):
+    changes = dock.destinations[truck.destination].changes
+    if not standstill and (truck.filling_at == changes or _is_still_filling(dock, number)):
+        truck.filling_at = changes if truck.first_stop == truck.last_stop else NOBODY
         return STAYS
     return _why_unfilled_leaves(dock, number, standstill)
 

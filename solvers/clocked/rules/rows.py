@@ -170,7 +170,7 @@ class Tally(NamedTuple):
     misplaced: int = 0
     """Held pallets on the floor that are not in a lane for them."""
     looks: int = 0
-    """Goes up each time that the jobs are looked through."""
+    """Goes up with each look through the jobs or a truck's freight, and so outdates what the last one noted."""
     mean_booked: float = 1
     """While a truck is chosen: the `booked_room` of the average destination that has any."""
     contention: float = 0
@@ -410,6 +410,8 @@ class Truck(NamedTuple):
     """Inbound: likewise."""
     stranded: float = 0
     """Inbound: the share of its pallets that no truck can take any more."""
+    filling_at: int = NOBODY
+    """Outbound, with one stop: its destination's `changes` when it was last seen to be still filling."""
     sorted_at: int = NOBODY
     """Outbound: its destination's `changes` when the next two were worked out."""
     fitting: float = 0
@@ -551,7 +553,7 @@ class Destination(NamedTuple):
     shuns: int = 0
     """What those are kept apart from."""
     changes: int = 0
-    """Goes up whenever the waiting freight changes."""
+    """Goes up whenever the waiting freight changes, or `open` does."""
     first_pallet: int = NOBODY
     """Begins the list of its pallets."""
     missed: float = 0
@@ -593,6 +595,8 @@ class Destination(NamedTuple):
     """Room at the doors beyond the freight at the doors."""
     seen: float = 0
     """Its freight that has been looked at so far, on one truck."""
+    seen_at: int = NOBODY
+    """The tally's `looks` for that truck."""
     looked_at: int = NOBODY
     """The tally's `looks` when the next two were worked out."""
     trailer_in_s: float = inf
@@ -758,16 +762,17 @@ def dtype_of(row: type) -> np.dtype[np.void]:
 def rows(row: tuple[Any, ...], count: int = 1) -> Array:
     """An array of so many copies of a row."""
     one = np.array([tuple(row)], dtype_of(type(row)))
-    return one if count == 1 else np.tile(one.view(np.uint8), count).view(one.dtype)
+    return one if count == 1 else np.ndarray(count, one.dtype, bytearray(one.tobytes()) * count)
 
 
 def copied(array: Array, *more: Array) -> Array:
     """The rows of one array or several, in a new one. A blank row lies before it, which is what the kernel finds at
-    NOBODY. They are copied as bytes, as numpy would go field by field and take ten times as long."""
+    NOBODY. They are copied as bytes: numpy would go field by field, and let the search have the interpreter."""
     if not array.dtype.names:
         return array.copy()
-    parts = (np.zeros(array.itemsize, np.uint8), array.view(np.uint8), *(part.view(np.uint8) for part in more))
-    return np.concatenate(parts).view(array.dtype)[1:]
+    size = array.itemsize
+    joined = bytearray().join((bytes(size), array, *more))  # type: ignore[arg-type]
+    return np.ndarray(len(joined) // size - 1, array.dtype, joined, size)
 
 
 def duplicate(dock: Dock) -> Dock:

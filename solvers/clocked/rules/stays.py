@@ -200,7 +200,7 @@ def _announce(dock: Dock) -> None:
     if tally.news_at == inf:
         tally.open_ended = False
         for destination in dock.destinations:
-            destination.open = destination.awaited > 0
+            destination.open, destination.changes = destination.awaited > 0, destination.changes + 1
 
 
 @inner
