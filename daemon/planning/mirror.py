@@ -22,6 +22,8 @@ LONG_DOCK = 12
 """With fewer doors than this, weighing travel hinders the search over turns by more than the metres are worth."""
 SPARE_NAMES = 2000
 """Once this many destinations more are known than at the start, the rows are made anew without those that have gone."""
+BEHIND_THE_YARD = 1e9
+"""Sorts the expected trucks after all that have come."""
 EARLY_BREAK_S = 900
 """A driver who goes offline no longer than this before a break is taken to be on it."""
 _STATUSES = {"yard": rows.YARD, "called": rows.CALLED, "docked": rows.DOCKED, "releasing": rows.LEAVING}
@@ -224,7 +226,7 @@ class Mirror:
         arrived_at = truck.arrived_at or 0
         if status == rows.EXPECTED:
             ready_at = arrived_at = truck.eta or 0
-            place = 1e9 + ready_at
+            place = BEHIND_THE_YARD + ready_at
         elif status == rows.YARD:
             ready_at = truck.retry_at or 0
         elif status == rows.CALLED:

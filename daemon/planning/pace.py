@@ -17,6 +17,7 @@ QUICKEST_S = 1
 ON_TIME = 0.002
 """A leg within this share of its expected time counts with the early ones. If moves were very regular, two freak ones
 could otherwise be the only early ones, and set the spread."""
+RIDGE, LEAST_NEAR = 1e-9, 1e-6
 MOST_DOUBT = 0.1
 """A figure whose standard error is above this share of it is not given."""
 
@@ -111,7 +112,7 @@ def _fit(legs: Sequence[Leg]) -> list[float | None]:
     def normal(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         weighted = work.T * weights
         # The ridge turns what the legs cannot tell apart into a huge error, and not into a failure.
-        inverse = np.linalg.inv(weighted @ work + np.eye(len(used)) * 1e-9 * weights.mean())
+        inverse = np.linalg.inv(weighted @ work + np.eye(len(used)) * RIDGE * weights.mean())
         return inverse @ (weighted @ seconds), inverse
 
     rates, inverse = normal(1 / np.maximum(seconds, np.median(seconds)) ** 2)
@@ -124,7 +125,7 @@ def _fit(legs: Sequence[Leg]) -> list[float | None]:
         off = seconds / expected - 1
         early = np.abs(off[off <= ON_TIME])
         spread = max(0.01, 1.48 * float(np.median(early)) if len(early) else 0)
-        near = np.maximum(1e-6, 1 - (off / (4.7 * spread)) ** 2) ** 2
+        near = np.maximum(LEAST_NEAR, 1 - (off / (4.7 * spread)) ** 2) ** 2
         rates, inverse = normal(near / expected**2)
     errors = spread * np.sqrt(np.abs(np.diag(inverse)))
     for place, column in enumerate(used):

@@ -15,6 +15,9 @@ from dockd.solvers.problem import MAX_UNITS
 MAX_ID_LENGTH = 128
 MAX_LABEL_LENGTH = 512
 MAX_DESTINATIONS = 2000
+MAX_NUMBER, MAX_SECONDS = 1e7, 1e8
+LATEST_IN_SECONDS = 1e11
+"""A larger time since 1970 is in milliseconds."""
 _EARLIEST, _LATEST = datetime(1990, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
@@ -58,7 +61,7 @@ def to_time(value: object) -> datetime:
         value = float(value)
     try:
         if isinstance(value, int | float) and not isinstance(value, bool):
-            value = datetime.fromtimestamp(value / 1000 if value > 1e11 else value, UTC)
+            value = datetime.fromtimestamp(value / 1000 if value > LATEST_IN_SECONDS else value, UTC)
         elif isinstance(value, str):
             value = datetime.fromisoformat(value.strip().upper())
     except (ValueError, OverflowError, OSError):
@@ -111,9 +114,9 @@ Label = Annotated[
 ]
 Count = Annotated[int, Field(ge=0, le=MAX_UNITS), BeforeValidator(to_whole)]
 Positive = Annotated[int, Field(ge=1, le=MAX_UNITS), BeforeValidator(to_whole)]
-Number = Annotated[float, Field(ge=-1e7, le=1e7, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-Seconds = Annotated[float, Field(ge=0, le=1e8, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-Weight = Annotated[float, Field(ge=0, le=1e7, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+Seconds = Annotated[float, Field(ge=0, le=MAX_SECONDS, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+Weight = Annotated[float, Field(ge=0, le=MAX_NUMBER, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Note = Annotated[str, BeforeValidator(lambda text: str(text)[:500].encode(errors="replace").decode())]
 Time = Annotated[datetime, BeforeValidator(to_time)]
 Freight = Annotated[dict[str, Count], Field(max_length=MAX_DESTINATIONS), BeforeValidator(_to_freight)]

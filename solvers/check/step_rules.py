@@ -332,4 +332,4 @@ def _stands_for(door: Door, truck: Outbound) -> bool:
 
 
 def _cut_off(truck: Outbound, time_s: float | None) -> bool:
-    return truck.depart_by_s is not None and (time_s is None or time_s >= truck.depart_by_s - 1e-3)
+    return truck.depart_by_s is not None and (time_s is None or time_s >= truck.depart_by_s - SLACK_S / 2)

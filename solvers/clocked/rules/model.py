@@ -24,7 +24,10 @@ from dockd.solvers.tuning import DISPATCH
 STOWAGES = {"open": row.OPEN, "listed": row.LISTED, "unknown": row.UNKNOWN}
 TIE_BREAK_S = 0.002
 """For a metre, where distance takes no time."""
+INSTANT_S = 1e-3
 MOST_SPARE_LOTS = 4000
+MOST_ARRIVALS = 64
+"""Of the forklifts on their way to one door, so many count for its queue."""
 HALF_HOURS_AHEAD = 24
 
 Key = TypeVar("Key", bound=Hashable)
@@ -260,7 +263,7 @@ class Snapshot:
             np.empty(forklifts, np.int64),
             np.empty(len(trucks), np.int64),
             np.full((doors, min(rules["per_door"], max(1, forklifts))), -inf),
-            np.full((doors, min(rules["most_crew"], max(1, forklifts), 64)), -inf),
+            np.full((doors, min(rules["most_crew"], max(1, forklifts), MOST_ARRIVALS)), -inf),
             np.empty(1, dtype_of(row.Job)),
             np.empty(1, dtype_of(row.Bill)),
             np.empty(HALF_HOURS_AHEAD),
@@ -303,9 +306,10 @@ def _rules(
     door_s, lane_s = (timing.door_s, timing.lane_s) if pace_s else (timing.move_s / 2, timing.move_s / 2)
     most_crew, move_s, longest_s = per_door, timing.move_s, timing.move_s
     if pace_s:
-        most_crew, move_s = 2 * per_door + 1, max(1e-3, 2 * door_s + 1.5 * across_m * pace_s)
+        most_crew, move_s = 2 * per_door + 1, max(INSTANT_S, 2 * door_s + 1.5 * across_m * pace_s)
         # Doors are entered in order of arrival, so a forklift queues behind at most two lots of others at each.
-        longest_s = 2 * (np.ptp(places["x"]) + np.ptp(places["y"])) * pace_s + 5 * door_s + max(door_s, lane_s) + 1e-3
+        crossing_s = (np.ptp(places["x"]) + np.ptp(places["y"])) * pace_s
+        longest_s = 2 * crossing_s + 5 * door_s + max(door_s, lane_s) + INSTANT_S
     return row.Rules(
         per_door=per_door,
         most_crew=most_crew,

@@ -20,6 +20,8 @@ from dockd.solvers.untimed.draft import Draft
 
 FIFO_EVERY = 16
 """Searches, on average."""
+LEAST_GAIN = 1e-6
+"""For a policy that has fewer faults and costs no less."""
 
 
 class Found(NamedTuple):
@@ -112,4 +114,4 @@ def _by_trials(snapshot: Snapshot, current: Policy, deadline: Deadline, seed: in
 def _gain(snapshot: Snapshot, before: tuple[int, float], after: tuple[int, float]) -> float:
     if after >= before:
         return 0
-    return max(1e-6, (before[1] - after[1]) / float(snapshot.rules["move_s"][0]))
+    return max(LEAST_GAIN, (before[1] - after[1]) / float(snapshot.rules["move_s"][0]))

@@ -21,6 +21,8 @@ from dockd.solvers.untimed.operators import NAMES
 from dockd.solvers.untimed.order import Order
 
 MOST_CAUTION = 64
+WRITING_S = 6e-6
+"""About what it takes to write one decision into a plan."""
 
 
 def plan_on_clock(problem: Problem, solver: str, deadline: Deadline, seed: int, warm: Order | None = None) -> Plan:
@@ -31,7 +33,7 @@ def plan_on_clock(problem: Problem, solver: str, deadline: Deadline, seed: int, 
         return write_plan(problem, snapshot, _careful(snapshot, snapshot.rule(solver)), {})
     began_s, rule = deadline.elapsed_s, judge(snapshot, snapshot.rule(solver))
     # Judging what is found and writing it out each take about as long as that did.
-    spare_s = began_s + 4 * (deadline.elapsed_s - began_s) + 6e-6 * rule.decisions
+    spare_s = began_s + 4 * (deadline.elapsed_s - began_s) + WRITING_S * rule.decisions
     found, counts = [rule], Counts()
     troubled = rule.faults or rule.short
     if solver != "satellite" or troubled:
