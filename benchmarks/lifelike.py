@@ -3,6 +3,7 @@
 Trucks come in a wave, early or late, and are announced an hour and a half ahead. Every trailer has a cut-off, the crew
 takes meals, a few tractors make all the yard moves, and bills have load rules. A preset that ends in `+` has an ample
 crew. Missed pallets are summed over the seeds. The other figures are mean ratios to `practice` on the same night.
+`--solver auto` adds the search, which takes minutes for each night.
 """
 
 import argparse
@@ -32,7 +33,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("presets", nargs="*", metavar="PRESET", help=f"default: all of {', '.join(PRESETS)}")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    parser.add_argument("--solver", default="auto", choices=("auto", "satellite", "fifo"))
+    parser.add_argument("--solver", default="satellite", choices=("auto", "satellite", "fifo"))
     parser.add_argument("--effort", type=int, default=30_000, help="search iterations after each change")
     options = parser.parse_args()
     if unknown := set(options.presets) - set(PRESETS):
