@@ -43,6 +43,8 @@ class Dispatch(NamedTuple):
     """From this long before a truck's cut-off, the jobs that finish its bills get cheaper."""
     finish_gain_s: float = 3000.0
     """By this much at the cut-off."""
+    hope_ends_s: float = 3600.0
+    """From this long before the next cut-off, a last load that waits for an overdue truck gives up a wanted door."""
     spent_room: float = 1.0
     """With no more places left than this, a truck that turns freight away makes way for the next."""
     far_from_full: float = 1 / 3

@@ -143,6 +143,15 @@ def _why_turning_away_leaves(dock: Dock, number: int, turns_away: int, others_ca
     return NO_FIT if standstill and _door_is_wanted(dock, number, INBOUND) else STAYS
 
 
+@inlined
+def _may_hope(dock: Dock, number: int, standstill: bool) -> bool:
+    """A truck that is long overdue may yet come before the cut-off. Waiting for it costs nothing at a spare door, and
+    little at a wanted one while the crew has other work and no cut-off is near."""
+    tally = dock.tally[0]
+    unhurried = not standstill and tally.first_cut_off > tally.now + DISPATCH.hope_ends_s
+    return bool(unhurried or not _door_is_wanted(dock, number, NOBODY))
+
+
 @inner
 def _why_unfilled_leaves(dock: Dock, number: int, standstill: bool) -> int:
     """For an outbound truck that still has room, and waits for no bill."""
@@ -152,8 +161,7 @@ def _why_unfilled_leaves(dock: Dock, number: int, standstill: bool) -> int:
     for stop in range(truck.first_stop, truck.last_stop + 1):
         to = dock.stops[stop]
         destination, (places, reasons) = dock.destinations[to], sort_freight(dock, number, to)
-        # A truck that is long overdue may yet come before the cut-off, and waiting at a spare door costs nothing.
-        hopes = destination.overdue and truck.cut_off < inf and not _door_is_wanted(dock, number, NOBODY)
+        hopes = destination.overdue and truck.cut_off < inf and _may_hope(dock, number, standstill)
         more, turns_away, fitting = more or destination.open or hopes, turns_away | reasons, fitting + places
         waiting, unshipped = waiting + destination.waiting, unshipped + destination.unshipped
         awaited, ready = awaited + destination.awaited, ready + at_hand(dock, to)

@@ -160,3 +160,22 @@ def test_a_last_load_waits_until_its_cut_off_for_a_truck_that_is_hours_late(door
     yard.send("truck.arrived", truck="late")
     yard.work()
     assert yard.terminal.visit("L").load == load
+
+
+@pytest.mark.parametrize(("next_cut_off_h", "action"), [(5, "work"), (2.5, "release")])
+def test_a_last_load_keeps_a_wanted_door_for_a_late_truck_while_there_is_other_work_and_time(next_cut_off_h, action):
+    yard = Yard("I1 O1 O2", timeouts={"task_s": 4 * 3600})
+    yard.send("dispatch.paused")
+    yard.outbound("L", "A", 26, "O1", depart_by=START + 5 * 3600)
+    yard.outbound("busy", "C", 26, "O2", depart_by=START + 5 * 3600)
+    yard.outbound("next", "B", 26, depart_by=START + next_cut_off_h * 3600)
+    yard.send("truck.announced", truck="late", direction="inbound", freight={"A": 3}, eta=START + 600)
+    yard.inbound("T", "I1", A=2)
+    yard.send("dispatch.resumed")
+    yard.work()
+    yard.inbound("U", B=1, C=20)
+    yard.work(until=yard.task)
+    yard.send("shift.closed")
+    yard.wait(2 * 3600)
+    assert yard.task()
+    assert yard.door("O1") == (action, "L")
