@@ -145,6 +145,23 @@ def test_a_headload_is_never_touched_unless_it_would_break_a_rule(nose, handled)
     assert len(yard.noticed("task.issued")) == handled
 
 
+def test_a_part_load_in_the_yard_comes_back_on_its_own_trailer_and_takes_over_no_other():
+    yard = own_trailers("F1 F2")
+    yard.send("truck.arrived", truck="T", freight={"A": 8}, own_trailer=True)
+    yard.send("truck.docked", truck="T", door="F1")
+    yard.outbound("L", "A", 8, "F2", own_trailer=True)
+    yard.send("shift.closed")
+    yard.send("dispatch.resumed")
+    yard.finish()
+    yard.send("truck.undocked", truck="L")
+    yard.send("door.status", door="F2", status="blocked")
+    yard.work()
+    yard.wait(601)
+    yard.work()
+    assert {facts.get("reloads") for facts in yard.noticed("truck.called")} == {None}
+    assert yard.terminal.visit("L").load == 8
+
+
 @pytest.mark.parametrize(("door_is_wanted", "load"), [(False, 5), (True, 2)])
 def test_a_last_load_waits_until_its_cut_off_for_a_truck_that_is_hours_late(door_is_wanted, load):
     yard = Yard()

@@ -98,6 +98,16 @@ def test_a_bill_is_not_begun_while_part_of_it_is_in_the_yard():
     assert refusal(started(inbound, (Outbound("L", "A", 5),)), 3, 0, 110) == rows.INCOMPLETE
 
 
+@pytest.mark.parametrize(("in_the_way", "why"), [(0, rows.ADMITTED), (30, rows.TOO_LATE)])
+def test_only_the_pallets_ahead_of_a_bill_make_it_too_late(in_the_way, why):
+    """Thirty take two forklifts 1,650 s, and the truck waits until 600 + 840 s."""
+    others = [Pallet(f"other {number}", "B") for number in range(30)]
+    first, last = (Pallet(name, "A", shipment="bill") for name in ("first", "last"))
+    pallets = (first, *others[:in_the_way], last, *others[in_the_way:])
+    dock = started((Inbound("T", pallets=pallets, stowage="listed"),), (Outbound("L", "A", 5, depart_by_s=600),))
+    assert refusal(dock, 2, 0, 110) == why
+
+
 @pytest.mark.parametrize(("space", "why"), [(2, rows.ADMITTED), (2.5, rows.KEPT)])
 def test_the_last_stop_leaves_half_of_a_truck_to_the_first(space, why):
     pallets = (Pallet("far", "B", space=space), Pallet("near", "A", space=2), Pallet("small", "B", space=0.5))

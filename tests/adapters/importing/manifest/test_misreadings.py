@@ -84,6 +84,13 @@ def test_a_merged_cell_reaches_all_its_rows():
     assert [tuple(truck.values())[1:] for truck in trucks] == [("42", 9, "2027-01-04T23:30:00Z")] * 3
 
 
+def test_a_weight_that_is_merged_over_several_pallets_is_noted():
+    rows = [["Truck", "Dest", "LPN", "Weight (kg)"], ["T1", "YUL", "P1", 400], ["T1", "YUL", "P2"]]
+    book = xlsx(["D2:D3"], S=rows)
+    assert [pallet["weight_kg"] for pallet in imported(book)["inbound"][0]["pallets"]] == [400, 400]
+    assert "merged over several rows is taken as each row's" in notes(book)
+
+
 def test_a_merged_count_is_counted_once():
     rows = [["Truck", "Dest", "Pallets", "Order"], [7, "YUL", 5, "a"], [None, "YUL", None, "b"]]
     assert freight(imported(xlsx(["A2:A3", "C2:C3"], S=rows))) == {"7": {"YUL": 5}}
