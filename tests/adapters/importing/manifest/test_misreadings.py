@@ -227,3 +227,20 @@ def test_an_import_ends_with_what_it_understood_and_a_dry_run_shows_only_that(tm
     assert run_import(manifest, "--out=p.json").stdout.endswith(shown)
     assert "Pallets:           32" in dockd("import", manifest, "--dry-run", "--send").stdout
     assert not (tmp_path / "state").exists()
+
+
+def test_a_last_destination_with_a_code_is_freight_even_if_it_equals_the_others_together():
+    content = "Truck,YUL,YOW,YYZ\nT1,1,2,3\nT2,2,3,5\n"
+    assert freight(imported(content)) == {"T1": {"YUL": 1, "YOW": 2, "YYZ": 3}, "T2": {"YUL": 2, "YOW": 3, "YYZ": 5}}
+    assert "'YYZ' is kept as freight" in notes(content)
+
+
+def test_a_trailer_that_comes_twice_is_two_visits_and_the_second_is_named():
+    content = "Trailer,Dest,Pallets,ETA\n53,YUL,2,2027-01-04 19:00\n53,YUL,3,2027-01-04 23:00\n"
+    assert freight(imported(content, "--answer=twice=visits")) == {"53": {"YUL": 2}, "53-2": {"YUL": 3}}
+    assert "a further visit is named '53-2'" in notes(content, "--answer=twice=visits")
+
+
+def test_a_unit_under_a_header_does_not_take_its_place():
+    content = "Truck,Direction,Dest,Pallets,Skid spots\n,,,,plts\nT1,in,YUL,2,\nL1,out,YUL,,14\n"
+    assert [truck["capacity"] for truck in imported(content)["outbound"]] == [14]
