@@ -1,6 +1,7 @@
 """What a row says of its goods: their classes, the places that they take, and what the driver is to be told."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from dockd.adapters.importing.manifest.cells import Cell, words
@@ -31,7 +32,7 @@ class Goods(NamedTuple):
 
 def hazard_classes(cell: Cell) -> list[str]:
     """Of a cell such as "3", "3 (8)" or "Class 1.4G". A freight class such as 70 or 92.5 is none."""
-    text = re.sub(r"\b([12456]),([1-6])$", r"\1.\2", str(cell).lower())
+    text = re.sub(r"\b([12456]),([1-6])$", r"\1.\2", unicodedata.normalize("NFKC", str(cell)).lower())
     text = re.sub(r",? ?\b(pg ?|vg ?)?i{1,3}$", "", text)  # the packing group
     return re.findall(_CLASS, text.replace(".0", "")) if len(text) < 60 and _CLASSES.fullmatch(text) else []
 

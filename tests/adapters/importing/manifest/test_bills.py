@@ -37,6 +37,7 @@ def test_a_night_of_bills_and_its_schedule():
     ("header", "cells", "details"),
     [
         ("Hazard class", "3 (8)", {"classes": ["3", "8"]}),
+        ("Hazard class", "\uff15.\uff11", {"classes": ["5.1"]}),
         ("Hazmat", "Class 5,1", {"classes": ["5.1"]}),
         ("Haz class", "1.4G", {"classes": ["1.4"]}),
         ("Class", "6.1 PG II", {"classes": ["6.1"]}),
